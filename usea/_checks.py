@@ -1,0 +1,58 @@
+"""Checks of arguments and optional libraries, with errors that name the cause."""
+
+import difflib
+import importlib
+import numbers
+from collections.abc import Iterable
+from types import ModuleType
+from typing import Any
+
+
+class FallbackWarning(UserWarning):
+    """An optimiser could not take its normal step and did something else."""
+
+
+class MissingLibraryError(ImportError):
+    """An optional library is not installed; the message gives the command that installs it."""
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional library that belongs to the given extra."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        command = "scripts/setup hebo" if extra == "hebo" else f'pip install ".[{extra}]"'
+        raise MissingLibraryError(
+            f"the library {error.name} is not installed; in the USEA clone, run: {command}"
+        ) from error
+
+
+def unknown(what: str, value: Any, choices: Iterable[str]) -> str:
+    """The message for a name that is not among the choices."""
+    names = list(choices)
+    close = difflib.get_close_matches(str(value).lower(), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return f"unknown {what} {value!r}.{hint} Choose from: {', '.join(names) or '(none)'}"
+
+
+def check_choice(what: str, value: Any, choices: Iterable[str]) -> None:
+    names = list(choices)
+    if value not in names:
+        raise ValueError(unknown(what, value, names))
+
+
+def check_count(name: str, value: Any, least: int = 1, most: int | None = None) -> None:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or value < least or (most is not None and value > most):
+        allowed = f"of at least {least}" if most is None else f"from {least} to {most:,}"
+        raise ValueError(f"{name} must be a whole number {allowed}, got {value!r}")
+
+
+def check_range(name: str, value: Any, low: float = 0.0, high: float = 1.0) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
+        raise ValueError(f"{name} must be a number from {low:g} to {high:g}, got {value!r}")
+
+
+def check_flag(name: str, value: Any) -> None:
+    if value not in (True, False):
+        raise ValueError(f"{name} must be true or false, got {value!r}")

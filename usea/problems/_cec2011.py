@@ -1,0 +1,21 @@
+"""Real-world problems of the CEC 2011 competition (Das and Suganthan, 2010), through `minionpy`."""
+
+import numpy as np
+
+from .._checks import check_choice, require
+from .._types import Array
+from ._base import Problem
+
+# name: minionpy's number
+NUMBERS = {"Lennard-Jones": 2, "Tersoff-SiB": 5, "Radar": 7, "Messenger": 21, "Cassini2": 22}
+
+
+def cec2011(name: str) -> Problem:
+    """One of `NUMBERS`, at its own dimension and bounds."""
+    check_choice("problem", name, NUMBERS)
+    function = require("minionpy", "suites").CEC2011Functions(NUMBERS[name])
+
+    def evaluate(x: Array) -> Array:
+        return function.evaluate(x).reshape(x.shape[:-1])[()]
+
+    return Problem(evaluate, np.array(function.get_bounds()))
