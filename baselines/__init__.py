@@ -1,0 +1,1 @@
+"""Peer optimisers, one a file. Each has `solve(fun, bounds, budget, seed, **options)`."""

@@ -1,0 +1,83 @@
+"""What every baseline needs: a counted objective on the unit cube, restarts, and control of global generators."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from usea._checks import FallbackWarning, check_choice
+from usea._types import Array, Objective
+
+
+class Spent(BaseException):
+    """The budget is used up. Not an `Exception`, so that libraries do not swallow it."""
+
+
+class Budgeted:
+    """An objective that counts its calls, keeps points in the box and raises `Spent` past the budget."""
+
+    def __init__(self, fun: Objective, bounds: Array, budget: int) -> None:
+        self.lower, self.upper = np.asarray(bounds, dtype=float).T
+        self.dim = len(self.lower)
+        self.left = budget
+        self._fun = fun
+
+    def __call__(self, x: Array) -> float:
+        if self.left <= 0:
+            raise Spent
+        self.left -= 1
+        return float(self._fun(np.clip(np.asarray(x, dtype=float), self.lower, self.upper)))
+
+    def finite(self, x: Array) -> float:
+        """For libraries that drop or reject non-finite values: stop with the cause instead."""
+        value = self(x)
+        if not np.isfinite(value):
+            raise ValueError(f"this baseline cannot use the objective value {value}")
+        return value
+
+    def unit(self, u: Array) -> float:
+        """Evaluate a point of the unit cube. NaN counts as the worst value."""
+        value = self(self.lower + np.asarray(u) * (self.upper - self.lower))
+        return np.inf if np.isnan(value) else value
+
+    def rows(self, U: Array) -> Array:
+        return np.array([self.unit(u) for u in U])
+
+
+def with_restarts(objective: Budgeted, attempt: Callable[[], object]) -> None:
+    """Repeat `attempt` until the budget is spent."""
+    with contextlib.suppress(Spent):
+        while objective.left > 0:
+            before = objective.left
+            attempt()
+            if objective.left == before:
+                raise RuntimeError("the optimiser stopped without evaluating anything")
+            if objective.left > 0:
+                warnings.warn("stopped early and was restarted", FallbackWarning, stacklevel=2)
+
+
+def paper_model(model: str, dim: int) -> str:
+    """Section 5.1.3 gives HEBO and Skopt a GP at n = 20 and a forest at n = 50."""
+    check_choice("model", model, ["auto", "gp", "rf"])
+    return model if model != "auto" else "gp" if dim < 50 else "rf"
+
+
+@contextlib.contextmanager
+def global_numpy_seed(seed: int) -> Iterator[None]:
+    """Seed numpy's global generator for a library that draws from it, and restore it afterwards."""
+    state = np.random.get_state()  # noqa: NPY002
+    np.random.seed(seed)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(state)  # noqa: NPY002
+
+
+def finite(values: Array) -> Array:
+    """For a model's training data: failed evaluations take the worst finite value."""
+    good = np.isfinite(values)
+    if good.all():
+        return values
+    warnings.warn("a model was given the worst finite value for failed evaluations", FallbackWarning, stacklevel=2)
+    return np.where(good, values, values[good].max() if good.any() else 0.0)

@@ -1,0 +1,71 @@
+"""FCPS-CoDE (Zhou, Zhang, Sun and Zhang, 2019): composite DE with preselection by a fuzzy classifier."""
+
+import contextlib
+
+import numpy as np
+
+from usea._checks import check_choice, check_count, check_range
+from usea._space import latin_hypercube
+from usea._types import Array, Objective
+from usea.operators._de import VARIANTS
+from usea.operators._variation import binomial_crossover, distinct_others, repair
+from usea.surrogates._rbf import squared_distances
+
+from ._common import Budgeted, Spent
+
+SETTINGS = np.array([(1.0, 0.1), (1.0, 0.9), (0.8, 0.2)])  # CoDE's pool of (F, Cr)
+
+
+def solve(
+    fun: Objective,
+    bounds: Array,
+    budget: int,
+    seed: int,
+    population: int = 30,
+    candidates: int = 12,
+    neighbours: int = 30,
+    good_share: float = 0.5,
+    third: str = "current-to-best/1",
+) -> None:
+    """`candidates` (M), `neighbours` (K) and the labelling (`good_share`) are not confirmed by any source.
+
+    `third` is CoDE's third strategy: its own "current-to-rand/1", or the one that the USEA paper's first author uses.
+    """
+    check_count("population", population, 6)
+    check_count("candidates", candidates)
+    check_count("neighbours", neighbours)
+    check_range("good_share", good_share)
+    check_choice("third", third, ["current-to-best/1", "current-to-rand/1"])
+    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    with contextlib.suppress(Spent):
+        X = latin_hypercube(population, objective.dim, rng)
+        f = objective.rows(X)
+        while True:
+            trials = _trials(X, X[f.argmin()], candidates, third, rng)
+            good = np.argsort(np.argsort(f, kind="stable")) < good_share * population
+            scores = membership(trials.reshape(-1, objective.dim), X, good, neighbours).reshape(candidates, -1)
+            chosen = trials[scores.argmax(axis=0), np.arange(population)]
+            values = objective.rows(chosen)
+            better = values < f
+            X[better], f[better] = chosen[better], values[better]
+
+
+def _trials(X: Array, best: Array, candidates: int, third: str, rng: np.random.Generator) -> Array:
+    """Shape (M, N, n): each parent's candidates, the three strategies in turn."""
+    own = np.tile(np.arange(len(X)), candidates)
+    strategy = np.repeat(np.arange(candidates) % 3, len(X))[:, None]
+    x, r = X[own], X[distinct_others(own, len(X), 5, rng)]
+    F, Cr = SETTINGS[rng.integers(len(SETTINGS), size=len(own))].T[..., None]
+    mutants = np.choose(strategy, [VARIANTS[name](x, best, r, F) for name in ("rand/1", "rand/2", "current-to-best/1")])
+    trials = binomial_crossover(x, mutants, Cr, rng)
+    if third == "current-to-rand/1":  # no crossover follows this one
+        trials = np.where(strategy == 2, x + rng.random((len(own), 1)) * (r[0] - x) + F * (r[1] - r[2]), trials)
+    return repair(trials, x, "reflect").reshape(candidates, *X.shape)
+
+
+def membership(points: Array, X: Array, labels: Array, neighbours: int) -> Array:
+    """The mean label of each point's nearest members, weighted by 1/distance²."""
+    distances = squared_distances(points - X[0], X - X[0])
+    nearest = np.argsort(distances, axis=1)[:, :neighbours]
+    weights = 1 / (np.take_along_axis(distances, nearest, axis=1) + 1e-100)
+    return (weights * labels[nearest]).sum(axis=1) / weights.sum(axis=1)

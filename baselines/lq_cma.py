@@ -1,0 +1,28 @@
+"""lq-CMA-ES (Hansen, 2019): CMA-ES with a linear-quadratic surrogate, through `cma`."""
+
+import numpy as np
+
+from usea._checks import check_range, require
+from usea._types import Array, Objective
+
+from ._common import Budgeted, global_numpy_seed, with_restarts
+
+
+def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> None:
+    """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder."""
+    check_range("sigma", sigma, 1e-9, 1)
+    cma, models = require("cma", "peers"), require("cma.fitness_models", "peers")
+    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    # A seed of NaN leaves the global generator alone; the library would take 0 to mean the clock.
+    options = {"bounds": [0, 1], "seed": np.nan, "verbose": -9, "verb_log": 0, "signals_filename": ""}
+
+    def attempt() -> None:
+        strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, options)
+        surrogate = models.SurrogatePopulation(objective.unit)
+        while not strategy.stop():
+            X = strategy.ask()
+            strategy.tell(X, surrogate(X))
+            strategy.inject([surrogate.model.xopt])
+
+    with global_numpy_seed(seed):
+        with_restarts(objective, attempt)

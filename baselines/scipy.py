@@ -1,0 +1,36 @@
+"""Any of scipy's bounded methods, on the unit cube, from a random start, restarted whenever it stops."""
+
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from usea._checks import check_choice
+from usea._types import Array, Objective
+
+from ._common import Budgeted, with_restarts
+
+LOCAL = ["powell", "nelder-mead", "l-bfgs-b", "tnc", "slsqp", "trust-constr", "cobyla", "cobyqa"]
+SEEDED = ["differential_evolution", "dual_annealing"]
+DETERMINISTIC = ["direct", "shgo"]
+
+
+def solve(
+    fun: Objective, bounds: Array, budget: int, seed: int, method: str = "powell", options: dict[str, Any] | None = None
+) -> None:
+    """`options` go to the method. Points that a method tries outside the box are evaluated on its surface."""
+    name, options = str(method).lower(), options or {}
+    check_choice("method", name, LOCAL + SEEDED + DETERMINISTIC)
+    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    cube = [(0.0, 1.0)] * objective.dim
+
+    def attempt() -> None:
+        if name in LOCAL:
+            optimize.minimize(objective.unit, rng.random(objective.dim), method=name, bounds=cube, options=options)
+        elif name in SEEDED:
+            getattr(optimize, name)(objective.unit, cube, rng=rng, **options)
+        else:  # these always start at the centre: warp the cube so that its centre is a random point
+            power = np.log2(1 / rng.uniform(0.1, 0.9, objective.dim))
+            getattr(optimize, name)(lambda u: objective.unit(np.clip(u, 0, 1) ** power), cube, **options)
+
+    with_restarts(objective, attempt)

@@ -1,0 +1,20 @@
+"""scikit-optimize with `gp_hedge`, otherwise at the library's defaults."""
+
+from usea._checks import require
+from usea._types import Array, Objective
+
+from ._common import Budgeted, paper_model
+
+
+def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto") -> None:
+    objective = Budgeted(fun, bounds, budget)
+    optimiser = require("skopt", "bo").Optimizer(
+        [(float(lower), float(upper)) for lower, upper in bounds],  # integer bounds would make integer variables
+        base_estimator=paper_model(model, objective.dim).upper(),
+        acq_func="gp_hedge",
+        random_state=seed,
+        model_queue_size=1,  # the default keeps every model that it ever fitted
+    )
+    while objective.left:
+        x = optimiser.ask()
+        optimiser.tell(x, objective.finite(x), fit=objective.left > 0)

@@ -1,0 +1,5 @@
+_target_: usea_baselines.edals.solve
+_version_: 1
+population: 30
+bins: 15
+window: 50  # generations between Powell stages, at least

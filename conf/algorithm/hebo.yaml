@@ -1,0 +1,4 @@
+_target_: usea_baselines.hebo.solve
+_version_: 1
+model: auto  # gp below 50 variables, else rf
+shortcuts: true  # faster, with the same points

@@ -1,0 +1,4 @@
+_target_: usea_baselines.optuna.solve
+_version_: 1
+sampler: TPESampler  # any class of optuna.samplers
+options: {}  # for the sampler, as in +algorithm.options.multivariate=true

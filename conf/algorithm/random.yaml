@@ -1,0 +1,2 @@
+_target_: usea_baselines.random.solve
+_version_: 1

@@ -1,0 +1,3 @@
+# Ablation: breed without the un-evaluated population.
+defaults: [usea, _self_]
+use_unevaluated: false

@@ -1,0 +1,18 @@
+defaults:
+  - _self_
+  - algorithm: usea
+  - operator: eda
+  - surrogate: rf
+  - problem: lzg
+  - dim: "20"
+  - backend: local
+  - experiment: null
+
+seeds: 30  # a count, or a list such as [3,7]
+first_seed: 1  # where a count starts
+budget: 500  # evaluations a run, the start design included
+n_jobs: null  # worker processes; null is all usable cores
+timeout: null  # seconds a run may take
+output: results
+dry_run: false
+costly: false  # also run what an experiment keeps for request

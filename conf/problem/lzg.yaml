@@ -1,0 +1,6 @@
+_target_: usea.problems.classic
+name:
+  - Ellipsoid
+  - Rosenbrock
+  - Ackley
+  - Griewank

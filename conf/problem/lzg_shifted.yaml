@@ -1,0 +1,6 @@
+_target_: usea.problems.classic
+name:
+  - Ellipsoid-shifted
+  - Rosenbrock-shifted
+  - Ackley-shifted
+  - Griewank-shifted

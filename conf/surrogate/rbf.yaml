@@ -1,0 +1,2 @@
+_target_: usea.surrogates.RBF
+kernel: cubic  # or multiquadric

@@ -1,0 +1,3 @@
+_target_: usea.surrogates.RandomForest
+trees: 100
+min_leaf: 3

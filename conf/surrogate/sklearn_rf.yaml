@@ -1,0 +1,3 @@
+_target_: usea.surrogates.sklearn_forest
+trees: 100
+min_leaf: 3

@@ -1,0 +1,1 @@
+"""The entry points of `usea`, `usea-report` and `usea-minimize`."""

@@ -1,0 +1,139 @@
+"""The `usea` command."""
+
+import argparse
+import collections
+import shlex
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+import usea
+
+from .. import cost, overrides, presets, runner
+from ..config import Composer
+from ..plan import Options, check_algorithms, make_plan
+from ..sources import Snapshot
+from ..spec import RunSpec
+from ..store import Store
+from ._shell import FAILED, run_command, say
+
+EPILOG = """\
+groups (KEY=A,B sweeps over both; KEY.OPTION=VALUE sets an option):
+{groups}
+  problem also takes one function of a suite (ackley, yllf07, bbob_f08); dim takes any number from 2
+
+settings:
+  seeds=30         a count, or a list such as [3,7]     first_seed=1    where a count starts
+  budget=500       evaluations a run                    output=results  where traces go
+  n_jobs=N         workers (default: all usable cores)  timeout=SECONDS end a run that takes longer
+  dry_run=true     list the plan and its cost           costly=true     add an experiment's BO columns
+
+examples:
+  usea -m problem=lzg,yll dim=20,50            USEA on the paper's 30 cells: 900 runs
+  usea -m algorithm=usea,samso problem=ackley dim=30 seeds=5
+  usea -m operator=de operator.variant=rand/1,best/2
+  usea --config-dir mine algorithm=mine        your own baseline, from mine/algorithm/mine.yaml
+  usea experiment=table1 dry_run=true
+
+Repeating a command runs only what is missing. usea-report makes tables and figures of the runs."""
+
+
+def main() -> None:
+    run_command("usea", lambda: sweep(sys.argv[1:]), "interrupted. Finished runs are stored; the same command resumes.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    groups = "\n".join(
+        textwrap.fill(", ".join(names), 110, initial_indent=f"  {group:<12}", subsequent_indent=" " * 14)
+        for group, names in Composer().files.items()
+    )
+    parser = argparse.ArgumentParser(
+        "usea",
+        description="Benchmark USEA and its peers on expensive black-box problems. (python run.py is the same.)",
+        epilog=EPILOG.format(groups=groups),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="settings, in Hydra's override grammar")
+    parser.add_argument("-m", "--multirun", action="store_true", help="as in Hydra; a sweep also works without it")
+    parser.add_argument(
+        "-cd", "--config-dir", action="append", default=[], type=Path, metavar="DIR", help="a folder of your configs"
+    )
+    parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the settings and exit")
+    parser.add_argument("--version", action="version", version=f"usea {usea.__version__}")
+    return parser
+
+
+def sweep(argv: Sequence[str]) -> int:
+    arguments = _parser().parse_intermixed_args(argv)
+    folders = [folder.expanduser().resolve() for folder in arguments.config_dir]
+    composer, given = Composer(folders), overrides.parse(arguments.overrides)
+    experiment = given.pop("experiment", None)
+    preset = presets.load(composer, experiment.values, given) if experiment else presets.Preset([given])
+    settings = composer.compose(next(overrides.jobs(preset.sweeps[0] if preset.sweeps else given))).settings
+    if arguments.cfg:
+        print(yaml.safe_dump(settings, sort_keys=False), end="")
+        return 0
+    options, snapshot = Options.parse(settings), Snapshot([Path.cwd().resolve(), *folders])
+    snapshot.install()
+    store = Store(options.output, say)
+    plan = make_plan(composer, preset.sweeps + preset.costly * options.costly, snapshot)
+    stored = store.finished(plan, repair=not options.dry_run)
+    pending = [spec for spec in plan if spec.id not in stored]
+    check_algorithms(pending)
+    if options.dry_run:
+        _list(plan, pending)
+    else:
+        store.check_writable()
+    print(f"{len(plan)} runs: {len(stored)} already done, {len(pending)} to run.", flush=True)
+    if options.dry_run:
+        print(f"Estimate: {cost.estimate(pending, store)}.")
+    if preset.costly and not options.costly:
+        _offer(make_plan(composer, preset.costly, snapshot), plan, store, argv)
+    if options.dry_run:
+        return 0
+
+    store.remove_abandoned()
+    store.mark_current(plan)
+    results = runner.execute(pending, options, snapshot, store)
+    if records := [*stored.values(), *results.records]:
+        from ..terminal import print_table
+
+        print_table(records)
+    for (algorithm, note), runs in sorted(results.notes.items()):
+        print(f"Note from {algorithm} in {runs} run(s): {note}")
+    if experiment:
+        from ..report import build_for_experiment
+
+        print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
+    print(f"Traces: {store.runs} (for tables and figures, run: usea-report {shlex.quote(str(store.root))})", flush=True)
+    if results.failures:
+        say(f"\n{len(results.failures)} of {len(plan)} runs failed; the same command retries them:")
+        for spec, cause, report in results.failures:
+            say(f"  {spec}: {cause.splitlines()[0]}\n    {report}")
+    return FAILED if results.failures else 0
+
+
+def _list(plan: Sequence[RunSpec], pending: Sequence[RunSpec]) -> None:
+    def count(specs: Sequence[RunSpec]) -> collections.Counter[tuple[str, str, int, int]]:
+        return collections.Counter((spec.algorithm.label, spec.problem.label, spec.dim, spec.budget) for spec in specs)
+
+    missing = count(pending)
+    rows = [("algorithm", "problem", "dim", "budget", "runs", "to run")]
+    table = rows + [(*cell, runs, missing[cell]) for cell, runs in count(plan).items()]
+    widths = [max(len(str(value)) for value in column) for column in zip(*table, strict=True)]
+    for row in table:
+        print("  ".join(str(value).ljust(width) for value, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _offer(costly: Sequence[RunSpec], plan: Sequence[RunSpec], store: Store, argv: Sequence[str]) -> None:
+    """Say what an experiment leaves out, what that would cost, and how to ask for it."""
+    planned = {spec.id for spec in plan}
+    missing = [spec for spec in costly if spec.id not in planned and not (store.runs / spec.name).exists()]
+    if missing:
+        names = ", ".join(dict.fromkeys(spec.algorithm.label for spec in missing))
+        command = shlex.join(["usea", *(word for word in argv if not word.startswith("dry_run=")), "costly=true"])
+        print(f"Not run: {len(missing)} runs of {names}; {cost.estimate(missing, store)}.")
+        print(f"  Here:         {command}\n  On a cluster: {command} backend=dask backend.address=ADDRESS", flush=True)

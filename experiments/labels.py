@@ -1,0 +1,49 @@
+"""Column and row labels, such as `usea-eda`, `usea-eda-gp` and `usea-de[variant=rand/1]`."""
+
+import json
+from typing import Any
+
+from .config import Job
+
+DEFAULT_SURROGATE = "rf"
+
+
+def algorithm_label(job: Job) -> str:
+    parts = [job.choices["algorithm"]]
+    if "operator" in job.linked:
+        parts.append(job.choices["operator"])
+    if "surrogate" in job.linked and job.choices["surrogate"] != DEFAULT_SURROGATE:
+        parts.append(job.choices["surrogate"])
+    return "-".join(parts) + _changes(job.settings["algorithm"], job.defaults["algorithm"])
+
+
+def problem_label(job: Job, settings: dict[str, Any]) -> str:
+    name = settings.get("name") if "bounds" not in settings else None
+    defaults = job.defaults["problem"] | ({"name": name} if name else {})
+    return str(name or job.choices["problem"]) + _changes(settings, defaults)
+
+
+def _changes(settings: dict[str, Any], defaults: dict[str, Any]) -> str:
+    new, old = _flatten(settings), _flatten(defaults)
+    paths = sorted(new.keys() | old.keys())
+    leaves = [path[-1] for path in paths]
+    changes = [
+        f"{path[-1] if leaves.count(path[-1]) == 1 else '.'.join(path)}={_show(new[path]) if path in new else '~'}"
+        for path in paths
+        if path not in new or path not in old or new[path] != old[path]
+    ]
+    return f"[{','.join(changes)}]" if changes else ""
+
+
+def _flatten(settings: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
+    flat = {}
+    for key, value in settings.items():
+        here = (*path, str(key))
+        flat |= _flatten(value, here) if isinstance(value, dict) else {here: value}
+    return flat
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, separators=(",", ":")).removesuffix(".0")

@@ -1,0 +1,78 @@
+"""What identifies a run, and what is known of a finished one."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def slug(label: str) -> str:
+    """A label as part of a file name. Two labels may share one, so file names also carry a digest."""
+    return re.sub(r"[^A-Za-z0-9=.+_-]+", "_", label).strip("._")[:80] or "unnamed"
+
+
+@dataclass(frozen=True)
+class Component:
+    """An algorithm or a problem: its label, its resolved settings and, for a user's own, a digest of its code."""
+
+    label: str
+    settings: dict[str, Any]
+    code: str = ""
+
+    @cached_property
+    def id(self) -> str:
+        return digest([self.label, _canonical(self.settings), self.code])
+
+
+def _canonical(value: Any) -> Any:
+    """1 and 1.0 are one setting."""
+    if isinstance(value, dict):
+        return {str(key): _canonical(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_canonical(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+@dataclass(frozen=True, slots=True)
+class RunSpec:
+    algorithm: Component
+    problem: Component
+    dim: int
+    budget: int
+    seed: int
+
+    @property
+    def id(self) -> str:
+        return digest([self.algorithm.id, self.problem.id, self.dim, self.budget, self.seed])
+
+    @property
+    def name(self) -> str:
+        """The trace's path under `runs/`."""
+        return f"{slug(self.algorithm.label)}/{slug(self.problem.label)}-{self.dim}d-seed{self.seed}-{self.id}.parquet"
+
+    def __str__(self) -> str:
+        return f"{self.algorithm.label} on {self.problem.label}, n = {self.dim}, seed {self.seed}"
+
+
+class Record(NamedTuple):
+    """A finished run, without its evaluations. `best` is infinite if none of them had a finite value."""
+
+    id: str
+    algorithm: str
+    algorithm_id: str
+    problem: str
+    problem_id: str
+    dim: int
+    budget: int
+    seed: int
+    evaluations: int
+    best: float
+    seconds: float
+    cpu_seconds: float
+    finished: float
