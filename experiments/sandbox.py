@@ -28,6 +28,8 @@ from .spec import RunSpec
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
+# glibc otherwise hands every large temporary array back to the kernel, a quarter of some libraries' time.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 START_UP = 300.0  # seconds for imports and compilation, which `timeout` does not count
 
 
@@ -58,7 +60,7 @@ class Sandbox:
             stdout=subprocess.PIPE,
             bufsize=0,
             pass_fds=shared,
-            env=os.environ | ONE_THREAD,
+            env=KEEP_MEMORY | os.environ | ONE_THREAD,
             start_new_session=True,  # a group of its own, to be killed with all that it starts
         )
         self._greeting = pickle.dumps(snapshot)

@@ -1,0 +1,1 @@
+from ._usea import USEA as USEAPlus
