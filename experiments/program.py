@@ -75,7 +75,7 @@ class Program:
                 raise KeyboardInterrupt
             try:
                 process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
+                    command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
                 )
             except OSError as error:
                 raise UserError(f"cannot run {command[0]}: {error.strerror}") from None

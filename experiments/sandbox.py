@@ -61,7 +61,7 @@ class Sandbox:
             bufsize=0,
             pass_fds=shared,
             env=KEEP_MEMORY | os.environ | ONE_THREAD,
-            start_new_session=True,  # a group of its own, to be killed with all that it starts
+            process_group=0,  # a group of its own, to be killed with all that it starts
         )
         self._greeting = pickle.dumps(snapshot)
 

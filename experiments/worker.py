@@ -105,7 +105,7 @@ def warm_up(spec: RunSpec) -> None:
     settings = str(spec.algorithm.settings)
     if any(name in settings for name in ("usea.USEA", "edals")):
         from usea.operators import _eda_kernels  # noqa: F401
-        from usea.surrogates import _forest_kernels  # noqa: F401
+        from usea.surrogates import _additive_kernel, _forest_kernels  # noqa: F401
 
 
 def main() -> None:

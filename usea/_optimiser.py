@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 ATTEMPTS = 5  # rounds of proposals before a random point is taken
+MIN_SUCCESSES = 3  # for a model; until then points are random
 RISK_SAMPLE = 100  # recent failures, and recent successes, from which the risk of failure is learnt
 
 
@@ -36,7 +37,7 @@ class Optimiser(abc.ABC):
         self._archive = Archive(self._dim)
         self._X: list[Array] = []
         self._told: set[bytes] = set()
-        self._pending: dict[bytes, Array] = {}
+        self._pending: dict[bytes, Any] = {}  # the tag of each
         self._design: Iterator[Array] | None = None
 
     @property
@@ -45,20 +46,24 @@ class Optimiser(abc.ABC):
         """The size of the start design."""
 
     @abc.abstractmethod
-    def _propose(self) -> Array:
-        """Candidates in the unit cube, the most promising first."""
+    def _proposals(self) -> Iterator[tuple[Array, Any]]:
+        """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
+
+    def _observe(self, u: Array, value: float, tag: Any) -> None:
+        """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
+        self._archive.add(u, value)
 
     def ask(self, k: int = 1) -> Array:
         """An array of shape (k, n): distinct points, none of them evaluated or still pending."""
         check_count("k", k)
         points: list[Array] = []
         for _ in range(k):
-            x = next((x for x in self._candidates() if self._is_new(x)), None)
+            x, tag = next(((x, tag) for x, tag in self._candidates() if self._is_new(x)), (None, None))
             if x is None:
                 for taken in points:
                     self.cancel(taken)
                 raise SpaceExhaustedError(f"only {len(points)} new points are left within the bounds, not {k}")
-            self._pending[x.tobytes()] = x
+            self._pending[x.tobytes()] = tag
             points.append(x)
         return np.array(points)
 
@@ -68,10 +73,9 @@ class Optimiser(abc.ABC):
         values = parse_values(y, len(points))
         for x, u, value in zip(points, self._space.to_unit(points), values.tolist(), strict=True):
             key = x.tobytes()
-            self._pending.pop(key, None)
             self._told.add(key)
             self._X.append(x)
-            self._archive.add(u, value)
+            self._observe(u, value, self._pending.pop(key, None))
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -95,20 +99,19 @@ class Optimiser(abc.ABC):
         key = x.tobytes()
         return key not in self._told and key not in self._pending
 
-    def _candidates(self) -> Iterator[Array]:
-        """Points in the order of preference. Nothing is computed until it is needed."""
+    def _candidates(self) -> Iterator[tuple[Array, Any]]:
+        """Points and their tags, in the order of preference. Nothing is computed until it is needed."""
         if self._design is None:
             self._design = iter(self._space.from_unit(latin_hypercube(self._start_size, self._dim, self._rng)))
         if len(self._told) + len(self._pending) < self._start_size:
-            for x in self._design:  # noqa: UP028 (`yield from` would close the shared iterator)
-                yield x
-        if self._dim and len(self._archive.succeeded) >= 3:
-            for _ in range(ATTEMPTS):
-                yield from map(self._space.from_unit, self._propose())
+            yield from ((x, None) for x in self._design)
+        if self._dim and len(self._archive.succeeded) >= MIN_SUCCESSES:
+            for U, tag in itertools.islice(self._proposals(), ATTEMPTS):
+                yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:
                 warnings.warn("every proposal was a repeat; took a random point", FallbackWarning, stacklevel=2)
-        yield from self._space.from_unit(self._rng.random((100, self._dim)))
-        yield from itertools.islice(self._space.grid(), len(self._told) + len(self._pending) + 1)
+        yield from ((x, None) for x in self._space.from_unit(self._rng.random((100, self._dim))))
+        yield from ((x, None) for x in itertools.islice(self._space.grid(), len(self._told) + len(self._pending) + 1))
 
     def _rank(self, U: Array, score: Array) -> Array:
         """The order of candidates by score, with those that are likely to fail moved to the back."""

@@ -49,6 +49,11 @@ class Space:
         return (self.upper - self.lower + self.integer)[self.free]
 
     @cached_property
+    def step(self) -> Array:
+        """For each axis, the distance between two values of an integer variable, or 0."""
+        return self.integer[self.free] / self.width
+
+    @cached_property
     def _origin(self) -> Array:
         return (self.lower - 0.5 * self.integer)[self.free]
 

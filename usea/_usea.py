@@ -1,5 +1,6 @@
 """USEA, Algorithm 1 of the paper."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -55,12 +56,12 @@ class USEA(Optimiser):
     def _start_size(self) -> int:
         return self._N  # line 1
 
-    def _propose(self) -> Array:
-        if not self._evaluate_all:
-            return self._generation()
-        if not self._queue:
-            self._queue = list(self._generation()[: self._N // 2])
-        return self._queue.pop(0)[None]
+    def _proposals(self) -> Iterator[tuple[Array, None]]:
+        while not self._evaluate_all:
+            yield self._generation(), None
+        while True:
+            self._queue = self._queue or list(self._generation()[: self._N // 2])
+            yield self._queue.pop(0)[None], None
 
     def _generation(self) -> Array:
         """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""

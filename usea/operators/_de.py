@@ -31,7 +31,7 @@ class DE:
     variant: str = "best/2"
     F: float = 0.5
     Cr: float = 0.9
-    repair: str = "reflect"
+    repair: str = "midpoint"
     mutation: bool = False
 
     def __post_init__(self) -> None:
