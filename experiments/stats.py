@@ -6,10 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from usea._checks import unknown
 from usea._types import Array
-
-from .errors import UserError
 
 ROW = ["budget", "dim", "problem"]
 ALPHA = 0.05
@@ -37,8 +34,6 @@ def cells(runs: pd.DataFrame, reference: str | None = None, holm: bool = False, 
     `reference` cell (default: the first column). `holm` corrects the p-values of each row.
     """
     algorithms, problems = ordered(runs["algorithm"]), ordered(runs["problem"])
-    if reference is not None and reference not in algorithms:
-        raise UserError(unknown("reference column", reference, algorithms))
     reference = reference or next(iter(algorithms), "")
     values = runs["best"].to_numpy()
     samples = {key: values[rows] for key, rows in runs.groupby([*ROW, "algorithm"], sort=False).indices.items()}
@@ -100,12 +95,13 @@ def rank(table: pd.DataFrame, centre: str = "mean") -> pd.Series:
 def rank_matrix(table: pd.DataFrame, centre: str = "mean") -> pd.DataFrame:
     """Ranks over a full block of rows × algorithms, since ranks among different rivals cannot be averaged.
 
-    The block is the largest one among: all rows with the columns that have them, and each column's own rows.
+    Each column offers a block: its own rows, with the columns that have them all. The largest one is taken, with
+    rows counting for more than columns.
     """
     grid = table.pivot(index=ROW, columns="algorithm", values=centre)[ordered(table["algorithm"])]
     present = grid.notna()
     blocks = [grid.loc[present[column], present[present[column]].all()] for column in grid]
-    return max(blocks, key=lambda block: (block.shape[1] > 1, block.size), default=grid).rank(axis=1)
+    return max(blocks, key=lambda block: (block.shape[1] > 1, block.size * len(block)), default=grid).rank(axis=1)
 
 
 def totals(table: pd.DataFrame, centre: str = "mean") -> pd.DataFrame:

@@ -105,7 +105,7 @@ def sweep(argv: Sequence[str]) -> int:
     for (algorithm, note), runs in sorted(results.notes.items()):
         print(f"Note from {algorithm} in {runs} run(s): {note}")
     if experiment:
-        from ..report import build_for_experiment
+        from ..report.build import build_for_experiment
 
         print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
     print(f"Traces: {store.runs} (for tables and figures, run: usea-report {shlex.quote(str(store.root))})", flush=True)

@@ -1,0 +1,84 @@
+"""The `usea-report` command."""
+
+import argparse
+import fnmatch
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import usea
+from usea._checks import unknown
+
+from ..errors import UserError
+from ..store import Store
+from ._shell import run_command, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FILTERS = ("algorithm", "problem", "dim", "budget", "seed")
+
+
+def main() -> None:
+    run_command("usea-report", lambda: report(sys.argv[1:]))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "usea-report",
+        description="Make tables, figures and index.html in OUTPUT/report from the traces and summaries in OUTPUT.",
+        epilog="example: usea-report results --algorithm 'usea*' samso --dim 20 --reference usea_plus --holm",
+    )
+    add = parser.add_argument
+    add("output", nargs="?", default="results", type=Path, metavar="OUTPUT", help="a sweep's folder (default: results)")
+    add("--reference", metavar="LABEL", help="the column that the others are tested against (default: the first)")
+    for name in FILTERS:
+        add(f"--{name}", nargs="+", action="extend", metavar="VALUE", help=f"keep only these {name}s; * is a wildcard")
+    add("--holm", action="store_true", help="apply Holm's correction to the tests of each row")
+    add("--median", action="store_true", help="show and rank by medians, with interquartile ranges")
+    add("--stale", action="store_true", help="also show runs of older code or settings, as columns of their own")
+    add("--no-figures", action="store_true", help="write only the tables and the page")
+    add("--to", type=Path, metavar="FOLDER", help="write here instead of OUTPUT/report")
+    add("--save-summaries", action="store_true", help="also merge every trace into OUTPUT/summaries, to be committed")
+    add("--version", action="version", version=f"usea {usea.__version__}")
+    return parser
+
+
+def report(argv: Sequence[str]) -> int:
+    arguments = _parser().parse_args(argv)
+    if not arguments.output.is_dir():
+        raise UserError(f"there is no folder {arguments.output}; name the output folder of a sweep")
+    from .. import stats, summaries
+    from ..report.build import build_report
+    from ..report.comparisons import Settings
+    from ..report.style import Palette
+
+    store = Store(arguments.output, say)
+    runs = summaries.load_runs(store)
+    if arguments.save_summaries:
+        print(f"Summaries of {len(runs)} runs: {summaries.save(runs, store)}")
+    runs = summaries.current_versions(runs, store, arguments.stale)
+    palette, filters = Palette(runs["algorithm"]), [name for name in FILTERS if getattr(arguments, name)]
+    for name in filters:
+        runs = _keep(runs, name, getattr(arguments, name))
+    if arguments.reference and arguments.reference not in set(runs["algorithm"]):
+        raise UserError(unknown("reference column", arguments.reference, stats.ordered(runs["algorithm"])))
+    settings = Settings(arguments.reference, arguments.holm, "median" if arguments.median else "mean")
+    folder = arguments.to or store.root / "report"
+    for comparison in build_report(runs, folder, settings, palette, not filters, not arguments.no_figures):
+        print(f"{comparison.title}: {comparison.outcome}")
+    print(f"{f'{len(runs)} runs' if len(runs) else f'There are no runs in {store.root}'}. Report: {folder / 'index.html'}")
+    return 0
+
+
+def _keep(runs: "pd.DataFrame", column: str, wanted: Sequence[str]) -> "pd.DataFrame":
+    labels = runs[column].astype(str)
+    present, kept = list(labels.unique()), []
+    for word in wanted:
+        for pattern in [word] if "[" in word else word.split(","):  # a label's options are separated by commas too
+            literal = pattern.lower().replace("[", "[[]")
+            if not (found := [label for label in present if fnmatch.fnmatchcase(label.lower(), literal)]):
+                raise UserError(unknown(column, pattern, sorted(present)))
+            kept += found
+    return runs[labels.isin(kept)]

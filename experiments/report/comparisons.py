@@ -1,0 +1,87 @@
+"""Split a store's runs into comparisons: the problems of one suite at one dimension and budget."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from usea.problems import _bbob, _cec2011, _classic
+
+from .. import stats
+from ..spec import slug
+
+PAPER_PROBLEMS = [name for name in _classic.FUNCTIONS if name != "YLLF13-wide"]
+SUITES = {
+    "Shifted LZG and YLL": [name + _classic.SHIFTED for name in PAPER_PROBLEMS],
+    "BBOB": _bbob.NAMES,
+    "CEC 2011": list(_cec2011.NUMBERS),
+    "LZG and YLL": PAPER_PROBLEMS,
+    "Other problems": [],
+}
+OWN_DIMENSIONS = "CEC 2011"
+
+
+@dataclass(frozen=True)
+class Settings:
+    reference: str | None = None
+    holm: bool = False
+    centre: str = "mean"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    title: str
+    runs: pd.DataFrame
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        return slug(self.title.lower().replace(" = ", "").replace(" evaluations", "")).replace("_", "-")
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return stats.cells(self.runs, self.settings.reference, self.settings.holm, self.settings.centre)
+
+    @cached_property
+    def ranks(self) -> pd.DataFrame:
+        return stats.rank_matrix(self.cells, self.settings.centre)
+
+    @cached_property
+    def ranked_runs(self) -> pd.DataFrame:
+        """The runs of the block that `ranks` covers."""
+        rows = pd.MultiIndex.from_frame(self.runs[stats.ROW]).isin(self.ranks.index)
+        return self.runs[rows & self.runs["algorithm"].isin(self.ranks.columns)]
+
+    @cached_property
+    def friedman(self) -> tuple[float, float] | None:
+        """The p-value and the critical difference, if there are two algorithms and two problems to test on."""
+        return stats.friedman(self.ranks) if min(self.ranks.shape) > 1 else None
+
+    @property
+    def outcome(self) -> str:
+        means, problems = self.ranks.mean().sort_values(kind="stable"), len(self.ranks)
+        if len(means) == 1:
+            return f"Only {means.index[0]} has run on these problems, so there is nothing to rank."
+        leaders = list(means.index[means == means.iloc[0]])
+        lead = f"{leaders[0]} has" if len(leaders) == 1 else f"{' and '.join(leaders)} share"
+        text = f"{lead} the best mean rank, {means.iloc[0]:.2f}, over {problems} problem{'s' * (problems > 1)}."
+        if self.friedman is None:
+            return text
+        p, difference = self.friedman
+        if p >= stats.ALPHA:
+            return f"{text} The differences are not significant (Friedman p = {p:.2g})."
+        close = [name for name in means.index if name not in leaders and means[name] - means.iloc[0] <= difference]
+        rest = f"within the critical difference of {difference:.2f}: {', '.join(close) or 'no other'}"
+        return f"{text} Friedman p = {p:.1g}; {rest}."
+
+
+def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
+    suite_of = {name: suite for suite, names in SUITES.items() for name in names}
+    suites = runs["problem"].map(lambda name: suite_of.get(name, "Other problems"))
+    comparisons = []
+    for suite in SUITES:
+        part = runs[suites == suite]
+        for (budget, dim), group in part.groupby([part["budget"], part["dim"] * (suite != OWN_DIMENSIONS)]):
+            title = f"{suite}, {f'n = {dim}, ' if dim else ''}{budget} evaluations"
+            comparisons.append(Comparison(title, group, settings))
+    return comparisons

@@ -1,0 +1,93 @@
+"""Figures 1 and 10 of the paper: one generation on f(x) = -x sin x, which the paper prints without the sign."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.stats import norm
+
+from usea._types import Array
+from usea.operators import DE, EDA, GA, Operator, Population
+from usea.surrogates import sklearn_forest
+
+from . import style
+
+WIDTH, SIZE, SAMPLES, SEED = 12.0, 30, 10_000, 1
+LINE = np.linspace(0, WIDTH, 600)
+BASIN = (6, 10)  # of the global minimum
+
+
+def f(x: Array) -> Array:
+    return -x * np.sin(x)
+
+
+def illustrations() -> Iterator[tuple[str, Figure]]:
+    yield "figure1", _offspring_distributions(np.random.default_rng(SEED))
+    yield "figure10", _beside_expected_improvement(np.random.default_rng(SEED))
+
+
+def _population(x: Array, values: Array) -> Population:
+    order = np.argsort(values, kind="stable")
+    return Population(x[order, None] / WIDTH, values[order])
+
+
+def _histograms(axes: Axes, operator: Operator, evaluated: Population, unevaluated: Population, rng: np.random.Generator) -> None:
+    for others, colour, text in [(unevaluated.head(0), style.ORANGE, "without"), (unevaluated, style.GREEN, "with")]:
+        x = WIDTH * operator(evaluated, others, SAMPLES, rng).ravel()
+        label = f"{text} un-evaluated: {((x >= BASIN[0]) & (x <= BASIN[1])).mean():.0%} in [6, 10]"
+        axes.hist(x, 48, (0, WIDTH), color=colour, alpha=0.6, label=label)
+    axes.set(xlabel="x", ylabel=f"offspring of {SAMPLES:,}")
+    axes.margins(y=0.3)
+    axes.legend(loc="upper right")
+
+
+def _offspring_distributions(rng: np.random.Generator) -> Figure:
+    """Parents sit in the local basin and their offspring in the global one, of which only the best is evaluated."""
+    parents, offspring = rng.normal(2, 0.6, SIZE).clip(0, 4), rng.normal(8, 0.6, SIZE).clip(*BASIN)
+    unevaluated = _population(offspring, f(offspring)).head(SIZE // 2)
+    known = np.append(parents, offspring[f(offspring).argmin()])
+    evaluated = _population(known, f(known)).head(SIZE)
+    figure = Figure((10, 6.5), layout="constrained")
+    scene, *panels = figure.subplots(2, 2, sharex=True).flat
+    scene.plot(LINE, f(LINE), color=style.GREY, label="f(x) = -x sin x")
+    scene.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=style.GREEN, label="un-evaluated")
+    scene.plot(WIDTH * evaluated.X, evaluated.f, "<", color=style.ORANGE, label="evaluated")
+    scene.set(title="The two populations", ylabel="f")
+    scene.legend()
+    for axes, operator in zip(panels, [GA(), DE(variant="rand/1"), EDA()], strict=True):
+        _histograms(axes, operator, evaluated, unevaluated, rng)
+        axes.set_title(type(operator).__name__ + " rand/1" * isinstance(operator, DE))
+    return figure
+
+
+def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
+    """Both methods get the same forest, fitted on a few points."""
+    observed = (np.arange(10) + rng.random(10)) * WIDTH / 10
+    forest = sklearn_forest(min_leaf=1).set_params(random_state=SEED).fit(observed[:, None], f(observed))
+    trees = np.array([tree.predict(LINE[:, None]) for tree in forest.estimators_])
+    mean, deviation = trees.mean(axis=0), np.maximum(trees.std(axis=0), 1e-9)
+    z = (f(observed).min() - mean) / deviation
+    gain = deviation * (z * norm.cdf(z) + norm.pdf(z))
+    evaluated = _population(observed, f(observed))
+    offspring = WIDTH * EDA()(evaluated, evaluated.head(0), SIZE, rng).ravel()
+    unevaluated = _population(offspring, forest.predict(offspring[:, None])).head(SIZE // 2)
+
+    figure = Figure((10, 6.5), layout="constrained")
+    (selection, belief), (histograms, acquisition) = figure.subplots(2, 2, sharex=True)
+    for axes in (selection, belief):
+        axes.plot(LINE, f(LINE), color=style.GREY, label="f(x) = -x sin x")
+        axes.plot(LINE, mean, color=style.BLUE, label="forest")
+        axes.plot(observed, f(observed), "o", color=style.VERMILION, label="observed")
+    selection.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=style.GREEN, label="un-evaluated")
+    belief.fill_between(LINE, mean - deviation, mean + deviation, color=style.BLUE, alpha=0.2, label="spread of its trees")
+    _histograms(histograms, EDA(), evaluated, unevaluated, rng)
+    acquisition.plot(LINE, gain, color=style.BLUE)
+    acquisition.plot(LINE[gain.argmax()], gain.max(), "*", color=style.VERMILION, markersize=12, label="next point")
+    acquisition.axvline(LINE[f(LINE).argmin()], color=style.GREY, linestyle="--", label="minimum of f")
+    acquisition.set(xlabel="x", ylabel="expected improvement")
+    selection.set(title="USEA", ylabel="f")
+    belief.set(title="Bayesian optimisation")
+    for axes in (selection, belief, acquisition):
+        axes.legend(loc="upper left")
+    return figure
