@@ -45,7 +45,7 @@ def solve(
             X = np.clip(np.concatenate([moved[:learners], (X + V)[learners:]]), 0, 1)
 
             predicted, before = model.predict(X), objective.left
-            for i in np.flatnonzero(predicted < model.predict(own_best)):
+            for i in np.flatnonzero(predicted < model.predict(own_best)).tolist():
                 value = archive.evaluate_if_far(X[i])
                 if value is not None and value < own_f[i]:
                     own_best[i], own_f[i] = X[i], value

@@ -18,10 +18,11 @@ from .targets import instantiate
 Outcome = tuple[RunSpec, bytes | Failure]
 Lookup = Callable[[RunSpec], bytes | None]
 DASK_WINDOW = 5000  # tasks that the scheduler knows of at a time
-CONNECT_SECONDS = 15
 
 
-def run_locally(plan: Sequence[RunSpec], context: Context, n_jobs: int, lookup: Lookup) -> Generator[Outcome, None, None]:
+def run_locally(
+    plan: Sequence[RunSpec], context: Context, n_jobs: int, lookup: Lookup
+) -> Generator[Outcome, None, None]:
     from joblib import Parallel, delayed
 
     def one(spec: RunSpec) -> Outcome:
@@ -38,7 +39,9 @@ def run_locally(plan: Sequence[RunSpec], context: Context, n_jobs: int, lookup: 
             outcomes.close()
 
 
-def run_on_dask(plan: Sequence[RunSpec], context: Context, n_jobs: int, backend: dict[str, Any]) -> Generator[Outcome, None, None]:
+def run_on_dask(
+    plan: Sequence[RunSpec], context: Context, n_jobs: int, backend: dict[str, Any]
+) -> Generator[Outcome, None, None]:
     """Traces come back as bytes and are stored here, so the workers need no shared disk."""
     distributed = require("distributed", "dask")
     with _client(backend, min(n_jobs, len(plan))) as client:
@@ -82,11 +85,27 @@ def _client(backend: dict[str, Any], n_jobs: int) -> Iterator[Any]:
         try:
             target = backend["address"] or stack.enter_context(make_cluster(backend, n_jobs))
             if backend["cluster"] is not None:
-                batch = hasattr(target, "job_script")
-                target.scale(**{"jobs" if batch else "n": backend["jobs"]})
-                target.sync(target._correct_state)  # submit now, so that a refused job is an error and not a wait
-            client = stack.enter_context(require("distributed", "dask").Client(target, timeout=CONNECT_SECONDS))
+                _scale(target, backend["jobs"])
+            client = stack.enter_context(require("distributed", "dask").Client(target))
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             what = f"reach the Dask scheduler at {backend['address']}" if backend["address"] else "start the cluster"
             raise UserError(f"cannot {what}: {error}") from None
         yield client
+
+
+def _scale(cluster: Any, jobs: int) -> None:
+    """Dask only logs a job that the batch system refuses, and then waits for ever. So await the first one here."""
+    unit, logger = "jobs" if hasattr(cluster, "job_script") else "n", logging.getLogger("tornado.application")
+
+    async def submit_first() -> None:
+        cluster.scale(**{unit: 1})
+        await cluster
+
+    logger.disabled = True  # it would print the same error as a traceback
+    try:
+        cluster.sync(submit_first)
+    except Exception:
+        cluster._created.clear()  # closing the cluster asserts that every job had started
+        raise
+    logger.disabled = False
+    cluster.scale(**{unit: jobs})

@@ -56,7 +56,7 @@ class Composer:
     @cached_property
     def members(self) -> dict[str, tuple[str, str]]:
         """For each function of a suite, by the name to type (ackley, bbob_f01): its suite and its label."""
-        members = {}
+        members: dict[str, tuple[str, str]] = {}
         for suite, file in self.files["problem"].items():
             with contextlib.suppress(yaml.YAMLError, AttributeError):  # reported if that file is chosen
                 names = yaml.safe_load(file.read_bytes()).get("name")

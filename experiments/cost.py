@@ -14,30 +14,27 @@ from .spec import RunSpec, slug
 from .store import Store
 
 SAMPLE = 300  # traces to read for each algorithm
-Rates = dict[int, float]  # seconds an evaluation, by dimension
+Rates = dict[int, tuple[float, str]]  # by dimension: seconds an evaluation, and where that comes from
 
 
 def estimate(plan: Sequence[RunSpec], store: Store) -> str:
-    """Times come from the store's own runs if it has any of an algorithm, else from those that ship with USEA.
+    """Times come from the store's own runs where it has some, else from those that ship with USEA.
 
     They are taken at the nearest measured dimension and scaled in proportion to the budget.
     """
-    shipped, seconds, sources, unmeasured = _shipped(), 0.0, set(), collections.Counter[str]()
+    seconds, sources, unmeasured = 0.0, set(), collections.Counter[str]()
     counts = collections.Counter((spec.algorithm.label, spec.dim, spec.budget) for spec in plan)
-    stored = {label: _stored(store, label) for label in {key[0] for key in counts}}
+    rates = {label: _shipped(label) | _stored(store, label) for label in {key[0] for key in counts}}
     for (label, dim, budget), runs in counts.items():
-        base = label.partition("[")[0] if "cold=true" not in label else label
-        known = (shipped.get(label) or shipped.get(base, {})) | stored[label]
-        if not known:
+        if not rates[label]:
             unmeasured[label] += runs
             continue
-        nearest = min(stored[label] if dim not in known and stored[label] else known, key=lambda n: abs(math.log(n / dim)))
-        seconds += runs * budget * known[nearest]
-        sources.add("in this store" if nearest in stored[label] else "on the reference machine")
-    hours = seconds / 3600
-    parts = []
+        rate, source = rates[label][min((abs(math.log(n / dim)), n) for n in rates[label])[1]]
+        seconds += runs * budget * rate
+        sources.add(source)
+    hours, parts = seconds / 3600, []
     if sources or not unmeasured:
-        basis = f", from run times measured {' and '.join(sorted(sources))}" if sources else ""
+        basis = f", from {' and '.join(sorted(sources))}" if sources else ""
         parts.append(f"about {f'{hours:,.0f}' if hours >= 10 else f'{hours:.2g}'} core-hours{basis}")
     if unmeasured:
         names = ", ".join(unmeasured)
@@ -45,12 +42,12 @@ def estimate(plan: Sequence[RunSpec], store: Store) -> str:
     return "; ".join(parts)
 
 
-def _shipped() -> dict[str, Rates]:
-    rates: dict[str, Rates] = collections.defaultdict(dict)
+def _shipped(label: str) -> Rates:
+    """Options hardly change an algorithm's time, the GP's cold fit aside; nor does leaving out the un-evaluated."""
+    name = label if "cold=true" in label else label.partition("[")[0].replace("usea_ns-", "usea-")
     text = (importlib.resources.files(__package__) / "data/run_times.csv").read_text(encoding="utf-8")
-    for row in csv.DictReader(text.splitlines()):
-        rates[row["algorithm"]][int(row["dim"])] = float(row["seconds"]) / int(row["budget"])
-    return rates
+    rows = [row for row in csv.DictReader(text.splitlines()) if row["algorithm"] == name]
+    return {int(row["dim"]): (float(row["seconds"]) / int(row["budget"]), row["source"]) for row in rows}
 
 
 def _stored(store: Store, label: str) -> Rates:
@@ -60,4 +57,4 @@ def _stored(store: Store, label: str) -> Rates:
             record = trace.read(path)[0]
             if record.algorithm == label:
                 samples[record.dim].append(record.seconds / record.evaluations)
-    return {dim: statistics.fmean(rates) for dim, rates in samples.items()}
+    return {dim: (statistics.fmean(rates), "runs timed in this store") for dim, rates in samples.items()}

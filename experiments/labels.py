@@ -36,7 +36,7 @@ def _changes(settings: dict[str, Any], defaults: dict[str, Any]) -> str:
 
 
 def _flatten(settings: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
-    flat = {}
+    flat: dict[tuple[str, ...], Any] = {}
     for key, value in settings.items():
         here = (*path, str(key))
         flat |= _flatten(value, here) if isinstance(value, dict) else {here: value}

@@ -25,7 +25,9 @@ def beside(table: pd.DataFrame) -> pd.DataFrame:
     borrows the published deviation.
     """
     paper = load().drop_duplicates(KEY)
-    paper = paper.assign(problem=paper["problem"].mask((paper["problem"] == "YLLF13") & (paper["bound"] == 600), "YLLF13-wide"))
+    paper = paper.assign(
+        problem=paper["problem"].mask((paper["problem"] == "YLLF13") & (paper["bound"] == 600), "YLLF13-wide")
+    )
     paper = pd.concat([paper, paper[paper["algorithm"] == "usea-eda-gp"].assign(algorithm=PAPER_GP)])
     paper = paper[[*KEY, "mean", "std"]].rename(columns={"mean": "published_mean", "std": "published_std"})
     table = table.merge(paper, on=KEY, how="left")

@@ -76,7 +76,8 @@ class Sandbox:
                 status, payload = self._receive(timeout)
         except TimeoutError:
             self.process.send_signal(signal.SIGUSR1)
-            time.sleep(0.2)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(1)
             status, payload = "lost", f"timed out after {timeout:g} s"
         except (EOFError, OSError, pickle.UnpicklingError):
             status, payload = "lost", f"its worker died ({self._cause_of_death()})"

@@ -50,7 +50,9 @@ def read_file(path: Path, command: Sequence[str]) -> list[Variable]:
     for page in CODE_PAGES if encoding in CODE_PAGES else []:
         if _decodes(path, page):
             candidates = read(page)[1]
-            if all(any(f"{{{item.name}}}" in word for word in command) for item in candidates if not item.name.isascii()):
+            if all(
+                any(f"{{{item.name}}}" in word for word in command) for item in candidates if not item.name.isascii()
+            ):
                 return candidates
     return variables
 

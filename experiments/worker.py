@@ -115,7 +115,7 @@ def main() -> None:
     if os.getppid() != parent:
         return
     faulthandler.enable(crash_fd)
-    faulthandler.register(signal.SIGUSR1, crash_fd)  # a timeout asks where the run hangs
+    faulthandler.register(signal.SIGUSR1, crash_fd, chain=True)  # on a timeout: say where the run hangs, then die
     # Keep the pipes to ourselves: what an algorithm prints goes to standard error.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

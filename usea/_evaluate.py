@@ -1,4 +1,4 @@
-"""Call the objective, in this thread or on an executor, and keep Ctrl-C from falling between a result and its record."""
+"""Call the objective, here or on an executor, and keep Ctrl-C from falling between a result and its record."""
 
 import contextlib
 import math
@@ -34,7 +34,9 @@ def evaluate(fun: Callable[..., Any], x: Array, args: tuple[Any, ...], errors_fa
     try:
         value = returned if type(returned) is float else float(parse_values(returned, 1)[0])
     except ValueError:
-        raise ValueError(f"fun must return one real number or None, but gave {returned!r} at x = {x.tolist()}") from None
+        raise ValueError(
+            f"fun must return one real number or None, but gave {returned!r} at x = {x.tolist()}"
+        ) from None
     if not math.isfinite(value):
         note = note or f"the objective returned {returned}"
     return Evaluation(x, value, time.perf_counter() - start, note)

@@ -75,7 +75,9 @@ def _columns(header: Sequence[str], space: Space) -> list[int]:
         if all(found := [find(header, name) for name in names]):
             variables = [matches[0] for matches in found]
             others = [i for i in titled if i not in variables]
-            values = [i for name in VALUE_NAMES for i in find(header, name) if i in others] or others * (len(others) == 1)
+            values = [i for name in VALUE_NAMES for i in find(header, name) if i in others] or others * (
+                len(others) == 1
+            )
             return [*variables, values[0]] if values and len(set(variables)) == len(variables) else []
     # Variables that were given no names take the columns in order.
     values = [i for name in VALUE_NAMES for i in find(header, name)]

@@ -53,7 +53,9 @@ class Journal:
     def __init__(self, path: str | os.PathLike[str], space: Space, name: str, seed: int | None) -> None:
         self.path, self._space = Path(path).expanduser(), space
         self._header = [*BEFORE, *map(column_title, space.names), *AFTER]
-        variables = sorted(zip(space.names, *(part.tolist() for part in (space.lower, space.upper, space.integer)), strict=True))
+        variables = sorted(
+            zip(space.names, *(part.tolist() for part in (space.lower, space.upper, space.integer)), strict=True)
+        )
         self._box = "p" + hashlib.sha256(json.dumps(variables).encode()).hexdigest()[:10]
         self._problem = f"{self._box} {_one_line(name)}".strip()
         self.seed = int(np.random.default_rng().integers(10**9)) if seed is None else seed
@@ -132,7 +134,9 @@ class Journal:
             note = _one_line(item.note)[-NOTE_LENGTH:]
             note = f"note: {note}" if note and not note[0].isalpha() else note
             result = [number, "ok" if ok else "failed", repr(item.f) if ok else "", *visible]
-            rows.append([*result, f"{item.seconds:.4g}", note, f"usea-journal-{FORMAT}", self._problem, self.seed, exact])
+            rows.append(
+                [*result, f"{item.seconds:.4g}", note, f"usea-journal-{FORMAT}", self._problem, self.seed, exact]
+            )
         return _csv(rows)
 
     def _rewrite(self, backup: bytes | None) -> None:

@@ -163,7 +163,9 @@ def _progress_bar(budget: int) -> Iterator[Callable[[Run], None]]:
         task = bar.add_task("", total=budget)
 
         def show(run: Run) -> None:
-            text = (f"best {run.best.f:.6g}" if run.best else "") + (f" ({run.failures} failed)" if run.failures else "")
+            text = (f"best {run.best.f:.6g}" if run.best else "") + (
+                f" ({run.failures} failed)" if run.failures else ""
+            )
             if bar.tasks[0].completed == 0:  # what a journal held was not done just now, so it says nothing of speed
                 bar.reset(task, completed=len(run.evaluations))
             bar.update(task, completed=len(run.evaluations), description=text)

@@ -60,6 +60,8 @@ class Run:
                 while True:
                     while len(pending) < width and (x := self._next_point(len(pending))) is not None:
                         pending.append(submit(x))
+                    if self._interrupts.count:
+                        self.ending = "interrupted"
                     if not pending or self.ending in ("interrupted", "callback"):
                         return
                     self._collect(pending)

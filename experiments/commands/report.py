@@ -68,7 +68,9 @@ def report(argv: Sequence[str]) -> int:
     folder = arguments.to or store.root / "report"
     for comparison in build_report(runs, folder, settings, palette, not filters, not arguments.no_figures):
         print(f"{comparison.title}: {comparison.outcome}")
-    print(f"{f'{len(runs)} runs' if len(runs) else f'There are no runs in {store.root}'}. Report: {folder / 'index.html'}")
+    print(
+        f"{f'{len(runs)} runs' if len(runs) else f'There are no runs in {store.root}'}. Report: {folder / 'index.html'}"
+    )
     return 0
 
 

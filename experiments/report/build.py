@@ -25,14 +25,21 @@ GENERATED = [
 
 
 def build_report(
-    runs: pd.DataFrame, folder: Path, settings: Settings, palette: style.Palette, paper: bool = True, figures: bool = True
+    runs: pd.DataFrame,
+    folder: Path,
+    settings: Settings,
+    palette: style.Palette,
+    paper: bool = True,
+    figures: bool = True,
 ) -> list[Comparison]:
     for path in (path for pattern in GENERATED for path in folder.glob(pattern)):
         if (paper or path.parent.name != "paper") and (figures or path.stem.startswith("table")):
             path.unlink(missing_ok=True)
     comparisons = split(runs, settings)
     cells = pd.concat([comparison.cells for comparison in comparisons]) if comparisons else stats.cells(runs)
-    _write_tables(folder / "table", cells, [grid for comparison in comparisons for grid in comparison_grids(comparison)])
+    _write_tables(
+        folder / "table", cells, [grid for comparison in comparisons for grid in comparison_grids(comparison)]
+    )
     paper_grids, pictures = [], {}
     for table in paper_tables(runs) if paper else []:
         _write_tables(folder / "paper" / table.name, table.cells, table.grids)

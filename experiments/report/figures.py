@@ -98,7 +98,9 @@ def quality_against_time(comparison: Comparison, palette: Palette) -> Figure:
     axes = figure.subplots()
     for name, rank in ranks.items():
         axes.plot(seconds[name], rank, "o", color=palette.colour(name))
-        axes.annotate(name, (seconds[name], rank), xytext=(6, 0), textcoords="offset points", va="center", in_layout=False)
+        axes.annotate(
+            name, (seconds[name], rank), xytext=(6, 0), textcoords="offset points", va="center", in_layout=False
+        )
     axes.set(xscale="log", xlim=(seconds.min() / 3, seconds.max() * 10), ylim=(len(ranks) + 0.3, 0.7))
     axes.set(xlabel="CPU seconds a run", ylabel="mean rank (1 is best)", title=comparison.title)
     style.decades(axes.xaxis)
@@ -126,5 +128,7 @@ def critical_difference(comparison: Comparison, p: float, difference: float, pal
     axes.spines["top"].set_visible(True)
     axes.xaxis.tick_top()
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.suptitle(f"{comparison.title}: mean ranks\nFriedman p = {p:.1g}; a bar joins those within {difference:.2f}", size=10)
+    figure.suptitle(
+        f"{comparison.title}: mean ranks\nFriedman p = {p:.1g}; a bar joins those within {difference:.2f}", size=10
+    )
     return figure

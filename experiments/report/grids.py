@@ -52,7 +52,11 @@ def to_markdown(grids: Sequence[Grid]) -> str:
     for grid in grids:
         lines = [list(map(text, grid.header)), ["---"] * len(grid.header)]
         lines += [list(map(cell, row)) for row in grid.rows + grid.footer]
-        parts += [f"## {text(grid.title)}", "\n".join(f"| {' | '.join(line)} |" for line in lines), *map(text, grid.notes)]
+        parts += [
+            f"## {text(grid.title)}",
+            "\n".join(f"| {' | '.join(line)} |" for line in lines),
+            *map(text, grid.notes),
+        ]
     return "\n\n".join(parts or ["There are no runs."]) + "\n"
 
 

@@ -32,11 +32,13 @@ def _population(x: Array, values: Array) -> Population:
     return Population(x[order, None] / WIDTH, values[order])
 
 
-def _histograms(axes: Axes, operator: Operator, evaluated: Population, unevaluated: Population, rng: np.random.Generator) -> None:
+def _histograms(
+    axes: Axes, operator: Operator, evaluated: Population, unevaluated: Population, rng: np.random.Generator
+) -> None:
     for others, colour, text in [(unevaluated.head(0), style.ORANGE, "without"), (unevaluated, style.GREEN, "with")]:
         x = WIDTH * operator(evaluated, others, SAMPLES, rng).ravel()
         label = f"{text} un-evaluated: {((x >= BASIN[0]) & (x <= BASIN[1])).mean():.0%} in [6, 10]"
-        axes.hist(x, 48, (0, WIDTH), color=colour, alpha=0.6, label=label)
+        axes.hist(x, 48, range=(0, WIDTH), color=colour, alpha=0.6, label=label)
     axes.set(xlabel="x", ylabel=f"offspring of {SAMPLES:,}")
     axes.margins(y=0.3)
     axes.legend(loc="upper right")
@@ -55,9 +57,10 @@ def _offspring_distributions(rng: np.random.Generator) -> Figure:
     scene.plot(WIDTH * evaluated.X, evaluated.f, "<", color=style.ORANGE, label="evaluated")
     scene.set(title="The two populations", ylabel="f")
     scene.legend()
-    for axes, operator in zip(panels, [GA(), DE(variant="rand/1"), EDA()], strict=True):
+    operators: dict[str, Operator] = {"GA": GA(), "DE rand/1": DE(variant="rand/1"), "EDA": EDA()}
+    for axes, (name, operator) in zip(panels, operators.items(), strict=True):
         _histograms(axes, operator, evaluated, unevaluated, rng)
-        axes.set_title(type(operator).__name__ + " rand/1" * isinstance(operator, DE))
+        axes.set_title(name)
     return figure
 
 
@@ -80,7 +83,9 @@ def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
         axes.plot(LINE, mean, color=style.BLUE, label="forest")
         axes.plot(observed, f(observed), "o", color=style.VERMILION, label="observed")
     selection.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=style.GREEN, label="un-evaluated")
-    belief.fill_between(LINE, mean - deviation, mean + deviation, color=style.BLUE, alpha=0.2, label="spread of its trees")
+    belief.fill_between(
+        LINE, mean - deviation, mean + deviation, color=style.BLUE, alpha=0.2, label="spread of its trees"
+    )
     _histograms(histograms, EDA(), evaluated, unevaluated, rng)
     acquisition.plot(LINE, gain, color=style.BLUE)
     acquisition.plot(LINE[gain.argmax()], gain.max(), "*", color=style.VERMILION, markersize=12, label="next point")

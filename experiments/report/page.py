@@ -51,9 +51,9 @@ def _winner(comparison: Comparison, pictures: dict[tuple[str, str], bytes], pale
         for name, rank in ranks.items()
     )
     images = "".join(
-        f'<img alt="{caption}" src="data:image/png;base64,{base64.b64encode(pictures[comparison.name, kind]).decode()}">'
+        f'<img alt="{caption}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         for kind, caption in CAPTIONS.items()
-        if (comparison.name, kind) in pictures
+        if (png := pictures.get((comparison.name, kind)))
     )
     return (
         f"<article><h3>{html.escape(comparison.title)}</h3><p>{html.escape(comparison.outcome)}</p>"

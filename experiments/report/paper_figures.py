@@ -38,7 +38,9 @@ SENSITIVITY = {
 
 
 def lzg_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    return runs[(runs["budget"] == published.BUDGET) & runs["dim"].isin([20, 50]) & runs["problem"].isin(stats.PAPER_ROWS)]
+    return runs[
+        (runs["budget"] == published.BUDGET) & runs["dim"].isin([20, 50]) & runs["problem"].isin(stats.PAPER_ROWS)
+    ]
 
 
 def improvements(runs: pd.DataFrame, baseline: str) -> pd.DataFrame:
@@ -88,7 +90,9 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
         axes.tick_params(axis="x", pad=12)
         axes.tick_params(axis="y", labelsize=7)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")
-    figure.suptitle(title + (f"\nvalues below {floor:.0f} are drawn at the centre" if shown.min().min() < floor else ""), size=10)
+    figure.suptitle(
+        title + (f"\nvalues below {floor:.0f} are drawn at the centre" if shown.min().min() < floor else ""), size=10
+    )
     return figure
 
 
@@ -99,9 +103,18 @@ def _runtime(runs: pd.DataFrame, names: list[str], palette: Palette) -> Figure:
             seconds = runs.loc[(runs["dim"] == dim) & (runs["algorithm"] == name), "cpu_seconds"]
             if len(seconds):
                 axes.barh(place, seconds.mean(), color=palette.colour(name))
-            text = f" {seconds.mean():.3g} s ({len(seconds)} run{'s' * (len(seconds) > 1)})" if len(seconds) else " not run"
+            text = (
+                f" {seconds.mean():.3g} s ({len(seconds)} run{'s' * (len(seconds) > 1)})"
+                if len(seconds)
+                else " not run"
+            )
             axes.text(seconds.mean() if len(seconds) else 0.05, place, text, va="center")
-        axes.set(xscale="log", xlim=(0.05, 30 * runs["cpu_seconds"].max() + 1), xlabel="CPU seconds a run", title=f"n = {dim}")
+        axes.set(
+            xscale="log",
+            xlim=(0.05, 30 * runs["cpu_seconds"].max() + 1),
+            xlabel="CPU seconds a run",
+            title=f"n = {dim}",
+        )
         axes.set_yticks(range(len(names)), names)
         axes.set_ylim(len(names) - 0.5, -0.5)
         style.decades(axes.xaxis)

@@ -94,7 +94,9 @@ def value_axis(axes: Axes, values: Array) -> None:
 
 def decades(axis: Any) -> None:
     axis.set_major_locator(LogLocator(numticks=6))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}" if 0.01 <= value <= 1000 else f"1e{math.log10(value):.0f}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}" if 0.01 <= value <= 1000 else f"1e{math.log10(value):.0f}")
+    )
     axis.set_minor_locator(NullLocator())
 
 

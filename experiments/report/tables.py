@@ -34,7 +34,9 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
     rows = []
     for (dim, problem), row in shown.groupby(["dim", "problem"], sort=False):
         by_name = {cell.algorithm: _cell(cell, settings.centre, usual_runs) for cell in row.itertuples()}
-        rows.append([Cell(problem, "" if one_dim else f"n = {dim}"), *(by_name.get(name, Cell("–")) for name in columns)])
+        rows.append(
+            [Cell(problem, "" if one_dim else f"n = {dim}"), *(by_name.get(name, Cell("–")) for name in columns)]
+        )
     totals = stats.totals(measured, settings.centre).reindex(columns)
     counts = totals[["+", "-", "~"]].fillna(0).astype(int).to_numpy()
     footer = [

@@ -8,25 +8,29 @@ and indices are unsigned because numba checks every signed one for Python's wrap
 from typing import Any
 
 import numpy as np
-from numba import boolean, njit
-from numba import uint64 as u64
+from numba import boolean, njit, uint64
 from numba.extending import intrinsic
 
 from .._types import Array
 
-ZERO, ONE = np.uint64(0), np.uint64(1)
+u64: Any = uint64
+ZERO: Any = np.uint64(0)
+ONE: Any = np.uint64(1)
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 # For functions that allocate nothing: without numba's runtime, passing an array costs no reference counting.
-kernel = njit(cache=True, error_model="numpy", _nrt=False)
+OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "_nrt": False}
+kernel = njit(**OPTIONS)
 
 
-@intrinsic
-def _trailing_zeros(typing_context: Any, word: Any) -> Any:
+def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], context.get_constant(boolean, False))
 
     return u64(u64), generate
+
+
+_trailing_zeros: Any = intrinsic(_count_trailing_zeros)
 
 
 @kernel

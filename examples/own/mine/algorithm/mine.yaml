@@ -1,0 +1,2 @@
+_target_: hill_climber.solve
+step: 0.1

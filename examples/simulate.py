@@ -1,0 +1,26 @@
+"""A small simulator: how far does a catapult throw a stone through the air?
+
+usea-minimize --var length=1:5 --var angle=-30:80 --maximize --budget 60 --journal catapult.csv \\
+    -- python3 examples/simulate.py --length {length} --angle {angle}
+"""
+
+import argparse
+import math
+import sys
+
+parser = argparse.ArgumentParser()
+parser.add_argument("--length", type=float, required=True, help="of the arm, in metres")
+parser.add_argument("--angle", type=float, required=True, help="of release, in degrees")
+arguments = parser.parse_args()
+length, angle = arguments.length, math.radians(arguments.angle)
+
+if length * math.cos(angle) > 4.5:
+    sys.exit("the arm broke")  # a failed evaluation, which the optimiser learns to avoid
+
+speed = 20 * length / math.sqrt(1 + 0.1 * length**3)  # a longer arm has more leverage and more inertia
+x, y, vx, vy, dt = 0.0, length, speed * math.cos(angle), speed * math.sin(angle), 0.002
+while y + vy * dt > 0:
+    drag = 0.01 * math.hypot(vx, vy)
+    x, y, vx, vy = x + vx * dt, y + vy * dt, vx - drag * vx * dt, vy - (9.81 + drag * vy) * dt
+print(f"launched at {speed:.1f} m/s")
+print(x - vx * y / vy)  # the last line is the value

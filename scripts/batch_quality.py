@@ -1,0 +1,37 @@
+"""What batches cost in quality: python scripts/batch_quality.py
+
+Each step asks for k points before it tells any. The figure is the final value over that with k = 1, as a geometric
+mean over problems and seeds. Values below 0.001 count as 0.001, so that solved problems do not dominate.
+"""
+
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import usea
+from usea.problems import classic
+
+PROBLEMS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF08", "YLLF09"]
+DIM, BUDGET, SEEDS, SIZES = 20, 320, range(1, 6), (1, 4, 16)
+
+
+def final_value(method: Any, name: str, seed: int, k: int) -> float:
+    problem = classic(f"{name}-shifted", DIM, seed)
+    optimiser = method(problem.bounds, seed=seed)
+    for _ in range(BUDGET // k):
+        X = optimiser.ask(k)
+        optimiser.tell(X, problem(X))
+    return max(optimiser.result().fun, 1e-3)
+
+
+if __name__ == "__main__":
+    usea.minimize(np.sum, [(0, 1)], 10)  # loads the libraries whose threads are limited next
+    with threadpool_limits(1):
+        for method in (usea.USEAPlus, usea.USEA):
+            logs = np.log([[final_value(method, name, seed, k) for name in PROBLEMS for seed in SEEDS] for k in SIZES])
+            for k, row in zip(SIZES[1:], logs[1:] - logs[0], strict=True):
+                error = np.exp(row.std(ddof=1) / np.sqrt(len(row)))
+                print(
+                    f"{method.__name__}, k = {k}: {np.exp(row.mean()):.2f}× (standard error: a factor of {error:.2f})"
+                )

@@ -1,0 +1,162 @@
+"""Measure speed and memory side by side: python scripts/benchmark.py [SECTION ...]
+
+Each speed figure is a ratio of two times from this one run. Keep the machine idle meanwhile.
+"""
+
+import argparse
+import functools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import usea
+from usea.problems import classic
+from usea.surrogates import GaussianProcess
+from usea_baselines import samso
+from usea_experiments import overrides, trace
+from usea_experiments.config import Composer
+from usea_experiments.plan import make_plan
+from usea_experiments.sources import Snapshot
+
+BIN = Path(sys.executable).parent
+LZG = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank"]
+DIMS = (20, 50)
+Row = tuple[str, str, str]  # what, measured, target
+
+
+def loop(name: str, dim: int, budget: int = 500, seed: int = 1, method: Any = usea.USEA, **options: Any) -> float:
+    """The bare ask/tell loop. Returns the best value."""
+    problem = classic(name, dim, seed)
+    optimiser = method(problem.bounds, seed=seed, **options)
+    for _ in range(budget):
+        X = optimiser.ask()
+        optimiser.tell(X, problem(X))
+    return optimiser.result().fun
+
+
+def timed(function: Callable[..., Any], *args: Any, **options: Any) -> float:
+    start = time.perf_counter()
+    function(*args, **options)
+    return time.perf_counter() - start
+
+
+def over_lzg(dim: int, **options: Any) -> float:
+    return statistics.fmean(timed(loop, name, dim, **options) for name in LZG)
+
+
+def ratio(first: float, second: float) -> str:
+    return f"{first / second:.3g}× ({first:.3g} s / {second:.3g} s)"
+
+
+def command(*arguments: Any) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of the largest process among the command and its workers."""
+    start = time.perf_counter()
+    process = subprocess.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"failed: {arguments}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def forest() -> Iterator[Row]:
+    for dim, target in zip(DIMS, (80, 60), strict=True):
+        theirs = timed(loop, "Ellipsoid", dim, surrogate="sklearn_rf")
+        ours = statistics.median(timed(loop, "Ellipsoid", dim) for _ in range(5))
+        yield f"`sklearn_rf` / `rf`, n = {dim}", ratio(theirs, ours), f"≥ {target}×"
+
+
+def gp() -> Iterator[Row]:
+    """A short run, since a cold fit on 100 points takes most of a second."""
+    cold = timed(loop, "Ellipsoid", 20, 150, surrogate=GaussianProcess(cold=True))
+    warm = timed(loop, "Ellipsoid", 20, 150, surrogate="gp")
+    yield "cold / warm `gp`, n = 20, 150 evaluations", ratio(cold, warm), "≥ 5×"
+
+
+def xgb() -> Iterator[Row]:
+    from xgboost import XGBRegressor
+
+    theirs, ours = (timed(loop, "Ellipsoid", 20, 200, surrogate=model) for model in (XGBRegressor(n_jobs=1), "xgb"))
+    yield "`XGBRegressor` / `xgb`, n = 20, 200 evaluations", ratio(theirs, ours), ""
+
+
+def peers() -> Iterator[Row]:
+    for dim in DIMS:
+        base, problems = over_lzg(dim), [classic(name, dim) for name in LZG]
+        swarm = statistics.fmean(timed(samso.solve, problem, problem.bounds, 500, 1) for problem in problems)
+        yield f"`samso` / `usea`, n = {dim}", ratio(swarm, base), "≤ 5×"
+        yield f"`usea_plus` / `usea`, n = {dim}", ratio(over_lzg(dim, method=usea.USEAPlus), base), "≤ 6×"
+
+
+def scaling() -> Iterator[Row]:
+    for name, method in [("usea", usea.USEA), ("usea_plus", usea.USEAPlus)]:
+        run = functools.partial(timed, loop, "Rosenbrock", 20, method=method)
+        long, short = run(5000), statistics.median(run(500) for _ in range(3))
+        yield f"`{name}`, 5,000 / 500 evaluations", ratio(long, short), "≤ 12×" if name == "usea" else "linear"
+    seconds = [timed(loop, "Rosenbrock", dim, method=usea.USEAPlus) for dim in (200, 50)]
+    yield "`usea_plus`, n = 200 / n = 50", ratio(*seconds), "works"
+
+
+def harness() -> Iterator[Row]:
+    """A fifth of the main job's runs or so, start-up and the final table included."""
+    seeds = 16
+    bare = sum(timed(loop, name, dim, seed=seed + 1) for seed in range(seeds) for dim in DIMS for name in LZG)
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = [BIN / "usea", "problem=lzg", "dim=20,50", f"seeds={seeds}"]
+        (one, _), (two, peak) = (command(*sweep, f"n_jobs={n}", f"output={folder}/{n}") for n in (1, 2))
+    yield f"sweep of {8 * seeds} runs / bare loop", ratio(one, bare), "≤ 1.1×"
+    yield "that sweep on 1 core / on 2", ratio(one, two), "≥ 1.8×"
+    yield "its largest process", f"{peak:.0f} MB", "< 400 MB"
+    yield "`import usea`", f"{min(command(sys.executable, '-c', 'import usea')[0] for _ in range(3)):.2f} s", "< 1 s"
+
+
+def store() -> Iterator[Row]:
+    """Synthetic traces of 500 evaluations at n = 20. Their points are zeros, to spare the disk."""
+    rng, rows, measured = np.random.default_rng(0), np.zeros((500, 22)), []
+    with tempfile.TemporaryDirectory() as folder:
+        for seeds in (200, 2000):
+            sweep = ["algorithm=random,edals", "problem=lzg,yll,lzg_shifted,yllf13_wide", f"seeds={seeds}"]
+            for spec in make_plan(Composer(), [overrides.parse(sweep)], Snapshot([])):
+                if not (path := Path(folder, "runs", spec.name)).exists():
+                    rows[:, 1] = np.exp(rng.standard_normal(500) - np.linspace(0, 20, 500))
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(trace.encode(spec, rows, 1.0, {}))
+            resume = command(BIN / "usea", *sweep, f"output={folder}")
+            measured.append([resume, command(BIN / "usea-report", folder, "--no-figures")])
+    for what, small, large in zip(["resume and its table", "`usea-report` tables"], *measured, strict=True):
+        yield f"{what}, 80,000 / 8,000 traces", f"{ratio(large[0], small[0])}, {large[1]:.0f} MB", "≤ 10×, < 1 GB"
+
+
+def workers() -> Iterator[Row]:
+    def sleeper(x: np.ndarray) -> float:
+        time.sleep(0.1)
+        return float((x**2).sum())
+
+    times = [timed(usea.minimize, sleeper, [(-5, 5)] * 10, 80, 1, workers=count) for count in (1, 4)]
+    yield "`minimize` on a sleeping objective, 1 / 4 workers", ratio(*times), "≥ 3.5×"
+
+
+SECTIONS = {section.__name__: section for section in (forest, gp, xgb, peers, scaling, harness, store, workers)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)} (default: all)")
+    names = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(names) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()}")
+    for surrogate in ("rf", "sklearn_rf", "gp", "xgb"):  # load every library before anything is timed
+        loop("Ackley", 2, 52, surrogate=surrogate)
+    loop("Ackley", 2, 20, method=usea.USEAPlus)
+    print("| what | measured | target |\n|---|---|---|")
+    with threadpool_limits(1):
+        for name in names:
+            for row in SECTIONS[name]():
+                print(f"| {' | '.join(row)} |", flush=True)

@@ -1,0 +1,185 @@
+import csv
+import io
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import DATA, Counted, sphere, write
+
+from usea import minimize
+
+BOX, JOURNAL = [(-5, 5)] * 3, Path("run.csv")
+both = pytest.mark.parametrize("method", ["usea", "usea_plus"])
+
+
+def patchy(x):
+    return None if x[0] > 3 else float(np.abs(x - 1).sum())
+
+
+def go(budget, objective=patchy, bounds=BOX, **options):
+    return minimize(objective, bounds, budget, **{"seed": 1, "journal": JOURNAL} | options)
+
+
+def undisturbed(budget, **options):
+    return go(budget, **options | {"journal": None}).history_x
+
+
+@both
+def test_after_kill_9_nothing_is_paid_twice_and_the_end_is_the_same(method):
+    script = f"""
+        import os, numpy as np, usea
+        calls = iter(range(100))
+        def objective(x):
+            if next(calls) == 60:
+                os.kill(os.getpid(), 9)
+            return None if x[0] > 3 else float(np.abs(x - 1).sum())
+        usea.minimize(objective, {BOX}, 80, 1, {method!r}, journal="run.csv")
+    """
+    assert subprocess.run([sys.executable, write("killed.py", script)]).returncode == -9
+    result = go(80, counted := Counted(patchy), method=method)
+    assert len(counted.calls) == 20 and (result.history_x == undisturbed(80, method=method)).all()
+
+
+@both
+def test_a_larger_budget_continues_and_the_seed_is_remembered(method):
+    go(55, seed=None, method=method)
+    seed = int(pd.read_csv(JOURNAL)["seed"][0])
+    assert (go(70, seed=None, method=method).history_x == undisturbed(70, seed=seed, method=method)).all()
+    assert go(10, Counted(at=1), method=method).nfev == 70
+
+
+def test_a_parallel_journal_resumes_without_repeats():
+    go(30, counted := Counted(), workers=4)
+    go(60, counted, seed=2)
+    assert len(set(counted.calls)) == len(counted.calls) == len(pd.read_csv(JOURNAL)) == 60
+
+
+def test_the_file_may_end_anywhere():
+    expected = go(3, names="aöc").history_x
+    whole = JOURNAL.read_bytes()
+    for end in range(len(whole)):
+        JOURNAL.write_bytes(whole[:end])
+        result = go(3, counted := Counted(patchy), names="aöc")
+        assert (result.history_x == expected).all() and len(counted.calls) == 3 - whole[:end].count(b"Z")
+        assert pd.read_csv(JOURNAL)["evaluation"].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"bounds": [(-5, 6)] * 3}, "another problem.*bounds"),
+        ({"bounds": BOX[:2]}, "another problem"),
+        ({"integrality": True}, "another problem"),
+        ({"names": "abc"}, "no variable a"),
+        ({"name": "wing"}, "another problem.*'wing'"),
+        ({"args": (2.5,)}, "another problem.*args 2.5"),
+    ],
+)
+def test_another_problems_journal_is_refused_untouched(options, message):
+    go(5)
+    JOURNAL.write_bytes(before := JOURNAL.read_bytes() + b"6,ok,1.")
+    with pytest.raises(ValueError, match=message):
+        go(9, **options)
+    assert JOURNAL.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda data: b"name,age\nx,3\n", "no header row"),
+        (lambda data: data.replace(b"journal-1", b"journal-2"), "format 2, newer"),
+        (lambda data: data.replace(b"\n2,", b"\n2,ok\r\n2,"), "row 3"),
+        (lambda data: data.replace(b"\n2,", b"\ntwo,"), "row 3: column evaluation: 'two' is not a number"),
+    ],
+)
+def test_other_files_are_refused_untouched(damage, message):
+    go(5)
+    JOURNAL.write_bytes(before := damage(JOURNAL.read_bytes()))
+    with pytest.raises(ValueError, match=message):
+        go(9)
+    assert JOURNAL.read_bytes() == before
+
+
+def test_a_journal_in_use_is_refused():
+    def second_process(x):
+        before = JOURNAL.read_bytes()
+        code = f"import usea; usea.minimize(sum, {BOX}, 5, journal='run.csv')"
+        assert (
+            "in use by another process"
+            in subprocess.run([sys.executable, "-c", code], capture_output=True).stderr.decode()
+        )
+        assert JOURNAL.read_bytes() == before
+        return 1.0
+
+    assert go(1, second_process).nfev == 1
+
+
+def saved_by_a_spreadsheet(encoding, delimiter):
+    """Rounded, sorted by value, with other letter case and column order, a title, blank rows and a user's column."""
+    header, *rows = csv.reader(JOURNAL.read_text(encoding="utf-8-sig").splitlines())
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter)
+    writer.writerows([["Versuch März"], [], [*map(str.upper, header[::-1]), "mine"]])
+    for row in sorted(rows, key=lambda row: row[2]):
+        row[2:7] = [cell and f"{float(cell):.7G}".replace(".", "," if delimiter == ";" else ".") for cell in row[2:7]]
+        writer.writerows([[*row[::-1], "checked"], [""] * 5])
+    return text.getvalue().encode(encoding)
+
+
+@pytest.mark.parametrize(("encoding", "delimiter"), [("utf-8-sig", ","), ("utf-16", "\t"), ("cp1252", ";")])
+def test_a_journal_that_a_spreadsheet_saved_again(encoding, delimiter):
+    names = ["Länge", "b", "c"]
+    go(25, names=names)
+    JOURNAL.write_bytes(saved := saved_by_a_spreadsheet(encoding, delimiter))
+    result = go(35, counted := Counted(patchy), names=names)
+    assert len(counted.calls) == 10 and (result.history_x == undisturbed(35)).all()
+    assert [path.read_bytes() for path in Path().glob("run.csv.*.bak")] == [saved]
+    assert len(pd.read_csv(JOURNAL)) == 35
+
+
+def test_an_edited_value_stands():
+    go(5, sphere)
+    pd.read_csv(JOURNAL).assign(f=[9, 9, -4.25, 9, 9]).to_csv(JOURNAL, index=False)
+    assert go(5, sphere).fun == -4.25
+
+
+def test_a_journal_deleted_during_the_run_is_written_again():
+    go(9, callback=lambda state: state.nfev == 4 and os.remove(JOURNAL))
+    assert len(pd.read_csv(JOURNAL)) == 9
+
+
+def test_no_cell_is_a_formula_and_any_name_works():
+    def objective(x):
+        raise RuntimeError("=1+1\n@x")
+
+    names = ["=SUM(A1)", "+a", "-b", "@c", "f", "seed", 'x,"y"', "d", "D"]
+    options = {"bounds": [(0, 1)] * 9, "names": names, "name": "=name", "on_error": "fail"}
+    first = go(3, objective, **options)
+    assert not any(cell.startswith(tuple("=+-@")) for row in csv.reader(JOURNAL.open()) for cell in row)
+    assert (go(3, objective, **options).history_x == first.history_x).all()
+
+
+def test_a_full_disk_leaves_whole_lines_and_shows_the_lost_value():
+    script = f"""
+        import resource, usea
+        usea.minimize(sum, {BOX}, 10)  # anything that must be compiled is cached first
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+        usea.minimize(sum, {BOX}, 50, journal="run.csv")
+    """
+    error = subprocess.run([sys.executable, write("full.py", script)], capture_output=True, text=True).stderr
+    assert "cannot write to the journal run.csv" in error and "This evaluation is not in it: f = " in error
+    assert JOURNAL.read_bytes().endswith(b"Z\r\n")
+
+
+def test_format_1_still_opens():
+    shutil.copy(DATA / "journal-v1.csv", JOURNAL)
+    stored = pd.read_csv(JOURNAL)
+    result = go(10, counted := Counted(), [(1, 5), (-3, 3)], names=["length", "ribs"], integrality=[False, True])
+    assert len(counted.calls) == 2 and result.nfail == stored["f"].isna().sum() > 0
+    np.testing.assert_allclose(result.history[:8], stored["f"], rtol=1e-14)
+    np.testing.assert_allclose(result.history_x[:8], stored[["length", "ribs"]], rtol=1e-14)

@@ -1,0 +1,79 @@
+import math
+
+import numpy as np
+import pytest
+
+from usea.problems import bbob, cec2011, classic
+from usea.problems._cec2011 import NUMBERS
+from usea.problems._classic import FUNCTIONS
+
+OPTIMA = {"Rosenbrock": 1, "YLLF05": 1, "YLLF08": 420.968746, "YLLF12": -1, "YLLF13": 1, "YLLF13-wide": 1}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("dim", [2, 31])
+def test_optimum_is_zero_and_rows_match_single_points(name, dim):
+    problem = classic(name, dim)
+    assert -1e-9 < problem(np.full(dim, OPTIMA.get(name, 0.0))) < (1 if name == "YLLF07" else 1e-6)
+    X = np.random.default_rng(0).uniform(*problem.bounds.T, (5, dim))
+    singly = classic(name, dim)
+    np.testing.assert_allclose(classic(name, dim)(X), [singly(x) for x in X], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "x", "value"),
+    [
+        ("Ellipsoid", [1, 2, 3], 36),
+        ("Rosenbrock", [1, 2, 3], 201),
+        ("Ackley", [1, 1], 20 - 20 * math.exp(-0.2)),
+        ("Griewank", [math.pi, 0], 2 + math.pi**2 / 4000),
+        ("YLLF01", [1, 2, 3], 14),
+        ("YLLF02", [1, -2, 4], 15),
+        ("YLLF03", [1, 2, 3], 46),
+        ("YLLF04", [1, -5, 3], 5),
+        ("YLLF06", [0.49, -1.6, 2.5], 13),
+        ("YLLF08", [0, 0], 2 * 418.9828872724338),
+        ("YLLF09", [0.5, 1], 21.25),
+        ("YLLF12", [11, 3], math.pi / 2 * (9 + 1) + 100),
+        ("YLLF13", [7, 2], 0.1 * (36 + 1) + 1600),
+    ],
+)
+def test_values_worked_out_on_paper(name, x, value):
+    assert classic(name, len(x))(x) == pytest.approx(value)
+
+
+def test_noise_follows_the_seed():
+    draws = [classic("YLLF07", 3, seed)(np.zeros((50, 3))) for seed in (1, 1, 2)]
+    assert (draws[0] == draws[1]).all() and (draws[0] != draws[2]).all()
+    assert 0.3 < draws[0].mean() < 0.7
+
+
+def test_shift_is_seeded_and_at_most_40_percent():
+    def offset(seed):  # of a sphere, from two values a coordinate
+        problem = classic("YLLF01-shifted", 200, seed)
+        return (problem(-np.eye(200)) - problem(np.eye(200))) / 4
+
+    assert 38 < np.abs(offset(1)).max() <= 40
+    assert (offset(1) == offset(1)).all() and (offset(1) != offset(2)).all()
+    assert classic("YLLF08-shifted", 3, 1)(np.ones(3)) == classic("YLLF08", 3, 1)(np.ones(3))
+
+
+def test_bbob_seed_is_the_instance():
+    values = [bbob("BBOB-f01", 5, seed)(np.zeros(5)) for seed in (1, 1, 2)]
+    assert values[0] == values[1] != values[2] and min(values) > 0
+    assert bbob("BBOB-f24", 5)(np.zeros((3, 5))).shape == (3,)
+
+
+@pytest.mark.parametrize("name", NUMBERS)
+def test_cec2011_has_its_own_box(name):
+    problem = cec2011(name)
+    assert 12 <= problem.dim <= 60
+    X = np.random.default_rng(0).uniform(*problem.bounds.T, (3, problem.dim))
+    assert np.isfinite(problem(X)).all() and problem(X[1]) == problem(X)[1]
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="dim must be"):
+        classic("Ackley", 1)
+    with pytest.raises(ValueError, match="3 variables"):
+        classic("Ackley", 3)(np.zeros(4))
