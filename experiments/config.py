@@ -99,8 +99,13 @@ class Composer:
     def _compose(self, groups: tuple[str, ...]) -> tuple[DictConfig, dict[str, str]]:
         if groups not in self._composed:
             path = json.dumps([f"file://{folder}" for folder in self._folders], ensure_ascii=False)
-            with hydra.initialize_config_module("usea_conf", version_base="1.3"):
-                config = hydra.compose("config", [*groups, f"hydra.searchpath={path}"], return_hydra_config=True)
+            try:
+                with hydra.initialize_config_module("usea_conf", version_base="1.3"):
+                    config = hydra.compose("config", [*groups, f"hydra.searchpath={path}"], return_hydra_config=True)
+            except UnicodeDecodeError as error:  # which does not name the file
+                files = (file for files in self.files.values() for file in files.values())
+                culprit = next((file for file in files if error.object in file.read_bytes()), "a config file")
+                raise UserError(f"{culprit} is not UTF-8 text; save it as UTF-8") from None
             choices = {group: config.hydra.runtime.choices[group] for group in GROUPS}
             OmegaConf.set_struct(config, False)
             del config["hydra"]

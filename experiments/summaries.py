@@ -36,10 +36,14 @@ def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
         except FileNotFoundError:
             continue
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
-    frames += [_read(path) for path in sorted((store.root / "summaries").glob("[!.]*.parquet"))]
+    frames += read_summaries(store.root)
     if not frames:
         return pd.DataFrame(columns=COLUMNS).astype({"best": float})
     return pd.concat(frames, ignore_index=True).drop_duplicates("id", ignore_index=True)
+
+
+def read_summaries(root: Path) -> list[pd.DataFrame]:
+    return [_read(path) for path in sorted((root / "summaries").glob("[!.]*.parquet"))]
 
 
 def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False) -> pd.DataFrame:

@@ -105,6 +105,11 @@ def test_bad_input_gets_one_line_before_any_run(arguments, message):
     assert message in error and error.count("\n") == 1 and os.listdir() == ["file"]
 
 
+def test_a_config_in_another_encoding_is_named():
+    write("conf/algorithm/mine.yaml", "").write_text("_target_: mine.solve", encoding="utf-16")
+    assert "mine.yaml is not UTF-8" in run("usea", "--config-dir", "conf", "algorithm=mine", code=2).stderr
+
+
 def test_help_and_cfg():
     text = run("usea", "--help").stdout
     assert "usea -m problem=lzg,yll dim=20,50" in text and "samso" in text and "usea-report" in text

@@ -140,6 +140,8 @@ def _decodings(data: bytes, encoding: str | None) -> Iterable[tuple[str, str]]:
         names = ["utf-16"]
     elif data[:64].count(0) > len(data[:64]) // 4:
         names = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    elif data.startswith(codecs.BOM_UTF8):  # it says what it is, so a stray byte spoils only its own cell
+        data = data.decode(errors="replace").encode()
     for name in names:
         try:
             # Not final: a file that was cut off inside its last character is still readable.

@@ -1,5 +1,6 @@
 """What the commands share: short errors, exit codes and signals."""
 
+import io
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ def run_command(name: str, command: Callable[[], int], on_interrupt: str = "inte
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result in an ASCII terminal
     try:
         code = command()
         sys.stdout.flush()

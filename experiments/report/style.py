@@ -1,7 +1,7 @@
 """One look for every figure, and one colour for each algorithm."""
 
 import io
-import math
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -86,18 +86,24 @@ def value_axis(axes: Axes, values: Array) -> None:
     """A logarithmic scale for positive values that span decades. Zeros then lie below the frame."""
     finite = values[np.isfinite(values)]
     positive = finite[finite > 0]
-    if len(positive) and finite.min() >= 0 and positive.max() / 20 > positive.min():
+    if len(positive) and finite.min() >= 0 and positive.max() / 8 > positive.min():
         axes.set_yscale("log")
         axes.set_ylim(positive.min() / 1.5, positive.max() * 1.5)
         decades(axes.yaxis)
+        if positive.max() / 100 < positive.min():
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    elif len(finite) and (margin := 0.05 * finite.max() - 0.05 * finite.min()) > 1e-9 * np.abs(finite).max():
+        axes.set_ylim(finite.min() - margin, finite.max() + margin)
 
 
 def decades(axis: Any) -> None:
     axis.set_major_locator(LogLocator(numticks=6))
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:g}" if 0.01 <= value <= 1000 else f"1e{math.log10(value):.0f}")
-    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
     axis.set_minor_locator(NullLocator())
+
+
+def _short(value: float) -> str:
+    return f"{value:g}" if 0.01 <= value <= 1000 else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.0e}")
 
 
 def render(figure: Figure, kind: str) -> bytes:

@@ -1,0 +1,47 @@
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from helpers import BIN, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = [
+    pytest.param(language, code, id=f"{page.name}-{number}")
+    for page in PAGES
+    for number, (language, code) in enumerate(re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL))
+    if not code.startswith("scripts/")  # the main job has its own test, and this is scripts/test running
+]
+
+
+@pytest.mark.parametrize(("language", "code"), EXAMPLES)
+def test_examples_run(language, code):
+    shutil.copytree(ROOT / "examples", "examples")
+    environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    interpreter = ["python", "-c"] if language == "python" else ["bash", "-ec"]
+    done = subprocess.run([*interpreter, code], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout, done.stderr
+
+
+def test_the_readmes_first_command():
+    arguments = re.search(r"^scripts/run (.*?) +#", PAGES[0].read_text(), re.MULTILINE)[1].split()
+    assert "900 runs: 0 already done" in run(ROOT / "scripts/run", *arguments, "dry_run=true").stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_generated_figures_match_the_committed_results():
+    run("python", ROOT / "scripts/update_docs.py", "--check")
+    files = [
+        path for name in ("summaries", "report", "tuning/summaries") for path in (ROOT / "results" / name).rglob("*")
+    ]
+    assert 0 < sum(path.stat().st_size for path in files) < 25e6
