@@ -81,10 +81,11 @@ class Sandbox:
             status, payload = "lost", f"timed out after {timeout:g} s"
         except (EOFError, OSError, pickle.UnpicklingError):
             status, payload = "lost", f"its worker died ({self._cause_of_death()})"
-        if status == "finished":
+        if status in ("stuck", "lost"):
+            self.kill()
+        if status in ("stuck", "finished"):
             return payload
         if status == "lost":
-            self.kill()
             payload = payload, f"{payload}\n\n{_contents(self._crash).decode(errors='replace')}"
         return Failure(payload[0], payload[1], self._partial_trace(spec))
 

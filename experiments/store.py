@@ -94,9 +94,9 @@ class Store:
         return None
 
     def set_aside(self, path: Path) -> Path:
-        destination = self.root / "set_aside" / f"{path.name}.{uuid.uuid4().hex[:6]}"
+        destination = self.root / "set_aside" / f"{path.relative_to(self.runs)}.{uuid.uuid4().hex[:6]}"
         try:
-            destination.parent.mkdir(exist_ok=True)
+            destination.parent.mkdir(parents=True, exist_ok=True)
             path.rename(destination)
         except FileNotFoundError:
             pass  # another sweep was quicker

@@ -26,6 +26,7 @@ from .spec import RunSpec
 from .targets import make_problem, make_solver
 
 MAX_NOTES = 20
+MAX_REFUSALS = 10
 ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
 
 
@@ -34,13 +35,18 @@ class BudgetSpent(BaseException):
 
 
 class Recorder:
-    """The `fun` that an algorithm gets. Each evaluation also goes to `spool`, which outlives a crash."""
+    """The `fun` that an algorithm gets. Each evaluation also goes to `spool`, which outlives a crash.
 
-    def __init__(self, problem: Problem, budget: int, spool: Callable[[bytes], object]) -> None:
-        self._problem, self._spool = problem, spool
+    `stuck` is called if the algorithm keeps swallowing `BudgetSpent`; the sweep then takes the trace and ends us.
+    """
+
+    def __init__(
+        self, problem: Problem, budget: int, spool: Callable[[bytes], object], stuck: Callable[[], object]
+    ) -> None:
+        self._problem, self._spool, self._stuck = problem, spool, stuck
         self._lower, self._upper = problem.bounds.T.copy()
         self._rows = np.empty((budget, problem.dim + 2))
-        self._count = 0
+        self._count = self._refused = 0
         self._start = time.perf_counter()
 
     @property
@@ -49,6 +55,9 @@ class Recorder:
 
     def __call__(self, x: Array) -> float:
         if self._count == len(self._rows):
+            self._refused += 1
+            if self._refused == MAX_REFUSALS:
+                self._stuck()
             raise BudgetSpent
         row, point = self._rows[self._count], self._inside(np.asarray(x, dtype=float))
         row[2:] = point
@@ -70,28 +79,32 @@ class Recorder:
         return point
 
 
-def execute(spec: RunSpec, spool: Callable[[bytes], object], started: Callable[[], object]) -> bytes:
-    """One run, as the bytes of its trace."""
+def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[str, Any], None]) -> None:
+    """One run. Replies when it starts, and then with the bytes of its trace."""
     # The global generators are seeded for users' code that draws from them.
     random.seed(spec.seed)
     np.random.seed(spec.seed)  # noqa: NPY002
     problem = make_problem(spec.problem.settings, spec.dim, spec.seed)
     solve = make_solver(spec.algorithm.settings)
     notes: collections.Counter[str] = collections.Counter()
-    started()
-    cpu_start, fun = time.process_time(), Recorder(problem, spec.budget, spool)
+
+    def finish(status: str) -> None:
+        if not len(fun.rows):
+            raise RuntimeError("the algorithm returned without evaluating anything")
+        if len(fun.rows) < spec.budget:
+            notes["returned before the budget was spent"] = 1
+        if failed := int((~np.isfinite(fun.rows[:, 1])).sum()):
+            notes["an evaluation had no finite value"] = failed
+        reply(status, trace.encode(spec, fun.rows, time.process_time() - cpu_start, dict(notes.most_common(MAX_NOTES))))
+
+    reply("started", None)
+    cpu_start, fun = time.process_time(), Recorder(problem, spec.budget, spool, lambda: finish("stuck"))
     with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *_, **__: notes.update([summarise_warning(message)])
         solve(fun, problem.bounds.copy(), spec.budget, spec.seed)
-    if not len(fun.rows):
-        raise RuntimeError("the algorithm returned without evaluating anything")
-    if len(fun.rows) < spec.budget:
-        notes["returned before the budget was spent"] = 1
-    if failed := int((~np.isfinite(fun.rows[:, 1])).sum()):
-        notes["an evaluation had no finite value"] = failed
-    return trace.encode(spec, fun.rows, time.process_time() - cpu_start, dict(notes.most_common(MAX_NOTES)))
+    finish("finished")
 
 
 def summarise_warning(message: object) -> str:
@@ -137,7 +150,7 @@ def main() -> None:
             spec = pickle.load(requests)
             try:
                 warm_up(spec)
-                reply("finished", execute(spec, spool, lambda: reply("started", None)))
+                execute(spec, spool, reply)
             except BaseException as error:  # sys.exit in a user's code is a failed run too
                 reply("raised", (f"{type(error).__name__}: {error}", traceback.format_exc()))
 

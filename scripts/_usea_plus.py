@@ -23,12 +23,18 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     wins, worse = (cells["mean"] < cells["mean_paper"]).sum(), (cells["verdict"] == "-").sum()
     led = [name for name in ARENAS if ranks[name].idxmin() == PLUS]
     rows = [[code(name), *(f"{rank:.2f}" for rank in ranks.loc[name])] for name in FIELD]
-    return {
-        "plus-headline": f"- **Strong.** With the optima moved off-centre, USEA+ beats the best of the paper's nine columns in "
+    headline = (
+        "- **Strong.** With the optima moved off-centre, USEA+ beats the best of the paper's nine columns in "
         f"{wins} of {len(cells)} cells. Against {ranks.notna().all(axis=1).sum() - 1} other optimisers, COBYQA and "
-        f"lq-CMA-ES among them, it has the best mean rank on {len(led)} of {len(ARENAS)} suites.",
-        "plus-paper": f"USEA+ has a lower mean than the best published column in **{wins} of {len(cells)}** cells "
-        f"({run_counts(cells['runs'])} seeds), and is significantly worse than `usea` in **{worse}**.\n\n{paper_table(cells)}",
+        f"lq-CMA-ES among them, it has the best mean rank on {len(led)} of {len(ARENAS)} suites."
+    )
+    summary = (
+        f"USEA+ has a lower mean than the best published column in **{wins} of {len(cells)}** cells "
+        f"({run_counts(cells['runs'])} seeds), and is significantly worse than `usea` in **{worse}**."
+    )
+    return {
+        "plus-headline": headline,
+        "plus-paper": f"{summary}\n\n{paper_table(cells)}",
         "plus-peers": table(
             ["algorithm", *(f"{name} ({len(stats.rank_matrix(arenas[name]))} cells)" for name in ARENAS)], rows
         ),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until
+
 from usea_experiments import backends, overrides
 from usea_experiments.config import Composer
 

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import Counted, run, sphere, traces
+
+from usea import FallbackWarning
+from usea.problems import classic
 from usea_baselines import edals, fcps
 from usea_baselines import optuna as optuna_baseline
 from usea_baselines import scipy as scipy_baseline
 from usea_experiments import overrides
 from usea_experiments.config import Composer
 from usea_experiments.targets import make_solver
-
-from usea import FallbackWarning
-from usea.problems import classic
 
 ALGORITHMS = list(Composer().files["algorithm"])
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8}  # a few model steps past the start design in two dimensions

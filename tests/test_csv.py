@@ -3,11 +3,11 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from usea_experiments.variables import read_file
 
 from usea._csv import parse_number
 from usea._initial import load_initial
 from usea._space import Space
+from usea_experiments.variables import read_file
 
 SPACE = Space.parse([(0, 5000), (-30, 30)], names=["Länge", "angle"])
 CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"

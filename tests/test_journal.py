@@ -148,6 +148,13 @@ def test_an_edited_value_stands():
     assert go(5, sphere).fun == -4.25
 
 
+def test_a_row_added_by_hand_counts():
+    go(5, seed=None)
+    with JOURNAL.open("a") as file:
+        file.write(f"6,ok,-1,1,2,3,,,usea-journal-1,{pd.read_csv(JOURNAL)['problem'][0]}\n")
+    assert go(7, seed=None).x.tolist() == [1, 2, 3] and len(pd.read_csv(JOURNAL)) == 7
+
+
 def test_a_journal_deleted_during_the_run_is_written_again():
     go(9, callback=lambda state: state.nfev == 4 and os.remove(JOURNAL))
     assert len(pd.read_csv(JOURNAL)) == 9

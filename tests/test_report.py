@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from helpers import DATA, TINY, run, trace_files
 from playwright.sync_api import sync_playwright
+
 from usea_experiments import summaries, trace
 from usea_experiments.report import paper_figures, paper_tables
 from usea_experiments.spec import Component, RunSpec

@@ -84,7 +84,7 @@ def test_damaged_and_foreign_files_are_named_set_aside_and_redone():
     done = run("usea", *RANDOM, "seeds=5")
     assert all(path.name in done.stderr for path in (truncated, empty, foreign, swapped, stray))
     assert "4 to run" in done.stdout and traces().equals(expected)
-    assert len(os.listdir("results/set_aside")) == 5
+    assert len(list(Path("results/set_aside").rglob("*.*"))) == 5
 
 
 def test_a_newer_format_is_refused_by_name():

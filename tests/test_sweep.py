@@ -170,6 +170,16 @@ def test_an_own_ask_tell_class_in_a_package_that_overshoots():
     assert "3 to run" in run(*command, "dry_run=true").stdout
 
 
+def test_an_algorithm_that_swallows_every_exception_is_stopped_at_the_budget():
+    body = """
+        while True:
+            try: fun(rng.uniform(*bounds.T))
+            except: pass
+    """
+    run("usea", *own_algorithm(body), "seeds=2", "n_jobs=1")
+    assert traces().groupby("seed").size().tolist() == [20, 20]
+
+
 def test_an_early_return_and_a_warning_are_reported():
     output = run("usea", *own_algorithm("import warnings; warnings.warn('fell back'); return"), "seeds=2").stdout
     assert "in 2 run(s): fell back" in output and "in 2 run(s): returned before the budget" in output

@@ -98,9 +98,12 @@ class Journal:
         rows = complete_rows(table)
         self._check_problem(table, rows)
         self.evaluations = read_evaluations(table, rows, self._space)
-        if keep_seed and rows and (column := table.column("seed")) is not None:
-            self.seed = int(table.number(rows[-1], column)) if len(rows[-1][column]) < 15 else int(rows[-1][column])
-        if not (data.startswith(heading) and table.encoding == "utf-8"):  # a spreadsheet has saved it
+        column = table.column("seed")
+        for row in rows if keep_seed else []:
+            if column is not None and row[column]:
+                self.seed = int(row[column]) if row[column].isdigit() else int(table.number(row, column))
+        ours = data.startswith(heading) and table.encoding == "utf-8"
+        if not ours or (len(rows) < len(table.rows) and table.ends_with_newline):  # another program has saved it
             self._rewrite(backup=data)
         elif len(rows) < len(table.rows):
             self._file.truncate(data.rstrip(b"\r\n\0").rfind(b"\n") + 1)
@@ -174,8 +177,8 @@ def complete_rows(table: Table) -> list[Row]:
     """A journal's rows, less a last one that was cut off while it was written."""
     version, exact, rows = table.column("format") or 0, table.column("exact"), table.rows
     if rows and exact is not None and exact == len(table.header) - 1 and not rows[-1][exact].endswith("Z"):
-        whole_line = table.ends_with_newline and len(rows[-1].cells) > exact and not rows[-1][exact]
-        rows = rows if whole_line else rows[:-1]
+        typed_in = table.ends_with_newline and not rows[-1][exact] and rows[-1][table.column("problem") or 0]
+        rows = rows if typed_in else rows[:-1]
     for row in rows:
         table.check_width(row)
         if not (match := re.fullmatch(r"usea-journal-(\d+)", fold(row[version]))):
