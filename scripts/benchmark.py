@@ -5,7 +5,6 @@ Each speed figure is a ratio of two times from this one run. Keep the machine id
 
 import argparse
 import functools
-import os
 import statistics
 import subprocess
 import sys
@@ -30,6 +29,12 @@ from usea_experiments.sources import Snapshot
 BIN = Path(sys.executable).parent
 LZG = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank"]
 DIMS = (20, 50)
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], capture_output=True, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 Row = tuple[str, str, str]  # what, measured, target
 
 
@@ -54,17 +59,15 @@ def over_lzg(dim: int, **options: Any) -> float:
 
 
 def ratio(first: float, second: float) -> str:
-    return f"{first / second:.3g}× ({first:.3g} s / {second:.3g} s)"
+    return f"{first / second:,.{2 if first < 20 * second else 0}f}× ({first:.3g} s / {second:.3g} s)"
 
 
 def command(*arguments: Any) -> tuple[float, float]:
     """Seconds, and the peak megabytes of the largest process among the command and its workers."""
-    start = time.perf_counter()
-    process = subprocess.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"failed: {arguments}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    # Through a small launcher, because a process inherits the peak memory of the one that forks it.
+    output = subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, *map(str, arguments)], text=True)
+    seconds, peak = map(float, output.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def forest() -> Iterator[Row]:
@@ -106,8 +109,8 @@ def scaling() -> Iterator[Row]:
 
 
 def harness() -> Iterator[Row]:
-    """A fifth of the main job's runs or so, start-up and the final table included."""
-    seeds = 16
+    """Start-up and the final table are included."""
+    seeds = 24
     bare = sum(timed(loop, name, dim, seed=seed + 1) for seed in range(seeds) for dim in DIMS for name in LZG)
     with tempfile.TemporaryDirectory() as folder:
         sweep = [BIN / "usea", "problem=lzg", "dim=20,50", f"seeds={seeds}"]

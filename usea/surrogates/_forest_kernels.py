@@ -19,7 +19,7 @@ ONE: Any = np.uint64(1)
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 # For functions that allocate nothing: without numba's runtime, passing an array costs no reference counting.
-OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
 kernel = njit(**OPTIONS)
 
 
