@@ -56,10 +56,12 @@ def _trials(X: Array, best: Array, candidates: int, third: str, rng: np.random.G
     strategy = np.repeat(np.arange(candidates) % 3, len(X))[:, None]
     x, r = X[own], X[distinct_others(own, len(X), 5, rng)]
     F, Cr = SETTINGS[rng.integers(len(SETTINGS), size=len(own))].T[..., None]
-    mutants = np.choose(strategy, [VARIANTS[name](x, best, r, F) for name in ("rand/1", "rand/2", "current-to-best/1")])
-    trials = binomial_crossover(x, mutants, Cr, rng)
-    if third == "current-to-rand/1":  # no crossover follows this one
-        trials = np.where(strategy == 2, x + rng.random((len(own), 1)) * (r[0] - x) + F * (r[1] - r[2]), trials)
+    mutants = np.where(strategy == 0, VARIANTS["rand/1"](x, best, r, F), VARIANTS["rand/2"](x, best, r, F))
+    if third == "current-to-rand/1":
+        last = x + rng.random((len(own), 1)) * (r[0] - x) + F * (r[1] - r[2])
+    else:
+        last = VARIANTS[third](x, best, r, F)
+    trials = np.where(strategy == 2, last, binomial_crossover(x, mutants, Cr, rng))  # no crossover follows the third
     return repair(trials, x, "reflect").reshape(candidates, *X.shape)
 
 

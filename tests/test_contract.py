@@ -124,6 +124,12 @@ def test_edals_powell_stage_fires_only_late():
     assert len(late := values(1900)) == 1900 and late.min() < 1e-3 * values(1900, window=10**6).min()
 
 
+def test_fcps_reaches_the_published_level():
+    problem = classic("Ellipsoid", 20)
+    bests = [problem(points("fcps", problem, 500, seed, problem.bounds)).min() for seed in range(5)]
+    assert 0.5 < np.mean(bests) / 130 < 1.5
+
+
 def test_fcps_membership_weights_by_inverse_squared_distance():
     X, labels = np.array([[0.0], [3.0], [50.0]]), np.array([1, 0, 1])
     assert fcps.membership(np.array([[1.0], [3.0]]), X, labels, 2) == pytest.approx([0.8, 0])

@@ -164,7 +164,7 @@ def test_published_values_are_marked_in_every_format_and_never_tested(open_page)
     assert cells.loc[("Ackley", "hebo"), ["source", "mean", "verdict"]].tolist() == ["published", 0.91, ""]
     assert cells[cells["source"] != "measured"][["p", "rank", "runs"]].isna().all(axis=None)
     markdown = (REPORT / "paper/table1.md").read_text()
-    assert all(part in markdown for part in ("9.10e-01†", "3.17e+04‡", "(3 runs)", "with published values filled in"))
+    assert all(part in markdown for part in ("9.10e-01†", "3.17e+04‡", "(3 runs)", "mean rank, † filled in"))
     assert r"9.10e-01\dag" in (REPORT / "paper/table1.tex").read_text()
     compile_latex(REPORT / "paper/table1.tex")
     assert "9.10e-01†3.43e-01 published" in open_page().locator("td.published").all_text_contents()

@@ -79,7 +79,7 @@ def to_latex(grids: Sequence[Grid]) -> str:
     body = "\n\\clearpage\n".join(map(_latex_table, grids)) or "There are no runs."
     return (
         "\\documentclass{article}\n\\usepackage[a4paper,landscape,margin=12mm]{geometry}\n"
-        "\\usepackage{array,longtable}\n\\setlength{\\tabcolsep}{2pt}\n\\pagestyle{empty}\n"
+        "\\usepackage{array,longtable}\n\\setlength{\\tabcolsep}{2pt}\n\\setlength{\\extrarowheight}{3pt}\n\\pagestyle{empty}\n"
         f"\\begin{{document}}\n\\scriptsize\n{body}\n\\end{{document}}\n"
     )
 

@@ -68,6 +68,6 @@ def _grid(name: str, cells: pd.DataFrame, columns: list[str]) -> Grid:
     title = f"Table {name[-1]} of the paper, n = {cells['dim'].iloc[0]}, {published.BUDGET} evaluations"
     grid = lay_out(title, cells, columns, Settings())
     if notes := [note for mark, note in NOTES.items() if (cells["mark"] == mark).any()]:
-        ranks = rank_row("mean rank with published values filled in", filled_mean_ranks(cells).reindex(columns))
+        ranks = rank_row("mean rank, † filled in", filled_mean_ranks(cells).reindex(columns))
         return replace(grid, footer=[*grid.footer, ranks], notes=grid.notes + notes)
     return grid
