@@ -78,10 +78,10 @@ def forest() -> Iterator[Row]:
 
 
 def gp() -> Iterator[Row]:
-    """A short run, since a cold fit on 100 points takes most of a second."""
-    cold = timed(loop, "Ellipsoid", 20, 150, surrogate=GaussianProcess(cold=True))
-    warm = timed(loop, "Ellipsoid", 20, 150, surrogate="gp")
-    yield "cold / warm `gp`, n = 20, 150 evaluations", ratio(cold, warm), "≥ 5×"
+    """A short run, since a cold fit on 100 points takes about a second."""
+    cold = timed(loop, "Ellipsoid", 20, 80, surrogate=GaussianProcess(cold=True))
+    warm = timed(loop, "Ellipsoid", 20, 80, surrogate="gp")
+    yield "cold / warm `gp`, n = 20, 80 evaluations", ratio(cold, warm), "≥ 5×"
 
 
 def xgb() -> Iterator[Row]:

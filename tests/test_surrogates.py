@@ -125,3 +125,10 @@ def test_mixture_derivatives_match_its_predictions():
     up, here, down = (model.predict(model.centre + sign * steps) for sign in (1, 0, -1))
     assert (up - down) / 2 == pytest.approx(steps @ model.gradient, rel=1e-3)
     assert up + down - 2 * here == pytest.approx(((steps @ model.hessian) * steps).sum(axis=1), rel=0.02)
+
+
+@pytest.mark.parametrize("seed", [1001, 1002])
+def test_warm_gp_does_not_collapse_to_white_noise(seed):
+    problem = usea.problems.classic("Ackley", 10)
+    run = usea.minimize(problem, problem.bounds, 100, seed, surrogate="gp")
+    assert run.fun < 0.8 * run.history[:50].min()

@@ -13,7 +13,7 @@ from ._rbf import squared_distances
 AMPLITUDES, LENGTHS = (0.01, 1000.0), (0.01, 100.0)
 RESTARTS = 2
 JITTER = 1e-8  # relative to the amplitude
-WARM_STEPS = 15
+WARM_STEPS = 4  # few on purpose: fully tuned length scales overfit a hundred points
 
 
 @dataclass
@@ -62,15 +62,22 @@ class GaussianProcess:
     def _tune(self, target: Array) -> None:
         from scipy.optimize import minimize
 
-        limits = np.log([AMPLITUDES] + [LENGTHS] * self._X.shape[1])
-        # The fresh start lets length scales come back from a limit, where the likelihood is flat.
-        radius = np.sqrt(self._X.var(axis=0).sum())
-        fresh = np.log(np.r_[1.0, np.full(self._X.shape[1], np.clip(2 * radius, *LENGTHS))])
-        fits = [
-            minimize(negative_log_likelihood, start, (self._X, target), "L-BFGS-B", True, bounds=limits, options=steps)
-            for start, steps in [(self._theta, {"maxiter": WARM_STEPS}), (fresh, {"maxiter": WARM_STEPS})]
-        ]
-        self._theta = min(fits, key=lambda fit: fit.fun).x
+        def cost(theta: Array) -> tuple[float, Array]:
+            # L-BFGS-B's first step is the gradient itself. A long one lands where all length scales are tiny and the
+            # likelihood is flat, and never returns; so the cost is scaled to a gradient of at most 1 at the start.
+            value, gradient = negative_log_likelihood(theta, self._X, target)
+            return value / scale, gradient / scale
+
+        dim, radius = self._X.shape[1], np.sqrt(self._X.var(axis=0).sum())
+        limits = np.log([AMPLITUDES] + [LENGTHS] * dim)
+        # The fresh start lets length scales come back from a limit, where the likelihood is flat too.
+        even = [np.log(np.r_[1.0, np.full(dim, np.clip(share * radius, *LENGTHS))]) for share in (0.5, 1, 2, 4)]
+        fresh, fits = min(even, key=lambda theta: negative_log_likelihood(theta, self._X, target)[0]), []
+        for start in (self._theta, fresh):
+            scale = max(1.0, np.abs(negative_log_likelihood(start, self._X, target)[1]).max())
+            fit = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": WARM_STEPS})
+            fits.append((fit.fun * scale, fit.x))
+        self._theta = min(fits, key=lambda fit: fit[0])[1]
 
 
 def negative_log_likelihood(theta: Array, X: Array, y: Array) -> tuple[float, Array]:
