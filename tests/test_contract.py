@@ -91,11 +91,11 @@ def test_bo_libraries_are_never_given_a_failed_value(name):
         points(name, lambda x: np.nan, 2)
 
 
-@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("hebo", "bot")])
+@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("hebo", "bot", "dycors")])
 def test_shortcuts_change_no_point(name):
     solve, calls = importlib.import_module(f"usea_baselines.{name}").solve, [Counted(), Counted()]
     for shortcuts, counted in enumerate(calls):
-        solve(counted, BOX, SLOW[name], 1, shortcuts=bool(shortcuts))
+        solve(counted, BOX, SLOW.get(name, 80), 1, shortcuts=bool(shortcuts))
     assert calls[0].calls == calls[1].calls
 
 
