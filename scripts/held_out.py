@@ -3,6 +3,7 @@
 The functions are those of CEC 2014 and 2022 (shifted, rotated, hybrid and composed), from minionpy. Prints mean ranks.
 """
 
+import functools
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +21,7 @@ SOLVERS: dict[str, Callable[..., Any]] = {
     "cobyqa": cobyqa.solve,
     "samso": samso.solve,
     "lq_cma": lq_cma.solve,
-    "usea": lambda *arguments: usea.minimize(*arguments, method="usea"),
+    "usea": functools.partial(usea.minimize, method="usea"),
 }
 # suite, its functions, dimension, budget
 CASES = [

@@ -16,6 +16,7 @@ SUITES = {
     "BBOB": _bbob.NAMES,
     "CEC 2011": list(_cec2011.NUMBERS),
     "LZG and YLL": PAPER_PROBLEMS,
+    "YLLF13 on the wide box": ["YLLF13-wide"],
     "Other problems": [],
 }
 OWN_DIMENSIONS = "CEC 2011"

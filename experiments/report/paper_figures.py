@@ -56,7 +56,7 @@ def paper_figures(runs: pd.DataFrame, palette: Palette) -> Iterator[tuple[str, F
         labels = {label for lines in panels.values() for label in lines.values()}
         if baseline in present and labels & present:
             counts = runs[runs["algorithm"].isin({baseline, *labels})].groupby(published.KEY).size()
-            title = f"Improvement over {baseline} (dashed), in percent; {run_counts(counts)} runs a point"
+            title = f"Improvement over {baseline} (dashed), in percent; runs a point: {run_counts(counts)}"
             yield name, _radar(improvements(runs, baseline), panels, title)
     if present & {"usea_al-eda", "usea_ns-eda"}:
         title = "Ablation: best value so far, mean and standard deviation"
