@@ -93,6 +93,8 @@ def test_gp_likelihood_is_scikit_learns():
 def test_warm_gp_predicts_as_well_as_the_cold_fit():
     X, y, _ = data(120, 4)
     models = GaussianProcess(), GaussianProcess(cold=True, random_state=0)
+    for count in range(10, 60):  # the data grow as in a run, over which the warm model is tuned bit by bit
+        models[0].fit(X[:count], y[:count])
     warm, cold = (np.abs(model.fit(X[:60], y[:60]).predict(X[60:]) - y[60:]).mean() for model in models)
     assert warm < 1.2 * cold < 0.1 * y.std()
 
