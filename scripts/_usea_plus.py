@@ -21,12 +21,13 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     arenas = {name: stats.cells(field[field["problem"].isin(SUITES[name])], PLUS) for name in ARENAS}
     ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()}).reindex(FIELD)
     wins, worse = (cells["mean"] < cells["mean_paper"]).sum(), (cells["verdict"] == "-").sum()
-    led = [name for name in ARENAS if ranks[name].idxmin() == PLUS]
+    lead = (ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9)
+    ties = "".join(f" and ties with `{ranks[name].drop(PLUS).idxmin()}` on {name}" for name in lead.index[lead == 0])
     rows = [[code(name), *(f"{rank:.2f}" for rank in ranks.loc[name])] for name in FIELD]
     headline = (
         "- **Strong.** With the optima moved off-centre, USEA+ beats the best of the paper's nine columns in "
         f"{wins} of {len(cells)} cells. Against {ranks.notna().all(axis=1).sum() - 1} other optimisers, COBYQA and "
-        f"lq-CMA-ES among them, it has the best mean rank on {len(led)} of {len(ARENAS)} suites."
+        f"lq-CMA-ES among them, it has the best mean rank on {(lead > 0).sum()} of {len(ARENAS)} suites{ties}."
     )
     summary = (
         f"USEA+ has a lower mean than the best published column in **{wins} of {len(cells)}** cells "
