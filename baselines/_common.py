@@ -1,4 +1,4 @@
-"""What every baseline needs: a counted objective on the unit cube, restarts, and control of global generators."""
+"""What every baseline needs: a counted objective on the unit cube, restarts, and control of libraries' globals."""
 
 import contextlib
 import warnings
@@ -15,10 +15,17 @@ class Spent(BaseException):
 
 
 class Budgeted:
-    """An objective that counts its calls, keeps points in the box and raises `Spent` past the budget."""
+    """An objective that counts its calls, keeps points in the box and raises `Spent` past the budget.
+
+    Variables with equal bounds are hidden: Skopt rejects them, and HEBO's GP breaks down on them.
+    """
 
     def __init__(self, fun: Objective, bounds: Array, budget: int) -> None:
-        self.lower, self.upper = np.asarray(bounds, dtype=float).T
+        self._corner, upper = np.array(bounds, dtype=float).T
+        self._free = self._corner != upper
+        if not self._free.any():
+            raise ValueError("every variable has equal bounds, so there is nothing to search")
+        self.lower, self.upper = self._corner[self._free], upper[self._free]
         self.dim = len(self.lower)
         self.left = budget
         self._fun = fun
@@ -27,7 +34,9 @@ class Budgeted:
         if self.left <= 0:
             raise Spent
         self.left -= 1
-        return float(self._fun(np.clip(np.asarray(x, dtype=float), self.lower, self.upper)))
+        point = self._corner.copy()
+        point[self._free] = np.clip(x, self.lower, self.upper)
+        return float(self._fun(point))
 
     def finite(self, x: Array) -> float:
         """For libraries that drop or reject non-finite values: stop with the cause instead."""
@@ -72,6 +81,17 @@ def global_numpy_seed(seed: int) -> Iterator[None]:
         yield
     finally:
         np.random.set_state(state)  # noqa: NPY002
+
+
+@contextlib.contextmanager
+def replaced(module: object, name: str, value: object) -> Iterator[None]:
+    """Swap a name inside a library for the length of a run."""
+    original = getattr(module, name)
+    setattr(module, name, value)
+    try:
+        yield
+    finally:
+        setattr(module, name, original)
 
 
 def finite(values: Array) -> Array:

@@ -37,7 +37,7 @@ def solve(
     )
     optimiser = library.BayesianOptimization(
         lambda **point: -objective.finite(np.array([point[name] for name in names])),  # the library maximises
-        {name: (float(lower), float(upper)) for name, (lower, upper) in zip(names, bounds, strict=True)},
+        {name: (lower, upper) for name, lower, upper in zip(names, objective.lower, objective.upper, strict=True)},
         random_state=seed,
         verbose=0,
         bounds_transformer=reduction if domain_reduction else None,

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -10,7 +9,7 @@ from scipy.spatial.distance import cdist
 from usea._checks import check_flag, require
 from usea._types import Array, Objective
 
-from ._common import Budgeted, global_numpy_seed, with_restarts
+from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool = True) -> None:
@@ -31,9 +30,9 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool
 @contextlib.contextmanager
 def _shared_distances() -> Iterator[None]:
     """soogo measures its candidates' distances twice a step, to predict and to score. Keep the first result."""
-    modules: list[Any] = [
+    model, acquisition = (
         require(f"soogo.{name}", "peers") for name in ("model.rbf", "acquisition.weighted_acquisition")
-    ]
+    )
     last: list[Array] = []
 
     def remembered(A: Array, B: Array) -> Array:
@@ -41,10 +40,5 @@ def _shared_distances() -> Iterator[None]:
             last[:] = np.array(A), np.array(B), cdist(A, B)
         return last[2]
 
-    for module in modules:
-        module.cdist = remembered
-    try:
+    with replaced(model, "cdist", remembered), replaced(acquisition, "cdist", remembered):
         yield
-    finally:
-        for module in modules:
-            module.cdist = cdist

@@ -1,6 +1,7 @@
 """HEBO (Cowen-Rivers et al., 2022) at the library's defaults."""
 
 import contextlib
+import io
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from usea._checks import FallbackWarning, check_flag, require
 from usea._types import Array, Objective
 
-from ._common import Budgeted, global_numpy_seed, paper_model
+from ._common import Budgeted, global_numpy_seed, paper_model, replaced
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto", shortcuts: bool = True) -> None:
@@ -31,26 +32,53 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
         torch.manual_seed(seed)
         optimiser = hebo.HEBO(space, model_name=model, scramble_seed=seed)
         while objective.left:
-            if len(optimiser.y) >= optimiser.rand_sample and np.ptp(optimiser.y) == 0:
-                warnings.warn("all values are equal, so HEBO skips its output warping", FallbackWarning, stacklevel=2)
-            suggestion = optimiser.suggest()
+            suggestion = _suggest(hebo, optimiser)
             value = objective.finite(suggestion[names].to_numpy(dtype=float)[0])
             optimiser.observe(suggestion, np.array([[value]]))
+
+
+def _suggest(hebo: Any, optimiser: Any) -> Any:
+    """One suggestion, with a warning for each fallback that HEBO takes in silence or only prints."""
+    get_model, drawn, targets = hebo.get_model, optimiser.sobol.num_generated, []
+
+    def watched_model(*args: Any, **options: Any) -> Any:
+        model = get_model(*args, **options)
+        fit = model.fit
+
+        def watched_fit(X: Any, Xe: Any, y: Any) -> None:
+            targets.append(y.numpy().copy())
+            fit(X, Xe, y)
+
+        model.fit = watched_fit
+        return model
+
+    with replaced(hebo, "get_model", watched_model), contextlib.redirect_stdout(io.StringIO()) as printed:
+        suggestion = optimiser.suggest()
+    if targets:  # past the start design
+        fallbacks = {
+            "could not warp the values and modelled them as they are": (targets[-1] == np.float32(optimiser.y)).all(),
+            "gave up a step of its GP's fit": "give up fitting" in printed.getvalue(),
+            "replaced its GP's predictions by random ones": "random predictions" in printed.getvalue(),
+            "found no new point and took a quasi-random one": optimiser.sobol.num_generated > drawn,
+        }
+        for text in (text for text, taken in fallbacks.items() if taken):
+            warnings.warn(f"HEBO {text}", FallbackWarning, stacklevel=3)
+    return suggestion
 
 
 @contextlib.contextmanager
 def _patched_pymoo(seed: int, shortcuts: bool) -> Iterator[None]:
     """HEBO calls pymoo without a seed and offers no way to pass one, so wrap that call for the run."""
     module: Any = require("hebo.acq_optimizers.evolution_optimizer", "hebo")
-    minimize, duplicates = module.minimize, module.MixedVariableDuplicateElimination
-    rng = np.random.default_rng(seed)
-    module.minimize = lambda *args, **options: minimize(*args, seed=int(rng.integers(2**31)), **options)
+    minimize, duplicates, rng = module.minimize, module.MixedVariableDuplicateElimination, np.random.default_rng(seed)
+
+    def seeded(*args: Any, **options: Any) -> Any:
+        return minimize(*args, seed=int(rng.integers(2**31)), **options)
+
     if shortcuts:
-        module.MixedVariableDuplicateElimination = type("Hashed", (duplicates,), {"_do": _mark_duplicates})
-    try:
+        duplicates = type("Hashed", (duplicates,), {"_do": _mark_duplicates})
+    with replaced(module, "minimize", seeded), replaced(module, "MixedVariableDuplicateElimination", duplicates):
         yield
-    finally:
-        module.minimize, module.MixedVariableDuplicateElimination = minimize, duplicates
 
 
 def _mark_duplicates(_: Any, population: Any, other: Any, marks: Array) -> Array:

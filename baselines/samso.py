@@ -58,7 +58,7 @@ def solve(
 class _Archive:
     def __init__(self, objective: Budgeted, X: Array) -> None:
         self._objective, self.X, self.f = objective, X, objective.rows(X)
-        span = (objective.upper - objective.lower).min() or 1.0
+        span = (objective.upper - objective.lower).min()
         self._eta = np.sqrt(objective.dim) * min(1e-3 / span, 5e-5)  # η, in the unit cube
 
     def best(self, count: int) -> Array:

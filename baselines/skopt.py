@@ -9,7 +9,7 @@ from ._common import Budgeted, paper_model
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto") -> None:
     objective = Budgeted(fun, bounds, budget)
     optimiser = require("skopt", "bo").Optimizer(
-        [(float(lower), float(upper)) for lower, upper in bounds],  # integer bounds would make integer variables
+        list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
         base_estimator=paper_model(model, objective.dim).upper(),
         acq_func="gp_hedge",
         random_state=seed,

@@ -1,6 +1,7 @@
 """What every algorithm must do. They are built from their configs and run as a worker runs them."""
 
 import importlib
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,13 @@ def test_tiny_budgets_and_other_seeds(name):
     assert len(first) == 3 and (first != second).any()
 
 
+@every
+def test_a_fixed_variable_changes_nothing_else(name):
+    budget = {"hebo": 4, "skopt": 11, "bot": 6}.get(name, 60)
+    X = points(name, lambda x: sphere(x[::2]), budget, bounds=np.insert(BOX, 1, 7.0, axis=0))
+    assert (X[:, 1] == 7).all() and (X[:, ::2] == points(name, sphere, budget)).all()
+
+
 @pytest.mark.xdist_group("hebo")
 def test_the_same_seed_gives_the_same_trace_in_another_process():
     fast = ",".join(name for name in ALGORITHMS if name not in SLOW)
@@ -83,6 +91,19 @@ def test_other_optuna_samplers(sampler):
 def test_a_restart_is_announced():
     with pytest.warns(FallbackWarning, match="restarted"):
         points("cobyqa", sphere, 200)
+
+
+@pytest.mark.xdist_group("hebo")
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [(sphere, []), (lambda x: 1.0, ["could not warp", "gave up", "random ones"])],
+    ids=["sphere", "plateau"],
+)
+def test_hebos_fallbacks_are_announced(objective, expected):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        points("hebo", objective, 4)
+    notes = [str(warning.message) for warning in caught if warning.category is FallbackWarning]
+    assert len(notes) == len(expected) and all(part in note for part, note in zip(expected, notes, strict=True))
 
 
 @pytest.mark.parametrize("name", SLOW)
