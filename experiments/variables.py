@@ -1,6 +1,7 @@
 """The variables of `usea-minimize`, from `--var` and from a `--vars` file."""
 
-import codecs
+import contextlib
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -42,26 +43,17 @@ def read_file(path: Path, command: Sequence[str]) -> list[Variable]:
     def is_header(cells: list[str]) -> bool:
         return all(any(find(cells, title) for title in titles) for titles in COLUMNS)
 
-    def read(encoding: str | None) -> tuple[str, list[Variable]]:
-        table = read_table(path, is_header, "the columns name, lower and upper", encoding=encoding)
-        return table.encoding, _variables(table)
+    def is_used(variable: Variable) -> bool:
+        return any(f"{{{variable.name}}}" in word for word in command)
 
-    encoding, variables = read(None)
-    for page in CODE_PAGES if encoding in CODE_PAGES else []:
-        if _decodes(path, page):
-            candidates = read(page)[1]
-            if all(
-                any(f"{{{item.name}}}" in word for word in command) for item in candidates if not item.name.isascii()
-            ):
-                return candidates
-    return variables
-
-
-def _decodes(path: Path, encoding: str) -> bool:
-    try:
-        return bool(codecs.decode(path.read_bytes(), encoding))
-    except UnicodeDecodeError:
-        return False
+    read = functools.partial(read_table, path, is_header, "the columns name, lower and upper")
+    table = read()
+    for page in CODE_PAGES if table.encoding in CODE_PAGES else []:
+        with contextlib.suppress(ValueError):  # not this code page
+            variables = _variables(read(encoding=page))
+            if all(variable.name.isascii() or is_used(variable) for variable in variables):
+                return variables
+    return _variables(table)
 
 
 def _variables(table: Table) -> list[Variable]:

@@ -23,7 +23,7 @@ from usea.problems import Problem
 
 from . import trace
 from .spec import RunSpec
-from .targets import make_problem, make_solver
+from .targets import make_problem, make_solver, target_names
 
 MAX_NOTES = 20
 MAX_REFUSALS = 10
@@ -115,8 +115,7 @@ def summarise_warning(message: object) -> str:
 
 def warm_up(spec: RunSpec) -> None:
     """Load the compiled loops that the run will use, so that its time and its timeout do not include that."""
-    settings = str(spec.algorithm.settings)
-    if any(name in settings for name in ("usea.USEA", "edals")):
+    if any(name.startswith(("usea.", "usea_baselines.edals.")) for name in target_names(spec.algorithm.settings)):
         from usea.operators import _eda_kernels  # noqa: F401
         from usea.surrogates import _additive_kernel, _forest_kernels  # noqa: F401
 

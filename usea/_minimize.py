@@ -87,6 +87,7 @@ def minimize(
     check_flag("maximize", maximize)
     space, sign = Space.parse(bounds, integrality, names), -1.0 if maximize else 1.0
     args, errors_fail = args if isinstance(args, tuple) else (args,), on_error == "fail"
+    # Built here even if a journal will supply the seed, so that bad options are refused before a file is touched.
     optimiser, known = METHODS[method](space, seed=seed, **options), load_initial(initial, space)
 
     with contextlib.ExitStack() as stack:
