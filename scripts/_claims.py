@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import pandas as pd
+from _bo_sample import BO
 from _markdown import code
 
 from usea_experiments import published, stats
@@ -12,7 +13,7 @@ from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improveme
 from usea_experiments.report.paper_tables import select
 
 Finding = tuple[bool, str]
-BO, EAS = ["hebo", "skopt", "bot"], ["edals", "samso", "fcps"]
+EAS = ["edals", "samso", "fcps"]
 
 
 class MissingRunsError(Exception):
@@ -116,9 +117,10 @@ def beats(runs: pd.DataFrame, winner: str, losers: list[str]) -> Finding:
 
 
 def faster(runs: pd.DataFrame) -> Finding:
-    """With scikit-learn's forest, which is what the paper timed."""
+    """With scikit-learn's forest, which is what the paper timed. HEBO's time is with our shortcuts."""
     labels, runs = ["usea-eda-sklearn_rf", *BO[:2]], lzg_runs(runs).query("dim == 20")
     need(runs, labels, cells=1, least=1)
     seconds = runs.groupby("algorithm")["cpu_seconds"].mean()[labels]
     ratios = seconds[1:] / seconds.iloc[0]
-    return ratios.min() > 100, f"time over USEA's with scikit-learn's forest: {listed(ratios, '{:.0f}×')}"
+    evidence = f"time over USEA's with scikit-learn's forest: {listed(ratios, '{:.0f}×')} (HEBO with `shortcuts`)"
+    return ratios.min() > 100, evidence

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from _bo_sample import BO
 from _claims import claims
 from _markdown import code, table
 
 from usea_experiments import published, stats
 from usea_experiments.report.paper_figures import run_counts
 from usea_experiments.report.paper_tables import TABLES, filled, filled_mean_ranks
-
-BO = ["hebo", "skopt", "bot"]
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
@@ -21,7 +20,6 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     return {
         "fidelity": f"- **Faithful.** At {run_counts(eda['runs'])} seeds USEA-EDA agrees with the paper in {counts}.",
         "agreement": agreement(cells[~cells["algorithm"].isin(BO)]),
-        "bo-sample": bo_sample(cells[cells["algorithm"].isin(BO)]),
         "ranks": table(
             ["table", "n", "column", "mean rank: ours", "ours, filled in", "published", "+/-/≈: ours", "published"],
             ranks(runs),
@@ -43,14 +41,6 @@ def agreement(cells: pd.DataFrame) -> str:
         counts = [(column["agreement"] == word).sum() for word in ("agrees", "better", "worse")]
         rows.append([code(name), run_counts(column["runs"]), *counts, f"{column['ratio'].median():.2g}"])
     return table(["column", "runs a cell", "agree", "better", "worse", "median of ours / published"], rows)
-
-
-def bo_sample(cells: pd.DataFrame) -> str:
-    rows = (
-        [code(c.algorithm), c.problem, c.dim, c.runs, f"{c.mean:.3g}", f"{c.published_mean:.3g}", f"{c.ratio:.2g}"]
-        for c in cells.itertuples()
-    )
-    return table(["column", "problem", "n", "runs", "our mean", "published mean", "ratio"], rows)
 
 
 def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:

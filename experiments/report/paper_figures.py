@@ -18,6 +18,10 @@ from .style import Palette
 BETAS = (0.2, 0.5, 0.8, 1)
 ABLATION = ["usea-eda", "usea_al-eda", "usea_ns-eda", "edals"]
 RUNTIME = ["usea-eda", "usea-eda-sklearn_rf", published.PAPER_GP, "usea-eda-xgb", "hebo", "skopt", "bot"]
+RUNTIME_NOTE = (
+    "sklearn_rf is the paper's forest. HEBO and Skopt use a GP at n = 20 and a forest at n = 50.\n"
+    "HEBO and BOT are timed with our shortcuts, which give the same points faster than the libraries as they come."
+)
 SPOKES = [(dim, problem) for dim in (20, 50) for problem in stats.PAPER_ROWS]
 
 
@@ -62,7 +66,7 @@ def paper_figures(runs: pd.DataFrame, palette: Palette) -> Iterator[tuple[str, F
         title = "Ablation: best value so far, mean and standard deviation"
         yield "figure8", convergence(runs[runs["algorithm"].isin(ABLATION)], title, palette, _mean_band, columns=4)
     if len(present & set(RUNTIME)) > 1:
-        yield "figure9", _runtime(runs, [name for name in RUNTIME if name in present], palette)
+        yield "figure9", _runtime(runs[runs["algorithm"].isin(RUNTIME)], palette)
 
 
 def run_counts(counts: pd.Series) -> str:
@@ -96,27 +100,22 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
     return figure
 
 
-def _runtime(runs: pd.DataFrame, names: list[str], palette: Palette) -> Figure:
-    figure = Figure((10, 1.4 + 0.35 * len(names)), layout="constrained")
+def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
+    figure, left = Figure((10, 4.1), layout="constrained"), 0.05
     for axes, dim in zip(figure.subplots(1, 2, sharex=True, sharey=True), (20, 50), strict=True):
-        for place, name in enumerate(names):
+        for place, name in enumerate(RUNTIME):
             seconds = runs.loc[(runs["dim"] == dim) & (runs["algorithm"] == name), "cpu_seconds"]
-            if len(seconds):
-                axes.barh(place, seconds.mean(), color=palette.colour(name))
-            text = (
-                f" {seconds.mean():.3g} s ({len(seconds)} run{'s' * (len(seconds) > 1)})"
-                if len(seconds)
-                else " not run"
-            )
-            axes.text(seconds.mean() if len(seconds) else 0.05, place, text, va="center")
-        axes.set(
-            xscale="log",
-            xlim=(0.05, 30 * runs["cpu_seconds"].max() + 1),
-            xlabel="CPU seconds a run",
-            title=f"n = {dim}",
-        )
-        axes.set_yticks(range(len(names)), names)
-        axes.set_ylim(len(names) - 0.5, -0.5)
+            if seconds.empty:
+                axes.text(left, place, " not run", va="center", color=style.GREY)
+                continue
+            mean, count = seconds.mean(), len(seconds)
+            axes.barh(place, mean, color=palette.colour(name))
+            axes.text(mean, place, f" {float(f'{mean:.3g}'):g} s ({count} run{'s' * (count > 1)})", va="center")
+        right = 30 * runs["cpu_seconds"].max() + 1
+        axes.set(xscale="log", xlim=(left, right), xlabel="CPU seconds a run", title=f"n = {dim}")
+        axes.set_yticks(range(len(RUNTIME)), RUNTIME)
+        axes.set_ylim(len(RUNTIME) - 0.5, -0.5)
         style.decades(axes.xaxis)
     figure.suptitle(f"Measured time of {published.BUDGET} evaluations on lzg")
+    figure.supxlabel(RUNTIME_NOTE, fontsize=8)
     return figure
