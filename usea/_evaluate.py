@@ -12,7 +12,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 from ._checks import check_count
-from ._journal import Evaluation
+from ._journal_format import Evaluation
 from ._optimiser import parse_values
 from ._types import Array
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ._csv import Table, find, is_missing, read_table
-from ._journal import Evaluation, complete_rows, is_journal_header, read_evaluations
+from ._journal_format import Evaluation, complete_rows, is_journal_header, read_evaluations
 from ._optimiser import parse_values
 from ._space import Space
 

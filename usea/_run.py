@@ -8,7 +8,8 @@ from concurrent import futures
 from typing import Any
 
 from ._evaluate import Interrupts
-from ._journal import Evaluation, Journal
+from ._journal import Journal
+from ._journal_format import Evaluation
 from ._optimiser import Optimiser, SpaceExhaustedError
 from ._types import Array
 
