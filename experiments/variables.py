@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from usea._csv import CODE_PAGES, Table, find, fold, parse_number, read_table
+from usea._csv import CODE_PAGES, Table, find, fold, parse_number, read_bytes, read_table
 from usea._space import Space
 
 COLUMNS = [
@@ -43,17 +43,15 @@ def read_file(path: Path, command: Sequence[str]) -> list[Variable]:
     def is_header(cells: list[str]) -> bool:
         return all(any(find(cells, title) for title in titles) for titles in COLUMNS)
 
-    def is_used(variable: Variable) -> bool:
-        return any(f"{{{variable.name}}}" in word for word in command)
+    def names_used(variables: list[Variable]) -> int:
+        return sum(any(f"{{{variable.name}}}" in word for word in command) for variable in variables)
 
-    read = functools.partial(read_table, path, is_header, "the columns name, lower and upper")
-    table = read()
+    read = functools.partial(read_table, path, is_header, "the columns name, lower and upper", read_bytes(path))
+    table, readings = read(), []
     for page in CODE_PAGES if table.encoding in CODE_PAGES else []:
         with contextlib.suppress(ValueError):  # not this code page
-            variables = _variables(read(encoding=page))
-            if all(variable.name.isascii() or is_used(variable) for variable in variables):
-                return variables
-    return _variables(table)
+            readings.append(_variables(read(encoding=page)))
+    return max(readings, key=names_used) if readings else _variables(table)
 
 
 def _variables(table: Table) -> list[Variable]:

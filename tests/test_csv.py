@@ -67,7 +67,15 @@ def test_fortrans_long_exponent_and_near_misses():
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Länge", "cp1252"), ("длина", "cp1251"), ("長さ", "cp932"), ("a", "utf-16")]
+    ("name", "encoding"),
+    [
+        ("Länge", "cp1252"),
+        ("длина", "cp1251"),
+        ("長さ", "cp932"),
+        ("a", "utf-16"),
+        ("más", "cp850"),  # in earlier code pages its á is a no-break space: no name at all
+        ("área", "cp850"),  # and here a name that only looks right, "rea"
+    ],
 )
 def test_variable_files(name, encoding):
     Path("vars.csv").write_bytes(f"Wing\n\nMAX;Name;Min;Integer\n5,5;{name};1;\n9;ribs;2;Yes\n".encode(encoding))

@@ -105,6 +105,13 @@ class Table:
         return marks
 
 
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+
+
 def read_table(
     path: str | os.PathLike[str],
     is_header: Callable[[list[str]], bool],
@@ -114,10 +121,7 @@ def read_table(
 ) -> Table:
     """The table under the first row that `is_header` accepts. `expected` describes that row, for the error."""
     path = Path(path)
-    try:
-        data = path.read_bytes() if data is None else data
-    except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}") from None
+    data = read_bytes(path) if data is None else data
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError(f"{path} is a spreadsheet workbook; save it as CSV")
     first = ""
