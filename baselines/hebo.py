@@ -19,7 +19,8 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
     check_flag("shortcuts", shortcuts)
     objective = Budgeted(fun, bounds, budget)
     model = paper_model(model, objective.dim)
-    hebo, torch = require("hebo.optimizers.hebo", "hebo"), require("torch", "hebo")
+    with warnings.catch_warnings():  # importing HEBO switches off every warning of the process
+        hebo, torch = require("hebo.optimizers.hebo", "hebo"), require("torch", "hebo")
     names = [f"x{i}" for i in range(objective.dim)]
     space = hebo.DesignSpace().parse(
         [

@@ -106,6 +106,12 @@ def test_hebos_fallbacks_are_announced(objective, expected):
     assert len(notes) == len(expected) and all(part in note for part, note in zip(expected, notes, strict=True))
 
 
+def test_the_run_that_imports_hebo_keeps_its_warnings():
+    """The box holds two floats, so the third point cannot be new."""
+    source = "from usea_baselines import hebo; hebo.solve(lambda x: x[0] - 1, [(1, 1 + 2**-52)], 4, 1)"
+    assert "HEBO found no new point" in run("python", "-c", source).stderr
+
+
 @pytest.mark.parametrize("name", SLOW)
 def test_bo_libraries_are_never_given_a_failed_value(name):
     with pytest.raises(ValueError, match="cannot use the objective value nan"):
