@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from usea._checks import FallbackWarning, check_choice
+from usea._space import Space
 from usea._types import Array, Objective
 
 
@@ -21,11 +22,11 @@ class Budgeted:
     """
 
     def __init__(self, fun: Objective, bounds: Array, budget: int) -> None:
-        self._corner, upper = np.array(bounds, dtype=float).T
-        self._free = self._corner != upper
-        if not self._free.any():
+        space = Space.parse(bounds)
+        self._corner, self._free = space.lower, space.free
+        if not len(self._free):
             raise ValueError("every variable has equal bounds, so there is nothing to search")
-        self.lower, self.upper = self._corner[self._free], upper[self._free]
+        self.lower, self.upper = space.lower[self._free], space.upper[self._free]
         self.dim = len(self.lower)
         self.left = budget
         self._fun = fun

@@ -36,3 +36,9 @@ def beside(table: pd.DataFrame) -> pd.DataFrame:
     gap = table["mean"] - table["published_mean"]
     table["agreement"] = np.select([gap.isna(), gap.abs() <= 3 * error, gap < 0], ["", "agrees", "better"], "worse")
     return table
+
+
+def compared(table: pd.DataFrame) -> pd.DataFrame:
+    """Only the cells that the paper ran too, as in `beside`, with the `ratio` of our mean to the published one."""
+    table = beside(table).dropna(subset="published_mean")
+    return table.assign(ratio=table["mean"] / table["published_mean"])

@@ -16,9 +16,9 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
 
 
 def sample(runs: pd.DataFrame) -> str:
-    cells = published.beside(stats.cells(runs[runs["algorithm"].isin(BO)])).dropna(subset="published_mean")
+    cells = published.compared(stats.cells(runs[runs["algorithm"].isin(BO)]))
     rows = (
-        [code(name), cell.problem, cell.dim, finals(runs, name, cell), printed(cell), ratio(cell)]
+        [code(name), cell.problem, cell.dim, finals(runs, name, cell), printed(cell), factor(cell.ratio)]
         for name in BO
         for cell in cells[cells["algorithm"] == name].itertuples()
     )
@@ -45,7 +45,6 @@ def printed(cell: Any) -> str:
     return f"{cell.published_mean:.3g} ± {cell.published_std:.3g}"
 
 
-def ratio(cell: Any) -> str:
+def factor(value: Any) -> str:
     """In bold beyond a factor of three."""
-    value = cell.mean / cell.published_mean
     return f"{value:.2g}" if 1 / 3 <= value <= 3 else f"**{value:.2g}**"

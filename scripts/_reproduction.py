@@ -14,7 +14,7 @@ from usea_experiments.report.paper_tables import TABLES, filled, filled_mean_ran
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
-    cells = compared(stats.cells(runs[runs["algorithm"].isin({*stats.PAPER_COLUMNS, *TABLES["table3"][2]})]))
+    cells = published.compared(stats.cells(runs[runs["algorithm"].isin({*stats.PAPER_COLUMNS, *TABLES["table3"][2]})]))
     eda = cells[cells["algorithm"] == "usea-eda"]
     counts = f"{(eda['agreement'] == 'agrees').sum()} of its {len(eda)} cells"
     return {
@@ -27,11 +27,6 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
         "readings": readings(tuning),
     }
-
-
-def compared(cells: pd.DataFrame) -> pd.DataFrame:
-    cells = published.beside(cells).dropna(subset="published_mean")
-    return cells.assign(ratio=cells["mean"] / cells["published_mean"])
 
 
 def agreement(cells: pd.DataFrame) -> str:
@@ -63,7 +58,9 @@ def tally(counts: list[float]) -> str:
 
 def readings(tuning: pd.DataFrame) -> str:
     cells = stats.cells(tuning[tuning["algorithm"].str.match("usea-(de|ga)")])
-    cells = compared(cells.assign(label=cells["algorithm"], algorithm=cells["algorithm"].str.partition("[")[0]))
+    cells = published.compared(
+        cells.assign(label=cells["algorithm"], algorithm=cells["algorithm"].str.partition("[")[0])
+    )
     rows = [
         [code(str(label)), f"{np.exp(np.log(part['ratio']).abs().mean()):.2f}", (part["agreement"] == "agrees").sum()]
         for label, part in cells.groupby("label")

@@ -101,7 +101,8 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
 
 
 def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
-    figure, left = Figure((10, 4.1), layout="constrained"), 0.05
+    figure = Figure((10, 4.1), layout="constrained")
+    left, right = 0.05, 30 * runs["cpu_seconds"].max() + 1  # with room for the longest bar's label
     for axes, dim in zip(figure.subplots(1, 2, sharex=True, sharey=True), (20, 50), strict=True):
         for place, name in enumerate(RUNTIME):
             seconds = runs.loc[(runs["dim"] == dim) & (runs["algorithm"] == name), "cpu_seconds"]
@@ -111,7 +112,6 @@ def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
             mean, count = seconds.mean(), len(seconds)
             axes.barh(place, mean, color=palette.colour(name))
             axes.text(mean, place, f" {float(f'{mean:.3g}'):g} s ({count} run{'s' * (count > 1)})", va="center")
-        right = 30 * runs["cpu_seconds"].max() + 1
         axes.set(xscale="log", xlim=(left, right), xlabel="CPU seconds a run", title=f"n = {dim}")
         axes.set_yticks(range(len(RUNTIME)), RUNTIME)
         axes.set_ylim(len(RUNTIME) - 0.5, -0.5)
