@@ -83,20 +83,22 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
     figure = Figure((5.0 * side + 1.8, 4.5 * side + 0.3), layout="constrained")
     angles, closed = np.linspace(0, 2 * np.pi, len(SPOKES) + 1), [*range(len(SPOKES)), 0]
     shown = gains.reindex(columns=[label for lines in panels.values() for label in lines.values()])
-    floor = max(-150, min(-25, 25 * np.floor(np.nan_to_num(shown.min().min()) / 25)))
+    lowest, highest = np.nan_to_num([shown.min().min(), shown.max().max()]).clip(-1000, 100)
+    floor, top = np.clip(20 * (lowest // 20), -140, -20), max(20, 20 * np.ceil(highest / 20))
     for place, (heading, lines) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(side, side, place, polar=True)
+        axes = figure.add_subplot(side, side, place, projection="polar", theta_direction=-1, rlabel_position=-22.5)
+        axes.set(theta_offset=np.radians(67.5))  # n = 20 on the right, n = 50 on the left, and the scale between them
         axes.plot(np.linspace(0, 2 * np.pi, 100), np.zeros(100), "k--", linewidth=1)
         for colour, (text, label) in zip([style.BLUE, *style.COLOURS], lines.items(), strict=False):
             axes.plot(angles, shown[label].clip(lower=floor).to_numpy()[closed], ".-", color=colour, label=text)
         axes.set_xticks(angles[:-1], [f"{problem}\nn = {dim}" for dim, problem in SPOKES])
-        axes.set(ylim=(floor, 100), title=heading)
-        axes.tick_params(axis="x", pad=12)
+        axes.set_ylim(floor, top)
+        axes.set_title(heading, weight="bold")
+        axes.grid(color="0.88")
+        axes.tick_params(axis="x", pad=19)
         axes.tick_params(axis="y", labelsize=7)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center")
-    figure.suptitle(
-        title + (f"\nvalues below {floor:.0f} are drawn at the centre" if shown.min().min() < floor else ""), size=10
-    )
+    figure.suptitle(title + (f"\nvalues below {floor:.0f} are drawn at the centre" if lowest < floor else ""), size=10)
     return figure
 
 
