@@ -12,8 +12,10 @@ from usea_experiments.report.comparisons import PAPER_PROBLEMS
 from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improvements, lzg_runs
 from usea_experiments.report.paper_tables import select
 
-Finding = tuple[bool, str]
+Finding = tuple[bool | None, str]  # None: the runs cannot decide
 EAS = ["edals", "samso", "fcps"]
+VERDICTS = {True: "holds", False: "**does not hold**", None: "not tested"}
+DRIFT = 2  # the factor by which the reference machine's speed varies between days
 
 
 class MissingRunsError(Exception):
@@ -41,9 +43,9 @@ def claims(runs: pd.DataFrame) -> Iterator[list[str]]:
     for claim, check in checks.items():
         try:
             holds, evidence = check(runs)
-            yield [claim, "holds" if holds else "**does not hold**", evidence]
+            yield [claim, VERDICTS[holds], evidence]
         except MissingRunsError as error:
-            yield [claim, "not tested", f"too few runs of {error}"]
+            yield [claim, VERDICTS[None], f"too few runs of {error}"]
 
 
 def need(runs: pd.DataFrame, labels: list[str], cells: int, least: int = published.RUNS) -> None:
@@ -117,10 +119,15 @@ def beats(runs: pd.DataFrame, winner: str, losers: list[str]) -> Finding:
 
 
 def faster(runs: pd.DataFrame) -> Finding:
-    """With scikit-learn's forest, which is what the paper timed. HEBO's time is with our shortcuts."""
+    """With scikit-learn's forest, which is what the paper timed.
+
+    Our shortcuts speed HEBO up, so its ratio is a lower bound and only Skopt's can refute the claim.
+    """
     labels, runs = ["usea-eda-sklearn_rf", *BO[:2]], lzg_runs(runs).query("dim == 20")
     need(runs, labels, cells=1, least=1)
     seconds = runs.groupby("algorithm")["cpu_seconds"].mean()[labels]
     ratios = seconds[1:] / seconds.iloc[0]
     evidence = f"time over USEA's with scikit-learn's forest: {listed(ratios, '{:.0f}×')} (HEBO with `shortcuts`)"
-    return ratios.min() > 100, evidence
+    if ratios.min() > 100 * DRIFT or ratios["skopt"] < 100 / DRIFT:
+        return ratios.min() > 100, evidence
+    return None, f"too close to call: {evidence}"
