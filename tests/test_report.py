@@ -11,7 +11,7 @@ from helpers import DATA, TINY, run, trace_files
 from playwright.sync_api import sync_playwright
 
 from usea_experiments import summaries, trace
-from usea_experiments.report import paper_figures, paper_tables
+from usea_experiments.report import paper_figures, paper_tables, style
 from usea_experiments.spec import Component, RunSpec
 from usea_experiments.store import Store
 
@@ -184,6 +184,14 @@ def test_presets_run_and_draw():
     run("usea", "experiment=ablation,illustrations", "problem=ackley", "dim=20", "seeds=1")
     assert len(trace_files()) == 4
     assert {"figure1.png", "figure8.pdf", "figure10.png", "table1.tex"} <= set(os.listdir(REPORT / "paper"))
+
+
+@pytest.mark.parametrize(
+    "shown", [paper_figures.RUNTIME, paper_figures.ABLATION, paper_tables.TABLES["table1"][2]], ids=len
+)
+def test_algorithms_that_the_paper_shows_together_differ_in_colour(shown):
+    palette = style.Palette([*style.KNOWN, *shown])
+    assert len({palette.colour(name) for name in shown}) == len(shown)
 
 
 def test_format_1_still_opens():

@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from usea._types import Array
 
+from ..published import PAPER_GP
 from ..stats import ordered
 from ..store import write_atomically
 
@@ -43,6 +44,9 @@ KNOWN = {
     "bot": (BLACK, "--"),
     "usea_al-eda": (TEAL, "--"),
     "usea_ns-eda": (PURPLE, "-"),
+    "usea-eda-sklearn_rf": (SKY, ":"),
+    PAPER_GP: (GREEN, "--"),
+    "usea-eda-xgb": (ORANGE, ":"),
     "random": (GREY, "-"),
 }
 SETTINGS: Any = {
