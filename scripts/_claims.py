@@ -10,7 +10,7 @@ from _markdown import code
 from usea_experiments import published, stats
 from usea_experiments.report.comparisons import PAPER_PROBLEMS
 from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improvements, lzg_runs
-from usea_experiments.report.paper_tables import select
+from usea_experiments.report.paper_tables import SURROGATES, select
 
 Finding = tuple[bool | None, str]  # None: the runs cannot decide
 EAS = ["edals", "samso", "fcps"]
@@ -106,8 +106,7 @@ def best_setting(runs: pd.DataFrame, figure: str, claimed: str) -> Finding:
 
 
 def surrogates_gain(runs: pd.DataFrame) -> Finding:
-    labels = ["usea-eda", published.PAPER_GP, "usea-eda-xgb"]
-    ranks = mean_ranks(runs, 20, labels, stats.PAPER_ROWS).set_axis(["RF", "GP", "XGB"])
+    ranks = mean_ranks(runs, 20, SURROGATES, stats.PAPER_ROWS).set_axis(["RF", "GP", "XGB"])
     return ranks["RF"] > ranks[1:].max(), f"mean ranks: {listed(ranks)}"
 
 
