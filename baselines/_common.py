@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from usea._checks import FallbackWarning, check_choice
-from usea._space import Space
-from usea._types import Array, Objective
+from usea.shared.checks import FallbackWarning, check_choice
+from usea.shared.types import Array, Objective
+from usea.space.box import Space
 
 
 class Spent(BaseException):

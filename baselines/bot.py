@@ -5,8 +5,8 @@ from scipy.linalg import solve_triangular
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 
-from usea._checks import check_flag, check_range, require
-from usea._types import Array, Objective
+from usea.shared.checks import check_flag, check_range, require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted
 

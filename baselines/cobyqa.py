@@ -1,7 +1,7 @@
 """COBYQA (Ragonneau and Zhang), a trust-region method on quadratic models, through scipy."""
 
-from usea._checks import check_range
-from usea._types import Array, Objective
+from usea.shared.checks import check_range
+from usea.shared.types import Array, Objective
 
 from . import scipy
 

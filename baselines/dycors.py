@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from usea._checks import check_flag, require
-from usea._types import Array, Objective
+from usea.shared.checks import check_flag, require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
 

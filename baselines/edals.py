@@ -5,11 +5,11 @@ import contextlib
 import numpy as np
 from scipy.optimize import minimize
 
-from usea._archive import scaled
-from usea._checks import check_count
-from usea._space import latin_hypercube
-from usea._types import Array, Objective
 from usea.operators import EDA, Population
+from usea.shared.checks import check_count
+from usea.shared.types import Array, Objective
+from usea.shared.values import scaled
+from usea.space.designs import latin_hypercube
 
 from ._common import Budgeted, Spent, finite
 

@@ -4,12 +4,11 @@ import contextlib
 
 import numpy as np
 
-from usea._checks import check_choice, check_count, check_range
-from usea._space import latin_hypercube
-from usea._types import Array, Objective
-from usea.operators._de import VARIANTS
-from usea.operators._variation import binomial_crossover, distinct_others, repair
-from usea.surrogates._rbf import squared_distances
+from usea.operators.variation import VARIANTS, binomial_crossover, distinct_others, repair
+from usea.shared.checks import check_choice, check_count, check_range
+from usea.shared.distances import squared_distances
+from usea.shared.types import Array, Objective
+from usea.space.designs import latin_hypercube
 
 from ._common import Budgeted, Spent
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from usea._checks import FallbackWarning, check_flag, require
-from usea._types import Array, Objective
+from usea.shared.checks import FallbackWarning, check_flag, require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, paper_model, replaced
 

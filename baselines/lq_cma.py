@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from usea._checks import check_range, require
-from usea._types import Array, Objective
+from usea.shared.checks import check_range, require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, with_restarts
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from usea._checks import check_choice, require
-from usea._types import Array, Objective
+from usea.shared.checks import check_choice, require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted
 

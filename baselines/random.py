@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from usea._types import Array, Objective
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted
 

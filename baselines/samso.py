@@ -6,11 +6,11 @@ import warnings
 import numpy as np
 from scipy.optimize import minimize
 
-from usea._archive import scaled
-from usea._checks import FallbackWarning, check_count
-from usea._space import latin_hypercube
-from usea._types import Array, Objective
-from usea.operators._variation import distinct_others
+from usea.operators.variation import distinct_others
+from usea.shared.checks import FallbackWarning, check_count
+from usea.shared.types import Array, Objective
+from usea.shared.values import scaled
+from usea.space.designs import latin_hypercube
 from usea.surrogates import RBF
 
 from ._common import Budgeted, Spent, finite

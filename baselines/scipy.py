@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from usea._checks import check_choice
-from usea._types import Array, Objective
+from usea.shared.checks import check_choice
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, with_restarts
 

@@ -1,7 +1,7 @@
 """scikit-optimize with `gp_hedge`, otherwise at the library's defaults."""
 
-from usea._checks import require
-from usea._types import Array, Objective
+from usea.shared.checks import require
+from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, paper_model
 

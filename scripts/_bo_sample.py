@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from _markdown import code, table
 
-from usea_experiments import published, stats
+from usea_experiments.analysis import published, stats
 
 BO = ["hebo", "skopt", "bot"]
 UNREDUCED = "bot[domain_reduction=false]"

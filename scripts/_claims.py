@@ -7,7 +7,7 @@ import pandas as pd
 from _bo_sample import BO
 from _markdown import code
 
-from usea_experiments import published, stats
+from usea_experiments.analysis import published, stats
 from usea_experiments.report.comparisons import PAPER_PROBLEMS
 from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improvements, lzg_runs
 from usea_experiments.report.paper_tables import SURROGATES, select

@@ -8,7 +8,7 @@ from _bo_sample import BO
 from _claims import claims
 from _markdown import code, table
 
-from usea_experiments import published, stats
+from usea_experiments.analysis import published, stats
 from usea_experiments.report.paper_figures import run_counts
 from usea_experiments.report.paper_tables import TABLES, filled, filled_mean_ranks
 

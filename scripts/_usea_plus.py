@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from _markdown import code, table
 
-from usea_experiments import published, stats
+from usea_experiments.analysis import published, stats
 from usea_experiments.report.comparisons import SUITES
 from usea_experiments.report.paper_figures import run_counts
 

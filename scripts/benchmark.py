@@ -21,10 +21,11 @@ import usea
 from usea.problems import classic
 from usea.surrogates import GaussianProcess
 from usea_baselines import samso
-from usea_experiments import overrides, trace
-from usea_experiments.config import Composer
-from usea_experiments.plan import make_plan
-from usea_experiments.sources import Snapshot
+from usea_experiments.planning import overrides
+from usea_experiments.planning.config import Composer
+from usea_experiments.planning.plan import make_plan
+from usea_experiments.planning.sources import Snapshot
+from usea_experiments.storage import trace
 
 BIN = Path(sys.executable).parent
 LZG = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank"]

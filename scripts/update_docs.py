@@ -12,7 +12,7 @@ import _reproduction
 import _usea_plus
 import pandas as pd
 
-from usea_experiments import summaries
+from usea_experiments.storage import summaries
 
 ROOT = Path(__file__).parents[1]
 RUN_TIMES = ROOT / "experiments/data/run_times.csv"

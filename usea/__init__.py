@@ -1,12 +1,12 @@
 """Optimisers for expensive black-box problems. `minimize` is the place to start."""
 
 from . import operators, problems, surrogates
-from ._checks import FallbackWarning
-from ._evaluate import EvaluationError
-from ._minimize import minimize
-from ._optimiser import SpaceExhaustedError
-from ._plus import USEAPlus
-from ._usea import USEA
+from .driving.evaluate import EvaluationError
+from .driving.minimize import minimize
+from .optimisers.base import SpaceExhaustedError
+from .optimisers.plus.optimiser import USEAPlus
+from .optimisers.usea import USEA
+from .shared.checks import FallbackWarning
 
 __version__ = "1.0.0"
 __all__ = [

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import usea
-from usea._checks import unknown
-
-from ..errors import UserError
-from ..store import Store
-from ._shell import run_command, say
+from usea.shared.checks import unknown
+from usea.shared.errors import UserError
+from usea.shared.shell import run_command, say
+from usea_experiments.storage.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,10 +48,11 @@ def report(argv: Sequence[str]) -> int:
     arguments = _parser().parse_args(argv)
     if not arguments.output.is_dir():
         raise UserError(f"there is no folder {arguments.output}; name the output folder of a sweep")
-    from .. import stats, summaries
-    from ..report.build import build_report
-    from ..report.comparisons import Settings
-    from ..report.style import Palette
+    from usea_experiments.analysis import stats
+    from usea_experiments.report.build import build_report
+    from usea_experiments.report.comparisons import Settings
+    from usea_experiments.report.style import Palette
+    from usea_experiments.storage import summaries
 
     store = Store(arguments.output, say)
     runs = summaries.load_runs(store)

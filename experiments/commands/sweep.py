@@ -11,14 +11,14 @@ from pathlib import Path
 import yaml
 
 import usea
-
-from .. import cost, overrides, presets, runner
-from ..config import Composer
-from ..plan import Options, check_algorithms, make_plan
-from ..sources import Snapshot
-from ..spec import RunSpec
-from ..store import Store
-from ._shell import FAILED, run_command, say
+from usea.shared.shell import FAILED, run_command, say
+from usea_experiments.planning import cost, overrides, presets
+from usea_experiments.planning.config import Composer
+from usea_experiments.planning.plan import Options, check_algorithms, make_plan
+from usea_experiments.planning.sources import Snapshot
+from usea_experiments.running import runner
+from usea_experiments.storage.spec import RunSpec
+from usea_experiments.storage.store import Store
 
 EPILOG = """\
 groups (KEY=A,B sweeps over both; KEY.OPTION=VALUE sets an option):
@@ -99,13 +99,13 @@ def sweep(argv: Sequence[str]) -> int:
     store.mark_current(plan)
     results = runner.execute(pending, options, snapshot, store)
     if records := [*stored.values(), *results.records]:
-        from ..terminal import print_table
+        from usea_experiments.report.terminal import print_table
 
         print_table(records)
     for (algorithm, note), runs in sorted(results.notes.items()):
         print(f"Note from {algorithm} in {runs} run(s): {note}")
     if experiment:
-        from ..report.build import build_for_experiment
+        from usea_experiments.report.build import build_for_experiment
 
         print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
     print(f"Traces: {store.runs} (for tables and figures, run: usea-report {shlex.quote(str(store.root))})", flush=True)

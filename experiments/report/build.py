@@ -5,8 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import stats, summaries
-from ..store import Store, write_atomically
+from usea.shared import plotting
+from usea.shared.disk import write_atomically
+from usea_experiments.analysis import stats
+from usea_experiments.storage import summaries
+from usea_experiments.storage.store import Store
+
 from . import style
 from .comparisons import Comparison, Settings, split
 from .figures import comparison_figures
@@ -44,7 +48,7 @@ def build_report(
     for table in paper_tables(runs) if paper else []:
         _write_tables(folder / "paper" / table.name, table.cells, table.grids)
         paper_grids += table.grids
-    with style.styled():
+    with plotting.styled():
         for comparison in comparisons if figures else []:
             for kind, figure in comparison_figures(comparison, palette):
                 pictures[comparison.name, kind] = style.save(figure, folder / "figures" / f"{comparison.name}-{kind}")
@@ -60,7 +64,7 @@ def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
     if with_illustrations:
         from .illustrations import illustrations
 
-        with style.styled():
+        with plotting.styled():
             for name, figure in illustrations():
                 style.save(figure, folder / "paper" / name)
     return folder

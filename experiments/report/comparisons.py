@@ -5,18 +5,17 @@ from functools import cached_property
 
 import pandas as pd
 
-from usea.problems import _bbob, _cec2011, _classic
+from usea.problems import suites
+from usea_experiments.analysis import stats
+from usea_experiments.storage.spec import slug
 
-from .. import stats
-from ..spec import slug
-
-PAPER_PROBLEMS = [name for name in _classic.FUNCTIONS if name != "YLLF13-wide"]
+PAPER_PROBLEMS = suites.PAPER
 SUITES = {
-    "Shifted LZG and YLL": [name + _classic.SHIFTED for name in PAPER_PROBLEMS],
-    "BBOB": _bbob.NAMES,
-    "CEC 2011": list(_cec2011.NUMBERS),
+    "Shifted LZG and YLL": suites.SHIFTED,
+    "BBOB": suites.BBOB,
+    "CEC 2011": suites.CEC2011,
     "LZG and YLL": PAPER_PROBLEMS,
-    "YLLF13 on the wide box": ["YLLF13-wide"],
+    "YLLF13 on the wide box": [suites.WIDE],
     "Other problems": [],
 }
 OWN_DIMENSIONS = "CEC 2011"
@@ -78,10 +77,10 @@ class Comparison:
 
 def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
     suite_of = {name: suite for suite, names in SUITES.items() for name in names}
-    suites = runs["problem"].map(lambda name: suite_of.get(name, "Other problems"))
+    suite_of_run = runs["problem"].map(lambda name: suite_of.get(name, "Other problems"))
     comparisons = []
     for suite in SUITES:
-        part = runs[suites == suite]
+        part = runs[suite_of_run == suite]
         for (budget, dim), group in part.groupby([part["budget"], part["dim"] * (suite != OWN_DIMENSIONS)]):
             title = f"{suite}, {f'n = {dim}, ' if dim else ''}{budget} evaluations"
             comparisons.append(Comparison(title, group, settings))

@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from usea._types import Array
+from usea.shared import plotting
+from usea.shared.types import Array
+from usea_experiments.analysis import stats
+from usea_experiments.storage.summaries import best_so_far
 
-from .. import stats
-from ..summaries import best_so_far
-from . import style
 from .comparisons import Comparison
 from .style import Palette
 
@@ -64,7 +64,7 @@ def convergence(runs: pd.DataFrame, title: str, palette: Palette, band: Band = q
             axes.fill_between(x, lower, upper, color=palette.colour(name), alpha=0.15, linewidth=0)
             axes.plot(x, middle, linewidth=1.3, marker="." if len(x) == 1 else "", **palette.line(name))
             drawn.append(middle)
-        style.value_axis(axes, np.concatenate(drawn))
+        plotting.value_axis(axes, np.concatenate(drawn))
         axes.set_title(problem + (f", n = {dim}" if runs["dim"].nunique() > 1 else ""), y=1.0)
         axes.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 2.5, 5, 10]))
     figure.suptitle(title, y=1 - 0.08 / height)
@@ -103,7 +103,7 @@ def quality_against_time(comparison: Comparison, palette: Palette) -> Figure:
         )
     axes.set(xscale="log", xlim=(seconds.min() / 3, seconds.max() * 10), ylim=(len(ranks) + 0.3, 0.7))
     axes.set(xlabel="CPU seconds a run", ylabel="mean rank (1 is best)", title=comparison.title)
-    style.decades(axes.xaxis)
+    plotting.decades(axes.xaxis)
     return figure
 
 
@@ -122,7 +122,7 @@ def critical_difference(comparison: Comparison, p: float, difference: float, pal
         axes.plot([rank, rank, end], [0, depth, depth], clip_on=False, **palette.line(name))
         axes.text(end, depth, f" {name} ({rank:.2f}) ", ha="right" if left else "left", va="center")
     for level, (i, j) in enumerate(cliques, 1):
-        axes.plot([values[i] - 0.03, values[j] + 0.03], [0.4 * level] * 2, color=style.BLACK, linewidth=3)
+        axes.plot([values[i] - 0.03, values[j] + 0.03], [0.4 * level] * 2, color=plotting.BLACK, linewidth=3)
     axes.set(xlim=(1, count), ylim=(first + half - 0.5, 0), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)

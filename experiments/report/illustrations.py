@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.stats import norm
 
-from usea._types import Array
 from usea.operators import DE, EDA, GA, Operator, Population
+from usea.shared import plotting
+from usea.shared.types import Array
 from usea.surrogates import sklearn_forest
-
-from . import style
 
 WIDTH, SIZE, SAMPLES, SEED = 12.0, 30, 10_000, 1
 LINE = np.linspace(0, WIDTH, 600)
@@ -35,7 +34,10 @@ def _population(x: Array, values: Array) -> Population:
 def _histograms(
     axes: Axes, operator: Operator, evaluated: Population, unevaluated: Population, rng: np.random.Generator
 ) -> None:
-    for others, colour, text in [(unevaluated.head(0), style.ORANGE, "without"), (unevaluated, style.GREEN, "with")]:
+    for others, colour, text in [
+        (unevaluated.head(0), plotting.ORANGE, "without"),
+        (unevaluated, plotting.GREEN, "with"),
+    ]:
         x = WIDTH * operator(evaluated, others, SAMPLES, rng).ravel()
         label = f"{text} un-evaluated: {((x >= BASIN[0]) & (x <= BASIN[1])).mean():.0%} in [6, 10]"
         axes.hist(x, 48, range=(0, WIDTH), color=colour, alpha=0.6, label=label)
@@ -52,9 +54,9 @@ def _offspring_distributions(rng: np.random.Generator) -> Figure:
     evaluated = _population(known, f(known)).head(SIZE)
     figure = Figure((10, 6.5), layout="constrained")
     scene, *panels = figure.subplots(2, 2, sharex=True).flat
-    scene.plot(LINE, f(LINE), color=style.GREY, label="f(x) = -x sin x")
-    scene.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=style.GREEN, label="un-evaluated")
-    scene.plot(WIDTH * evaluated.X, evaluated.f, "<", color=style.ORANGE, label="evaluated")
+    scene.plot(LINE, f(LINE), color=plotting.GREY, label="f(x) = -x sin x")
+    scene.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=plotting.GREEN, label="un-evaluated")
+    scene.plot(WIDTH * evaluated.X, evaluated.f, "<", color=plotting.ORANGE, label="evaluated")
     scene.set(title="The two populations", ylabel="f")
     scene.legend()
     operators: dict[str, Operator] = {"GA": GA(), "DE rand/1": DE(variant="rand/1"), "EDA": EDA()}
@@ -79,17 +81,17 @@ def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
     figure = Figure((10, 6.5), layout="constrained")
     (selection, belief), (histograms, acquisition) = figure.subplots(2, 2, sharex=True)
     for axes in (selection, belief):
-        axes.plot(LINE, f(LINE), color=style.GREY, label="f(x) = -x sin x")
-        axes.plot(LINE, mean, color=style.BLUE, label="forest")
-        axes.plot(observed, f(observed), "o", color=style.VERMILION, label="observed")
-    selection.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=style.GREEN, label="un-evaluated")
+        axes.plot(LINE, f(LINE), color=plotting.GREY, label="f(x) = -x sin x")
+        axes.plot(LINE, mean, color=plotting.BLUE, label="forest")
+        axes.plot(observed, f(observed), "o", color=plotting.VERMILION, label="observed")
+    selection.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=plotting.GREEN, label="un-evaluated")
     belief.fill_between(
-        LINE, mean - deviation, mean + deviation, color=style.BLUE, alpha=0.2, label="spread of its trees"
+        LINE, mean - deviation, mean + deviation, color=plotting.BLUE, alpha=0.2, label="spread of its trees"
     )
     _histograms(histograms, EDA(), evaluated, unevaluated, rng)
-    acquisition.plot(LINE, gain, color=style.BLUE)
-    acquisition.plot(LINE[gain.argmax()], gain.max(), "*", color=style.VERMILION, markersize=12, label="next point")
-    acquisition.axvline(LINE[f(LINE).argmin()], color=style.GREY, linestyle="--", label="minimum of f")
+    acquisition.plot(LINE, gain, color=plotting.BLUE)
+    acquisition.plot(LINE[gain.argmax()], gain.max(), "*", color=plotting.VERMILION, markersize=12, label="next point")
+    acquisition.axvline(LINE[f(LINE).argmin()], color=plotting.GREY, linestyle="--", label="minimum of f")
     acquisition.set(xlabel="x", ylabel="expected improvement")
     selection.set(title="USEA", ylabel="f")
     belief.set(title="Bayesian optimisation")

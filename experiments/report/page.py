@@ -9,8 +9,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .. import stats
-from ..summaries import best_so_far
+from usea_experiments.analysis import stats
+from usea_experiments.storage.summaries import best_so_far
+
 from .comparisons import Comparison
 from .figures import checkpoints, quartiles
 from .grids import Grid, to_html

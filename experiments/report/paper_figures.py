@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from usea._types import Array
 from usea.operators import DE, EDA, GA
-from usea.operators._de import VARIANTS
+from usea.operators.variation import VARIANTS
+from usea.shared import plotting
+from usea.shared.types import Array
+from usea_experiments.analysis import published, stats
 
-from .. import published, stats
 from . import style
 from .figures import convergence
 from .style import Palette
@@ -89,7 +90,7 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
         axes = figure.add_subplot(side, side, place, projection="polar", theta_direction=-1, rlabel_position=-22.5)
         axes.set(theta_offset=np.radians(67.5))  # n = 20 on the right, n = 50 on the left, and the scale between them
         axes.plot(np.linspace(0, 2 * np.pi, 100), np.zeros(100), "k--", linewidth=1)
-        for colour, (text, label) in zip([style.BLUE, *style.COLOURS], lines.items(), strict=False):
+        for colour, (text, label) in zip([plotting.BLUE, *style.COLOURS], lines.items(), strict=False):
             axes.plot(angles, shown[label].clip(lower=floor).to_numpy()[closed], ".-", color=colour, label=text)
         axes.set_xticks(angles[:-1], [f"{problem}\nn = {dim}" for dim, problem in SPOKES])
         axes.set_ylim(floor, top)
@@ -109,7 +110,7 @@ def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
         for place, name in enumerate(RUNTIME):
             seconds = runs.loc[(runs["dim"] == dim) & (runs["algorithm"] == name), "cpu_seconds"]
             if seconds.empty:
-                axes.text(left, place, " not run", va="center", color=style.GREY)
+                axes.text(left, place, " not run", va="center", color=plotting.GREY)
                 continue
             mean, count = seconds.mean(), len(seconds)
             axes.barh(place, mean, color=palette.colour(name))
@@ -117,7 +118,7 @@ def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
         axes.set(xscale="log", xlim=(left, right), xlabel="CPU seconds a run", title=f"n = {dim}")
         axes.set_yticks(range(len(RUNTIME)), RUNTIME)
         axes.set_ylim(len(RUNTIME) - 0.5, -0.5)
-        style.decades(axes.xaxis)
+        plotting.decades(axes.xaxis)
     figure.suptitle(f"Measured time of {published.BUDGET} evaluations on lzg")
     figure.supxlabel(RUNTIME_NOTE, fontsize=8)
     return figure

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .. import published, stats
+from usea_experiments.analysis import published, stats
+
 from .comparisons import PAPER_PROBLEMS, Settings
 from .grids import Grid
 from .tables import lay_out, rank_row

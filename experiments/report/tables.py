@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from .. import stats
-from ..terminal import number
+from usea_experiments.analysis import stats
+
 from .comparisons import Comparison, Settings
 from .grids import Cell, Grid
+from .terminal import number
 
 MAX_COLUMNS = 9
 

@@ -1,6 +1,7 @@
 """Reproduction operators that breed from evaluated and un-evaluated solutions (section 4.2)."""
 
-from .._checks import check_choice
+from usea.shared.checks import check_choice
+
 from ._base import Operator, Population
 from ._de import DE
 from ._eda import EDA

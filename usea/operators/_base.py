@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._types import Array
+from usea.shared.types import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,23 +1,14 @@
 """The DE operator, Algorithm 3."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import check_choice, check_flag, check_range
-from .._types import Array
-from ._base import Population
-from ._variation import REPAIRS, binomial_crossover, distinct_others, polynomial_mutation, repair
+from usea.shared.checks import check_choice, check_flag, check_range
+from usea.shared.types import Array
 
-# Equations 4-8: the mutant from the target x, the best point, five random points r and the scale F.
-VARIANTS: dict[str, Callable[[Array, Array, Array, float | Array], Array]] = {
-    "rand/1": lambda x, best, r, F: r[0] + F * (r[1] - r[2]),
-    "rand/2": lambda x, best, r, F: r[0] + F * (r[1] - r[2] + r[3] - r[4]),
-    "best/1": lambda x, best, r, F: best + F * (r[0] - r[1]),
-    "best/2": lambda x, best, r, F: best + F * (r[0] - r[1] + r[2] - r[3]),
-    "current-to-best/1": lambda x, best, r, F: x + F * (best - x + r[0] - r[1]),
-}
+from ._base import Population
+from .variation import REPAIRS, VARIANTS, binomial_crossover, distinct_others, polynomial_mutation, repair
 
 
 @dataclass(frozen=True)

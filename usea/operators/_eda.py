@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import check_count, check_range
-from .._types import Array
+from usea.shared.checks import check_count, check_range
+from usea.shared.types import Array
+
 from ._base import Population
 
 

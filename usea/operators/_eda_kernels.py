@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from .._types import Array
+from usea.shared.types import Array
 
 
 @njit("f8[:,::1](f8[:,:], i8, f8[:,::1])", cache=True, error_model="numpy")

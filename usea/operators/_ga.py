@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import check_choice, check_range
-from .._types import Array
+from usea.shared.checks import check_choice, check_range
+from usea.shared.types import Array
+
 from ._base import Population
-from ._variation import polynomial_mutation, simulated_binary_crossover
+from .variation import polynomial_mutation, simulated_binary_crossover
 
 
 @dataclass(frozen=True)

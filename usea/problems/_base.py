@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from usea.shared.types import Array
 
 
 @dataclass(frozen=True, eq=False)

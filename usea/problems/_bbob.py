@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._checks import check_choice, check_count, require
-from .._types import Array
+from usea.shared.checks import check_choice, check_count, require
+from usea.shared.types import Array
+
 from ._base import Problem
 
 NAMES = [f"BBOB-f{number:02}" for number in range(1, 25)]

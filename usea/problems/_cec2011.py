@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._checks import check_choice, require
-from .._types import Array
+from usea.shared.checks import check_choice, require
+from usea.shared.types import Array
+
 from ._base import Problem
 
 # name: minionpy's number

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import check_choice, check_count
-from .._types import Array
+from usea.shared.checks import check_choice, check_count
+from usea.shared.types import Array
+
 from . import _functions as f
 from ._base import Problem
 

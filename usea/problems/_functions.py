@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array
+from usea.shared.types import Array
 
 
 def _index(x: Array) -> Array:

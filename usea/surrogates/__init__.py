@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._checks import check_choice
-from .._types import Array
+from usea.shared.checks import check_choice
+from usea.shared.types import Array
+
 from ._forest import RandomForest, sklearn_forest
 from ._gp import GaussianProcess
 from ._rbf import RBF

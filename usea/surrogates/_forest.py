@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._checks import check_count, check_flag
-from .._types import Array
+from usea.shared.checks import check_count, check_flag
+from usea.shared.types import Array
 
 
 @dataclass

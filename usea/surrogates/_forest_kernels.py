@@ -11,7 +11,7 @@ import numpy as np
 from numba import boolean, njit, uint64
 from numba.extending import intrinsic
 
-from .._types import Array
+from usea.shared.types import Array
 
 u64: Any = uint64
 ZERO: Any = np.uint64(0)

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from .._checks import check_choice
-from .._types import Array
+from usea.shared.checks import check_choice
+from usea.shared.distances import squared_distances
+from usea.shared.types import Array
 
 # Each kernel as a function of the squared distance s, and its derivative by s.
 KERNELS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = {
@@ -15,14 +16,6 @@ KERNELS: dict[str, tuple[Callable[[Array], Array], Callable[[Array], Array]]] = 
     "multiquadric": (lambda s: -np.sqrt(s + 1), lambda s: -0.5 / np.sqrt(s + 1)),
 }
 RIDGE = 1e-10  # keeps the system solvable with repeated points, or with fewer points than the tail has terms
-
-
-def squared_distances(A: Array, B: Array) -> Array:
-    """All pairs, by one matrix product. Centre the points first: rounding grows with their norms."""
-    S = A @ (-2 * B.T)
-    S += np.einsum("ij,ij->i", A, A)[:, None]
-    S += np.einsum("ij,ij->i", B, B)
-    return np.maximum(S, 0.0, out=S)
 
 
 @dataclass

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
-from .._checks import check_choice, check_count
-from .._types import Array
+from usea.shared.checks import check_choice, check_count
+from usea.shared.types import Array
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""Statistics of stored runs, and the paper's published values."""

@@ -1,0 +1,44 @@
+"""The cells of Tables 1-3 of the paper. They are its authors' measurements, never ours."""
+
+import functools
+import importlib.resources
+
+import numpy as np
+import pandas as pd
+
+BUDGET, RUNS = 500, 30
+PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which sees unscaled points
+KEY = ["budget", "dim", "problem", "algorithm"]
+
+
+@functools.cache
+def load() -> pd.DataFrame:
+    """As printed: table, dim, problem, algorithm, mean, std, rank, verdict, bound (the box's half-width)."""
+    with (importlib.resources.files("usea_experiments") / "data/published.csv").open("rb") as file:
+        return pd.read_csv(file).fillna({"verdict": ""}).assign(budget=BUDGET)
+
+
+def beside(table: pd.DataFrame) -> pd.DataFrame:
+    """Our cells with `published_mean`, `published_std` and `agreement`, where the paper ran the same cell.
+
+    A cell "agrees" within three combined standard errors; otherwise ours is "better" or "worse". A cell of one run
+    borrows the published deviation.
+    """
+    paper = load().drop_duplicates(KEY)
+    paper = paper.assign(
+        problem=paper["problem"].mask((paper["problem"] == "YLLF13") & (paper["bound"] == 600), "YLLF13-wide")
+    )
+    paper = pd.concat([paper, paper[paper["algorithm"] == "usea-eda-gp"].assign(algorithm=PAPER_GP)])
+    paper = paper[[*KEY, "mean", "std"]].rename(columns={"mean": "published_mean", "std": "published_std"})
+    table = table.merge(paper, on=KEY, how="left")
+    spread = table["std"].fillna(table["published_std"])
+    error = np.hypot(spread / np.sqrt(table["runs"]), table["published_std"] / np.sqrt(RUNS))
+    gap = table["mean"] - table["published_mean"]
+    table["agreement"] = np.select([gap.isna(), gap.abs() <= 3 * error, gap < 0], ["", "agrees", "better"], "worse")
+    return table
+
+
+def compared(table: pd.DataFrame) -> pd.DataFrame:
+    """Only the cells that the paper ran too, as in `beside`, with the `ratio` of our mean to the published one."""
+    table = beside(table).dropna(subset="published_mean")
+    return table.assign(ratio=table["mean"] / table["published_mean"])

@@ -1,0 +1,1 @@
+"""From a command line to a checked list of runs, and what they will cost."""

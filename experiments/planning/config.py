@@ -1,0 +1,153 @@
+"""Compose one job's settings from the Hydra groups and the overrides."""
+
+import contextlib
+import copy
+import importlib.resources
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, cast
+
+import hydra
+import yaml
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from usea.shared.checks import unknown
+from usea.shared.errors import UserError
+
+from .overrides import Override
+
+GROUPS = ("algorithm", "operator", "surrogate", "problem", "dim", "backend", "experiment")
+
+
+@dataclass(frozen=True)
+class Job:
+    """Resolved settings, the same before any value was overridden, and the chosen file of each group."""
+
+    settings: dict[str, Any]
+    defaults: dict[str, Any]
+    choices: dict[str, str]
+    linked: frozenset[str]  # the groups, of operator and surrogate, that the algorithm takes
+
+
+class Composer:
+    """Hydra merges each combination of files once; values, such as any `dim`, are then set on a copy."""
+
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        self._folders = folders
+        self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
+        self.files: dict[str, dict[str, Any]] = {group: {} for group in GROUPS}
+        for folder in folders:
+            if not folder.is_dir():
+                raise UserError(f"--config-dir {folder} is not a folder")
+        for root in [importlib.resources.files("usea_conf"), *folders]:
+            for group, files in self.files.items():
+                for file in sorted((root / group).iterdir(), key=str) if (root / group).is_dir() else []:
+                    name = file.name.removesuffix(".yaml")
+                    if name in files:
+                        raise UserError(f"{file} has the name of another {group}; rename it")
+                    if name != file.name:
+                        files[name] = file
+
+    @cached_property
+    def members(self) -> dict[str, tuple[str, str]]:
+        """For each function of a suite, by the name to type (ackley, bbob_f01): its suite and its label."""
+        members: dict[str, tuple[str, str]] = {}
+        for suite, file in self.files["problem"].items():
+            with contextlib.suppress(yaml.YAMLError, AttributeError):  # reported if that file is chosen
+                names = yaml.safe_load(file.read_bytes()).get("name")
+                members |= {_typed(name): (suite, name) for name in names} if isinstance(names, list) else {}
+        return members
+
+    def compose(self, overrides: dict[str, Override]) -> Job:
+        groups, values = self._separate(overrides)
+        with _explained():
+            composed, choices = self._compose(groups)
+            config = copy.deepcopy(composed)
+            # Defaults follow these two, so a setting that depends on them does not show in the label.
+            for override in (values.pop(key) for key in ("dim", "budget") if key in values):
+                _apply(config, override)
+            defaults = _resolve(config)
+            for override in values.values():
+                _apply(config, override)
+            raw = cast(dict[str, Any], OmegaConf.to_container(config))["algorithm"]
+            linked = frozenset(group for group in ("operator", "surrogate") if f"${{{group}}}" in raw.values())
+            return Job(_resolve(config), defaults, choices, linked)
+
+    def _separate(self, overrides: dict[str, Override]) -> tuple[tuple[str, ...], dict[str, Override]]:
+        groups, values = [], {}
+        for key, override in overrides.items():
+            name = override.values[0]
+            if key not in GROUPS or (key == "dim" and not (isinstance(name, str) and name in self.files[key])):
+                values[key] = override
+                continue
+            if key == "problem" and str(name) not in self.files[key]:
+                name = _typed(name)
+                if name not in self.files[key] and name in self.members:
+                    name, label = self.members[name]
+                    values["problem.name"] = Override("problem.name", "", [label])
+            if str(name) not in self.files[key]:
+                single = [member for member in self.members if "shifted" not in member and "bbob" not in member]
+                raise UserError(unknown(key, override.values[0], [*self.files[key], *(single * (key == "problem"))]))
+            groups.append(f"{key}={json.dumps(str(name), ensure_ascii=False)}")
+        return tuple(sorted(groups)), values
+
+    def _compose(self, groups: tuple[str, ...]) -> tuple[DictConfig, dict[str, str]]:
+        if groups not in self._composed:
+            path = json.dumps([f"file://{folder}" for folder in self._folders], ensure_ascii=False)
+            try:
+                with hydra.initialize_config_module("usea_conf", version_base="1.3"):
+                    config = hydra.compose("config", [*groups, f"hydra.searchpath={path}"], return_hydra_config=True)
+            except UnicodeDecodeError as error:  # which does not name the file
+                files = (file for files in self.files.values() for file in files.values())
+                culprit = next((file for file in files if error.object in file.read_bytes()), "a config file")
+                raise UserError(f"{culprit} is not UTF-8 text; save it as UTF-8") from None
+            choices = {group: config.hydra.runtime.choices[group] for group in GROUPS}
+            OmegaConf.set_struct(config, False)
+            del config["hydra"]
+            for group in ("algorithm", "problem"):
+                if not isinstance(config.get(group), DictConfig):
+                    raise UserError(f"the {group} config {choices[group]} must hold keys, `_target_` among them")
+            self._composed[groups] = config, choices
+        return self._composed[groups]
+
+
+def _typed(name: object) -> str:
+    return str(name).lower().replace("-", "_")
+
+
+def _resolve(config: DictConfig) -> dict[str, Any]:
+    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
+
+
+def _apply(config: DictConfig, override: Override) -> None:
+    *parents, leaf = parts = override.key.split(".")
+    node = config
+    for depth, part in enumerate(parts):
+        keys = [str(key) for key in node] if isinstance(node, DictConfig) else []
+        if part not in keys:
+            if override.prefix == "+" and depth and isinstance(node, DictConfig):
+                break
+            choices = [".".join([*parts[:depth], key]) for key in keys if not key.startswith("_")]
+            raise UserError(unknown("key", override.key, choices + ["experiment"] * (depth == 0)))
+        if depth < len(parents):
+            node = node[part]
+    if override.prefix != "~":
+        OmegaConf.update(config, override.key, override.values[0], force_add=True)
+    elif parents and parents[0] != "backend":
+        del node[leaf]
+    else:
+        raise UserError(f"{override.key} cannot be deleted")
+
+
+@contextlib.contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
+        text = " ".join(str(error).split("\n\n")[0].split())
+        raise UserError(f"cannot read the configuration: {text}") from None

@@ -1,0 +1,67 @@
+"""Command-line overrides, in Hydra's grammar, and the jobs that a sweep over them makes."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override as HydraOverride
+from hydra.errors import HydraException
+
+from usea.shared.errors import UserError
+
+from .limits import MAX_JOBS
+
+# These apply to the sweep as a whole, so they take one value.
+SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "backend")
+
+
+class Override(NamedTuple):
+    """`prefix` is "", "+" (add the key) or "~" (delete it). A sweep has several values."""
+
+    key: str
+    prefix: str
+    values: list[Any]
+
+
+def parse(arguments: Sequence[str]) -> dict[str, Override]:
+    overrides, parser = {}, OverridesParser.create()
+    for argument in arguments:
+        if argument.startswith("output=") and argument[7:8] not in "'\"":  # a path needs no Hydra quoting
+            overrides["output"] = Override("output", "", [argument[7:]])
+            continue
+        try:
+            parsed = parser.parse_overrides([argument])[0]
+        except HydraException:
+            raise UserError(
+                f"cannot read {argument!r}: write KEY=VALUE, KEY=A,B for a sweep or KEY=[A,B] for a list"
+            ) from None
+        key = parsed.key_or_group
+        prefix = "~" if parsed.is_delete() else "+" if parsed.is_add() or parsed.is_force_add() else ""
+        values = _sweep(parsed, argument) if parsed.is_sweep_override() else [parsed.value()]
+        if len(values) != 1 and key.partition(".")[0] in SINGLE:
+            hint = ": a count (seeds=30) or a list (seeds=[3,7])" if key == "seeds" else ""
+            raise UserError(f"{key} takes one value{hint}, got {argument!r}")
+        if not values:
+            raise UserError(f"{argument!r} has no values")
+        overrides[key] = Override(key, prefix, values)
+    return overrides
+
+
+def _sweep(parsed: HydraOverride, argument: str) -> list[Any]:
+    try:
+        values = list(itertools.islice(parsed.sweep_iterator(), MAX_JOBS + 1))
+    except HydraException:
+        raise UserError(f"cannot sweep over {argument!r}: list the values or use range(start,stop)") from None
+    return [HydraOverride._convert_value(value) for value in values]
+
+
+def count_jobs(overrides: dict[str, Override]) -> int:
+    return math.prod(len(override.values) for override in overrides.values())
+
+
+def jobs(overrides: dict[str, Override]) -> Iterator[dict[str, Override]]:
+    """Every combination, as overrides of one value each."""
+    for values in itertools.product(*(override.values for override in overrides.values())):
+        yield {key: overrides[key]._replace(values=[value]) for key, value in zip(overrides, values, strict=True)}

@@ -1,0 +1,155 @@
+"""From jobs to one checked, de-duplicated list of runs."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from usea.shared.checks import MissingLibraryError, check_choice, check_count, check_flag, check_range, require
+from usea.shared.errors import UserError
+from usea_experiments.storage.spec import Component, RunSpec
+
+from . import limits, overrides
+from .config import Composer, Job
+from .labels import algorithm_label, problem_label
+from .overrides import Override
+from .sources import OURS, Snapshot
+from .targets import make_problem, make_solver, target_names
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a plan is run. None of this changes a result."""
+
+    output: Path
+    n_jobs: int
+    timeout: float | None
+    dry_run: bool
+    costly: bool
+    backend: dict[str, Any]
+
+    @classmethod
+    def parse(cls, settings: dict[str, Any]) -> "Options":
+        from joblib import cpu_count
+
+        n_jobs = cpu_count() if settings["n_jobs"] in (None, -1) else settings["n_jobs"]
+        backend = settings["backend"]
+        with _explained():
+            check_count("n_jobs", n_jobs, 1, limits.MAX_WORKERS)
+            check_flag("dry_run", settings["dry_run"])
+            check_flag("costly", settings["costly"])
+            if settings["timeout"] is not None:
+                check_range("timeout", settings["timeout"], 0.001, 1e9)
+            if settings["output"] in (None, ""):
+                raise ValueError("output must name a folder")
+            check_choice("backend.name", backend.get("name"), ["local", "dask"])
+            if backend["name"] == "dask":
+                check_count("backend.jobs", backend["jobs"])
+                if backend["address"] and backend["cluster"]:
+                    raise ValueError("set backend.address or backend.cluster, not both")
+                require("distributed", "dask")
+        output = Path(str(settings["output"])).expanduser()
+        return cls(output, n_jobs, settings["timeout"], settings["dry_run"], settings["costly"], backend)
+
+
+def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapshot: Snapshot) -> list[RunSpec]:
+    """Seed by seed, so that an interrupted sweep has covered every cell and its pace predicts the rest."""
+    if sum(map(overrides.count_jobs, sweeps)) > limits.MAX_JOBS:
+        raise UserError(f"the sweep has more than {limits.MAX_JOBS:,} combinations of values, the limit; split it")
+    cells: list[tuple[Component, Component, int, int, Sequence[int]]] = []
+    total = 0
+    for sweep in sweeps:
+        for index, values in enumerate(overrides.jobs(sweep)):
+            job = composer.compose(values)
+            dim, budget, seeds = _sizes(job.settings)
+            algorithm = _component(algorithm_label(job), job.settings["algorithm"], snapshot)
+            problems = list(_problems(job, snapshot))
+            total += len(problems) * len(seeds)
+            if total + (overrides.count_jobs(sweep) - index - 1) * len(seeds) > limits.MAX_RUNS:
+                raise UserError(f"the plan has more than {limits.MAX_RUNS:,} runs, the limit; split it")
+            cells += [(algorithm, problem, dim, budget, seeds) for problem in problems]
+    own_dims: dict[tuple[str, int], int] = {}
+    specs = {}
+    for algorithm, problem, dim, budget, seeds in cells:
+        if (problem.id, dim) not in own_dims:
+            with _explained(f"problem {problem.label}"):
+                own_dims[problem.id, dim] = make_problem(problem.settings, dim, max(seeds)).dim
+                _check_size(own_dims[problem.id, dim], budget)
+        dim = own_dims[problem.id, dim]
+        for seed in seeds:
+            specs[algorithm.id, problem.id, dim, budget, seed] = RunSpec(algorithm, problem, dim, budget, seed)
+    return sorted(specs.values(), key=lambda spec: spec.seed)
+
+
+class _Reached(BaseException):
+    """An algorithm got as far as its first evaluation."""
+
+
+def check_algorithms(plan: Sequence[RunSpec]) -> None:
+    """Find missing libraries and bad options before any run starts.
+
+    Ours are started and stopped at their first evaluation. A user's own is only imported and held against its
+    signature, because its code may do anything.
+    """
+
+    def stop(x: object) -> NoReturn:
+        raise _Reached
+
+    for spec in {spec.algorithm.id: spec for spec in plan}.values():
+        settings = spec.algorithm.settings
+        with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached):
+            solve = make_solver(settings)
+            if settings["_target_"].partition(".")[0] in OURS:
+                with warnings.catch_warnings(action="ignore"):
+                    solve(stop, np.tile([0.0, 1.0], (spec.dim, 1)), spec.budget, spec.seed)
+
+
+def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:
+    dim, budget, seeds, first = (settings[key] for key in ("dim", "budget", "seeds", "first_seed"))
+    with _explained():
+        check_count("dim", dim, 2, limits.MAX_DIM)
+        check_count("budget", budget, 1, limits.MAX_BUDGET)
+        _check_size(dim, budget)
+        if isinstance(seeds, list) and seeds:
+            for seed in seeds:
+                check_count("each of seeds", seed, 0, limits.MAX_SEED)
+            return dim, budget, seeds
+        check_count("seeds (a count, or a list such as [3,7])", seeds, 1, limits.MAX_RUNS)
+        check_count("first_seed", first, 0, limits.MAX_SEED - seeds)
+    return dim, budget, range(first, first + seeds)
+
+
+def _check_size(dim: int, budget: int) -> None:
+    if dim > limits.MAX_DIM or dim * budget > limits.MAX_TRACE_NUMBERS:
+        raise ValueError(
+            f"dim={dim} with budget={budget} is past the limits: dim {limits.MAX_DIM:,}, "
+            f"dim × budget {limits.MAX_TRACE_NUMBERS:,}"
+        )
+
+
+def _problems(job: Job, snapshot: Snapshot) -> Iterator[Component]:
+    """A suite is a problem config whose `name` is a list."""
+    settings = job.settings["problem"]
+    suite = isinstance(settings.get("name"), list)
+    for member in [settings | {"name": name} for name in settings["name"]] if suite else [settings]:
+        yield _component(problem_label(job, member), member, snapshot)
+
+
+def _component(label: str, settings: dict[str, Any], snapshot: Snapshot) -> Component:
+    return Component(label, settings, snapshot.take(list(target_names(settings))))
+
+
+@contextlib.contextmanager
+def _explained(subject: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:  # a user's file can raise anything when it is imported
+        plain = isinstance(error, ValueError | TypeError | MissingLibraryError)
+        cause = str(error) if plain else f"{type(error).__name__}: {error}"
+        if isinstance(error, ModuleNotFoundError):
+            cause += " (looked among the installed packages, in the working folder and in --config-dir)"
+        raise UserError(f"{subject}: {cause}" if subject else cause) from None

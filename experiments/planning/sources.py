@@ -1,0 +1,99 @@
+"""A snapshot of the user's own Python files.
+
+Runs import from the snapshot, not from the disk. So a cluster needs no shared disk, and an edit during a sweep cannot
+put new code's results under the old code's name.
+"""
+
+import ast
+import importlib.abc
+import importlib.machinery
+import importlib.util
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from usea.shared.errors import UserError
+from usea_experiments.storage.spec import digest
+
+OURS = ("usea", "usea_baselines", "usea_conf", "usea_experiments")
+
+
+class Source(NamedTuple):
+    path: str
+    text: str
+
+
+@dataclass
+class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    folders: Sequence[Path]
+    modules: dict[str, Source] = field(default_factory=dict)
+
+    def install(self) -> None:
+        sys.meta_path.insert(0, self)
+        sys.path.extend(map(str, self.folders))  # for imports that only show at run time
+
+    def take(self, targets: Sequence[str]) -> str:
+        """Add the files behind these dotted names, and the local files that they import. Returns their digest."""
+        found: dict[str, str] = {}
+        queue = [prefix for target in targets for prefix in _prefixes(target)]
+        while queue:
+            name = queue.pop()
+            if name not in found and (source := self.modules.get(name) or self._read(name)):
+                self.modules[name], found[name] = source, source.text
+                queue.extend(_imports(name, source))
+        return digest(found) if found else ""
+
+    def _read(self, name: str) -> Source | None:
+        top = name.partition(".")[0]
+        if top in OURS or top in sys.stdlib_module_names:
+            return None
+        elsewhere = [entry for entry in sys.path if Path(entry).resolve() not in self.folders]
+        installed = importlib.machinery.PathFinder.find_spec(top, elsewhere)
+        if installed and installed.origin and {"site-packages", "dist-packages"} & set(Path(installed.origin).parts):
+            return None
+        for folder in [*self.folders, *map(Path, elsewhere)] if installed and installed.origin else self.folders:
+            base = folder.joinpath(*name.split("."))
+            for path in (base / "__init__.py", base.with_name(base.name + ".py")):
+                if path.is_file():
+                    try:
+                        return Source(str(path), importlib.util.decode_source(path.read_bytes()))
+                    except (OSError, SyntaxError, UnicodeError) as error:
+                        raise UserError(f"cannot read {path}: {error}") from None
+            if base.is_dir() and any(base.glob("*.py")):
+                return Source(str(base / "__init__.py"), "")
+        return None
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> importlib.machinery.ModuleSpec | None:
+        if name not in self.modules:
+            return None
+        file = Path(self.modules[name].path)
+        inside = [str(file.parent)] if file.name == "__init__.py" else None
+        return importlib.util.spec_from_file_location(name, file, loader=self, submodule_search_locations=inside)
+
+    def exec_module(self, module: ModuleType) -> None:
+        source = self.modules[module.__name__]
+        exec(compile(source.text, source.path, "exec"), module.__dict__)
+
+
+def _prefixes(name: str) -> list[str]:
+    parts = name.split(".")
+    return [".".join(parts[:end]) for end in range(1, len(parts) + 1) if all(map(str.isidentifier, parts[:end]))]
+
+
+def _imports(name: str, source: Source) -> Iterator[str]:
+    try:
+        tree = ast.parse(source.text)
+    except SyntaxError as error:
+        raise UserError(f"{source.path}, line {error.lineno}: {error.msg}") from None
+    package = name.split(".")[: None if source.path.endswith("__init__.py") else -1]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            for alias in node.names:
+                yield from _prefixes(alias.name)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else []
+            for alias in node.names:
+                yield from _prefixes(".".join([*base, *filter(None, [node.module]), alias.name]))

@@ -1,0 +1,167 @@
+"""Runs happen in child processes, so that a crash or a hang costs one run and nothing else.
+
+A thread of the joblib pool, or of a Dask worker, supervises one long-lived child. A process pool would not do: it
+breaks as a whole when one member dies, and cannot end a single task.
+"""
+
+import contextlib
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from typing import IO, Any, cast
+
+import numpy as np
+
+import usea
+from usea_experiments.planning.sources import Snapshot
+from usea_experiments.storage import trace
+from usea_experiments.storage.spec import RunSpec
+
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
+)
+# glibc otherwise hands every large temporary array back to the kernel, a quarter of some libraries' time.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+START_UP = 300.0  # seconds for imports and compilation, which `timeout` does not count
+
+
+@dataclass(frozen=True)
+class Context:
+    """What all runs of one sweep share."""
+
+    token: str
+    snapshot: Snapshot
+    timeout: float | None
+    version: str = usea.__version__
+
+
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    details: str = ""
+    partial: bytes | None = None
+
+
+class Sandbox:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._spool, self._crash = (tempfile.TemporaryFile(buffering=0) for _ in range(2))  # noqa: SIM115
+        shared = [self._spool.fileno(), self._crash.fileno()]
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.worker", *map(str, [os.getpid(), *shared])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            pass_fds=shared,
+            env=KEEP_MEMORY | os.environ | ONE_THREAD,
+            process_group=0,  # a group of its own, to be killed with all that it starts
+        )
+        self._greeting = pickle.dumps(snapshot)
+
+    def run(self, spec: RunSpec, timeout: float | None) -> bytes | Failure:
+        self._spool.truncate(0)
+        self._spool.seek(0)
+        try:
+            self._send(self._greeting + pickle.dumps(spec))
+            self._greeting = b""
+            status, payload = self._receive(timeout and max(timeout, START_UP))
+            if status == "started":
+                status, payload = self._receive(timeout)
+        except TimeoutError:
+            self.process.send_signal(signal.SIGUSR1)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(1)
+            status, payload = "lost", f"timed out after {timeout:g} s"
+        except (EOFError, OSError, pickle.UnpicklingError):
+            status, payload = "lost", f"its worker died ({self._cause_of_death()})"
+        if status in ("stuck", "lost"):
+            self.kill()
+        if status in ("stuck", "finished"):
+            return payload
+        if status == "lost":
+            payload = payload, f"{payload}\n\n{_contents(self._crash).decode(errors='replace')}"
+        return Failure(payload[0], payload[1], self._partial_trace(spec))
+
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+    def _send(self, data: bytes) -> None:
+        while data:
+            data = data[cast(IO[bytes], self.process.stdin).write(data) :]
+
+    def _receive(self, timeout: float | None) -> Any:
+        pipe, poller = cast(IO[bytes], self.process.stdout), select.poll()
+        poller.register(pipe, select.POLLIN)
+        deadline = time.monotonic() + (timeout or np.inf)
+        while not poller.poll(1000 * min(1.0, max(deadline - time.monotonic(), 0))):
+            if self.process.poll() is not None:  # a forked helper of the dead worker can hold the pipe open
+                raise EOFError
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+        return pickle.loads(_read_exactly(pipe, int.from_bytes(_read_exactly(pipe, 8))))
+
+    def _cause_of_death(self) -> str:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(5)
+        code = self.process.returncode
+        if code is None or code >= 0:
+            return f"exit code {code}"
+        return f"signal {-code}, {signal.strsignal(-code)}" + ("; out of memory?" if code == -signal.SIGKILL else "")
+
+    def _partial_trace(self, spec: RunSpec) -> bytes | None:
+        data, width = _contents(self._spool), spec.dim + 2
+        rows = np.frombuffer(data, count=len(data) // (8 * width) * width).reshape(-1, width)
+        return trace.encode(spec, rows, 0.0, {}, status="failed") if len(rows) else None
+
+
+def _contents(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    return file.read()
+
+
+def _read_exactly(pipe: IO[bytes], size: int) -> bytearray:
+    data = bytearray()
+    while len(data) < size:
+        if not (chunk := pipe.read(min(size - len(data), 1 << 20))):
+            raise EOFError
+        data += chunk
+    return data
+
+
+# One sandbox for each sweep and thread. It is module state because Dask calls `run` as a plain function.
+_lock = threading.Lock()
+_sandboxes: dict[tuple[str, int], Sandbox] = {}
+_closed: set[str] = set()
+
+
+def run(spec: RunSpec, context: Context) -> bytes | Failure:
+    """The run's trace, or why there is none."""
+    if context.version != usea.__version__:
+        return Failure(f"the worker has USEA {usea.__version__} and the sweep {context.version}")
+    key = context.token, threading.get_ident()
+    with _lock:
+        if context.token in _closed:
+            return Failure("the sweep was stopped")
+        if key not in _sandboxes or _sandboxes[key].process.poll() is not None:
+            try:
+                _sandboxes[key] = Sandbox(context.snapshot)
+            except OSError as error:
+                return Failure(f"its worker could not start ({error})")
+        sandbox = _sandboxes[key]
+    return sandbox.run(spec, context.timeout)
+
+
+def close(token: str) -> None:
+    """End every process of this sweep, and start no more."""
+    with _lock:
+        _closed.add(token)
+        for key in [key for key in _sandboxes if key[0] == token]:
+            _sandboxes.pop(key).kill()

@@ -1,0 +1,127 @@
+"""The output folder: finished runs, failed ones and files that were set aside.
+
+Nothing in it is an index, so two sweeps can share it and copies of it merge.
+"""
+
+import contextlib
+import json
+import os
+import re
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from usea.shared.disk import write_atomically
+from usea.shared.errors import UserError
+
+from . import trace
+from .spec import Record, RunSpec
+
+TRACE_NAME = re.compile(r".+-\d+d-seed\d+-[0-9a-f]{16}\.parquet")
+ABANDONED_AFTER = 3600  # seconds, after which a temporary file can only be a killed sweep's
+CURRENT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Store:
+    root: Path
+    say: Callable[[str], None]
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    def check_writable(self) -> None:
+        probe = self.runs / f".{uuid.uuid4().hex}.tmp"
+        try:
+            self.runs.mkdir(parents=True, exist_ok=True)
+            probe.touch()
+            probe.unlink()
+        except OSError as error:
+            raise UserError(f"cannot write to output={self.root}: {error.strerror}. Choose another folder.") from None
+
+    def files(self) -> Iterator[Path]:
+        for folder, subfolders, names in os.walk(self.runs):
+            subfolders.sort()
+            yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+
+    def finished(self, plan: Iterable[RunSpec], repair: bool) -> dict[str, Record]:
+        """The plan's runs that are stored whole. Damaged files are named and, with `repair`, set aside."""
+        wanted = {str(self.runs / spec.name): spec.id for spec in plan}
+        records, damaged = {}, []
+        for path in self.files():
+            expected = wanted.get(str(path))
+            if expected is None and TRACE_NAME.fullmatch(path.name):
+                continue  # another sweep's run: opening all of them would make small sweeps slow in a large store
+            try:
+                record = trace.read(path)[0]
+            except FileNotFoundError:
+                continue
+            except trace.DamagedError as error:
+                damaged.append((path, str(error)))
+                continue
+            if record.id == expected:
+                records[record.id] = record
+            elif expected:
+                damaged.append((path, "the trace of another run"))
+        for path, reason in damaged:  # only now: a newer format, met anywhere above, must leave all as it is
+            self.say(f"{path}: {reason}; " + (f"moved to {self.set_aside(path)}" if repair else "would be set aside"))
+        return records
+
+    def lookup(self, spec: RunSpec) -> bytes | None:
+        """The run's trace, if another sweep has stored it since the plan was made."""
+        with contextlib.suppress(OSError, trace.DamagedError):
+            data = (self.runs / spec.name).read_bytes()
+            if trace.read(data)[0].id == spec.id:
+                return data
+        return None
+
+    def set_aside(self, path: Path) -> Path:
+        destination = self.root / "set_aside" / f"{path.relative_to(self.runs)}.{uuid.uuid4().hex[:6]}"
+        try:
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            path.rename(destination)
+        except FileNotFoundError:
+            pass  # another sweep was quicker
+        except OSError as error:
+            raise UserError(f"cannot set the damaged file {path} aside: {error.strerror}") from None
+        return destination
+
+    def remove_abandoned(self) -> None:
+        for path in self.runs.glob("*/.*.tmp"):
+            with contextlib.suppress(OSError):
+                if time.time() - path.stat().st_mtime > ABANDONED_AFTER:
+                    path.unlink()
+
+    def save(self, spec: RunSpec, data: bytes) -> None:
+        write_atomically(self.runs / spec.name, data)
+        for path in self._failure_paths(spec):
+            path.unlink(missing_ok=True)
+
+    def save_failure(self, spec: RunSpec, details: str, partial: bytes | None) -> Path:
+        report, evaluations = self._failure_paths(spec)
+        write_atomically(report, f"{spec}\n\n{details}\n".encode(errors="replace"))
+        if partial:
+            write_atomically(evaluations, partial)
+        return report
+
+    def _failure_paths(self, spec: RunSpec) -> tuple[Path, Path]:
+        path = self.root / "failed" / spec.name
+        return path.with_suffix(".txt"), path
+
+    def current(self) -> dict[str, dict[str, str]]:
+        """For algorithms and problems: the variant that the last sweep used under each label. Only a hint."""
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads((self.root / "current.json").read_bytes())
+            return {kind: dict(stored[kind]) for kind in ("algorithm", "problem")}
+        return {"algorithm": {}, "problem": {}}
+
+    def mark_current(self, plan: Iterable[RunSpec]) -> None:
+        before, current = self.current(), self.current()
+        for spec in plan:
+            current["algorithm"][spec.algorithm.label] = spec.algorithm.id
+            current["problem"][spec.problem.label] = spec.problem.id
+        if current != before:
+            write_atomically(self.root / "current.json", json.dumps({"format": CURRENT_FORMAT} | current).encode())

@@ -1,0 +1,112 @@
+"""Summaries: each run's result, time and best-so-far curve without its points, small enough to commit.
+
+`load_runs` is how analysis sees a store: summaries and traces, merged.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from usea.shared.disk import write_atomically
+from usea.shared.errors import UserError
+from usea.shared.types import Array
+
+from . import trace
+from .spec import Record, digest, slug
+from .store import Store
+
+FORMAT = 1
+KEY = b"usea-summary"
+COLUMNS = [*Record._fields, "steps", "curve"]
+DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
+
+
+def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
+    """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`."""
+    rows = []
+    for path in store.files():
+        try:
+            record, _, best = trace.read(path, curve=curves)
+            rows.append((*record, *(_improvements(best) if best is not None else (None, None))))
+        except trace.DamagedError as error:
+            store.say(f"{path}: {error}; left out")
+        except FileNotFoundError:
+            continue
+    frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
+    frames += read_summaries(store.root)
+    if not frames:
+        return pd.DataFrame(columns=COLUMNS).astype({"best": float})
+    return pd.concat(frames, ignore_index=True).drop_duplicates("id", ignore_index=True)
+
+
+def read_summaries(root: Path) -> list[pd.DataFrame]:
+    return [_read(path) for path in sorted((root / "summaries").glob("[!.]*.parquet"))]
+
+
+def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False) -> pd.DataFrame:
+    """Runs of older code or settings under the same label are left out, or kept under `label@version`."""
+    hints = store.current()
+    for kind in ("algorithm", "problem"):
+        ids = f"{kind}_id"
+        newest = runs.sort_values("finished").groupby(kind)[ids].last().to_dict()
+        present = set(runs[ids])
+        current = newest | {label: version for label, version in hints[kind].items() if version in present}
+        stale = runs[ids] != runs[kind].map(current)
+        if keep_stale:
+            runs = runs.assign(**{kind: runs[kind].mask(stale, runs[kind] + "@" + runs[ids].str[:6])})
+            continue
+        for label, count in runs[stale].groupby(kind).size().items():
+            store.say(f"Left out {count} stale run(s) of {label}, from other code or settings; --stale shows them.")
+        runs = runs[~stale]
+    return runs.reset_index(drop=True)
+
+
+def save(runs: pd.DataFrame, store: Store) -> Path:
+    """One file an algorithm. The same runs give the same bytes, so a file changes in git only when it has grown."""
+    folder = store.root / "summaries"
+    for label, part in runs.groupby("algorithm"):
+        part = part.sort_values(["problem", "dim", "budget", "seed", "id"])
+        table = pa.Table.from_pandas(part[COLUMNS], _schema(), preserve_index=False)
+        sink = pa.BufferOutputStream()
+        pq.write_table(
+            table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT})}),
+            sink,
+            compression="zstd",
+            compression_level=15,
+            use_dictionary=["algorithm", "algorithm_id", "problem", "problem_id"],
+            column_encoding={"curve.list.element": "BYTE_STREAM_SPLIT", "steps.list.element": "DELTA_BINARY_PACKED"},
+            write_page_checksum=True,
+        )
+        write_atomically(folder / f"{slug(str(label))}-{digest(label)[:6]}.parquet", sink.getvalue().to_pybytes())
+    return folder
+
+
+def best_so_far(runs: pd.DataFrame, evaluations: Array) -> Array:
+    """Shape (runs, evaluations); infinite before a run's first finite value."""
+    pairs = zip(runs["steps"], runs["curve"], strict=True)
+    return np.array([np.append(np.inf, curve)[steps.searchsorted(evaluations, "right")] for steps, curve in pairs])
+
+
+def _improvements(best: Array) -> tuple[Array, Array]:
+    rounded = ((best.view(np.uint64) + (1 << DROPPED_BITS - 1)) >> DROPPED_BITS << DROPPED_BITS).view(float)
+    steps = np.flatnonzero(rounded < np.append(np.inf, rounded[:-1]))
+    return (steps + 1).astype(np.int32), rounded[steps]
+
+
+def _schema() -> pa.Schema:
+    types = {str: pa.string(), int: pa.int64(), float: pa.float64()}
+    fields = [(name, types[kind]) for name, kind in Record.__annotations__.items()]
+    return pa.schema([*fields, ("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))])
+
+
+def _read(path: Path) -> pd.DataFrame:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            trace.check_format(path, "summary", json.loads(file.metadata.metadata[KEY])["format"], FORMAT)
+            return file.read().to_pandas()[COLUMNS]
+    except trace.DAMAGE:
+        raise UserError(f"{path} is damaged or not a summary; restore it or move it away") from None

@@ -1,0 +1,131 @@
+"""The trace: one parquet file a run, one row an evaluation. docs/formats.md describes it."""
+
+import functools
+import importlib.metadata
+import json
+import math
+import platform
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from usea.shared.errors import UserError
+from usea.shared.types import Array
+
+from .spec import Record, RunSpec
+
+FORMAT = 1
+KEY = b"usea"
+PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
+    bayesian-optimization cma soogo optuna ioh minionpy""".split()  # noqa: SIM905
+DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
+
+
+class DamagedError(Exception):
+    """A file is not a whole trace."""
+
+
+def encode(spec: RunSpec, rows: Array, cpu_seconds: float, notes: dict[str, int], status: str = "finished") -> bytes:
+    """`rows` has the columns seconds, f and then x."""
+    count, seconds, f = len(rows), rows[:, 0].copy(), rows[:, 1].copy()
+    best = np.minimum.accumulate(np.where(np.isfinite(f), f, np.inf))
+    header = {
+        "format": FORMAT,
+        "status": status,
+        "id": spec.id,
+        "algorithm": {"id": spec.algorithm.id} | _fields(spec.algorithm),
+        "problem": {"id": spec.problem.id} | _fields(spec.problem),
+        "dim": spec.dim,
+        "budget": spec.budget,
+        "seed": spec.seed,
+        "best": float(best[-1]) if math.isfinite(best[-1]) else None,
+        "seconds": float(seconds[-1]),
+        "cpu_seconds": cpu_seconds,
+        "finished": time.time(),
+        "notes": notes,
+        "packages": _versions(),
+    }
+    columns = {
+        "algorithm": _texts(spec.algorithm.label, count),
+        "problem": _texts(spec.problem.label, count),
+        "dim": _numbers(np.full(count, spec.dim, np.int64)),
+        "seed": _numbers(np.full(count, spec.seed, np.int64)),
+        "evaluation": _numbers(np.arange(1, count + 1, dtype=np.int64)),
+        "f": _numbers(f),
+        "best": _numbers(best),
+        "x": pa.ListArray.from_arrays(
+            _numbers(np.arange(count + 1, dtype=np.int32) * spec.dim), _numbers(rows[:, 2:].ravel())
+        ),
+        "seconds": _numbers(seconds),
+    }
+    table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata={KEY: json.dumps(header)})
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, use_dictionary=["algorithm", "problem"], write_page_checksum=True)
+    return sink.getvalue().to_pybytes()
+
+
+def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int], Array | None]:
+    """A trace's record and notes and, on request, its best-so-far curve. `x` is never loaded."""
+    try:
+        source = pa.BufferReader(path) if isinstance(path, bytes) else pa.OSFile(str(path))
+        with source, pq.ParquetFile(source, page_checksum_verification=True) as file:
+            header = json.loads(file.metadata.metadata[KEY])
+            check_format(path, "trace", header["format"], FORMAT)
+            if header["status"] != "finished":
+                raise ValueError
+            best = file.read(["best"], use_threads=False)["best"].to_numpy() if curve else None
+            return _record(header, file.metadata.num_rows), header["notes"], best
+    except FileNotFoundError:
+        raise
+    except PermissionError as error:
+        raise UserError(f"cannot read {path!s}: {error.strerror}") from None
+    except DAMAGE as error:
+        broken = isinstance(error, pa.ArrowException | OSError)
+        raise DamagedError("truncated, damaged or not parquet" if broken else "not a finished run's trace") from error
+
+
+def check_format(path: Any, kind: str, found: int, supported: int) -> None:
+    if found > supported:
+        raise UserError(
+            f"{path} is a {kind} of format {found}, newer than this USEA reads ({supported}). "
+            "Upgrade USEA or use another output folder; the file is untouched."
+        )
+
+
+def _record(header: dict[str, Any], evaluations: int) -> Record:
+    algorithm, problem = header["algorithm"], header["problem"]
+    names = map(sys.intern, [algorithm["label"], algorithm["id"], problem["label"], problem["id"]])
+    best = math.inf if header["best"] is None else header["best"]
+    numbers = [header["dim"], header["budget"], header["seed"], evaluations, best]
+    return Record._make([header["id"], *names, *numbers, header["seconds"], header["cpu_seconds"], header["finished"]])
+
+
+def _fields(component: Any) -> dict[str, Any]:
+    return {"label": component.label, "settings": component.settings, "code": component.code}
+
+
+# `pyarrow.array` would import pandas into every worker, which costs a third of a second and 50 MB.
+def _numbers(values: Array) -> pa.Array:
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
+
+
+def _texts(text: str, count: int) -> pa.Array:
+    data = text.encode()
+    offsets = np.arange(count + 1, dtype=np.int32) * len(data)
+    return pa.StringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(data * count))
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in PACKAGES:
+        try:
+            versions[name] = importlib.metadata.version(name)
+        except importlib.metadata.PackageNotFoundError:
+            continue
+    return versions

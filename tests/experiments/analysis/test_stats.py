@@ -1,0 +1,84 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import friedmanchisquare
+
+from usea_experiments.analysis import published, stats
+
+
+def runs(budget=500, dim=20, problem="Ellipsoid", **samples):
+    rows = [(budget, dim, problem, name, float(value)) for name, values in samples.items() for value in values]
+    return pd.DataFrame(rows, columns=[*stats.ROW, "algorithm", "best"])
+
+
+def cells(frame, *options, **more):
+    return stats.cells(frame, *options, **more).set_index("algorithm")
+
+
+@pytest.mark.parametrize(
+    ("table", "dim", "printed"),
+    [
+        (1, 20, [3.53, 5.13, 7.00, 1.67, 3.67, 5.80, 5.87, 5.27, 7.07]),
+        (2, 50, [2.53, 4.27, 5.73, 6.67, 8.60, 3.40, 3.53, 6.60, 3.67]),  # the paper misprints 4.26 and 5.67
+        (3, 20, [2.75, 1.50, 1.75]),
+        (3, 50, [1.75, 2.00, 2.25]),
+    ],
+)
+def test_the_papers_means_give_its_mean_ranks(table, dim, printed):
+    paper = published.load().query("table == @table and dim == @dim")
+    ours = stats.cells(paper.assign(best=paper["mean"]))
+    both = ours.merge(paper, on=["problem", "algorithm"], suffixes=("", "_paper"))
+    # Where two means tie in the three printed digits, the paper's own rank breaks the tie.
+    assert ((both["rank"] - both["rank_paper"]).abs() <= 0.5).all()
+    assert stats.totals(ours)["mean rank"].tolist() == pytest.approx(printed, abs=0.04)
+    untied = stats.cells(paper.assign(best=paper["mean"] * (1 + 1e-9 * paper["rank"])))
+    assert stats.totals(untied)["mean rank"].round(2).tolist() == printed
+
+
+def test_a_cell_worked_out_on_paper():
+    table = cells(runs(a=[1, 2, 3, 4, 5], b=[5, 6, 7, 8, 9], c=[3, 3, 3]))
+    assert table.loc["a", ["runs", "mean", "std"]].tolist() == [5, 3, pytest.approx(2.5**0.5)]
+    assert table["rank"].tolist() == [1.5, 3, 1.5] and table["verdict"].tolist() == ["", "-", "~"]
+    # U = 0.5 of 25, with one tie: z = (12 - 0.5) / sqrt(25 / 12 * (11 - 6 / 90)) = 2.4096
+    assert table.loc["b", ["p", "effect"]].tolist() == pytest.approx([0.01597, 0.02], abs=1e-5)
+    assert cells(runs(a=[1, 2, 3, 4, 5], b=[5, 6, 7, 8, 9]), "b")["verdict"].tolist() == ["+", ""]
+
+
+def test_the_direction_comes_from_ranks_not_means():
+    frame = runs(a=range(10, 30), b=[0] * 19 + [1e6])
+    assert cells(frame).loc["b", ["rank", "verdict"]].tolist() == [2, "+"]
+    assert cells(frame, centre="median")["rank"]["b"] == 1
+
+
+def test_holm():
+    assert stats.holm_correction(pd.Series([0.04, np.nan, 0.01, 0.03])).tolist() == pytest.approx(
+        [0.06, np.nan, 0.03, 0.06], nan_ok=True
+    )
+    frame = runs(a=[1, 2, 3, 4], b=[5, 6, 7, 8], c=[6, 7, 8, 9])
+    assert [cells(frame, holm=holm)["verdict"]["b"] for holm in (False, True)] == ["-", "~"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_degenerate_samples():
+    table = cells(runs(a=[0.1] * 3, b=[0.1] * 7, c=[0.1], d=[1e300, 3e300], e=[np.inf, 1]))
+    assert table["rank"].tolist() == [2, 2, 2, 4, 5] and table.loc["b", ["std", "p"]].tolist() == [0, 1]
+    assert np.isnan(table["std"]["c"]) and table["std"]["d"] == pytest.approx(2**0.5 * 1e300)
+
+
+def test_budgets_never_share_a_cell_and_mean_ranks_need_full_columns():
+    assert stats.cells(pd.concat([runs(100, a=[1]), runs(200, a=[2])]))["runs"].tolist() == [1, 1]
+    frame = pd.concat([runs(problem="p", a=[2], b=[3], c=[1]), runs(problem="q", a=[2], b=[1])])
+    assert stats.totals(stats.cells(frame))["mean rank"].tolist() == pytest.approx([1.5, 1.5, np.nan], nan_ok=True)
+
+
+def test_friedman_is_scipys_and_the_difference_is_demsars():
+    values = np.random.default_rng(0).integers(4, size=(14, 4))
+    p, difference = stats.friedman(pd.DataFrame(values).rank(axis=1))
+    assert p == pytest.approx(friedmanchisquare(*values.T).pvalue)
+    assert difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 14)), rel=1e-3)
+
+
+@pytest.mark.parametrize(("mean", "agreement"), [(9.68 + 3.8, "agrees"), (9.68 + 4, "worse"), (9.68 - 4, "better")])
+def test_agreement_is_three_standard_errors(mean, agreement):
+    table = published.beside(stats.cells(runs(**{"usea-eda": [mean] * 30})))  # 3 × 7.14 / √30 = 3.91
+    assert table["agreement"].tolist() == [agreement]

@@ -1,0 +1,204 @@
+import csv
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import DATA, TINY, run, trace_files
+from playwright.sync_api import sync_playwright
+
+from usea_experiments.report import paper_figures, paper_tables, style
+from usea_experiments.storage import summaries, trace
+from usea_experiments.storage.spec import Component, RunSpec
+from usea_experiments.storage.store import Store
+
+REPORT = Path("results/report")
+NASTY = ["=1+1", "a_b & 5% <i>x</i> $|#{é}[1]", "</script><img src=x onerror=alert(1)>", "_長"]
+
+
+def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1, root="results"):
+    """Store runs whose values fall to about each algorithm's level."""
+    for name, level in levels.items():
+        for problem in problems:
+            for seed in range(seeds):
+                spec = RunSpec(Component(name, {}), Component(problem, {}), dim, budget, seed)
+                rows = np.zeros((budget, dim + 2))
+                rows[:, 1] = level + spread * (seed + np.arange(budget)[::-1])
+                Store(Path(root), print).save(spec, trace.encode(spec, rows, 1.0, {}))
+
+
+def table(path=REPORT / "table.csv"):
+    return pd.read_csv(path, dtype={"verdict": str}).fillna({"verdict": ""})
+
+
+def compile_latex(path):
+    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path], capture_output=True)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names))))
+
+
+@pytest.fixture
+def open_page(browser):
+    page, trouble = browser.new_context(offline=True).new_page(), []
+    for event in ("pageerror", "dialog"):
+        page.on(event, lambda item: trouble.append(item))
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("request", lambda request: request.url.endswith("alone.html") or trouble.append(request.url))
+
+    def load():
+        page.goto(Path(shutil.copy(REPORT / "index.html", "alone.html")).resolve().as_uri())
+        return page
+
+    yield load
+    page.context.close()
+    assert not trouble
+
+
+pytestmark = pytest.mark.xdist_group("report")
+
+
+def test_tables_figures_and_page_with_awkward_names(open_page):
+    fill(dict(zip(NASTY, [4, 1, 3, 2], strict=True)), problems=["p", "=q_&%", "r"])
+    fill({NASTY[0]: 1, NASTY[1]: 2}, problems=["p"], dim=3)
+    assert f"{NASTY[1]} has the best mean rank, 1.00" in run("usea-report", "--reference", "_長").stdout
+    cells = table()
+    assert list(cells)[:9] == ["problem", "dim", "algorithm", "runs", "mean", "std", "rank", "verdict", "p"]
+    row = cells.query("problem == 'p' and dim == 2").set_index("algorithm")
+    assert row.loc[NASTY[1], ["mean", "rank", "verdict", "effect"]].tolist() == [1.2, 1, "+", 1]
+    assert row["verdict"]["'=1+1"] == "-"
+    assert not any(cell.startswith("=") for line in csv.reader((REPORT / "table.csv").open()) for cell in line)
+    markdown = (REPORT / "table.md").read_text()
+    assert (
+        "**1.20e+00[1](+)**<br>1.58e-01" in markdown.replace("\\]", "]")
+        and "<i>" not in markdown
+        and "3/0/0" in markdown
+    )
+    compile_latex(REPORT / "table.tex")
+    figures = {path.name.removeprefix("other-problems-n2-10-") for path in (REPORT / "figures").iterdir()}
+    assert {f"{kind}.{form}" for kind in ("convergence", "ecdf", "ranks", "time") for form in ("png", "pdf")} <= figures
+
+    page = open_page()
+    assert (
+        page.locator("h2").first.inner_text() == "Who wins" and NASTY[1] in page.locator("article p").first.inner_text()
+    )
+    page.select_option("#problem", "p")
+    assert page.locator("#cells td:first-child").all_inner_texts() == [NASTY[i] for i in (1, 3, 2, 0)]
+    page.locator("#algorithms input").first.uncheck()
+    assert page.locator("#chart polyline").count() == 3
+    page.select_option("#dim", "3")
+    assert page.locator("#cells td:first-child").all_inner_texts() == NASTY[:2]
+
+
+def test_options():
+    fill({"a": 1, "b": 2, "c[x=1,y=2]": 3}, seeds=4)
+    run("usea-report", "--no-figures", "--holm", "--median")
+    assert set(table()["verdict"]) == {"", "~"} and "median[rank]" in (REPORT / "table.md").read_text().replace(
+        "\\", ""
+    )
+    filters = ["--algorithm", "B", "c[x=1,y=2]", "--problem", "p,q*", "--seed", "0,1", "--to", "part"]
+    run("usea-report", "--no-figures", *filters)
+    assert table("part/table.csv")[["problem", "runs"]].to_numpy().tolist() == [["p", 2], ["p", 2], ["q", 2], ["q", 2]]
+    for arguments, message in [
+        ("--reference d", "Choose from: a, b"),
+        ("--dim 9", "Choose from: 2"),
+        ("absent", "no folder"),
+    ]:
+        assert message in run("usea-report", *arguments.split(), code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("stores", "cells", "message"),
+    [
+        ([], 0, "no runs"),
+        ([{"levels": {"a": 1}, "seeds": 1, "budget": 1}], 3, "nothing to rank"),
+        ([{"levels": {"a": 0, "b": 0}, "spread": 0}], 6, "a and b share the best mean rank"),
+        (
+            [{"levels": {"a": -5, "b": np.nan}, "problems": "p"}, {"levels": {"c": 1}, "problems": "q"}],
+            3,
+            "a has the best",
+        ),
+        ([{"levels": {"a": 1}, "problems": "p", "budget": budget} for budget in (5, 9)], 2, "9 evaluations"),
+    ],
+    ids=["empty", "one of everything", "all equal", "missing and failed", "two budgets"],
+)
+def test_degenerate_stores(stores, cells, message, open_page):
+    Path("results").mkdir()
+    for options in stores:
+        fill(**options)
+    done = run("usea-report")
+    assert message in done.stdout and not done.stderr and len(table()) == cells
+    compile_latex(REPORT / "table.tex")
+    assert message in open_page().inner_text("#winners")
+
+
+def test_summaries_replace_traces_and_merge_with_new_ones():
+    fill({"a": 1 / 3, "b": 2}, seeds=3)
+    run("usea-report", "--no-figures", "--save-summaries")
+    before = [(REPORT / name).read_text() for name in ("table.csv", "index.html")]
+    shutil.rmtree("results/runs")
+    run("usea-report", "--no-figures")
+    assert before == [(REPORT / name).read_text() for name in ("table.csv", "index.html")]
+    fill({"a": 1 / 3}, seeds=5)
+    run("usea-report", "--no-figures")
+    assert table()["runs"].tolist() == [5, 3] * 3
+    next(Path("results/summaries").iterdir()).write_bytes(b"cut")
+    assert "damaged or not a summary" in run("usea-report", code=2).stderr
+
+
+def test_published_values_are_marked_in_every_format_and_never_tested(open_page):
+    fill({"usea-eda": 5}, problems=["Ellipsoid", "Ackley"], dim=20, budget=500)
+    fill({"hebo": 0.5}, problems=["Ellipsoid"], dim=20, budget=500, seeds=3)
+    run("usea-report", "--no-figures")
+    cells = table(REPORT / "paper/table1.csv").set_index(["problem", "algorithm"])
+    assert len(cells) == 135 and (cells["source"] == "measured").sum() == 3 == len(table())
+    assert cells.loc[("Ellipsoid", "hebo"), ["runs", "mean", "verdict"]].tolist() == [3, 0.6, "+"]
+    assert cells.loc[("Ackley", "hebo"), ["source", "mean", "verdict"]].tolist() == ["published", 0.91, ""]
+    assert cells[cells["source"] != "measured"][["p", "rank", "runs"]].isna().all(axis=None)
+    markdown = (REPORT / "paper/table1.md").read_text()
+    assert all(part in markdown for part in ("9.10e-01†", "3.17e+04‡", "(3 runs)", "mean rank, † filled in"))
+    assert r"9.10e-01\dag" in (REPORT / "paper/table1.tex").read_text()
+    compile_latex(REPORT / "paper/table1.tex")
+    assert "9.10e-01†3.43e-01 published" in open_page().locator("td.published").all_text_contents()
+
+
+def test_a_preset_names_the_cost_of_what_it_leaves_out():
+    output = run("usea", "experiment=paper", "dry_run=true").stdout
+    assert "Not run: 2700 runs of hebo, skopt, bot; about" in output and "unknown" not in output
+    assert "usea experiment=paper costly=true backend=dask" in output
+    planned = {line.split()[0] for line in output.splitlines()}
+    for baseline, panels in paper_figures.SENSITIVITY.values():
+        assert {baseline, *(label for lines in panels.values() for label in lines.values())} <= planned
+    assert {*paper_figures.ABLATION, *paper_figures.RUNTIME[:4], *paper_tables.SURROGATES} <= planned
+
+
+def test_presets_run_and_draw():
+    run("usea", "experiment=ablation,illustrations", "problem=ackley", "dim=20", "seeds=1")
+    assert len(trace_files()) == 4
+    assert {"figure1.png", "figure8.pdf", "figure10.png", "table1.tex"} <= set(os.listdir(REPORT / "paper"))
+
+
+@pytest.mark.parametrize(
+    "shown", [paper_figures.RUNTIME, paper_figures.ABLATION, paper_tables.TABLES["table1"][2]], ids=len
+)
+def test_algorithms_that_the_paper_shows_together_differ_in_colour(shown):
+    palette = style.Palette([*style.KNOWN, *shown])
+    assert len({palette.colour(name) for name in shown}) == len(shown)
+
+
+def test_format_1_still_opens():
+    shutil.copytree(DATA / "store-v1", "results")
+    assert "1 already done" in run("usea", "algorithm=random", *TINY, "seeds=1").stdout
+    runs = summaries.load_runs(Store(Path("results"), print)).set_index("seed")
+    assert sorted(runs.index) == [1, 2] and set(runs["problem"]) == {"Ellipsoid"}
+    best = pd.read_parquet(trace_files()[0])["best"]
+    curves = summaries.best_so_far(runs.sort_index(), np.arange(1, 21))
+    assert curves[0] == pytest.approx(best, rel=1e-6) and curves[1, -1] == pytest.approx(runs["best"][2], rel=1e-6)

@@ -1,0 +1,1 @@
+"""`minimize`: evaluating the objective, workers, and what ends a run. Internal."""

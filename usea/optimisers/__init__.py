@@ -1,0 +1,1 @@
+"""The ask/tell optimisers. Internal: users import them from `usea`."""

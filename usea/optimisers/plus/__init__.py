@@ -1,0 +1,1 @@
+"""USEA+: its loop, its moves and its model. docs/usea-plus.md explains them."""

@@ -1,0 +1,177 @@
+"""The local model of USEA+: a Gaussian process whose kernel is a weighted sum of simple terms.
+
+The data set the weights, so one model is a separable quadratic on one problem, a full quadratic or an additive spline
+on the next, and a smoothing regression under noise. It also learns a transform of the values and a metric.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from usea.shared.types import Array
+
+TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
+START = np.array([1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3])
+# Weights change by factors, so one that reached 0 would never return. The first two terms have few coefficients and
+# carry the search direction: they are never allowed to fade.
+FLOORS = np.array([0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15])
+TUNE_EVERY = 4  # fits
+DECAY = np.sqrt(3) / 1.5  # of the Matérn 3/2 term, whose length scale is 1.5 times the data's radius
+METRIC_RATE, METRIC_FLOOR = 0.1, 1e-3
+# Box-Cox transforms: the power, and the quantile of the values that is added to them first.
+WARPS = [(1.0, 0.5)] + [(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75, 1.5, 2.5) for quantile in (0.15, 0.6)]
+
+
+class Features(NamedTuple):
+    """Offsets from the centre in three scalings: by the metric's diagonal, by the metric, by the data's extent."""
+
+    axes: Array
+    whitened: Array
+    squared_norm: Array  # of `whitened`
+    relative: Array
+
+
+class MixtureModel:
+    def __init__(self, dim: int, without: Collection[str] = ()) -> None:
+        self._used = np.array([term not in without for term in TERMS])
+        self._next_weights = START * self._used
+        self._warps, self._warp = WARPS[:1] if "warp" in without else WARPS, WARPS[0]
+        self._learns_metric = "metric" not in without
+        self._log_metric = np.zeros((dim, dim))
+        self._next_root = self.root = self.inverse_root = np.eye(dim)  # square roots of the metric
+        self._fits = 0
+
+    def fit(self, U: Array, y: Array) -> None:
+        """`U` is sorted best first, and `y` rises from 0. The model is centred on the best point."""
+        from scipy.linalg.lapack import dpotrs
+
+        self.centre, self._weights, self.root = U[0], self._next_weights, self._next_root
+        offsets, self.diagonal = U - self.centre, np.linalg.norm(self.root, axis=1)
+        self._to_axes = self.diagonal / _radius(offsets * self.diagonal)
+        self._to_whitened = self.root / _radius(offsets @ self.root)
+        self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
+        self._train = self._features(U)
+        grams = self._grams(self._train)
+        self._cholesky = _factorise(self._combine(grams), self._weights[-1])
+        tune = self._fits < 10 or self._fits % TUNE_EVERY == 0
+        self._fits += 1
+        if tune:
+            self._warp = self._most_likely_warp(y)
+        self._alpha = dpotrs(self._cholesky, _warped(y, *self._warp)[0], lower=1)[0]
+        self.gradient, self.hessian = self._derivatives()
+        if tune:
+            self._update_weights(grams)
+            if self._learns_metric and len(U) > 1.5 * U.shape[1]:
+                self._update_metric()
+
+    def predict(self, U: Array, optimism: float = 0.0) -> Array:
+        """The mean of the transformed value, less `optimism` standard deviations."""
+        from scipy.linalg.lapack import dtrtrs
+
+        features = self._features(U)
+        K = self._combine(self._grams(features))
+        if not optimism:
+            return K @ self._alpha
+        squares, quartic, ones = features.axes**2, features.squared_norm**2, np.ones(len(U))
+        prior = self._combine([squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones])
+        explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
+        return K @ self._alpha - optimism * np.sqrt(np.maximum(prior - explained, 0))
+
+    def noise_radius(self, deviations: float) -> float:
+        """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
+        curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
+        return float(np.sqrt(2 * deviations * np.sqrt(self._weights[-1]) / curvature))
+
+    def _features(self, U: Array) -> Features:
+        offsets = U - self.centre
+        whitened = offsets @ self._to_whitened
+        return Features(offsets * self._to_axes, whitened, (whitened**2).sum(axis=1), offsets * self._to_relative)
+
+    def _grams(self, new: Features) -> list[Array]:
+        """Each term's kernel between new points and the training points, in the order of `TERMS`."""
+        from .additive_kernel import additive
+
+        old, products = self._train, new.whitened @ self._train.whitened.T
+        r = DECAY * np.sqrt(np.maximum(new.squared_norm[:, None] + old.squared_norm - 2 * products, 0))
+        return [
+            new.axes @ old.axes.T,
+            (new.axes**2 * (len(self.centre) / 3)) @ (old.axes**2).T,
+            products**2,
+            np.outer(new.squared_norm, old.squared_norm),
+            (1 + r) * np.exp(-r),
+            additive(new.relative, old.relative),
+        ]
+
+    def _combine(self, grams: list[Array]) -> Array:
+        K = np.full(grams[0].shape, self._weights.max())  # the constant term
+        for weight, gram in zip(self._weights, grams, strict=False):
+            K += weight * gram
+        return K
+
+    def _derivatives(self) -> tuple[Array, Array]:
+        """The gradient and the Hessian of the mean at the centre, term by term."""
+        (Z, W, norm, V), alpha, dim = self._train, self._alpha, len(self.centre)
+        linear, separable, quadratic, bowl, radial, additive, _ = self._weights
+        r = DECAY * np.sqrt(norm)
+        pull = radial * DECAY**2 * alpha * np.exp(-r)
+        whitened = (W.T * (2 * quadratic * alpha + pull * DECAY**2 / np.maximum(r, 1e-9))) @ W
+        whitened += np.eye(dim) * (2 * bowl * (alpha @ norm) - pull.sum())
+        s, spline = np.maximum(1 - np.abs(V), 0), 12 * additive / dim * self._to_relative * alpha
+        gradient = linear * (alpha @ Z) * self._to_axes + self._to_whitened @ (pull @ W) + spline @ (V * s**2)
+        diagonal = 2 * separable * dim / 3 * (alpha @ Z**2) * self._to_axes**2
+        diagonal += self._to_relative * spline @ (s * (2 - 3 * s))
+        return gradient, self._to_whitened @ whitened @ self._to_whitened.T + np.diag(diagonal)
+
+    def _most_likely_warp(self, y: Array) -> tuple[float, float]:
+        from scipy.linalg.lapack import dtrtrs
+
+        targets, log_jacobians = zip(*(_warped(y, *warp) for warp in self._warps), strict=True)
+        misfit = (dtrtrs(self._cholesky, np.transpose(targets), lower=1)[0] ** 2).sum(axis=0)
+        return self._warps[np.argmax(log_jacobians - len(y) / 2 * np.log(np.maximum(misfit, 1e-300)))]
+
+    def _update_weights(self, grams: list[Array]) -> None:
+        """One fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G."""
+        from scipy.linalg.lapack import dpotri
+
+        alpha, triangle = self._alpha, dpotri(self._cholesky, lower=1)[0].T
+        diagonal = triangle.diagonal()
+        found = [alpha @ gram @ alpha for gram in grams] + [alpha @ alpha]
+        expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in grams] + [diagonal.sum()]
+        factors = np.clip(np.divide(found, np.maximum(expected, 1e-100)), 0.1, 10)
+        self._next_weights = np.clip(self._weights * factors, FLOORS, 1e6) * self._used
+
+    def _update_metric(self) -> None:
+        """Move the metric towards the Hessian's absolute value. Averaging logarithms keeps it positive definite."""
+        values, vectors = np.linalg.eigh(self.hessian)
+        if (values := np.abs(values)).max() > 0:
+            logs = np.log(values / values.max() + METRIC_FLOOR * (values / values.max()).mean())
+            self._log_metric += METRIC_RATE * ((vectors * (logs - logs.mean())) @ vectors.T - self._log_metric)
+            logs, vectors = np.linalg.eigh(self._log_metric)
+            self._next_root, self.inverse_root = ((vectors * np.exp(power * logs)) @ vectors.T for power in (0.5, -0.5))
+
+
+def _radius(offsets: Array) -> float:
+    return max(float(np.sqrt((offsets**2).sum(axis=1).mean())), 1e-30)
+
+
+def _factorise(K: Array, noise: float) -> Array:
+    """The Cholesky factor of K plus the noise, with the least rounding allowance that lets it succeed."""
+    from scipy.linalg.lapack import dpotrf
+
+    diagonal = K.diagonal().copy()
+    for allowance in 10.0 ** np.arange(-13, 2, 2):
+        np.fill_diagonal(K, diagonal * (1 + allowance) + noise)
+        factor, failed = dpotrf(K.T, lower=1)
+        if not failed:
+            return factor
+    raise np.linalg.LinAlgError("the model's kernel matrix is not positive definite")
+
+
+def _warped(y: Array, power: float, quantile: float) -> tuple[Array, float]:
+    """The transformed values, with unit deviation, and the logarithm of the transform's Jacobian."""
+    offset = max(y[int(quantile * (len(y) - 1))] or 1.0, 1e-300)
+    logs = np.log1p(y / offset)
+    target = logs if power == 0 else np.expm1(np.minimum(power * logs, 300)) / power
+    spread = target.std() or 1.0
+    return target / spread, (power - 1) * logs.sum() - len(y) * (np.log(offset) + np.log(spread))

@@ -1,0 +1,81 @@
+"""USEA, Algorithm 1 of the paper."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from usea.operators import Operator, Population, make_operator
+from usea.shared.checks import check_count, check_flag
+from usea.shared.types import Array
+from usea.surrogates import Surrogate, make_surrogate
+
+from .base import Optimiser
+
+
+class USEA(Optimiser):
+    """The un-evaluated solutions assisted evolutionary algorithm, as published.
+
+    >>> opt = USEA([(-5, 5)] * 10, operator="eda", surrogate="rf", seed=1)
+    >>> for _ in range(200):
+    ...     X = opt.ask()
+    ...     opt.tell(X, (X**2).sum(axis=1))
+    >>> opt.result().fun < 10
+    True
+
+    `operator` is "eda", "de", "ga" or an `Operator`. `surrogate` is "rf", "gp", "xgb", "rbf", "sklearn_rf" or any
+    regressor with `fit` and `predict`, which is copied. `population` is N and `training_size` is τ. The ablations of
+    section 5.5 are `evaluate_all=True` (USEA-AL) and `use_unevaluated=False` (USEA-NS).
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        operator: str | Operator = "eda",
+        surrogate: str | Surrogate = "rf",
+        seed: int | np.random.Generator | None = None,
+        *,
+        integrality: Any = None,
+        population: int = 50,
+        training_size: int = 100,
+        use_unevaluated: bool = True,
+        evaluate_all: bool = False,
+    ) -> None:
+        check_count("population", population, 4)
+        check_count("training_size", training_size, 3)
+        check_flag("use_unevaluated", use_unevaluated)
+        check_flag("evaluate_all", evaluate_all)
+        super().__init__(bounds, integrality, seed)
+        self._N, self._tau = population, training_size
+        self._keep_unevaluated, self._evaluate_all = use_unevaluated and not evaluate_all, evaluate_all
+        self._operator = make_operator(operator)
+        self._surrogate = make_surrogate(surrogate, self._rng)
+        self._unevaluated = Population(np.empty((0, self._dim)), np.empty(0))
+        self._queue: list[Array] = []
+
+    @property
+    def _start_size(self) -> int:
+        return self._N  # line 1
+
+    def _proposals(self) -> Iterator[tuple[Array, None]]:
+        while not self._evaluate_all:
+            yield self._generation(), None
+        while True:
+            self._queue = self._queue or list(self._generation()[: self._N // 2])
+            yield self._queue.pop(0)[None], None
+
+    def _generation(self) -> Array:
+        """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""
+        best = self._archive.best(max(self._N, self._tau))
+        evaluated, training = best.head(self._N), best.head(self._tau)
+        offspring = self._space.snap(self._operator(evaluated, self._unevaluated, self._N, self._rng))
+        self._surrogate.fit(self._inputs(training.X), training.f)
+        predicted = np.ravel(self._surrogate.predict(self._inputs(offspring)))
+        order = self._rank(offspring, predicted)
+        ranked = Population(offspring[order], predicted[order])
+        if self._keep_unevaluated:
+            self._unevaluated = ranked.head(self._N // 2)
+        return ranked.X
+
+    def _inputs(self, U: Array) -> Array:
+        return U if getattr(self._surrogate, "scale_x", True) else U * self._space.width

@@ -1,0 +1,1 @@
+"""An external program as an objective, and the `usea-minimize` command. Internal."""

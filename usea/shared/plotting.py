@@ -1,0 +1,77 @@
+"""One look for every figure: colours, fonts and axes. Importing this loads matplotlib."""
+
+import io
+import re
+import warnings
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from .types import Array
+
+# The colour-blind-safe sets of Okabe and Ito (without yellow) and of Paul Tol ("muted").
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+BLACK = "#000000"
+WINE = "#882255"
+INDIGO = "#332288"
+OLIVE = "#999933"
+TEAL = "#44AA99"
+PURPLE = "#AA4499"
+GREY = "#888888"
+SETTINGS: Any = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name may hold a dollar sign
+    "pdf.fonttype": 42,
+    "savefig.dpi": 110,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    return mpl.rc_context(SETTINGS)
+
+
+def value_axis(axes: Axes, values: Array) -> None:
+    """A logarithmic scale for positive values that span decades. Zeros then lie below the frame."""
+    finite = values[np.isfinite(values)]
+    positive = finite[finite > 0]
+    if len(positive) and finite.min() >= 0 and positive.max() / 8 > positive.min():
+        axes.set_yscale("log")
+        axes.set_ylim(positive.min() / 1.5, positive.max() * 1.5)
+        decades(axes.yaxis)
+        if positive.max() / 100 < positive.min():
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    elif len(finite) and (margin := 0.05 * finite.max() - 0.05 * finite.min()) > 1e-9 * np.abs(finite).max():
+        axes.set_ylim(finite.min() - margin, finite.max() + margin)
+
+
+def decades(axis: Any) -> None:
+    axis.set_major_locator(LogLocator(numticks=6))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+    axis.set_minor_locator(NullLocator())
+
+
+def _short(value: float) -> str:
+    return f"{value:g}" if 0.01 <= value <= 1000 else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.0e}")
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """Without a date, so that the same runs give the same file."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=kind, metadata={"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind))
+    return buffer.getvalue()

@@ -1,0 +1,45 @@
+"""What the commands share: short errors, exit codes and signals."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+from .errors import UserError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def run_command(name: str, command: Callable[[], int], on_interrupt: str = "interrupted") -> NoReturn:
+    # A batch system's SIGTERM, or a closed terminal, ends a command as cleanly as Ctrl-C does. nohup is respected.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result in an ASCII terminal
+    try:
+        code = command()
+        sys.stdout.flush()
+    except UserError as error:
+        say(f"{name}: error: {error}")
+        code = BAD_INPUT
+    except KeyboardInterrupt:
+        say(f"{name}: {on_interrupt}")
+        code = INTERRUPTED
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = FAILED
+    sys.exit(code)
+
+
+def _interrupt(*details: object) -> None:
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler):
+        raise KeyboardInterrupt
+    handler(signal.SIGINT, None)
