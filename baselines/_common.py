@@ -10,6 +10,8 @@ from usea.shared.checks import FallbackWarning, check_choice
 from usea.shared.types import Array, Objective
 from usea.space.box import Space
 
+FOREST_FROM = 50  # variables
+
 
 class Spent(BaseException):
     """The budget is used up. Not an `Exception`, so that libraries do not swallow it."""
@@ -23,13 +25,15 @@ class Budgeted:
 
     def __init__(self, fun: Objective, bounds: Array, budget: int) -> None:
         space = Space.parse(bounds)
-        self._corner, self._free = space.lower, space.free
+        self._corner = space.lower
+        self._free = space.free
         if not len(self._free):
             raise ValueError("every variable has equal bounds, so there is nothing to search")
         self.lower, self.upper = space.lower[self._free], space.upper[self._free]
         self.dim = len(self.lower)
         self.left = budget
         self._fun = fun
+        self._worst = -np.inf
 
     def __call__(self, x: Array) -> float:
         if self.left <= 0:
@@ -37,22 +41,40 @@ class Budgeted:
         self.left -= 1
         point = self._corner.copy()
         point[self._free] = np.clip(x, self.lower, self.upper)
-        return float(self._fun(point))
-
-    def finite(self, x: Array) -> float:
-        """For libraries that drop or reject non-finite values: stop with the cause instead."""
-        value = self(x)
-        if not np.isfinite(value):
-            raise ValueError(f"this baseline cannot use the objective value {value}")
+        value = float(self._fun(point))
+        if np.isfinite(value):
+            self._worst = max(self._worst, value)
         return value
 
+    def finite(self, x: Array) -> float:
+        """For libraries that drop or reject non-finite values: a failed evaluation gets the worst value so far.
+
+        Until there is such a value, random points are evaluated in search of one.
+        """
+        value = self(x)
+        if np.isfinite(value):
+            return value
+        warnings.warn(
+            "a library was given the worst value so far for a failed evaluation", FallbackWarning, stacklevel=2
+        )
+        rng = np.random.default_rng(np.array(x, float).view(np.uint64))
+        while self._worst == -np.inf:
+            self(rng.uniform(self.lower, self.upper))
+        return self._worst
+
+    def finite_unit(self, u: Array) -> float:
+        return self.finite(self._from_unit(u))
+
     def unit(self, u: Array) -> float:
-        """Evaluate a point of the unit cube. NaN counts as the worst value."""
-        value = self(self.lower + np.asarray(u) * (self.upper - self.lower))
-        return np.inf if np.isnan(value) else value
+        """Evaluate a point of the unit cube. A failed evaluation counts as the worst value, infinity."""
+        value = self(self._from_unit(u))
+        return value if np.isfinite(value) else np.inf
 
     def rows(self, U: Array) -> Array:
         return np.array([self.unit(u) for u in U])
+
+    def _from_unit(self, u: Array) -> Array:
+        return self.lower + np.asarray(u) * (self.upper - self.lower)
 
 
 def with_restarts(objective: Budgeted, attempt: Callable[[], object]) -> None:
@@ -70,7 +92,9 @@ def with_restarts(objective: Budgeted, attempt: Callable[[], object]) -> None:
 def paper_model(model: str, dim: int) -> str:
     """Section 5.1.3 gives HEBO and Skopt a GP at n = 20 and a forest at n = 50."""
     check_choice("model", model, ["auto", "gp", "rf"])
-    return model if model != "auto" else "gp" if dim < 50 else "rf"
+    if model != "auto":
+        return model
+    return "gp" if dim < FOREST_FROM else "rf"
 
 
 @contextlib.contextmanager

@@ -8,7 +8,8 @@ from sklearn.gaussian_process.kernels import Matern
 from usea.shared.checks import check_flag, check_range, require
 from usea.shared.types import Array, Objective
 
-from ._common import Budgeted
+from ._common import Budgeted, Spent
+import contextlib
 
 START = 5  # the library's default number of random points
 
@@ -46,7 +47,8 @@ def solve(
     if shortcuts:
         optimiser._gp = _LeanGP(**optimiser._gp.get_params(deep=False) | {"kernel": Matern(nu=2.5)})
     # Only `maximize` applies the domain reduction; a suggest/register loop would not.
-    optimiser.maximize(init_points=min(START, budget), n_iter=max(budget - START, 0))
+    with contextlib.suppress(Spent):
+        optimiser.maximize(init_points=min(START, budget), n_iter=max(budget - START, 0))
 
 
 class _LeanGP(GaussianProcessRegressor):

@@ -11,7 +11,7 @@ import numpy as np
 from usea.shared.checks import FallbackWarning, check_flag, require
 from usea.shared.types import Array, Objective
 
-from ._common import Budgeted, global_numpy_seed, paper_model, replaced
+from ._common import Budgeted, Spent, global_numpy_seed, paper_model, replaced
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto", shortcuts: bool = True) -> None:
@@ -29,7 +29,12 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
         ]
     )
     # `scramble_seed` covers the Sobol start alone; the rest draws from numpy, torch and pymoo.
-    with global_numpy_seed(seed), torch.random.fork_rng(devices=[]), _patched_pymoo(seed, shortcuts):
+    with (
+        global_numpy_seed(seed),
+        torch.random.fork_rng(devices=[]),
+        _patched_pymoo(seed, shortcuts),
+        contextlib.suppress(Spent),
+    ):
         torch.manual_seed(seed)
         optimiser = hebo.HEBO(space, model_name=model, scramble_seed=seed)
         while objective.left:

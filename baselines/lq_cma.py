@@ -18,7 +18,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
 
     def attempt() -> None:
         strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, options)
-        surrogate = models.SurrogatePopulation(objective.unit)
+        surrogate = models.SurrogatePopulation(objective.finite_unit)
         while not strategy.stop():
             X = strategy.ask()
             strategy.tell(X, surrogate(X))

@@ -8,6 +8,9 @@ from usea.shared.checks import check_choice, require
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted
+import warnings
+
+TPE = {"multivariate": True, "constant_liar": True}  # the defaults of Optuna 5; in Optuna 4 both are off
 
 
 def solve(
@@ -27,7 +30,9 @@ def solve(
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        chosen = getattr(optuna.samplers, classes[_short(sampler)])(seed=seed, **(options or {}))
+        defaults = TPE if _short(sampler) == "tpe" else {}
+        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+            chosen = getattr(optuna.samplers, classes[_short(sampler)])(seed=seed, **defaults | (options or {}))
         study = optuna.create_study(sampler=chosen)
         while objective.left:
             trial = study.ask(variables)

@@ -3,7 +3,8 @@
 from usea.shared.checks import require
 from usea.shared.types import Array, Objective
 
-from ._common import Budgeted, paper_model
+from ._common import Budgeted, Spent, paper_model
+import contextlib
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto") -> None:
@@ -15,6 +16,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
         random_state=seed,
         model_queue_size=1,  # the default keeps every model that it ever fitted
     )
-    while objective.left:
-        x = optimiser.ask()
-        optimiser.tell(x, objective.finite(x), fit=objective.left > 0)
+    with contextlib.suppress(Spent):
+        while objective.left:
+            x = optimiser.ask()
+            optimiser.tell(x, objective.finite(x), fit=objective.left > 0)

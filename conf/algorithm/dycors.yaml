@@ -1,3 +1,3 @@
 _target_: usea_baselines.dycors.solve
-_version_: 1
+_version_: 2
 shortcuts: true  # faster, with the same points

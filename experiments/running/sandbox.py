@@ -28,6 +28,7 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
 # glibc otherwise hands every large temporary array back to the kernel, a quarter of some libraries' time.
+# These replace inherited settings, because Dask's nanny sets its own to the opposite effect.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 START_UP = 300.0  # seconds for imports and compilation, which `timeout` does not count
 
@@ -59,7 +60,7 @@ class Sandbox:
             stdout=subprocess.PIPE,
             bufsize=0,
             pass_fds=shared,
-            env=KEEP_MEMORY | os.environ | ONE_THREAD,
+            env=os.environ | KEEP_MEMORY | ONE_THREAD,
             process_group=0,  # a group of its own, to be killed with all that it starts
         )
         self._greeting = pickle.dumps(snapshot)

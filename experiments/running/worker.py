@@ -23,7 +23,11 @@ from usea.shared.values import parse_values
 from usea_experiments.planning.targets import make_problem, make_solver, target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
+import functools
+import json
+from usea.optimisers import load_compiled_loops
 
+WARM_UP_BUDGET = 11  # one step past the longest start design in two dimensions
 MAX_NOTES = 20
 MAX_REFUSALS = 10
 ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
@@ -112,12 +116,19 @@ def summarise_warning(message: object) -> str:
     return text.partition("[")[0].partition(". ")[0][:120].strip() or text[:120]
 
 
-def warm_up(spec: RunSpec) -> None:
-    """Load the compiled loops that the run will use, so that its time and its timeout do not include that."""
-    if any(name.startswith(("usea.", "usea_baselines.edals.")) for name in target_names(spec.algorithm.settings)):
-        from usea.operators import _eda_kernels  # noqa: F401
-        from usea.optimisers.plus import additive_kernel as _additive_kernel  # noqa: F401
-        from usea.surrogates import _forest_kernels  # noqa: F401
+@functools.cache
+def warm_up(settings: str) -> None:
+    """Load the compiled loops that one of our algorithms uses, so that no run's time or timeout includes that."""
+    targets = list(target_names(json.loads(settings)))
+    if any(name.startswith(("usea.", "usea_baselines.edals.")) for name in targets):
+        load_compiled_loops()
+    if targets[0].startswith("usea_baselines.fast_bo."):
+        for model in ("gp", "rf"):
+            options = json.loads(settings)
+            if "model" in options:
+                options["model"] = model
+            with warnings.catch_warnings(action="ignore"):
+                make_solver(options)(np.sum, np.tile([-1.0, 1.0], (2, 1)), WARM_UP_BUDGET, 0)
 
 
 def main() -> None:
@@ -148,7 +159,7 @@ def main() -> None:
         while True:
             spec = pickle.load(requests)
             try:
-                warm_up(spec)
+                warm_up(json.dumps(spec.algorithm.settings))
                 execute(spec, spool, reply)
             except BaseException as error:  # sys.exit in a user's code is a failed run too
                 reply("raised", (f"{type(error).__name__}: {error}", traceback.format_exc()))

@@ -1,12 +1,12 @@
 """The compiled loops of the EDA operator. They are apart from it so that `import usea` does not load numba."""
 
 import numpy as np
-from numba import njit
 
+from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
 
-@njit("f8[:,::1](f8[:,:], i8, f8[:,::1])", cache=True, error_model="numpy")
+@compiled("f8[:,::1](f8[:,:], i8, f8[:,::1])", error_model="numpy")
 def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
     """Equations 11-15. `uniform` has shape (n, count); each number goes through the inverse distribution function."""
     dim, count = uniform.shape
@@ -38,7 +38,7 @@ def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
     return offspring
 
 
-@njit("void(f8[:,::1], f8[:,:], f8[:], i8, f8, f8[:,::1])", cache=True, error_model="numpy")
+@compiled("void(f8[:,::1], f8[:,:], f8[:], i8, f8, f8[:,::1])", error_model="numpy")
 def local_search(offspring: Array, X: Array, f: Array, elite: int, rate: float, uniform: Array) -> None:
     """Change `offspring` in place. The last column of `uniform` picks each offspring's three neighbours."""
     count, dim = offspring.shape

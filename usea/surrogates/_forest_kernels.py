@@ -8,9 +8,10 @@ and indices are unsigned because numba checks every signed one for Python's wrap
 from typing import Any
 
 import numpy as np
-from numba import boolean, njit, uint64
+from numba import boolean, uint64
 from numba.extending import intrinsic
 
+from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
 u64: Any = uint64
@@ -19,8 +20,9 @@ ONE: Any = np.uint64(1)
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 # For functions that allocate nothing: without numba's runtime, passing an array costs no reference counting.
-OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-kernel = njit(**OPTIONS)
+kernel = compiled(error_model="numpy", _nrt=False, forceinline=True)
+# The columns of a recorded node. A leaf has the feature -1.
+FEATURE, THRESHOLD, MEAN, VARIANCE = range(4)
 
 
 def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
@@ -103,8 +105,13 @@ def _cut_mask(count: Any) -> Any:
 
 
 @kernel
-def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, work: Any, total: Array) -> None:
-    """Grow one tree depth first, as far as the queries reach, and add its predictions to `total`."""
+def _grow(
+    data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, work: Any, total: Array, nodes: Any
+) -> None:
+    """Grow one tree depth first, as far as the queries reach, and add its predictions to `total`.
+
+    `nodes` is None, or an array that gets a row for each node, in the order in which they are grown.
+    """
     rank, order, value, y = data
     moments, points, here, ranks, shuffled, swaps, words, stack = work
     dim, count = u64(len(rank)), u64(len(y))
@@ -114,6 +121,9 @@ def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, w
         size += u64(moments[i, 0] > 0)
     # A node is points[start : start + size] with the queries here[first:last].
     start, first, last, depth = ZERO, ZERO, u64(len(here)), ZERO
+    # With many features, small nodes often tie. A recorded tree takes the first feature drawn, as scikit-learn does.
+    ignored = ZERO if nodes is None else mask
+    grown = ZERO
     while True:
         node = points[start : start + size]
         mass = mean = 0.0
@@ -126,8 +136,9 @@ def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, w
             for i in node:
                 moments[i, 1] = moments[i, 0] * (y[i] - mean)
             varied = False
+            tries = ONE if nodes is not None and size == 2 else features  # any feature parts two points equally well
             # As in scikit-learn, drawing goes on past `features` while all drawn so far are constant here.
-            while drawn < features or (not varied and drawn < dim):
+            while drawn < tries or (not varied and drawn < dim):
                 state += GOLDEN
                 swaps[drawn] = other = drawn + _below(state, dim - drawn)
                 j, shuffled[other] = shuffled[other], shuffled[drawn]
@@ -135,12 +146,22 @@ def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, w
                 _sort_ranks(rank[j], node, words, ranks[spare])
                 varied |= value[j, ranks[spare, ZERO]] < value[j, ranks[spare, size - ONE]]
                 key = _best_cut(ranks[spare], size, order[j], value[j], moments, mass, min_leaf)
-                better = u64(key > best)
-                best, feature, spare = max(best, key), feature + better * (j - feature), spare ^ better
+                better = u64((key | ignored) > (best | ignored))
+                best += better * (key - best)
+                feature += better * (j - feature)
+                spare ^= better
             for k in range(drawn):  # undo the shuffle, so that no node depends on which others were grown
                 shuffled[swaps[k]] = swaps[k]
 
         if best == ZERO:
+            if nodes is not None:
+                squares = 0.0
+                for i in node:
+                    squares += moments[i, 0] * (y[i] - mean) ** 2
+                nodes[grown, FEATURE] = -1
+                nodes[grown, MEAN] = mean
+                nodes[grown, VARIANCE] = squares / mass
+                grown += ONE
             for k in range(first, last):
                 total[here[k]] += mean
             if depth == ZERO:
@@ -156,6 +177,10 @@ def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, w
         below, above = value[feature, chosen[cut - ONE]], value[feature, chosen[cut]]
         threshold = 0.5 * below + 0.5 * above
         threshold = threshold if threshold < above else below
+        if nodes is not None:
+            nodes[grown, FEATURE] = feature
+            nodes[grown, THRESHOLD] = threshold
+            grown += ONE
         middle = first
         for k in range(first, last):
             query = here[k]
@@ -171,8 +196,8 @@ def _grow(data: Any, queries: Array, features: Any, min_leaf: Any, state: Any, w
             size, last = cut, middle
 
 
-@njit("f8[::1](f8[:,::1], u8[:,::1], f8[::1], f8[:,::1], u8, u8, u8, b1, u8)", cache=True, error_model="numpy")
-def grow_and_predict(
+@compiled(error_model="numpy")
+def grow(
     columns: Array,
     order: Array,
     y: Array,
@@ -182,8 +207,12 @@ def grow_and_predict(
     min_leaf: Any,
     bootstrap: bool,
     seed: Any,
+    nodes: Any,
 ) -> Array:
-    """The forest's mean at each query. `columns` and `queries` have one row a feature; `order` sorts `columns`."""
+    """The forest's mean at each query. `columns` and `queries` have one row a feature; `order` sorts `columns`.
+
+    `nodes` is None, or an array of shape (trees, 2 × points, 4) in which the trees are recorded.
+    """
     dim, count = columns.shape
     rank, value = np.empty((dim, count), np.uint32), np.empty((dim, count))
     for j in range(dim):
@@ -208,5 +237,24 @@ def grow_and_predict(
             for _ in range(count):
                 state += GOLDEN
                 moments[_below(state, u64(count)), 0] += 1.0
-        _grow((rank, order, value, y), queries, features, min_leaf, state, work, total)
+        if nodes is None:
+            _grow((rank, order, value, y), queries, features, min_leaf, state, work, total, None)
+        else:
+            _grow((rank, order, value, y), queries, features, min_leaf, state, work, total, nodes[tree])
     return total / trees
+
+
+@compiled("f8[::1](f8[:,::1], u8[:,::1], f8[::1], f8[:,::1], u8, u8, u8, b1, u8)")
+def grow_and_predict(
+    columns: Array,
+    order: Array,
+    y: Array,
+    queries: Array,
+    trees: Any,
+    features: Any,
+    min_leaf: Any,
+    bootstrap: bool,
+    seed: Any,
+) -> Array:
+    """`grow` without a record, compiled as soon as this module is imported."""
+    return grow(columns, order, y, queries, trees, features, min_leaf, bootstrap, seed, None)

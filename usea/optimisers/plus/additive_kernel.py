@@ -1,12 +1,12 @@
 """The compiled loop of the mixture model's additive kernel, which has no form as a matrix product."""
 
 import numpy as np
-from numba import njit
 
+from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
 
-@njit("f8[:,::1](f8[:,:], f8[:,:])", cache=True, fastmath=True)
+@compiled("f8[:,::1](f8[:,:], f8[:,:])", fastmath=True)
 def additive(A: Array, B: Array) -> Array:
     """For all pairs, the mean over coordinates of Wendland's (1 - r)³(1 + 3r), where r < 1 is their distance."""
     columns, K = np.ascontiguousarray(B.T), np.zeros((len(A), len(B)))
