@@ -1,5 +1,7 @@
 """The BayesianOptimization toolkit with sequential domain reduction."""
 
+import contextlib
+
 import numpy as np
 from scipy.linalg import solve_triangular
 from sklearn.gaussian_process import GaussianProcessRegressor
@@ -9,7 +11,6 @@ from usea.shared.checks import check_flag, check_range, require
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, Spent
-import contextlib
 
 START = 5  # the library's default number of random points
 

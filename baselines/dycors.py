@@ -1,7 +1,9 @@
 """DYCORS (Regis and Shoemaker, 2013): an RBF with dynamic coordinate search, through `soogo`."""
 
 import contextlib
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -10,8 +12,6 @@ from usea.shared.checks import check_flag, require
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
-import math
-from typing import Any
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool = True) -> None:

@@ -1,5 +1,6 @@
 """Optuna with any of its samplers; TPE by default."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from usea.shared.checks import check_choice, require
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted
-import warnings
 
 TPE = {"multivariate": True, "constant_liar": True}  # the defaults of Optuna 5; in Optuna 4 both are off
 

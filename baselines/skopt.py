@@ -1,10 +1,11 @@
 """scikit-optimize with `gp_hedge`, otherwise at the library's defaults."""
 
+import contextlib
+
 from usea.shared.checks import require
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, Spent, paper_model
-import contextlib
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "auto") -> None:

@@ -4,6 +4,8 @@ import collections
 import contextlib
 import ctypes
 import faulthandler
+import functools
+import json
 import os
 import pickle
 import random
@@ -17,15 +19,13 @@ from typing import Any
 
 import numpy as np
 
+from usea.optimisers import load_compiled_loops
 from usea.problems import Problem
 from usea.shared.types import Array
 from usea.shared.values import parse_values
 from usea_experiments.planning.targets import make_problem, make_solver, target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
-import functools
-import json
-from usea.optimisers import load_compiled_loops
 
 WARM_UP_BUDGET = 11  # one step past the longest start design in two dimensions
 MAX_NOTES = 20
