@@ -9,13 +9,16 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from usea.shared.checks import check_flag, require
+from usea.shared.distances import squared_distances
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
 
+MANY_CANDIDATES = 1000
+
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool = True) -> None:
-    """`shortcuts` saves about a sixth of the time and leaves every point the same, bit for bit."""
+    """`shortcuts` saves time. It changes only the rounding of the scores by which a candidate is picked."""
     check_flag("shortcuts", shortcuts)
     soogo = require("soogo", "peers")
     objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
@@ -68,15 +71,18 @@ def _acquisition(dim: int, evaluations: int, seed: int) -> Any:
 
 @contextlib.contextmanager
 def _shared_distances() -> Iterator[None]:
-    """soogo measures its candidates' distances twice a step, to predict and to score. Keep the first result."""
+    """soogo measures its candidates' distances twice a step, to predict and to score. Do it once, and faster."""
     model, acquisition = (
         require(f"soogo.{name}", "peers") for name in ("model.rbf", "acquisition.weighted_acquisition")
     )
     last: list[Array] = []
 
     def remembered(A: Array, B: Array) -> Array:
+        if len(A) < MANY_CANDIDATES:  # the model's own matrix, where rounding would matter
+            return cdist(A, B)
         if not (last and np.array_equal(A, last[0]) and np.array_equal(B, last[1])):
-            last[:] = np.array(A), np.array(B), cdist(A, B)
+            squares = squared_distances(A - A[0], B - A[0])
+            last[:] = np.array(A), np.array(B), np.sqrt(squares, out=squares)
         return last[2]
 
     with replaced(model, "cdist", remembered), replaced(acquisition, "cdist", remembered):

@@ -119,8 +119,6 @@ class Swarm:
             value = self._evaluate(moved[i])
             if value < self.f[i]:
                 self.X[i], self.V[i], self.f[i] = moved[i], speeds[i], value
-                if "C" in V:
-                    self.X[i] = self._archive_X[-1]
                 improved.append(i)
         if improved and (self.f[improved] < self._best_f).all():
             self._best, self._best_f = self.X[improved[0]].copy(), self.f[improved[0]]
@@ -135,8 +133,6 @@ class Swarm:
         count = min(size, 2 + math.ceil(size * self._objective.left / self._budget_after_start))
         learners = np.arange(size - count, size)
         partners = distinct_others(learners, size, 1, rng)[0]
-        if "P" in V:
-            partners = learners[distinct_others(np.arange(count), count, 1, rng)[0]]
         steps = rng.random((count, 1)) * (X[learners] - X[partners])
         steps[self.f[learners] > self.f[partners], 0] *= -1
         moved[learners], speeds[learners] = X[learners] + steps, self.V[learners]
@@ -146,8 +142,6 @@ class Swarm:
         """Evaluate the model's minimum near the best point. Returns the model for the rest of the generation."""
         model = Model(self._archive_X, self._archive_f, self._solver)
         start = self._archive_X[self._archive_f.argmin()]
-        if "S" in V:
-            start = self._archive_X[np.nan_to_num(model.predict(self._archive_X)).argmin()]
         x = model.minimum_near(start, self._objective.lower, self._objective.upper)
         if np.linalg.norm(self._archive_X - x, axis=1).min() > self._least_distance:
             value = self._evaluate(x)
