@@ -21,7 +21,8 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool
     """`shortcuts` saves time. It changes only the rounding of the scores by which a candidate is picked."""
     check_flag("shortcuts", shortcuts)
     soogo = require("soogo", "peers")
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
 
     def evaluate(U: Array) -> Array:
         return np.array([objective.finite_unit(u) for u in U])
@@ -29,7 +30,8 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool
     def attempt() -> None:
         # The library's schedule needs room for its start design; the budget ends the run in any case.
         evaluations = max(objective.left, 2 * objective.dim + 4)
-        cube, attempt_seed = [[0.0, 1.0]] * objective.dim, int(rng.integers(2**31))
+        cube = [[0.0, 1.0]] * objective.dim
+        attempt_seed = int(rng.integers(2**31))
         acquisition = _acquisition(objective.dim, evaluations, int(rng.integers(2**31)))
         soogo.dycors(evaluate, cube, evaluations, acquisitionFunc=acquisition, seed=attempt_seed)
 
@@ -55,7 +57,8 @@ def _acquisition(dim: int, evaluations: int, seed: int) -> Any:
         perturbation_strategy="fixed",
         seed=seed,
     )
-    optimize, start_size = acquisition.optimize, 0
+    optimize = acquisition.optimize
+    start_size = 0
 
     def scheduled(model: Any, *args: Any, **options: Any) -> Array:
         nonlocal start_size

@@ -22,7 +22,9 @@ def solve(
     """The Powell stage waits at least `window` generations, so at the defaults it needs over 1,500 evaluations."""
     check_count("population", population, 4)
     check_count("window", window)
-    objective, rng, operator = Budgeted(fun, bounds, budget), np.random.default_rng(seed), EDA(bins=bins)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
+    operator = EDA(bins=bins)
     with contextlib.suppress(Spent):
         X = latin_hypercube(population, objective.dim, rng)
         f = objective.rows(X)

@@ -35,7 +35,8 @@ def solve(
     check_count("neighbours", neighbours)
     check_range("good_share", good_share)
     check_choice("third", third, ["current-to-best/1", "current-to-rand/1"])
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
     with contextlib.suppress(Spent):
         X = latin_hypercube(population, objective.dim, rng)
         f = objective.rows(X)
@@ -53,7 +54,8 @@ def _trials(X: Array, best: Array, candidates: int, third: str, rng: np.random.G
     """Shape (M, N, n): each parent's candidates, the three strategies in turn."""
     own = np.tile(np.arange(len(X)), candidates)
     strategy = np.repeat(np.arange(candidates) % 3, len(X))[:, None]
-    x, r = X[own], X[distinct_others(own, len(X), 5, rng)]
+    x = X[own]
+    r = X[distinct_others(own, len(X), 5, rng)]
     F, Cr = SETTINGS[rng.integers(len(SETTINGS), size=len(own))].T[..., None]
     mutants = np.where(strategy == 0, VARIANTS["rand/1"](x, best, r, F), VARIANTS["rand/2"](x, best, r, F))
     if third == "current-to-rand/1":

@@ -4,6 +4,7 @@ import contextlib
 import io
 import warnings
 from collections.abc import Iterator
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
     objective = Budgeted(fun, bounds, budget)
     model = paper_model(model, objective.dim)
     with warnings.catch_warnings():  # importing HEBO switches off every warning of the process
-        hebo, torch = require("hebo.optimizers.hebo", "hebo"), require("torch", "hebo")
+        hebo = require("hebo.optimizers.hebo", "hebo")
+        torch = require("torch", "hebo")
     names = [f"x{i}" for i in range(objective.dim)]
     space = hebo.DesignSpace().parse(
         [
@@ -43,9 +45,11 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
             optimiser.observe(suggestion, np.array([[value]]))
 
 
-def _suggest(hebo: Any, optimiser: Any) -> Any:
+def _suggest(hebo: ModuleType, optimiser: Any) -> Any:
     """One suggestion, with a warning for each fallback that HEBO takes in silence or only prints."""
-    get_model, drawn, targets = hebo.get_model, optimiser.sobol.num_generated, []
+    get_model = hebo.get_model
+    drawn = optimiser.sobol.num_generated
+    targets = []
 
     def watched_model(*args: Any, **options: Any) -> Any:
         model = get_model(*args, **options)
@@ -76,7 +80,9 @@ def _suggest(hebo: Any, optimiser: Any) -> Any:
 def _patched_pymoo(seed: int, shortcuts: bool) -> Iterator[None]:
     """HEBO calls pymoo without a seed and offers no way to pass one, so wrap that call for the run."""
     module: Any = require("hebo.acq_optimizers.evolution_optimizer", "hebo")
-    minimize, duplicates, rng = module.minimize, module.MixedVariableDuplicateElimination, np.random.default_rng(seed)
+    minimize = module.minimize
+    duplicates = module.MixedVariableDuplicateElimination
+    rng = np.random.default_rng(seed)
 
     def seeded(*args: Any, **options: Any) -> Any:
         return minimize(*args, seed=int(rng.integers(2**31)), **options)

@@ -11,8 +11,10 @@ from ._common import Budgeted, global_numpy_seed, with_restarts
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> None:
     """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder."""
     check_range("sigma", sigma, 1e-9, 1)
-    cma, models = require("cma", "peers"), require("cma.fitness_models", "peers")
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    cma = require("cma", "peers")
+    models = require("cma.fitness_models", "peers")
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
     # A seed of NaN leaves the global generator alone; the library would take 0 to mean the clock.
     options = {"bounds": [0, 1], "seed": np.nan, "verbose": -9, "verb_log": 0, "signals_filename": ""}
 

@@ -15,22 +15,32 @@ from usea.surrogates import RBF
 
 from ._common import Budgeted, Spent, finite
 
-INERTIA, PULL, MAX_SPEED = 0.729, 1.491, 0.5
+INERTIA = 0.729
+PULL = 1.491
+MAX_SPEED = 0.5
 LOCAL_STEPS = 20
+LARGE = 50  # variables
 
 
 def solve(
     fun: Objective, bounds: Array, budget: int, seed: int, population: int | None = None, kernel: str = "cubic"
 ) -> None:
     """`population` is 40 by default, and above 50 variables the best 80 of 2n samples."""
-    objective, rng, model = Budgeted(fun, bounds, budget), np.random.default_rng(seed), RBF(kernel)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
+    model = RBF(kernel)
     dim = objective.dim
-    size = population if population is not None else 40 if dim <= 50 else 80
+    size, samples = default_sizes(dim)
+    if population is not None:
+        size = population
+        samples = population if dim <= LARGE else max(population, 2 * dim)
     check_count("population", size, 4)
     with contextlib.suppress(Spent):
-        archive = _Archive(objective, latin_hypercube(size if dim <= 50 else max(size, 2 * dim), dim, rng))
+        archive = _Archive(objective, latin_hypercube(samples, dim, rng))
         start = np.argsort(archive.f, kind="stable")[:size]
-        X, own_best, own_f = archive.X[start], archive.X[start], archive.f[start]
+        X = archive.X[start]
+        own_best = archive.X[start]
+        own_f = archive.f[start]
         V = np.zeros_like(X)
         while True:
             # One fit a generation serves both the local search and the screening.
@@ -44,7 +54,8 @@ def solve(
             V[:learners] = np.clip(moved - X, -MAX_SPEED, MAX_SPEED)[:learners]
             X = np.clip(np.concatenate([moved[:learners], (X + V)[learners:]]), 0, 1)
 
-            predicted, before = model.predict(X), objective.left
+            predicted = model.predict(X)
+            before = objective.left
             for i in np.flatnonzero(predicted < model.predict(own_best)).tolist():
                 value = archive.evaluate_if_far(X[i])
                 if value is not None and value < own_f[i]:
@@ -55,9 +66,16 @@ def solve(
                     own_best[i], own_f[i] = X[i], value
 
 
+def default_sizes(dim: int) -> tuple[int, int]:
+    """Those of the swarm and of the start design."""
+    return (40, 40) if dim <= LARGE else (80, 2 * dim)
+
+
 class _Archive:
     def __init__(self, objective: Budgeted, X: Array) -> None:
-        self._objective, self.X, self.f = objective, X, objective.rows(X)
+        self._objective = objective
+        self.X = X
+        self.f = objective.rows(X)
         span = (objective.upper - objective.lower).min()
         self._eta = np.sqrt(objective.dim) * min(1e-3 / span, 5e-5)  # η, in the unit cube
 
@@ -103,6 +121,8 @@ def _learn(X: Array, predicted: Array, rng: np.random.Generator) -> Array:
 def _fly(X: Array, V: Array, own_best: Array, elite: Array, rng: np.random.Generator) -> Array:
     """New velocities: half of the particles draw their random weights in the eigenbasis of the best points."""
     basis = np.linalg.eigh(np.atleast_2d(np.cov(elite.T)))[1]
-    pulls, weights = np.array([own_best - X, elite[0] - X]), PULL * rng.random((2, *X.shape))
-    plain, rotated = (weights * pulls).sum(axis=0), (weights * (pulls @ basis)).sum(axis=0) @ basis.T
+    pulls = np.array([own_best - X, elite[0] - X])
+    weights = PULL * rng.random((2, *X.shape))
+    plain = (weights * pulls).sum(axis=0)
+    rotated = (weights * (pulls @ basis)).sum(axis=0) @ basis.T
     return np.clip(INERTIA * V + np.where(rng.random((len(X), 1)) < 0.5, rotated, plain), -MAX_SPEED, MAX_SPEED)

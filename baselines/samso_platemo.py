@@ -19,6 +19,7 @@ from usea.shared.types import Array, Objective
 from usea.space.designs import latin_hypercube
 
 from ._common import Budgeted, Spent, finite
+from .samso import default_sizes
 
 INERTIA = 0.792
 PULL = 1.491
@@ -46,8 +47,10 @@ class Model:
 
     def __init__(self, X: Array, f: Array, solver: str) -> None:
         self._X = X
-        count, size = len(X), len(X) + X.shape[1] + 1
-        system, values = np.zeros((size, size)), np.zeros(size)
+        count = len(X)
+        size = len(X) + X.shape[1] + 1
+        system = np.zeros((size, size))
+        values = np.zeros(size)
         system[:count, :count] = squareform(np.sqrt(pdist(X, "sqeuclidean") + 1))
         system[range(count), range(count)] = 1.0
         system[:count, count:] = np.column_stack([np.ones(count), X])
@@ -59,7 +62,9 @@ class Model:
             *_, solution, singular = dgesv(system.T, values, overwrite_a=1)
         if singular:
             solution = np.full(size, np.nan)
-        self._weights, self._constant, self._slope = solution[:count], solution[count], solution[count + 1 :]
+        self._weights = solution[:count]
+        self._constant = solution[count]
+        self._slope = solution[count + 1 :]
 
     def predict(self, X: Array) -> Array:
         return np.sqrt(cdist(X, self._X, "sqeuclidean") + 1) @ self._weights + X @ self._slope + self._constant
@@ -92,9 +97,10 @@ class Swarm:
         self._objective = objective
         self._solver = solver
         self._rng = rng
-        dim, span = objective.dim, objective.upper - objective.lower
+        dim = objective.dim
+        span = objective.upper - objective.lower
         self._least_distance = min(0.001 * math.sqrt(dim), 0.0005 * span.min())  # η
-        size, samples = (40, 40) if dim <= 50 else (80, 2 * dim)
+        size, samples = default_sizes(dim)
 
         self._archive_X, self._archive_f = np.empty((0, dim)), np.empty(0)
         for u in latin_hypercube(samples, dim, rng):
@@ -112,7 +118,7 @@ class Swarm:
         far = squared_distances(moved - self._best, self._archive_X - self._best).min(axis=1) > self._least_distance**2
         chosen = np.flatnonzero(promising & far)
         if not len(chosen):
-            chosen = self.f.argmin(keepdims=True)
+            chosen = np.array([self.f.argmin()])
 
         improved = []
         for i in chosen:
@@ -125,7 +131,9 @@ class Swarm:
 
     def moves(self) -> tuple[Array, Array]:
         """Each particle's next position, which may lie outside the box, and its speed there."""
-        X, rng, size = self.X, self._rng, len(self.X)
+        X = self.X
+        rng = self._rng
+        size = len(self.X)
         flies = rng.random((size, 1)) < FLIGHT_CHANCE
         speeds = np.where(flies, INERTIA * self.V + PULL * rng.random((size, 1)) * (self._best - X), self.V)
         moved = np.where(flies, X + speeds, X)
@@ -135,7 +143,8 @@ class Swarm:
         partners = distinct_others(learners, size, 1, rng)[0]
         steps = rng.random((count, 1)) * (X[learners] - X[partners])
         steps[self.f[learners] > self.f[partners], 0] *= -1
-        moved[learners], speeds[learners] = X[learners] + steps, self.V[learners]
+        moved[learners] = X[learners] + steps
+        speeds[learners] = self.V[learners]
         return moved, speeds
 
     def _local_search(self) -> Model:

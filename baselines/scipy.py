@@ -19,9 +19,11 @@ def solve(
     fun: Objective, bounds: Array, budget: int, seed: int, method: str = "powell", options: dict[str, Any] | None = None
 ) -> None:
     """`options` go to the method. Points that a method tries outside the box are evaluated on its surface."""
-    name, options = str(method).lower(), options or {}
+    name = str(method).lower()
+    options = options or {}
     check_choice("method", name, LOCAL + SEEDED + DETERMINISTIC)
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
     cube = [(0.0, 1.0)] * objective.dim
 
     def attempt() -> None:

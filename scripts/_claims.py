@@ -122,7 +122,8 @@ def faster(runs: pd.DataFrame) -> Finding:
 
     Our shortcuts speed HEBO up, so its ratio is a lower bound and only Skopt's can refute the claim.
     """
-    labels, runs = ["usea-eda-sklearn_rf", *BO[:2]], lzg_runs(runs).query("dim == 20")
+    labels = ["usea-eda-sklearn_rf", *BO[:2]]
+    runs = lzg_runs(runs).query("dim == 20")
     need(runs, labels, cells=1, least=1)
     seconds = runs.groupby("algorithm")["cpu_seconds"].mean()[labels]
     ratios = seconds[1:] / seconds.iloc[0]

@@ -42,10 +42,13 @@ def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:
     paper = published.load().replace({"algorithm": {"usea-eda-gp": published.PAPER_GP}})
     for name, (dims, problems, columns) in TABLES.items():
         for dim in dims:
-            cells, theirs = filled(runs, dim, problems, columns), paper.query(f"table == {name[-1]} and dim == {dim}")
-            ours, full = stats.totals(cells[cells["mark"] == ""]).reindex(columns), filled_mean_ranks(cells)
+            cells = filled(runs, dim, problems, columns)
+            theirs = paper.query(f"table == {name[-1]} and dim == {dim}")
+            ours = stats.totals(cells[cells["mark"] == ""]).reindex(columns)
+            full = filled_mean_ranks(cells)
             for column in columns:
-                printed, rank = theirs[theirs["algorithm"] == column], ours["mean rank"][column]
+                printed = theirs[theirs["algorithm"] == column]
+                rank = ours["mean rank"][column]
                 measured = ["", ""] if pd.isna(rank) else [f"{rank:.2f}", tally(ours.loc[column, list("+-~")].tolist())]
                 their_tally = tally([(printed["verdict"] == mark).sum() for mark in "+-~"])
                 mean_ranks = [measured[0], f"{full[column]:.2f}", f"{printed['rank'].mean():.2f}"]

@@ -8,7 +8,8 @@ from usea_experiments.analysis import published, stats
 from usea_experiments.report.comparisons import SUITES
 from usea_experiments.report.paper_figures import run_counts
 
-PLUS, USEA = "usea_plus", "usea-eda"
+PLUS = "usea_plus"
+USEA = "usea-eda"
 FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
 ARENAS = ["Shifted LZG and YLL", "BBOB", "CEC 2011"]
 SEEDS = range(1, 6)  # that every peer has
@@ -20,7 +21,8 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     field = runs[runs["algorithm"].isin(FIELD) & runs["seed"].isin(SEEDS)]
     arenas = {name: stats.cells(field[field["problem"].isin(SUITES[name])], PLUS) for name in ARENAS}
     ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()}).reindex(FIELD)
-    wins, worse = (cells["mean"] < cells["mean_paper"]).sum(), (cells["verdict"] == "-").sum()
+    wins = (cells["mean"] < cells["mean_paper"]).sum()
+    worse = (cells["verdict"] == "-").sum()
     lead = (ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9)
     ties = "".join(f" and ties with `{ranks[name].drop(PLUS).idxmin()}` on {name}" for name in lead.index[lead == 0])
     rows = [[code(name), *(f"{rank:.2f}" for rank in ranks.loc[name])] for name in FIELD]

@@ -13,7 +13,10 @@ import usea
 from usea.problems import classic
 
 PROBLEMS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF08", "YLLF09"]
-DIM, BUDGET, SEEDS, SIZES = 20, 320, range(1, 6), (1, 4, 16)
+DIM = 20
+BUDGET = 320
+SEEDS = range(1, 6)
+SIZES = (1, 4, 16)
 
 
 def final_value(method: Any, name: str, seed: int, k: int) -> float:

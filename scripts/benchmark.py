@@ -94,7 +94,8 @@ def xgb() -> Iterator[Row]:
 
 def peers() -> Iterator[Row]:
     for dim in DIMS:
-        base, problems = over_lzg(dim), [classic(name, dim) for name in LZG]
+        base = over_lzg(dim)
+        problems = [classic(name, dim) for name in LZG]
         swarm = statistics.fmean(timed(samso.solve, problem, problem.bounds, 500, 1) for problem in problems)
         yield f"`samso` / `usea`, n = {dim}", ratio(swarm, base), "≤ 5×"
         yield f"`usea_plus` / `usea`, n = {dim}", ratio(over_lzg(dim, method=usea.USEAPlus), base), "≤ 6×"
@@ -124,7 +125,9 @@ def harness() -> Iterator[Row]:
 
 def store() -> Iterator[Row]:
     """Synthetic traces of 500 evaluations at n = 20. Their points are zeros, to spare the disk."""
-    rng, rows, measured = np.random.default_rng(0), np.zeros((500, 22)), []
+    rng = np.random.default_rng(0)
+    rows = np.zeros((500, 22))
+    measured = []
     with tempfile.TemporaryDirectory() as folder:
         for seeds in (200, 2000):
             sweep = ["algorithm=random,edals", "problem=lzg,yll,lzg_shifted,yllf13_wide", f"seeds={seeds}"]

@@ -36,7 +36,8 @@ def run_times(runs: pd.DataFrame) -> str:
 
 
 def main() -> None:
-    runs, tuning = load("results"), load("results/tuning")
+    runs = load("results")
+    tuning = load("results/tuning")
     blocks = _reproduction.blocks(runs, tuning) | _bo_sample.blocks(runs, tuning) | _usea_plus.blocks(runs, tuning)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:

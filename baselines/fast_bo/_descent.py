@@ -5,7 +5,6 @@ and its tolerances, but projects onto the box where L-BFGS-B searches for a Cauc
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -44,7 +43,8 @@ def descend(
     states["iterations"] = -1
     vectors = np.zeros((count, 3, dim))  # the point, its gradient and the search direction
     history = np.zeros((count, 2, MEMORY, dim))  # recent steps, and the changes of the gradient over them
-    X, which = starts.copy(), np.arange(count)
+    X = starts.copy()
+    which = np.arange(count)
     while len(which):
         values, gradients = cost(X, which)
         X, which = _advance(X, which, values, gradients, states, vectors, history, lower, upper, iterations)
@@ -68,7 +68,10 @@ def _advance(
     going = 0
     for row in range(len(which)):
         i = which[row]
-        state, x, gradient, direction = states[i], vectors[i, 0], vectors[i, 1], vectors[i, 2]
+        state = states[i]
+        x = vectors[i, 0]
+        gradient = vectors[i, 1]
+        direction = vectors[i, 2]
         first = state["iterations"] < 0
         if first or _line_search_ends(state, x, gradient, X[row], values[row], gradients[row]):
             gain = state["value"] - values[row]
@@ -86,7 +89,9 @@ def _advance(
 
 
 @kernel
-def _line_search_ends(state: Any, x: Array, gradient: Array, trial: Array, value: float, new_gradient: Array) -> bool:
+def _line_search_ends(
+    state: np.void, x: Array, gradient: Array, trial: Array, value: float, new_gradient: Array
+) -> bool:
     """Whether the trial point meets Wolfe's conditions, or the search gives up. If neither, set the next step."""
     slope = new_slope = 0.0
     for j in range(len(x)):
@@ -110,7 +115,7 @@ def _line_search_ends(state: Any, x: Array, gradient: Array, trial: Array, value
 
 @kernel
 def _move(
-    state: Any, x: Array, gradient: Array, trial: Array, value: float, new_gradient: Array, history: Array
+    state: np.void, x: Array, gradient: Array, trial: Array, value: float, new_gradient: Array, history: Array
 ) -> None:
     curvature = 0.0
     for j in range(len(x)):
@@ -139,7 +144,7 @@ def _is_stationary(x: Array, gradient: Array, lower: Array, upper: Array) -> boo
 
 @kernel
 def _choose_direction(
-    state: Any, x: Array, gradient: Array, direction: Array, history: Array, lower: Array, upper: Array
+    state: np.void, x: Array, gradient: Array, direction: Array, history: Array, lower: Array, upper: Array
 ) -> None:
     """The two-loop recursion (Nocedal, 1980), on the variables that no bound holds back."""
     free = np.empty(len(x))
@@ -148,8 +153,10 @@ def _choose_direction(
         free[j] = 0.0 if held else 1.0
         direction[j] = -gradient[j] * free[j]
     steps, changes = history[0], history[1]
-    weights, curvatures = np.zeros(MEMORY), np.zeros(MEMORY)
-    oldest, scale = max(state["pairs"] - MEMORY, 0), 0.0
+    weights = np.zeros(MEMORY)
+    curvatures = np.zeros(MEMORY)
+    oldest = max(state["pairs"] - MEMORY, 0)
+    scale = 0.0
     for pair in range(state["pairs"] - 1, oldest - 1, -1):
         k = pair % MEMORY
         curvatures[k] = _dot(steps[k], changes[k], free)

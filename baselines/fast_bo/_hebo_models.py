@@ -40,7 +40,8 @@ class GP:
         stretch = 2 / np.where(np.ptp(U, axis=0) > 0, np.ptp(U, axis=0), 1.0)  # the data then span 2 in each variable
         if self._refits.due(len(y)):
             self.parameters = train(U * stretch, target, self._rng)
-        kernel, mean = kernel_of(self.parameters), self.parameters[-1]
+        kernel = kernel_of(self.parameters)
+        mean = self.parameters[-1]
         self._posterior = Posterior(U, target - mean, kernel._replace(lengths=kernel.lengths / stretch), np.float32)
         self._level = level + self._spread * mean
         self.noise = kernel.noise * self._spread**2

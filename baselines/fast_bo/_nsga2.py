@@ -4,6 +4,7 @@ Parents are paired at random, with no tournament. All numbers are float32, as HE
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ CROSSOVER_RATE = 0.9  # of a pair
 MUTATION_RATE = 0.9  # of a child
 MUTATION_INDEX = 20
 SPARE_PAIRS = 8  # bred beyond the need, to replace children that are copies of a parent
-real = np.float32
+real: Any = np.float32
 kernel = compiled(error_model="numpy", fastmath=True)
 
 
@@ -47,7 +48,8 @@ def breed(X: Array, mates: Array, bits: Array, seed: int) -> Array:
             children[i % 2, i // 2, j] = X[mates[i], j]
     _cross(children[0].ravel(), children[1].ravel(), bits)
 
-    kept, count = np.empty((size, dim), real), 0
+    kept = np.empty((size, dim), real)
+    count = 0
     state = np.array([seed], np.uint64)
     for pair in range(pairs):
         crossed = _uniform(state) < CROSSOVER_RATE
@@ -78,7 +80,8 @@ def _cross(first: Array, second: Array, bits: Array) -> None:
         below = real(0.5) * (low + high - gap * _spread(gap / (gap + real(2) * low), u))
         above = real(0.5) * (low + high + gap * _spread(gap / (gap + real(2) * (real(1) - high)), u))
         below, above = max(below, real(0)), min(above, real(1))
-        crosses, swaps = (bits[i] & 1 == 1) & (high > low), bits[i] & 2 == 2
+        crosses = (bits[i] & 1 == 1) & (high > low)
+        swaps = bits[i] & 2 == 2
         one, other = (above, below) if swaps else (below, above)
         first[i] = one if crosses else first[i]
         second[i] = other if crosses else second[i]
@@ -100,11 +103,13 @@ def _spread(closeness: float, u: float) -> float:
 @compiled(error_model="numpy", fastmath=True, forceinline=True)
 def _mutate(X: Array, row: int, state: Array) -> None:
     """Polynomial mutation of each variable with probability 1/n, found by drawing the gaps between them."""
-    dim, power = X.shape[1], MUTATION_INDEX + 1
+    dim = X.shape[1]
+    power = MUTATION_INDEX + 1
     log_miss = np.log(1 - min(0.5, 1 / dim))
     j = int(np.log(_uniform(state)) / log_miss)
     while j < dim:
-        x, u = np.float64(X[row, j]), _uniform(state)
+        x = np.float64(X[row, j])
+        u = _uniform(state)
         if u <= 0.5:
             x += (2 * u + (1 - 2 * u) * (1 - x) ** power) ** (1 / power) - 1
         else:
@@ -177,7 +182,8 @@ def _sorted(values: Array) -> Array:
     """A stable argsort by counting smaller values, which for a hundred of them beats a sort with its branches."""
     order = np.full(len(values), -1)
     for i in range(len(values)):
-        place, own = np.int32(0), values[i]
+        place: Any = np.int32(0)
+        own = values[i]
         for j in range(len(values)):
             place = np.int32(place + np.int32(values[j] < own))
         while order[place] >= 0:

@@ -27,10 +27,11 @@ class Family:
         limits = np.log([*self.lengths, *filter(None, [self.amplitude, self.noise])])
         target = standardised(y)[0]
         if warm is None:
-            starts = [np.zeros(len(limits)), *rng.uniform(*limits.T, (self.restarts, len(limits)))]
+            starts = [np.zeros(len(limits)), *rng.uniform(limits[:, 0], limits[:, 1], (self.restarts, len(limits)))]
             options = {}
         else:
-            starts, options = [warm], {"maxiter": WARM_ITERATIONS}
+            starts = [warm]
+            options = {"maxiter": WARM_ITERATIONS}
         fits = [
             minimize(self.cost, start, (X, target), "L-BFGS-B", jac=True, bounds=limits, options=options)
             for start in starts
@@ -38,7 +39,8 @@ class Family:
         return min(fits, key=lambda fit: fit.fun).x
 
     def kernel(self, logs: Array) -> Kernel:
-        values, count = np.exp(logs), len(self.lengths)
+        values = np.exp(logs)
+        count = len(self.lengths)
         amplitude = values[count] if self.amplitude else 1.0
         noise = values[-1] if self.noise else 0.0
         return Kernel(ORDER, values[:count], amplitude, noise + self.jitter)
@@ -84,5 +86,6 @@ class Model:
 
 def standardised(y: Array) -> tuple[Array, float, float]:
     """The values with mean 0 and deviation 1, then the mean and the deviation that they had."""
-    level, spread = y.mean(), y.std() or 1.0
+    level = y.mean()
+    spread = y.std() or 1.0
     return (y - level) / spread, level, spread

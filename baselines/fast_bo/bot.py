@@ -39,7 +39,8 @@ def solve(
     check_flag("domain_reduction", domain_reduction)
     check_range("min_window", min_window, 1e-6, 1)
     check_choice("starts", starts, ["best", "random"])
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
     window = Window(objective.dim, min_window) if domain_reduction else None
     search = ConfidenceBound(objective.upper - objective.lower, window, starts, Refits(refit_share), rng)
     run(objective, rng.random((START, objective.dim)), search.suggest)
@@ -65,7 +66,8 @@ class Window:
         moving = 0.5 * (PAN * (1 + agreement) + OSCILLATION * (1 - agreement))
         # As in the library, a jump far beyond a shrunken size can turn it negative or make it huge.
         self._size = self._size * (ZOOM + np.abs(shift) * (moving - ZOOM))
-        self._centre, self._shift = best, shift
+        self._centre = best
+        self._shift = shift
 
         lower = np.maximum(best - 0.5 * np.abs(self._size), 0)
         upper = np.minimum(best + 0.5 * np.abs(self._size), 1)

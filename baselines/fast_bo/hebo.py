@@ -39,7 +39,9 @@ def solve(
     """`batch` is the number of suggestions a step. `refit_share` is how much the points grow between two GP fits."""
     check_count("batch", batch, 1, POPULATION)
     check_flag("warp", warp)
-    objective, rng, refits = Budgeted(fun, bounds, budget), np.random.default_rng(seed), Refits(refit_share)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
+    refits = Refits(refit_share)
     surrogate = GP(refits, rng) if paper_model(model, objective.dim) == "gp" else Forest(rng)
     search = Ensemble(objective.dim, surrogate, batch, warp, rng)
     run(objective, search.quasi_random(batch * math.ceil((objective.dim + 1) / batch)), search.suggest)
@@ -57,7 +59,9 @@ class Ensemble:
         return np.concatenate([self._sobol.random(1) for _ in range(count)])  # scipy warns of most other counts
 
     def suggest(self, U: Array, y: Array) -> Array:
-        model, rng, dim = self._model, self._rng, U.shape[1]
+        model = self._model
+        rng = self._rng
+        dim = U.shape[1]
         model.fit(U, warped(y) if self._warp else y)
         best = U[[y.argmin()]].astype(np.float32)
         level = model.predict(best)[0][0]

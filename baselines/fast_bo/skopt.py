@@ -45,7 +45,8 @@ def solve(
     `rounding` keeps the library's formula for the variance, whose rounding error can exceed the variance itself.
     """
     check_flag("rounding", rounding)
-    objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget)
+    rng = np.random.default_rng(seed)
     search = Hedge(
         objective.upper - objective.lower, paper_model(model, objective.dim), rounding, Refits(refit_share), rng
     )
@@ -86,7 +87,8 @@ class Hedge:
 
     def _with_gp(self, U: Array, y: Array) -> tuple[Array, Array]:
         """What the new model predicts for the last proposals, and the new proposals."""
-        dim, best = U.shape[1], y.min()
+        dim = U.shape[1]
+        best = y.min()
         if self._refits.due(len(y)):
             self._refit(U, y)
         model = Model(U, y, self._family.kernel(self._logs))
@@ -133,8 +135,9 @@ def score_with_gradient(
     z, chance, density = _improvement(best, mean, deviation)
     steepness = density / np.where(deviation > 0, deviation, np.inf)
     value = kinds.choose([-deviation * (z * chance + density), mean - KAPPA * deviation, -chance])
-    by_mean = kinds.choose([chance, 1.0, steepness])
-    by_deviation = kinds.choose([-density, -KAPPA, z * steepness])
+    ones = np.ones(len(mean))
+    by_mean = kinds.choose([chance, ones, steepness])
+    by_deviation = kinds.choose([-density, -KAPPA * ones, z * steepness])
     return value, by_mean[:, None] * mean_gradient + by_deviation[:, None] * deviation_gradient
 
 

@@ -14,6 +14,8 @@ def solve(fun: Callable[[np.ndarray], float], bounds: np.ndarray, budget: int, s
     for _ in range(budget - 1):
         trial = np.clip(x + step * (upper - lower) * rng.standard_normal(len(x)), lower, upper)
         if (trial_value := fun(trial)) <= value:
-            x, value, step = trial, trial_value, 1.5 * step
+            x = trial
+            value = trial_value
+            step = 1.5 * step
         else:
             step *= 0.9

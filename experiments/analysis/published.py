@@ -6,7 +6,8 @@ import importlib.resources
 import numpy as np
 import pandas as pd
 
-BUDGET, RUNS = 500, 30
+BUDGET = 500
+RUNS = 30
 PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which sees unscaled points
 KEY = ["budget", "dim", "problem", "algorithm"]
 

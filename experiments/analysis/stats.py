@@ -33,7 +33,8 @@ def cells(runs: pd.DataFrame, reference: str | None = None, holm: bool = False, 
     Ranks in a table row go by `centre`, "mean" or "median". `verdict`, `p` and `effect` compare a cell with its row's
     `reference` cell (default: the first column). `holm` corrects the p-values of each row.
     """
-    algorithms, problems = ordered(runs["algorithm"]), ordered(runs["problem"])
+    algorithms = ordered(runs["algorithm"])
+    problems = ordered(runs["problem"])
     reference = reference or next(iter(algorithms), "")
     values = runs["best"].to_numpy()
     samples = {key: values[rows] for key, rows in runs.groupby([*ROW, "algorithm"], sort=False).indices.items()}
@@ -54,7 +55,10 @@ def cells(runs: pd.DataFrame, reference: str | None = None, holm: bool = False, 
 
 
 def _describe(sample: Array) -> dict[str, float]:
-    scale = 2.0 ** np.frexp(np.abs(sample).max())[1] / 2 if 0 < np.abs(sample).max() < 1e308 else 1.0
+    largest = np.abs(sample).max()
+    scale = 1.0
+    if 0 < largest < 1e308:
+        scale = 2.0 ** np.frexp(largest)[1] / 2  # a power of two, which changes no digit
     sample = np.sort(sample) / scale  # sorted: the same sum in any run order; scaled: squares of 1e200 stay finite
     with np.errstate(invalid="ignore", over="ignore"):  # a run with no finite value counts as infinite
         lower, upper = np.quantile(sample, [0.25, 0.75])

@@ -59,7 +59,8 @@ def report(argv: Sequence[str]) -> int:
     if arguments.save_summaries:
         print(f"Summaries of {len(runs)} runs: {summaries.save(runs, store)}")
     runs = summaries.current_versions(runs, store, arguments.stale)
-    palette, filters = Palette(runs["algorithm"]), [name for name in FILTERS if getattr(arguments, name)]
+    palette = Palette(runs["algorithm"])
+    filters = [name for name in FILTERS if getattr(arguments, name)]
     for name in filters:
         runs = _keep(runs, name, getattr(arguments, name))
     if arguments.reference and arguments.reference not in set(runs["algorithm"]):
@@ -68,15 +69,15 @@ def report(argv: Sequence[str]) -> int:
     folder = arguments.to or store.root / "report"
     for comparison in build_report(runs, folder, settings, palette, not filters, not arguments.no_figures):
         print(f"{comparison.title}: {comparison.outcome}")
-    print(
-        f"{f'{len(runs)} runs' if len(runs) else f'There are no runs in {store.root}'}. Report: {folder / 'index.html'}"
-    )
+    content = f"{len(runs)} runs" if len(runs) else f"There are no runs in {store.root}"
+    print(f"{content}. Report: {folder / 'index.html'}")
     return 0
 
 
 def _keep(runs: "pd.DataFrame", column: str, wanted: Sequence[str]) -> "pd.DataFrame":
     labels = runs[column].astype(str)
-    present, kept = list(labels.unique()), []
+    present = list(labels.unique())
+    kept = []
     for word in wanted:
         for pattern in [word] if "[" in word else word.split(","):  # a label's options are separated by commas too
             literal = pattern.lower().replace("[", "[[]")

@@ -69,17 +69,22 @@ def _parser() -> argparse.ArgumentParser:
 def sweep(argv: Sequence[str]) -> int:
     arguments = _parser().parse_intermixed_args(argv)
     folders = [folder.expanduser().resolve() for folder in arguments.config_dir]
-    composer, given = Composer(folders), overrides.parse(arguments.overrides)
+    composer = Composer(folders)
+    given = overrides.parse(arguments.overrides)
     experiment = given.pop("experiment", None)
     preset = presets.load(composer, experiment.values, given) if experiment else presets.Preset([given])
     settings = composer.compose(next(overrides.jobs(preset.sweeps[0] if preset.sweeps else given))).settings
     if arguments.cfg:
         print(yaml.safe_dump(settings, sort_keys=False), end="")
         return 0
-    options, snapshot = Options.parse(settings), Snapshot([Path.cwd().resolve(), *folders])
+    options = Options.parse(settings)
+    snapshot = Snapshot([Path.cwd().resolve(), *folders])
     snapshot.install()
     store = Store(options.output, say)
-    plan = make_plan(composer, preset.sweeps + preset.costly * options.costly, snapshot)
+    sweeps = list(preset.sweeps)
+    if options.costly:
+        sweeps += preset.costly
+    plan = make_plan(composer, sweeps, snapshot)
     stored = store.finished(plan, repair=not options.dry_run)
     pending = [spec for spec in plan if spec.id not in stored]
     check_algorithms(pending)

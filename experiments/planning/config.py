@@ -79,7 +79,8 @@ class Composer:
             return Job(_resolve(config), defaults, choices, linked)
 
     def _separate(self, overrides: dict[str, Override]) -> tuple[tuple[str, ...], dict[str, Override]]:
-        groups, values = [], {}
+        groups = []
+        values = {}
         for key, override in overrides.items():
             name = override.values[0]
             if key not in GROUPS or (key == "dim" and not (isinstance(name, str) and name in self.files[key])):
@@ -91,8 +92,10 @@ class Composer:
                     name, label = self.members[name]
                     values["problem.name"] = Override("problem.name", "", [label])
             if str(name) not in self.files[key]:
-                single = [member for member in self.members if "shifted" not in member and "bbob" not in member]
-                raise UserError(unknown(key, override.values[0], [*self.files[key], *(single * (key == "problem"))]))
+                choices = list(self.files[key])
+                if key == "problem":
+                    choices += [member for member in self.members if "shifted" not in member and "bbob" not in member]
+                raise UserError(unknown(key, override.values[0], choices))
             groups.append(f"{key}={json.dumps(str(name), ensure_ascii=False)}")
         return tuple(sorted(groups)), values
 
@@ -133,7 +136,9 @@ def _apply(config: DictConfig, override: Override) -> None:
             if override.prefix == "+" and depth and isinstance(node, DictConfig):
                 break
             choices = [".".join([*parts[:depth], key]) for key in keys if not key.startswith("_")]
-            raise UserError(unknown("key", override.key, choices + ["experiment"] * (depth == 0)))
+            if depth == 0:
+                choices.append("experiment")
+            raise UserError(unknown("key", override.key, choices))
         if depth < len(parents):
             node = node[part]
     if override.prefix != "~":

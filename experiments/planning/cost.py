@@ -22,7 +22,9 @@ def estimate(plan: Sequence[RunSpec], store: Store) -> str:
 
     They are taken at the nearest measured dimension and scaled in proportion to the budget.
     """
-    seconds, sources, unmeasured = 0.0, set(), collections.Counter[str]()
+    seconds = 0.0
+    sources = set()
+    unmeasured = collections.Counter[str]()
     counts = collections.Counter((spec.algorithm.label, spec.dim, spec.budget) for spec in plan)
     rates = {label: _shipped(label) | _stored(store, label) for label in {key[0] for key in counts}}
     for (label, dim, budget), runs in counts.items():
@@ -32,10 +34,12 @@ def estimate(plan: Sequence[RunSpec], store: Store) -> str:
         rate, source = rates[label][min((abs(math.log(n / dim)), n) for n in rates[label])[1]]
         seconds += runs * budget * rate
         sources.add(source)
-    hours, parts = seconds / 3600, []
+    hours = seconds / 3600
+    parts = []
     if sources or not unmeasured:
         basis = f", from {' and '.join(sorted(sources))}" if sources else ""
-        parts.append(f"about {f'{hours:,.0f}' if hours >= 10 else f'{hours:.2g}'} core-hours{basis}")
+        amount = f"{hours:,.0f}" if hours >= 10 else f"{hours:.2g}"
+        parts.append(f"about {amount} core-hours{basis}")
     if unmeasured:
         names = ", ".join(unmeasured)
         parts.append(f"core-hours unknown for {unmeasured.total():,} runs of {names} (run one seed to measure them)")

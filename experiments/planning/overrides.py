@@ -26,7 +26,8 @@ class Override(NamedTuple):
 
 
 def parse(arguments: Sequence[str]) -> dict[str, Override]:
-    overrides, parser = {}, OverridesParser.create()
+    overrides = {}
+    parser = OverridesParser.create()
     for argument in arguments:
         if argument.startswith("output=") and argument[7:8] not in "'\"":  # a path needs no Hydra quoting
             overrides["output"] = Override("output", "", [argument[7:]])
@@ -38,15 +39,22 @@ def parse(arguments: Sequence[str]) -> dict[str, Override]:
                 f"cannot read {argument!r}: write KEY=VALUE, KEY=A,B for a sweep or KEY=[A,B] for a list"
             ) from None
         key = parsed.key_or_group
-        prefix = "~" if parsed.is_delete() else "+" if parsed.is_add() or parsed.is_force_add() else ""
         values = _sweep(parsed, argument) if parsed.is_sweep_override() else [parsed.value()]
         if len(values) != 1 and key.partition(".")[0] in SINGLE:
             hint = ": a count (seeds=30) or a list (seeds=[3,7])" if key == "seeds" else ""
             raise UserError(f"{key} takes one value{hint}, got {argument!r}")
         if not values:
             raise UserError(f"{argument!r} has no values")
-        overrides[key] = Override(key, prefix, values)
+        overrides[key] = Override(key, _prefix(parsed), values)
     return overrides
+
+
+def _prefix(parsed: HydraOverride) -> str:
+    if parsed.is_delete():
+        return "~"
+    if parsed.is_add() or parsed.is_force_add():
+        return "+"
+    return ""
 
 
 def _sweep(parsed: HydraOverride, argument: str) -> list[Any]:

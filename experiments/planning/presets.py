@@ -26,13 +26,15 @@ class Preset:
 
 def load(composer: Composer, names: list[str], given: dict[str, Override]) -> Preset:
     """The sweeps of these experiments and of those that they include. The `given` overrides replace theirs."""
-    preset, files, queue = Preset(), composer.files["experiment"], list(map(str, names))
+    preset = Preset()
+    files = composer.files["experiment"]
+    queue = list(map(str, names))
     for name in queue:
         if name not in files:
             raise UserError(unknown("experiment", name, files))
         try:
             content = dict(yaml.safe_load(files[name].read_bytes()))
-            lines = {key: [shlex.split(line + "") for line in content.get(key, [])] for key in ("sweeps", "costly")}
+            lines = {key: [shlex.split(_text(line)) for line in content.get(key, [])] for key in ("sweeps", "costly")}
             queue.extend(other for other in content.get("include", []) if other not in queue)
         except (yaml.YAMLError, TypeError, ValueError) as error:
             raise UserError(f"cannot read {files[name]}: {error}") from None
@@ -42,3 +44,9 @@ def load(composer: Composer, names: list[str], given: dict[str, Override]) -> Pr
         preset.costly += [overrides.parse(line) | given for line in lines["costly"]]
         preset.illustrations |= bool(content.get("illustrations"))
     return preset
+
+
+def _text(line: object) -> str:
+    if not isinstance(line, str):
+        raise TypeError(f"a sweep must be one line of overrides, got {line!r}")
+    return line

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from usea.shared.errors import UserError
 from usea_experiments.storage.spec import digest
@@ -42,7 +42,8 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         while queue:
             name = queue.pop()
             if name not in found and (source := self.modules.get(name) or self._read(name)):
-                self.modules[name], found[name] = source, source.text
+                self.modules[name] = source
+                found[name] = source.text
                 queue.extend(_imports(name, source))
         return digest(found) if found else ""
 
@@ -66,7 +67,9 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
                 return Source(str(base / "__init__.py"), "")
         return None
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> importlib.machinery.ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> importlib.machinery.ModuleSpec | None:
         if name not in self.modules:
             return None
         file = Path(self.modules[name].path)

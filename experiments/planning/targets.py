@@ -86,14 +86,18 @@ def _split(settings: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     return pkgutil.resolve_name(settings["_target_"]), options
 
 
-def _accepted(target: Any, **offered: int) -> dict[str, int]:
+def _accepted(target: Callable[..., object], **offered: int) -> dict[str, int]:
     parameters = inspect.signature(target).parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
     return {key: value for key, value in offered.items() if key in parameters or (takes_all and key != "budget")}
 
 
 def _bind(
-    target: Any, positional: int, options: dict[str, Any], later: dict[str, int] | None = None, hint: str = ""
+    target: Callable[..., Any],
+    positional: int,
+    options: dict[str, Any],
+    later: dict[str, int] | None = None,
+    hint: str = "",
 ) -> Callable[..., Any]:
     """`target` with its options filled in, once its signature is known to take them."""
     signature = inspect.signature(target)

@@ -44,7 +44,8 @@ def build_report(
     _write_tables(
         folder / "table", cells, [grid for comparison in comparisons for grid in comparison_grids(comparison)]
     )
-    paper_grids, pictures = [], {}
+    paper_grids = []
+    pictures = {}
     for table in paper_tables(runs) if paper else []:
         _write_tables(folder / "paper" / table.name, table.cells, table.grids)
         paper_grids += table.grids
@@ -59,7 +60,8 @@ def build_report(
 
 
 def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
-    folder, runs = store.root / "report", summaries.current_versions(summaries.load_runs(store), store)
+    folder = store.root / "report"
+    runs = summaries.current_versions(summaries.load_runs(store), store)
     build_report(runs, folder, Settings(), style.Palette(runs["algorithm"]))
     if with_illustrations:
         from .illustrations import illustrations

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from usea.problems import suites
+from usea.shared.words import counted
 from usea_experiments.analysis import stats
 from usea_experiments.storage.spec import slug
 
@@ -59,12 +60,13 @@ class Comparison:
 
     @property
     def outcome(self) -> str:
-        means, problems = self.ranks.mean().sort_values(kind="stable"), len(self.ranks)
+        means = self.ranks.mean().sort_values(kind="stable")
+        problems = len(self.ranks)
         if len(means) == 1:
             return f"Only {means.index[0]} has run on these problems, so there is nothing to rank."
         leaders = list(means.index[means == means.iloc[0]])
         lead = f"{leaders[0]} has" if len(leaders) == 1 else f"{' and '.join(leaders)} share"
-        text = f"{lead} the best mean rank, {means.iloc[0]:.2f}, over {problems} problem{'s' * (problems > 1)}."
+        text = f"{lead} the best mean rank, {means.iloc[0]:.2f}, over {counted(problems, 'problem')}."
         if self.friedman is None:
             return text
         p, difference = self.friedman
@@ -81,7 +83,9 @@ def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
     comparisons = []
     for suite in SUITES:
         part = runs[suite_of_run == suite]
-        for (budget, dim), group in part.groupby([part["budget"], part["dim"] * (suite != OWN_DIMENSIONS)]):
-            title = f"{suite}, {f'n = {dim}, ' if dim else ''}{budget} evaluations"
+        keys = ["budget"] if suite == OWN_DIMENSIONS else ["budget", "dim"]
+        for (budget, *_), group in part.groupby(keys):
+            size = f"n = {group['dim'].iloc[0]}, " if "dim" in keys else ""
+            title = f"{suite}, {size}{budget} evaluations"
             comparisons.append(Comparison(title, group, settings))
     return comparisons

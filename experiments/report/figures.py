@@ -39,7 +39,8 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
     for page, start in enumerate(range(0, len(problems), MAX_PANELS), 1):
         part = runs[runs["problem"].isin(problems[start : start + MAX_PANELS])]
         title = f"{comparison.title}: best value so far, median and quartiles"
-        yield "convergence" + f"{page}" * (page > 1), convergence(part, title, palette)
+        name = "convergence" if page == 1 else f"convergence{page}"
+        yield name, convergence(part, title, palette)
     yield "ecdf", ecdf(comparison, palette)
     if len(comparison.ranks.columns) > 1:
         yield "time", quality_against_time(comparison, palette)
@@ -48,17 +49,21 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
 
 
 def convergence(runs: pd.DataFrame, title: str, palette: Palette, band: Band = quartiles, columns: int = 5) -> Figure:
-    algorithms, problems = stats.ordered(runs["algorithm"]), stats.ordered(runs["problem"])
+    algorithms = stats.ordered(runs["algorithm"])
+    problems = stats.ordered(runs["problem"])
     panels = sorted(runs.groupby(["dim", "problem"]), key=lambda item: (item[0][0], problems.index(item[0][1])))
     columns = min(columns, len(panels))
-    rows, width = math.ceil(len(panels) / columns), max(7.0, 2.7 * columns)
+    rows = math.ceil(len(panels) / columns)
+    width = max(7.0, 2.7 * columns)
     per_line = max(1, int(width / (0.6 + 0.07 * max(map(len, algorithms)))))
     top = 0.75 + 0.2 * math.ceil(len(algorithms) / per_line)
     figure = Figure((width, height := (2.2 if len(panels) > 2 else 3.2) * rows + top + 0.4))
     # Fixed margins: a layout engine would take longer than the drawing.
     figure.subplots_adjust(0.7 / width, 0.55 / height, 1 - 0.2 / width, 1 - top / height, 0.3, 0.42)
     for place, ((dim, problem), panel) in enumerate(panels, 1):
-        axes, x, drawn = figure.add_subplot(rows, columns, place), checkpoints(panel["budget"].iloc[0]), []
+        axes = figure.add_subplot(rows, columns, place)
+        x = checkpoints(panel["budget"].iloc[0])
+        drawn = []
         for name, cell in panel.groupby("algorithm"):
             lower, middle, upper = band(best_so_far(cell, x))
             axes.fill_between(x, lower, upper, color=palette.colour(name), alpha=0.15, linewidth=0)
@@ -76,7 +81,8 @@ def convergence(runs: pd.DataFrame, title: str, palette: Palette, band: Band = q
 def ecdf(comparison: Comparison, palette: Palette) -> Figure:
     """The share of (run, target) pairs reached. No optimum is needed: targets are quantiles of all curves' values."""
     runs = comparison.ranked_runs
-    x, shares = checkpoints(runs["budget"].iloc[0]), {name: [] for name in comparison.ranks.columns}  # type: ignore[var-annotated]
+    x = checkpoints(runs["budget"].iloc[0])
+    shares: dict[str, list[Array]] = {name: [] for name in comparison.ranks.columns}
     for _, row in runs.groupby(stats.ROW):
         curves = {name: best_so_far(cell, x) for name, cell in row.groupby("algorithm")}
         pooled = np.concatenate([np.sort(cell, axis=0)[len(cell) // 2] for cell in curves.values()])
@@ -94,7 +100,8 @@ def ecdf(comparison: Comparison, palette: Palette) -> Figure:
 
 def quality_against_time(comparison: Comparison, palette: Palette) -> Figure:
     seconds = comparison.ranked_runs.groupby("algorithm")["cpu_seconds"].mean().clip(lower=1e-4)
-    ranks, figure = comparison.ranks.mean(), Figure((7, 4), layout="constrained")
+    ranks = comparison.ranks.mean()
+    figure = Figure((7, 4), layout="constrained")
     axes = figure.subplots()
     for name, rank in ranks.items():
         axes.plot(seconds[name], rank, "o", color=palette.colour(name))
@@ -110,10 +117,12 @@ def quality_against_time(comparison: Comparison, palette: Palette) -> Figure:
 def critical_difference(comparison: Comparison, p: float, difference: float, palette: Palette) -> Figure:
     """Demšar's diagram: bars join the algorithms that Nemenyi's test cannot tell apart."""
     ranks = comparison.ranks.mean().sort_values(kind="stable")
-    count, values = len(ranks), ranks.to_numpy()
+    count = len(ranks)
+    values = ranks.to_numpy()
     reach = values.searchsorted(values + (difference if p < stats.ALPHA else np.inf), "right") - 1
     cliques = [(i, j) for i, j in enumerate(reach) if j > i and (i == 0 or j > reach[i - 1])]
-    first, half = 1 + 0.4 * len(cliques), math.ceil(count / 2)
+    first = 1 + 0.4 * len(cliques)
+    half = math.ceil(count / 2)
     figure = Figure((7.5, 1.3 + 0.25 * (first + half)), layout="constrained")
     axes = figure.subplots()
     for i, (name, rank) in enumerate(ranks.items()):

@@ -23,6 +23,14 @@ class Cell:
     best: bool = False
     published: bool = False
 
+    def emphasis(self, best: str, published: str) -> str:
+        """Whichever of a format's two marks applies to this cell, if any."""
+        if self.best:
+            return best
+        if self.published:
+            return published
+        return ""
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -45,7 +53,7 @@ def to_markdown(grids: Sequence[Grid]) -> str:
         return re.sub(r"([\\`*_|$~]|\](?=\())", r"\\\1", html.escape(value, quote=False))
 
     def cell(item: Cell) -> str:
-        mark = "**" if item.best else "*" if item.published else ""
+        mark = item.emphasis(best="**", published="*")
         return f"{mark}{text(item.text)}{mark}" + (f"<br>{text(item.below)}" if item.below else "")
 
     parts = []
@@ -65,7 +73,7 @@ def to_html(grid: Grid) -> str:
         return "".join(f"<tr>{''.join(map(cell, line))}</tr>" for line in lines)
 
     def cell(item: Cell) -> str:
-        style = ' class="best"' if item.best else ' class="published"' if item.published else ""
+        style = item.emphasis(best=' class="best"', published=' class="published"')
         return f"<td{style}>{html.escape(item.text)}<small>{html.escape(item.below)}</small></td>"
 
     head = "".join(f"<th>{html.escape(name)}</th>" for name in grid.header)
@@ -89,7 +97,7 @@ def _latex_table(grid: Grid) -> str:
         return r"\allowbreak{}".join(map(_latex_text, re.split(r"(?<=[,=_/])|(?=\[)", value)))
 
     def cell(item: Cell) -> str:
-        style = r"\bfseries " if item.best else r"\itshape " if item.published else ""
+        style = item.emphasis(best=r"\bfseries ", published=r"\itshape ")
         return f"{{{style}{_latex_text(item.text)}}}" + (rf"\newline {_latex_text(item.below)}" if item.below else "")
 
     def rows(lines: list[list[Cell]]) -> list[str]:

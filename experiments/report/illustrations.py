@@ -12,7 +12,10 @@ from usea.shared import plotting
 from usea.shared.types import Array
 from usea.surrogates import sklearn_forest
 
-WIDTH, SIZE, SAMPLES, SEED = 12.0, 30, 10_000, 1
+WIDTH = 12.0
+SIZE = 30
+SAMPLES = 10_000
+SEED = 1
 LINE = np.linspace(0, WIDTH, 600)
 BASIN = (6, 10)  # of the global minimum
 
@@ -48,7 +51,8 @@ def _histograms(
 
 def _offspring_distributions(rng: np.random.Generator) -> Figure:
     """Parents sit in the local basin and their offspring in the global one, of which only the best is evaluated."""
-    parents, offspring = rng.normal(2, 0.6, SIZE).clip(0, 4), rng.normal(8, 0.6, SIZE).clip(*BASIN)
+    parents = rng.normal(2, 0.6, SIZE).clip(0, 4)
+    offspring = rng.normal(8, 0.6, SIZE).clip(*BASIN)
     unevaluated = _population(offspring, f(offspring)).head(SIZE // 2)
     known = np.append(parents, offspring[f(offspring).argmin()])
     evaluated = _population(known, f(known)).head(SIZE)

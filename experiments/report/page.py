@@ -51,6 +51,8 @@ def _winner(comparison: Comparison, pictures: dict[tuple[str, str], bytes], pale
         f'background:{palette.colour(name)}"></i></li>'
         for name, rank in ranks.items()
     )
+    if len(ranks) == 1:
+        bars = ""
     images = "".join(
         f'<img alt="{caption}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         for kind, caption in CAPTIONS.items()
@@ -58,7 +60,7 @@ def _winner(comparison: Comparison, pictures: dict[tuple[str, str], bytes], pale
     )
     return (
         f"<article><h3>{html.escape(comparison.title)}</h3><p>{html.escape(comparison.outcome)}</p>"
-        f"<ol>{bars * (len(ranks) > 1)}</ol><details><summary>Figures</summary>{images}</details></article>"
+        f"<ol>{bars}</ol><details><summary>Figures</summary>{images}</details></article>"
     )
 
 

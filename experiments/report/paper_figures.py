@@ -10,6 +10,7 @@ from usea.operators import DE, EDA, GA
 from usea.operators.variation import VARIANTS
 from usea.shared import plotting
 from usea.shared.types import Array
+from usea.shared.words import counted
 from usea_experiments.analysis import published, stats
 
 from . import style
@@ -82,7 +83,8 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
     """Lines are coloured by the parameter's value, so that the panels of one figure can share a legend."""
     side = 2 if len(panels) > 1 else 1
     figure = Figure((5.0 * side + 1.8, 4.5 * side + 0.3), layout="constrained")
-    angles, closed = np.linspace(0, 2 * np.pi, len(SPOKES) + 1), [*range(len(SPOKES)), 0]
+    angles = np.linspace(0, 2 * np.pi, len(SPOKES) + 1)
+    closed = [*range(len(SPOKES)), 0]
     shown = gains.reindex(columns=[label for lines in panels.values() for label in lines.values()])
     lowest, highest = np.nan_to_num([shown.min().min(), shown.max().max()]).clip(-1000, 100)
     floor, top = np.clip(20 * (lowest // 20), -140, -20), max(20, 20 * np.ceil(highest / 20))
@@ -112,9 +114,10 @@ def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
             if seconds.empty:
                 axes.text(left, place, " not run", va="center", color=plotting.GREY)
                 continue
-            mean, count = seconds.mean(), len(seconds)
+            mean = seconds.mean()
+            count = len(seconds)
             axes.barh(place, mean, color=palette.colour(name))
-            axes.text(mean, place, f" {float(f'{mean:.3g}'):g} s ({count} run{'s' * (count > 1)})", va="center")
+            axes.text(mean, place, f" {float(f'{mean:.3g}'):g} s ({counted(count, 'run')})", va="center")
         axes.set(xscale="log", xlim=(left, right), xlabel="CPU seconds a run", title=f"n = {dim}")
         axes.set_yticks(range(len(RUNTIME)), RUNTIME)
         axes.set_ylim(len(RUNTIME) - 0.5, -0.5)

@@ -19,7 +19,8 @@ TABLES = {
     "table2": ([50], PAPER_PROBLEMS, stats.PAPER_COLUMNS),
     "table3": ([20, 50], stats.PAPER_ROWS, SURROGATES),
 }
-PUBLISHED, OTHER_BOX = "†", "‡"
+PUBLISHED = "†"
+OTHER_BOX = "‡"
 NOTES = {
     PUBLISHED: "† Published in the paper, not measured here, and so neither ranked in its row nor tested.",
     OTHER_BOX: "‡ Published too, but run on [-600, 600]^n. That row is left out of the last line's mean ranks.",

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from usea.shared.words import counted
 from usea_experiments.analysis import stats
 
 from .comparisons import Comparison, Settings
@@ -16,12 +17,15 @@ MAX_COLUMNS = 9
 
 def comparison_grids(comparison: Comparison) -> list[Grid]:
     """One grid, or several if the columns do not fit a page; the ranked columns then come first."""
-    cells, ranked = comparison.cells, list(comparison.ranks.columns)
+    cells = comparison.cells
+    ranked = list(comparison.ranks.columns)
     algorithms = stats.ordered(cells["algorithm"])
     groups = [algorithms] if len(algorithms) <= MAX_COLUMNS else [ranked, [a for a in algorithms if a not in ranked]]
     pages = [group[start : start + MAX_COLUMNS] for group in groups for start in range(0, len(group), MAX_COLUMNS)]
+    if len(pages) == 1:
+        return [lay_out(comparison.title, cells, pages[0], comparison.settings)]
     return [
-        lay_out(comparison.title + (f" ({i} of {len(pages)})" * (len(pages) > 1)), cells, page, comparison.settings)
+        lay_out(f"{comparison.title} ({i} of {len(pages)})", cells, page, comparison.settings)
         for i, page in enumerate(pages, 1)
     ]
 
@@ -30,8 +34,10 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
     """Cells with a `mark` are published values: they get neither a rank nor a verdict."""
     if "mark" not in cells:
         cells = cells.assign(mark="")
-    measured, shown = cells[cells["mark"] == ""], cells[cells["algorithm"].isin(columns)]
-    usual_runs, one_dim = int(measured["runs"].max()), cells["dim"].nunique() == 1
+    measured = cells[cells["mark"] == ""]
+    shown = cells[cells["algorithm"].isin(columns)]
+    usual_runs = int(measured["runs"].max())
+    one_dim = cells["dim"].nunique() == 1
     rows = []
     for (dim, problem), row in shown.groupby(["dim", "problem"], sort=False):
         by_name = {cell.algorithm: _cell(cell, settings.centre, usual_runs) for cell in row.itertuples()}
@@ -45,10 +51,11 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
         [Cell("+/-/≈"), *(Cell("/".join(map(str, count)) if count.any() else "") for count in counts)],
     ]
     spread = "standard deviation" if settings.centre == "mean" else "interquartile range"
+    correction = " with Holm correction in each row" if settings.holm else ""
     note = (
-        f"Each cell is {settings.centre}[rank](verdict) over the {spread}, of {usual_runs} run{'s' * (usual_runs > 1)} "
+        f"Each cell is {settings.centre}[rank](verdict) over the {spread}, of {counted(usual_runs, 'run')} "
         f"unless it says otherwise. Verdicts are against {measured['reference'].iloc[0]}: + better, - worse, ≈ no "
-        f"difference, by the rank-sum test at 0.05{' with Holm correction in each row' * settings.holm}. Mean ranks "
+        f"difference, by the rank-sum test at 0.05{correction}. Mean ranks "
         f"are among the columns that have one, over the {len(stats.rank_matrix(measured))} problem(s) that they share."
     )
     return Grid(title, ["problem", *columns], rows, footer, [note])
@@ -63,5 +70,5 @@ def _cell(cell: Any, centre: str, usual_runs: int) -> Cell:
         return Cell(number(cell.mean) + cell.mark, f"{number(cell.std)} published", published=True)
     verdict = f"({cell.verdict.replace('~', '≈')})" if cell.verdict else ""
     spread = number(cell.std if centre == "mean" else cell.iqr)
-    runs = "" if cell.runs == usual_runs else f" ({cell.runs:.0f} run{'s' * (cell.runs > 1)})"
+    runs = "" if cell.runs == usual_runs else f" ({counted(cell.runs, 'run')})"
     return Cell(f"{number(getattr(cell, centre))}[{cell.rank:g}]{verdict}", (spread + runs).strip(), cell.rank == 1)

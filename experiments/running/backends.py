@@ -45,7 +45,8 @@ def run_on_dask(
     """Traces come back as bytes and are stored here, so the workers need no shared disk."""
     distributed = require("distributed", "dask")
     with _client(backend, min(n_jobs, len(plan))) as client:
-        waiting, specs = iter(plan), {}
+        waiting = iter(plan)
+        specs = {}
         completed = distributed.as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
@@ -95,7 +96,8 @@ def _client(backend: dict[str, Any], n_jobs: int) -> Iterator[Any]:
 
 def _scale(cluster: Any, jobs: int) -> None:
     """Dask only logs a job that the batch system refuses, and then waits for ever. So await the first one here."""
-    unit, logger = "jobs" if hasattr(cluster, "job_script") else "n", logging.getLogger("tornado.application")
+    unit = "jobs" if hasattr(cluster, "job_script") else "n"
+    logger = logging.getLogger("tornado.application")
 
     async def submit_first() -> None:
         cluster.scale(**{unit: 1})

@@ -66,13 +66,15 @@ def _progress(total: int) -> Iterator[Callable[[int], None]]:
         refresh_per_second=2,
         speed_estimate_period=86_400,
     )
-    task, logged = bar.add_task("", total=total), time.monotonic()
+    task = bar.add_task("", total=total)
+    logged = time.monotonic()
 
     def advance(failed: int) -> None:
         nonlocal logged
         bar.update(task, advance=1, description=f" ({failed} failed)" if failed else "")
         if not console.is_terminal and time.monotonic() - logged > LOG_EVERY:
-            state, logged = bar.tasks[0], time.monotonic()
+            state = bar.tasks[0]
+            logged = time.monotonic()
             left = datetime.timedelta(seconds=round(state.time_remaining or 0))
             console.out(f"{state.completed:.0f}/{total} runs{state.description}, {left} left", highlight=False)
 

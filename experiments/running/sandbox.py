@@ -78,9 +78,11 @@ class Sandbox:
             self.process.send_signal(signal.SIGUSR1)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self.process.wait(1)
-            status, payload = "lost", f"timed out after {timeout:g} s"
+            status = "lost"
+            payload = f"timed out after {timeout:g} s"
         except (EOFError, OSError, pickle.UnpicklingError):
-            status, payload = "lost", f"its worker died ({self._cause_of_death()})"
+            status = "lost"
+            payload = f"its worker died ({self._cause_of_death()})"
         if status in ("stuck", "lost"):
             self.kill()
         if status in ("stuck", "finished"):
@@ -99,7 +101,8 @@ class Sandbox:
             data = data[cast(IO[bytes], self.process.stdin).write(data) :]
 
     def _receive(self, timeout: float | None) -> Any:
-        pipe, poller = cast(IO[bytes], self.process.stdout), select.poll()
+        pipe = cast(IO[bytes], self.process.stdout)
+        poller = select.poll()
         poller.register(pipe, select.POLLIN)
         deadline = time.monotonic() + (timeout or np.inf)
         while not poller.poll(1000 * min(1.0, max(deadline - time.monotonic(), 0))):
@@ -118,7 +121,8 @@ class Sandbox:
         return f"signal {-code}, {signal.strsignal(-code)}" + ("; out of memory?" if code == -signal.SIGKILL else "")
 
     def _partial_trace(self, spec: RunSpec) -> bytes | None:
-        data, width = _contents(self._spool), spec.dim + 2
+        data = _contents(self._spool)
+        width = spec.dim + 2
         rows = np.frombuffer(data, count=len(data) // (8 * width) * width).reshape(-1, width)
         return trace.encode(spec, rows, 0.0, {}, status="failed") if len(rows) else None
 

@@ -46,7 +46,9 @@ class Recorder:
     def __init__(
         self, problem: Problem, budget: int, spool: Callable[[bytes], object], stuck: Callable[[], object]
     ) -> None:
-        self._problem, self._spool, self._stuck = problem, spool, stuck
+        self._problem = problem
+        self._spool = spool
+        self._stuck = stuck
         self._lower, self._upper = problem.bounds.T.copy()
         self._rows = np.empty((budget, problem.dim + 2))
         self._count = self._refused = 0
@@ -62,7 +64,8 @@ class Recorder:
             if self._refused == MAX_REFUSALS:
                 self._stuck()
             raise BudgetSpent
-        row, point = self._rows[self._count], self._inside(np.asarray(x, dtype=float))
+        row = self._rows[self._count]
+        point = self._inside(np.asarray(x, dtype=float))
         row[2:] = point
         value = self._problem.function(point)
         row[1] = value if isinstance(value, float) else parse_values(value, 1)[0]
@@ -101,7 +104,8 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
         reply(status, trace.encode(spec, fun.rows, time.process_time() - cpu_start, dict(notes.most_common(MAX_NOTES))))
 
     reply("started", None)
-    cpu_start, fun = time.process_time(), Recorder(problem, spec.budget, spool, lambda: finish("stuck"))
+    cpu_start = time.process_time()
+    fun = Recorder(problem, spec.budget, spool, lambda: finish("stuck"))
     with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)

@@ -50,7 +50,8 @@ class Store:
     def finished(self, plan: Iterable[RunSpec], repair: bool) -> dict[str, Record]:
         """The plan's runs that are stored whole. Damaged files are named and, with `repair`, set aside."""
         wanted = {str(self.runs / spec.name): spec.id for spec in plan}
-        records, damaged = {}, []
+        records = {}
+        damaged = []
         for path in self.files():
             expected = wanted.get(str(path))
             if expected is None and TRACE_NAME.fullmatch(path.name):

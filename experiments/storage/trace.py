@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from usea.shared.errors import UserError
 from usea.shared.types import Array
 
-from .spec import Record, RunSpec
+from .spec import Component, Record, RunSpec
 
 FORMAT = 1
 KEY = b"usea"
@@ -32,7 +32,9 @@ class DamagedError(Exception):
 
 def encode(spec: RunSpec, rows: Array, cpu_seconds: float, notes: dict[str, int], status: str = "finished") -> bytes:
     """`rows` has the columns seconds, f and then x."""
-    count, seconds, f = len(rows), rows[:, 0].copy(), rows[:, 1].copy()
+    count = len(rows)
+    seconds = rows[:, 0].copy()
+    f = rows[:, 1].copy()
     best = np.minimum.accumulate(np.where(np.isfinite(f), f, np.inf))
     header = {
         "format": FORMAT,
@@ -89,23 +91,24 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
         raise DamagedError("truncated, damaged or not parquet" if broken else "not a finished run's trace") from error
 
 
-def check_format(path: Any, kind: str, found: int, supported: int) -> None:
+def check_format(path: Path | bytes, kind: str, found: int, supported: int) -> None:
     if found > supported:
         raise UserError(
-            f"{path} is a {kind} of format {found}, newer than this USEA reads ({supported}). "
+            f"{path!s} is a {kind} of format {found}, newer than this USEA reads ({supported}). "
             "Upgrade USEA or use another output folder; the file is untouched."
         )
 
 
 def _record(header: dict[str, Any], evaluations: int) -> Record:
-    algorithm, problem = header["algorithm"], header["problem"]
+    algorithm = header["algorithm"]
+    problem = header["problem"]
     names = map(sys.intern, [algorithm["label"], algorithm["id"], problem["label"], problem["id"]])
     best = math.inf if header["best"] is None else header["best"]
     numbers = [header["dim"], header["budget"], header["seed"], evaluations, best]
     return Record._make([header["id"], *names, *numbers, header["seconds"], header["cpu_seconds"], header["finished"]])
 
 
-def _fields(component: Any) -> dict[str, Any]:
+def _fields(component: Component) -> dict[str, Any]:
     return {"label": component.label, "settings": component.settings, "code": component.code}
 
 

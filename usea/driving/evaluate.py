@@ -22,15 +22,18 @@ class EvaluationError(Exception):
 
 
 def evaluate(fun: Callable[..., Any], x: Array, args: tuple[Any, ...], errors_fail: bool) -> Evaluation:
-    start, note = time.perf_counter(), ""
+    start = time.perf_counter()
+    note = ""
     try:
         returned = fun(x.copy(), *args)
     except EvaluationError as error:
-        returned, note = None, str(error)
+        returned = None
+        note = str(error)
     except Exception as error:
         if not errors_fail:
             raise
-        returned, note = None, f"{type(error).__name__}: {error}"
+        returned = None
+        note = f"{type(error).__name__}: {error}"
     try:
         value = returned if type(returned) is float else float(parse_values(returned, 1)[0])
     except ValueError:
@@ -84,7 +87,8 @@ class Interrupts:
     @contextlib.contextmanager
     def allowed(self) -> Iterator[None]:
         """Ctrl-C ends this block, quietly; `count` tells that it did."""
-        before, self._allowed = self.count, True
+        before = self.count
+        self._allowed = True
         try:
             yield
         except KeyboardInterrupt:

@@ -86,10 +86,13 @@ def minimize(
     check_choice("on_error", on_error, ["raise", "fail"])
     check_count("budget", budget)
     check_flag("maximize", maximize)
-    space, sign = Space.parse(bounds, integrality, names), -1.0 if maximize else 1.0
-    args, errors_fail = args if isinstance(args, tuple) else (args,), on_error == "fail"
+    space = Space.parse(bounds, integrality, names)
+    sign = -1.0 if maximize else 1.0
+    args = args if isinstance(args, tuple) else (args,)
+    errors_fail = on_error == "fail"
     # Built here even if a journal will supply the seed, so that bad options are refused before a file is touched.
-    optimiser, known = METHODS[method](space, seed=seed, **options), load_initial(initial, space)
+    optimiser = METHODS[method](space, seed=seed, **options)
+    known = load_initial(initial, space)
 
     with contextlib.ExitStack() as stack:
         executor, width = stack.enter_context(open_workers(workers, in_flight))
@@ -132,7 +135,8 @@ def _result(run: Run, space: Space) -> "OptimizeResult":
 
 
 def _wants_stop(callback: Callable[["OptimizeResult"], Any], run: Run, space: Space) -> bool:
-    result, last = _result(run, space), run.evaluations[-1]
+    result = _result(run, space)
+    last = run.evaluations[-1]
     result.update(last_x=last.x.copy(), last_fun=last.f, last_note=last.note)
     try:
         answer = callback(result)
@@ -142,7 +146,8 @@ def _wants_stop(callback: Callable[["OptimizeResult"], Any], run: Run, space: Sp
 
 
 def _final_result(run: Run, space: Space, sign: float, start: float) -> "OptimizeResult":
-    result, (status, message) = _result(run, space), ENDINGS[run.ending]
+    result = _result(run, space)
+    (status, message) = ENDINGS[run.ending]
     if run.best is None:
         cause = f" The last failure: {run.evaluations[-1].note}" if run.evaluations else ""
         message = f"No evaluation succeeded. {message}{cause}"

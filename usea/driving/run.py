@@ -27,8 +27,11 @@ class Run:
     def __init__(
         self, optimiser: Optimiser, budget: int, sign: float, journal: Journal | None, observe: Callable[["Run"], Any]
     ) -> None:
-        self._optimiser, self._budget, self._sign = optimiser, budget, sign
-        self._journal, self._observe = journal, observe
+        self._optimiser = optimiser
+        self._budget = budget
+        self._sign = sign
+        self._journal = journal
+        self._observe = observe
         self._interrupts = Interrupts()
         self.evaluations: list[Evaluation] = []  # those that count against the budget
         self.best: Evaluation | None = None
@@ -99,7 +102,8 @@ class Run:
             except SpaceExhaustedError:
                 self.ending = "exhausted"
         if self._interrupts.count:
-            self.ending, x = "interrupted", None
+            self.ending = "interrupted"
+            x = None
         return x
 
     def _record(self, evaluations: Sequence[Evaluation]) -> None:

@@ -31,7 +31,8 @@ class Journal:
     """Open and locked from construction until `close`. A file that is refused is never changed."""
 
     def __init__(self, path: str | os.PathLike[str], space: Space, name: str, seed: int | None) -> None:
-        self.path, self._space = Path(path).expanduser(), space
+        self.path = Path(path).expanduser()
+        self._space = space
         variables = sorted(
             zip(space.names, *(part.tolist() for part in (space.lower, space.upper, space.integer)), strict=True)
         )
@@ -57,7 +58,8 @@ class Journal:
 
     def append(self, evaluation: Evaluation) -> None:
         self._follow_path()
-        line, end = self._lines([evaluation], len(self.evaluations) + 1), self._file.seek(0, os.SEEK_END)
+        line = self._lines([evaluation], len(self.evaluations) + 1)
+        end = self._file.seek(0, os.SEEK_END)
         try:
             write_synced(self._file, line)
         except OSError as error:
@@ -91,7 +93,8 @@ class Journal:
             write_synced(self._file, b"\r\n")
 
     def _check_problem(self, table: Table, rows: Sequence[Row]) -> None:
-        column, status = table.column("problem") or 0, table.column("status")
+        column = table.column("problem") or 0
+        status = table.column("status")
         missing = [name for name in self._space.names if table.column(column_title(name)) is None]
         for row in rows:
             box, _, name = row[column].partition(" ")

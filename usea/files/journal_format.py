@@ -16,7 +16,8 @@ from usea.space.box import Space
 from .table import Row, Table, find, fold, is_missing, shown_as
 
 FORMAT = 1
-BEFORE, AFTER = ["evaluation", "status", "f"], ["seconds", "note", "format", "problem", "seed", "exact"]
+BEFORE = ["evaluation", "status", "f"]
+AFTER = ["seconds", "note", "format", "problem", "seed", "exact"]
 NOTE_LENGTH = 2000
 
 
@@ -60,7 +61,9 @@ def lines(evaluations: Iterable[Evaluation], first: int, space: Space, problem: 
 
 def complete_rows(table: Table) -> list[Row]:
     """A journal's rows, less a last one that was cut off while it was written."""
-    version, exact, rows = table.column("format") or 0, table.column("exact"), table.rows
+    version = table.column("format") or 0
+    exact = table.column("exact")
+    rows = table.rows
     if rows and exact is not None and exact == len(table.header) - 1 and not rows[-1][exact].endswith("Z"):
         typed_in = table.ends_with_newline and not rows[-1][exact] and rows[-1][table.column("problem") or 0]
         rows = rows if typed_in else rows[:-1]

@@ -48,7 +48,8 @@ def read_file(path: Path, command: Sequence[str]) -> list[Variable]:
         return sum(any(f"{{{variable.name}}}" in word for word in command) for variable in variables)
 
     read = functools.partial(read_table, path, is_header, "the columns name, lower and upper", read_bytes(path))
-    table, readings = read(), []
+    table = read()
+    readings = []
     for page in CODE_PAGES if table.encoding in CODE_PAGES else []:
         with contextlib.suppress(ValueError):  # not this code page
             readings.append(_variables(read(encoding=page)))

@@ -5,13 +5,17 @@ import numpy as np
 from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
+OUTER_WEIGHT = 0.1  # of the two bins beyond the population, where an inner bin has 1 plus its members
+
 
 @compiled("f8[:,::1](f8[:,:], i8, f8[:,::1])", error_model="numpy")
 def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
     """Equations 11-15. `uniform` has shape (n, count); each number goes through the inverse distribution function."""
     dim, count = uniform.shape
     offspring = np.empty((count, dim))
-    edges, weight, below = np.empty(bins + 1), np.empty(bins), np.zeros(bins + 1)
+    edges = np.empty(bins + 1)
+    weight = np.empty(bins)
+    below = np.zeros(bins + 1)
     for j in range(dim):
         min1 = min2 = np.inf
         max1 = max2 = -np.inf
@@ -22,9 +26,12 @@ def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
         width = (high - low) / (bins - 2)  # equation 13 prints K for K - 2
         for k in range(1, bins):
             edges[k] = low + (k - 1) * width
-        edges[0], edges[bins - 1], edges[bins] = 0.0, high, 1.0
+        edges[0] = 0.0
+        edges[bins - 1] = high
+        edges[bins] = 1.0
         weight[:] = 1.0
-        weight[0], weight[-1] = 0.1 * (low > 0), 0.1 * (high < 1)
+        weight[0] = OUTER_WEIGHT if low > 0 else 0.0
+        weight[-1] = OUTER_WEIGHT if high < 1 else 0.0
         for x in X[:, j]:
             weight[1 + (min(int((x - low) / width), bins - 3) if width > 0 else 0)] += 1
         for k in range(bins):
@@ -33,7 +40,7 @@ def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
             mass = uniform[j, i] * below[bins]
             k = 0
             for step in range(1, bins):
-                k += mass >= below[step]
+                k += int(mass >= below[step])
             offspring[i, j] = edges[k] + (mass - below[k]) / weight[k] * (edges[k + 1] - edges[k])
     return offspring
 
@@ -53,5 +60,6 @@ def local_search(offspring: Array, X: Array, f: Array, elite: int, rate: float, 
                 if not (np.isfinite(vertex) and np.isfinite(curvature)):
                     vertex = a
                 if not 0 <= vertex <= 1:
-                    vertex = 0.5 * (X[i % len(X), j] + (vertex > 1))
+                    bound = 1.0 if vertex > 1 else 0.0
+                    vertex = 0.5 * (X[i % len(X), j] + bound)
                 offspring[i, j] = vertex

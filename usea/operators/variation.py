@@ -31,7 +31,8 @@ def distinct_others(own: Array, size: int, count: int, rng: np.random.Generator)
     """For each index in `own`, `count` other indices below `size`; they repeat only if `size` is too small."""
     keys = rng.random((len(own), size))
     keys[np.arange(len(own)), own] = 2.0
-    rows, picks = np.arange(len(own)), np.empty((count, len(own)), dtype=np.intp)
+    rows = np.arange(len(own))
+    picks = np.empty((count, len(own)), dtype=np.intp)
     for pick in picks[: size - 1]:
         pick[:] = keys.argmin(axis=1)
         keys[rows, pick] = 2.0
@@ -50,7 +51,8 @@ def simulated_binary_crossover(A: Array, B: Array, index: float, rng: np.random.
     """Two children a pair. Each variable crosses with probability 0.5, and its two children swap at random."""
     u, choice = rng.random((2, *A.shape))
     spread = np.where(u <= 0.5, 2 * u, 0.5 / (1 - u)) ** (1 / (index + 1))
-    middle, step = 0.5 * (A + B), 0.5 * (A - B) * np.where(choice < 0.25, -spread, spread)
+    middle = 0.5 * (A + B)
+    step = 0.5 * (A - B) * np.where(choice < 0.25, -spread, spread)
     crossed = choice < 0.5
     return np.clip(np.concatenate([np.where(crossed, middle + step, A), np.where(crossed, middle - step, B)]), 0, 1)
 
@@ -60,7 +62,8 @@ def polynomial_mutation(X: Array, index: float, rng: np.random.Generator) -> Arr
     X = X.copy()
     mutated = rng.random(X.shape) < 1 / X.shape[1]
     x = X[mutated]
-    u, power = rng.random(len(x)), index + 1
+    u = rng.random(len(x))
+    power = index + 1
     down = (2 * u + (1 - 2 * u) * (1 - x) ** power) ** (1 / power) - 1
     up = 1 - (2 * (1 - u) + (2 * u - 1) * x**power) ** (1 / power)
     X[mutated] = np.clip(x + np.where(u <= 0.5, down, up), 0, 1)

@@ -35,7 +35,8 @@ class Archive:
         row = len(self)
         if row == len(self._y):
             self._U, self._y = np.concatenate([self._U, self._U]), np.concatenate([self._y, self._y])
-        self._U[row], self._y[row] = u, value
+        self._U[row] = u
+        self._y[row] = value
         if math.isfinite(value):
             place = bisect.bisect(self._ranked, (value, row))
             self._ranked.insert(place, (value, row))

@@ -4,7 +4,7 @@ import abc
 import itertools
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -19,19 +19,24 @@ from .archive import Archive
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+Tag = TypeVar("Tag")  # what an optimiser wants to know again when the value of a proposal comes in
 ATTEMPTS = 5  # rounds of proposals before a random point is taken
 MIN_SUCCESSES = 3  # for a model; until then points are random
 RISK_SAMPLE = 100  # recent failures, and recent successes, from which the risk of failure is learnt
+RISK_TREES = 30
+HIGH_RISK = 0.4  # a candidate is likely to fail if its risk is above this,
+RISK_MARGIN = 0.1  # and this much above that of the safest candidate
+RANDOM_POINTS = 100  # tried when no proposal is new
 
 
 class SpaceExhaustedError(RuntimeError):
     """The bounds hold no more points that have not been evaluated or asked for."""
 
 
-class Optimiser(abc.ABC):
+class Optimiser(abc.ABC, Generic[Tag]):
     """A subclass proposes ranked candidates in the unit cube; this class hands out the first one that is new."""
 
-    def __init__(self, bounds: Any, integrality: Any, seed: Any) -> None:
+    def __init__(self, bounds: Any, integrality: Any, seed: int | np.random.Generator | None) -> None:
         if seed is not None and not isinstance(seed, np.random.Generator):
             check_count("seed", seed, 0)
         self._space = Space.parse(bounds, integrality)
@@ -40,7 +45,7 @@ class Optimiser(abc.ABC):
         self._archive = Archive(self._dim)
         self._X: list[Array] = []
         self._told: set[bytes] = set()
-        self._pending: dict[bytes, Any] = {}  # the tag of each
+        self._pending: dict[bytes, Tag | None] = {}  # the tag of each
         self._design: Iterator[Array] | None = None
 
     @property
@@ -49,10 +54,10 @@ class Optimiser(abc.ABC):
         """The size of the start design."""
 
     @abc.abstractmethod
-    def _proposals(self) -> Iterator[tuple[Array, Any]]:
+    def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
         """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
 
-    def _observe(self, u: Array, value: float, tag: Any) -> None:
+    def _observe(self, u: Array, value: float, tag: Tag | None) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
         self._archive.add(u, value)
 
@@ -102,7 +107,7 @@ class Optimiser(abc.ABC):
         key = x.tobytes()
         return key not in self._told and key not in self._pending
 
-    def _candidates(self) -> Iterator[tuple[Array, Any]]:
+    def _candidates(self) -> Iterator[tuple[Array, Tag | None]]:
         """Points and their tags, in the order of preference. Nothing is computed until it is needed."""
         if self._design is None:
             self._design = iter(self._space.from_unit(latin_hypercube(self._start_size, self._dim, self._rng)))
@@ -113,7 +118,7 @@ class Optimiser(abc.ABC):
                 yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:
                 warnings.warn("every proposal was a repeat; took a random point", FallbackWarning, stacklevel=2)
-        yield from ((x, None) for x in self._space.from_unit(self._rng.random((100, self._dim))))
+        yield from ((x, None) for x in self._space.from_unit(self._rng.random((RANDOM_POINTS, self._dim))))
         yield from ((x, None) for x in itertools.islice(self._space.grid(), len(self._told) + len(self._pending) + 1))
 
     def _rank(self, U: Array, score: Array) -> Array:
@@ -126,6 +131,8 @@ class Optimiser(abc.ABC):
         from usea.surrogates import RandomForest
 
         rows = self._archive.failed[-RISK_SAMPLE:] + self._archive.succeeded[-RISK_SAMPLE:]
-        forest = RandomForest(trees=30, features=max(1, self._dim // 2), random_state=int(self._rng.integers(2**31)))
+        forest = RandomForest(
+            trees=RISK_TREES, features=max(1, self._dim // 2), random_state=int(self._rng.integers(2**31))
+        )
         risk = forest.fit(self._archive.U[rows], ~np.isfinite(self._archive.y[rows])).predict(U)
-        return risk > max(0.4, risk.min() + 0.1)
+        return risk > max(HIGH_RISK, risk.min() + RISK_MARGIN)

@@ -13,7 +13,7 @@ from usea.surrogates import Surrogate, make_surrogate
 from .base import Optimiser
 
 
-class USEA(Optimiser):
+class USEA(Optimiser[None]):
     """The un-evaluated solutions assisted evolutionary algorithm, as published.
 
     >>> opt = USEA([(-5, 5)] * 10, operator="eda", surrogate="rf", seed=1)
@@ -46,8 +46,10 @@ class USEA(Optimiser):
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
         super().__init__(bounds, integrality, seed)
-        self._N, self._tau = population, training_size
-        self._keep_unevaluated, self._evaluate_all = use_unevaluated and not evaluate_all, evaluate_all
+        self._N = population
+        self._tau = training_size
+        self._keep_unevaluated = use_unevaluated and not evaluate_all
+        self._evaluate_all = evaluate_all
         self._operator = make_operator(operator)
         self._surrogate = make_surrogate(surrogate, self._rng)
         self._unevaluated = Population(np.empty((0, self._dim)), np.empty(0))
@@ -67,7 +69,8 @@ class USEA(Optimiser):
     def _generation(self) -> Array:
         """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""
         best = self._archive.best(max(self._N, self._tau))
-        evaluated, training = best.head(self._N), best.head(self._tau)
+        evaluated = best.head(self._N)
+        training = best.head(self._tau)
         offspring = self._space.snap(self._operator(evaluated, self._unevaluated, self._N, self._rng))
         self._surrogate.fit(self._inputs(training.X), training.f)
         predicted = np.ravel(self._surrogate.predict(self._inputs(offspring)))

@@ -95,7 +95,8 @@ def _check(arguments: argparse.Namespace, command: Sequence[str]) -> Space:
 
 
 def _run(arguments: argparse.Namespace, command: Sequence[str], space: Space) -> Any:
-    program, failures = Program(command, space, arguments.timeout), []
+    program = Program(command, space, arguments.timeout)
+    failures = []
 
     def watch(result: Any) -> bool:
         """Give up if this call's first evaluations all fail, unless the journal shows that the program can work."""
@@ -128,7 +129,8 @@ def _run(arguments: argparse.Namespace, command: Sequence[str], space: Space) ->
         for note in dict.fromkeys(failures[-5:]):
             say(f"failed: {note}")
     elif result.status == ENDINGS["callback"][0]:  # one that was still in flight succeeded after all
-        result.success, result.message = False, "The first evaluations failed, so the run stopped (see --give-up)."
+        result.success = False
+        result.message = "The first evaluations failed, so the run stopped (see --give-up)."
     return result
 
 

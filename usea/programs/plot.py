@@ -11,7 +11,8 @@ from usea.shared.types import Array
 
 
 def draw(values: Array, best: Array, path: Path) -> None:
-    count, failed = np.arange(1, len(values) + 1), ~np.isfinite(values)
+    count = np.arange(1, len(values) + 1)
+    failed = ~np.isfinite(values)
     with plotting.styled():
         figure = Figure((7, 4), layout="constrained")
         axes = figure.subplots()

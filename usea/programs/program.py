@@ -26,7 +26,9 @@ class Program:
     """Runs `command`, with no shell, after replacing each `{name}` by that variable's value."""
 
     def __init__(self, command: Sequence[str], space: Space, timeout: float | None) -> None:
-        self._command, self._space, self._timeout = command, space, timeout
+        self._command = command
+        self._space = space
+        self._timeout = timeout
         self._placeholder = re.compile("|".join(re.escape(f"{{{name}}}") for name in space.names))
         self._running: set[int] = set()
         self._lock = threading.Lock()

@@ -33,7 +33,8 @@ class RandomForest:
         self._rng: np.random.Generator | None = None
 
     def fit(self, X: Array, y: Array) -> Self:
-        self._columns, self._y = np.array(np.transpose(X), dtype=float, order="C"), np.array(y, dtype=float)
+        self._columns = np.array(np.transpose(X), dtype=float, order="C")
+        self._y = np.array(y, dtype=float)
         if self._columns.ndim != 2 or self._y.shape != self._columns.shape[1:] or not self._columns.size:
             raise ValueError(f"X must have shape (k, n) and y shape (k,), got {np.shape(X)} and {np.shape(y)}")
         if not (np.isfinite(self._columns).all() and np.isfinite(self._y).all()):

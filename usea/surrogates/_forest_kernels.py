@@ -56,7 +56,8 @@ def _sort_ranks(rank: Array, points: Array, words: Array, out: Array) -> None:
         low = high = ZERO
         for k in range(size):
             r = u64(rank[points[k]])
-            bit, upper = ONE << (r & u64(63)), ZERO - (r >> u64(6))
+            bit = ONE << (r & u64(63))
+            upper = ZERO - (r >> u64(6))
             low |= bit & ~upper
             high |= bit & upper
         for k in range(size):
@@ -70,7 +71,8 @@ def _sort_ranks(rank: Array, points: Array, words: Array, out: Array) -> None:
         words[r >> u64(6)] |= ONE << (r & u64(63))
     k = ZERO
     for w in range(u64(len(words))):
-        word, words[w] = words[w], ZERO
+        word = words[w]
+        words[w] = ZERO
         while word:
             out[k] = (w << u64(6)) + _trailing_zeros(word)
             word &= word - ONE
@@ -88,7 +90,8 @@ def _best_cut(ranks: Array, size: Any, order: Array, value: Array, moments: Arra
     for k in range(min_leaf - ONE):
         i = order[ranks[k]]
         left_mass, left_sum = left_mass + moments[i, 0], left_sum + moments[i, 1]
-    best, keep = ZERO, ~_cut_mask(u64(len(order)))
+    best = ZERO
+    keep = ~_cut_mask(u64(len(order)))
     for k in range(min_leaf, size - min_leaf + ONE):
         r = ranks[k - ONE]
         i = order[r]
@@ -101,7 +104,11 @@ def _best_cut(ranks: Array, size: Any, order: Array, value: Array, moments: Arra
 
 @kernel
 def _cut_mask(count: Any) -> Any:
-    return u64(0xFF) if count < 0x100 else u64(0xFFFF) if count < 0x10000 else u64(0xFFFFFFFF)
+    if count < 0x100:
+        return u64(0xFF)
+    if count < 0x10000:
+        return u64(0xFFFF)
+    return u64(0xFFFFFFFF)
 
 
 @kernel
@@ -114,8 +121,10 @@ def _grow(
     """
     rank, order, value, y = data
     moments, points, here, ranks, shuffled, swaps, words, stack = work
-    dim, count = u64(len(rank)), u64(len(y))
-    size, mask = ZERO, _cut_mask(count)
+    dim = u64(len(rank))
+    count = u64(len(y))
+    size = ZERO
+    mask = _cut_mask(count)
     for i in range(count):
         points[size] = i
         size += u64(moments[i, 0] > 0)
@@ -128,7 +137,8 @@ def _grow(
         node = points[start : start + size]
         mass = mean = 0.0
         for i in node:
-            mass, mean = mass + moments[i, 0], mean + moments[i, 0] * y[i]
+            mass = mass + moments[i, 0]
+            mean = mean + moments[i, 0] * y[i]
         mean /= mass
 
         best = feature = spare = drawn = ZERO
@@ -141,7 +151,8 @@ def _grow(
             while drawn < tries or (not varied and drawn < dim):
                 state += GOLDEN
                 swaps[drawn] = other = drawn + _below(state, dim - drawn)
-                j, shuffled[other] = shuffled[other], shuffled[drawn]
+                j = shuffled[other]
+                shuffled[other] = shuffled[drawn]
                 drawn += ONE
                 _sort_ranks(rank[j], node, words, ranks[spare])
                 varied |= value[j, ranks[spare, ZERO]] < value[j, ranks[spare, size - ONE]]
@@ -167,11 +178,15 @@ def _grow(
             if depth == ZERO:
                 return
             depth -= ONE
-            start, size, first = stack[depth, 0], stack[depth, 1], stack[depth, 2]
-            last, state = stack[depth, 3], stack[depth, 4]
+            start = stack[depth, 0]
+            size = stack[depth, 1]
+            first = stack[depth, 2]
+            last = stack[depth, 3]
+            state = stack[depth, 4]
             continue
 
-        cut, chosen = best & mask, ranks[ONE - spare]
+        cut = best & mask
+        chosen = ranks[ONE - spare]
         for k in range(size):
             node[k] = order[feature, chosen[k]]
         below, above = value[feature, chosen[cut - ONE]], value[feature, chosen[cut]]
@@ -184,16 +199,23 @@ def _grow(
         middle = first
         for k in range(first, last):
             query = here[k]
-            here[k], here[middle] = here[middle], query
+            here[k] = here[middle]
+            here[middle] = query
             middle += u64(queries[feature, query] <= threshold)
         right_state = _mix(state + ONE)
         if middle == first:
-            start, size, state = start + cut, size - cut, right_state
+            start = start + cut
+            size = size - cut
+            state = right_state
         else:
-            stack[depth, 0], stack[depth, 1], stack[depth, 2] = start + cut, size - cut, middle
-            stack[depth, 3], stack[depth, 4] = last, right_state
+            stack[depth, 0] = start + cut
+            stack[depth, 1] = size - cut
+            stack[depth, 2] = middle
+            stack[depth, 3] = last
+            stack[depth, 4] = right_state
             depth += u64(middle < last)
-            size, last = cut, middle
+            size = cut
+            last = middle
 
 
 @compiled(error_model="numpy")
@@ -214,10 +236,12 @@ def grow(
     `nodes` is None, or an array of shape (trees, 2 × points, 4) in which the trees are recorded.
     """
     dim, count = columns.shape
-    rank, value = np.empty((dim, count), np.uint32), np.empty((dim, count))
+    rank = np.empty((dim, count), np.uint32)
+    value = np.empty((dim, count))
     for j in range(dim):
         for r in range(count):
-            rank[j, order[j, r]], value[j, r] = r, columns[j, order[j, r]]
+            rank[j, order[j, r]] = r
+            value[j, r] = columns[j, order[j, r]]
     moments = np.ones((count, 2))  # each point's bootstrap weight, and that times its value less the node's mean
     work = (
         moments,

@@ -38,13 +38,17 @@ class GaussianProcess:
 
     def fit(self, X: Array, y: Array) -> Self:
         if len(self._theta) != X.shape[1] + 1:
-            self._theta, self._fits = np.zeros(X.shape[1] + 1), 0
+            self._theta = np.zeros(X.shape[1] + 1)
+            self._fits = 0
             self._rng = np.random.default_rng(self.random_state)
         if self.cold:
             self._sklearn = _cold_fit(X, y, int(self._rng.integers(2**31)))
             return self
-        self._centre, self._mean, self._spread = X.mean(axis=0), y.mean(), y.std() or 1.0
-        self._X, target = X - self._centre, (y - self._mean) / self._spread
+        self._centre = X.mean(axis=0)
+        self._mean = y.mean()
+        self._spread = y.std() or 1.0
+        self._X = X - self._centre
+        target = (y - self._mean) / self._spread
         if self._fits % self.refit_every == 0:
             self._tune(target)
         self._fits += 1
@@ -68,11 +72,13 @@ class GaussianProcess:
             value, gradient = negative_log_likelihood(theta, self._X, target)
             return value / scale, gradient / scale
 
-        dim, radius = self._X.shape[1], np.sqrt(self._X.var(axis=0).sum())
+        dim = self._X.shape[1]
+        radius = np.sqrt(self._X.var(axis=0).sum())
         limits = np.log([AMPLITUDES] + [LENGTHS] * dim)
         # The fresh start lets length scales come back from a limit, where the likelihood is flat too.
         even = [np.log(np.r_[1.0, np.full(dim, np.clip(share * radius, *LENGTHS))]) for share in (0.5, 1, 2, 4)]
-        fresh, fits = min(even, key=lambda theta: negative_log_likelihood(theta, self._X, target)[0]), []
+        fresh = min(even, key=lambda theta: negative_log_likelihood(theta, self._X, target)[0])
+        fits = []
         for start in (self._theta, fresh):
             scale = max(1.0, np.abs(negative_log_likelihood(start, self._X, target)[1]).max())
             fit = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options={"maxiter": WARM_STEPS})
@@ -82,7 +88,8 @@ class GaussianProcess:
 
 def negative_log_likelihood(theta: Array, X: Array, y: Array) -> tuple[float, Array]:
     """With its gradient, but for a constant. Matrix products replace the (k, k, n) array of kernel derivatives."""
-    amplitude, Z = np.exp(theta[0]), X * np.exp(-theta[1:])
+    amplitude = np.exp(theta[0])
+    Z = X * np.exp(-theta[1:])
     K, slope = _matern(squared_distances(Z, Z))
     inverse, log_determinant = _inverse(K)
     alpha = inverse @ y

@@ -41,9 +41,11 @@ def correlate(S: Array, order: float, slope: Array | None = None) -> None:
 def _closed_form(S: Array, slope: Any, order: float, series: Any, reach: float) -> None:
     """The exponential is written out, because a call of the C library's would keep the loop from being vectorised."""
     real = S.dtype.type
-    stretch, limit = real(2 * order), real(reach)
+    stretch = real(2 * order)
+    limit = real(reach)
     square = real(1 / 3 if order == 2.5 else 0)
-    steepness, linear = real(order / (order - 1)), real(order == 2.5)
+    steepness = real(order / (order - 1))
+    linear = real(order == 2.5)
     for i in range(len(S)):
         r = min(np.sqrt(stretch * max(S[i], real(0))), limit)
         halvings = np.floor(r * real(1 / math.log(2)) + real(0.5))
@@ -62,7 +64,9 @@ def _closed_form(S: Array, slope: Any, order: float, series: Any, reach: float) 
 def weigh(slope: Array, inverse: Array, alpha: Array) -> None:
     """Multiply the upper triangle of `slope` by that of ααᵀ - K⁻¹, and clear its diagonal."""
     for i in range(len(alpha)):
-        row, inverse_row, others = slope[i, i:], inverse[i, i:], alpha[i:]
+        row = slope[i, i:]
+        inverse_row = inverse[i, i:]
+        others = alpha[i:]
         for j in range(len(row)):
             row[j] *= others[0] * others[j] - inverse_row[j]
         row[0] = 0

@@ -35,12 +35,15 @@ class RBF:
         self._Z = X - self._centre
         system = np.zeros((count + dim + 1, count + dim + 1))
         system[:count, :count] = KERNELS[self.kernel][0](squared_distances(self._Z, self._Z))
-        system[:count, count], system[:count, count + 1 :] = 1.0, self._Z
+        system[:count, count] = 1.0
+        system[:count, count + 1 :] = self._Z
         ridge = RIDGE * (np.abs(system[0, :count]).mean() or 1.0)
         system[np.diag_indices_from(system)] += np.repeat([ridge, -RIDGE], [count, dim + 1])
         values = np.concatenate([y, np.zeros(dim + 1)])
         solution = dsysv(system.T, values, lower=1, lwork=32 * len(values), overwrite_a=1)[2]
-        self._weights, self._constant, self._slope = solution[:count], solution[count], solution[count + 1 :]
+        self._weights = solution[:count]
+        self._constant = solution[count]
+        self._slope = solution[count + 1 :]
         return self
 
     def predict(self, X: Array) -> Array:

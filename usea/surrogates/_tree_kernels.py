@@ -54,7 +54,9 @@ def predict(splits: Array, counts: Array, leaves: Array, X: Array) -> tuple[Arra
     Every split is tried on a whole block of points. That is more work than following each point's own path, but the
     processor does it for many points at once and never has to guess a branch.
     """
-    mean, between, within = np.empty(len(X)), np.empty(len(X)), np.empty(len(X))
+    mean = np.empty(len(X))
+    between = np.empty(len(X))
+    within = np.empty(len(X))
     block = np.zeros((X.shape[1], BLOCK), np.float32)
     at = np.empty(BLOCK, np.int32)
     sums = np.empty((4, BLOCK))
@@ -68,8 +70,11 @@ def predict(splits: Array, counts: Array, leaves: Array, X: Array) -> tuple[Arra
             at[:] = 0
             for k in range(counts[tree]):
                 split = splits[tree, k]
-                node, right, threshold = split["node"], split["right"], split["threshold"]
-                left, feature = np.int32(node + 1), np.uint32(split["feature"])
+                node = split["node"]
+                right = split["right"]
+                threshold = split["threshold"]
+                left = np.int32(node + 1)
+                feature = np.uint32(split["feature"])
                 for i in range(BLOCK):
                     child = left if block[feature, i] <= threshold else right
                     at[i] = child if at[i] == node else at[i]

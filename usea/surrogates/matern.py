@@ -165,7 +165,8 @@ def _inverted(triangle: Array) -> Array:
     if len(triangle) <= SMALL_TRIANGLE:
         triangle[...] = get_lapack_funcs("trtri", dtype=triangle.dtype)(triangle, lower=1)[0]
         return triangle
-    trmm, half = get_blas_funcs("trmm", dtype=triangle.dtype), len(triangle) // 32 * 16
+    trmm = get_blas_funcs("trmm", dtype=triangle.dtype)
+    half = len(triangle) // 32 * 16
     top, bottom = _inverted(triangle[:half, :half]), _inverted(triangle[half:, half:])
     corner = trmm(1.0, top, triangle[half:, :half], side=1, lower=1)
     triangle[half:, :half] = trmm(-1.0, bottom, corner, lower=1, overwrite_b=1)

@@ -11,16 +11,21 @@ import numpy as np
 
 from usea.shared.types import Array
 
+from .warps import IDENTITY, WARPS, most_likely
+
 TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
 START = np.array([1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3])
 # Weights change by factors, so one that reached 0 would never return. The first two terms have few coefficients and
 # carry the search direction: they are never allowed to fade.
 FLOORS = np.array([0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15])
-TUNE_EVERY = 4  # fits
+CEILING = 1e6
+LARGEST_CHANGE = 10  # the factor by which a weight may change in one step
+EARLY_FITS = 10  # which all tune the weights, the warp and the metric
+TUNE_EVERY = 4  # fits, after those
 DECAY = np.sqrt(3) / 1.5  # of the Matérn 3/2 term, whose length scale is 1.5 times the data's radius
-METRIC_RATE, METRIC_FLOOR = 0.1, 1e-3
-# Box-Cox transforms: the power, and the quantile of the values that is added to them first.
-WARPS = [(1.0, 0.5)] + [(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75, 1.5, 2.5) for quantile in (0.15, 0.6)]
+METRIC_POINTS = 1.5  # for each variable, before a metric is learnt
+METRIC_RATE = 0.1  # the share of the way to the Hessian that it goes in one step
+METRIC_FLOOR = 1e-3  # its least curvature, as a share of the mean one
 
 
 class Features(NamedTuple):
@@ -35,8 +40,9 @@ class Features(NamedTuple):
 class MixtureModel:
     def __init__(self, dim: int, without: Collection[str] = ()) -> None:
         self._used = np.array([term not in without for term in TERMS])
-        self._next_weights = START * self._used
-        self._warps, self._warp = WARPS[:1] if "warp" in without else WARPS, WARPS[0]
+        self._next_weights = np.where(self._used, START, 0.0)
+        self._warps = [IDENTITY] if "warp" in without else WARPS
+        self._warp = IDENTITY
         self._learns_metric = "metric" not in without
         self._log_metric = np.zeros((dim, dim))
         self._next_root = self.root = self.inverse_root = np.eye(dim)  # square roots of the metric
@@ -46,23 +52,26 @@ class MixtureModel:
         """`U` is sorted best first, and `y` rises from 0. The model is centred on the best point."""
         from scipy.linalg.lapack import dpotrs
 
-        self.centre, self._weights, self.root = U[0], self._next_weights, self._next_root
-        offsets, self.diagonal = U - self.centre, np.linalg.norm(self.root, axis=1)
+        self.centre = U[0]
+        self._weights = self._next_weights
+        self.root = self._next_root
+        offsets = U - self.centre
+        self.diagonal = np.linalg.norm(self.root, axis=1)
         self._to_axes = self.diagonal / _radius(offsets * self.diagonal)
         self._to_whitened = self.root / _radius(offsets @ self.root)
         self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
         self._train = self._features(U)
         grams = self._grams(self._train)
         self._cholesky = _factorise(self._combine(grams), self._weights[-1])
-        tune = self._fits < 10 or self._fits % TUNE_EVERY == 0
+        tune = self._fits < EARLY_FITS or self._fits % TUNE_EVERY == 0
         self._fits += 1
         if tune:
-            self._warp = self._most_likely_warp(y)
-        self._alpha = dpotrs(self._cholesky, _warped(y, *self._warp)[0], lower=1)[0]
+            self._warp = most_likely(self._warps, y, self._cholesky)
+        self._alpha = dpotrs(self._cholesky, self._warp.apply(y)[0], lower=1)[0]
         self.gradient, self.hessian = self._derivatives()
         if tune:
             self._update_weights(grams)
-            if self._learns_metric and len(U) > 1.5 * U.shape[1]:
+            if self._learns_metric and len(U) > METRIC_POINTS * U.shape[1]:
                 self._update_metric()
 
     def predict(self, U: Array, optimism: float = 0.0) -> Array:
@@ -73,7 +82,9 @@ class MixtureModel:
         K = self._combine(self._grams(features))
         if not optimism:
             return K @ self._alpha
-        squares, quartic, ones = features.axes**2, features.squared_norm**2, np.ones(len(U))
+        squares = features.axes**2
+        quartic = features.squared_norm**2
+        ones = np.ones(len(U))
         prior = self._combine([squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones])
         explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
         return K @ self._alpha - optimism * np.sqrt(np.maximum(prior - explained, 0))
@@ -92,7 +103,8 @@ class MixtureModel:
         """Each term's kernel between new points and the training points, in the order of `TERMS`."""
         from .additive_kernel import additive
 
-        old, products = self._train, new.whitened @ self._train.whitened.T
+        old = self._train
+        products = new.whitened @ self._train.whitened.T
         r = DECAY * np.sqrt(np.maximum(new.squared_norm[:, None] + old.squared_norm - 2 * products, 0))
         return [
             new.axes @ old.axes.T,
@@ -111,35 +123,36 @@ class MixtureModel:
 
     def _derivatives(self) -> tuple[Array, Array]:
         """The gradient and the Hessian of the mean at the centre, term by term."""
-        (Z, W, norm, V), alpha, dim = self._train, self._alpha, len(self.centre)
+        Z, W, norm, V = self._train
+        alpha = self._alpha
+        dim = len(self.centre)
         linear, separable, quadratic, bowl, radial, additive, _ = self._weights
+
+        # The Matérn term, the full quadratic and the bowl act in whitened coordinates.
         r = DECAY * np.sqrt(norm)
         pull = radial * DECAY**2 * alpha * np.exp(-r)
         whitened = (W.T * (2 * quadratic * alpha + pull * DECAY**2 / np.maximum(r, 1e-9))) @ W
         whitened += np.eye(dim) * (2 * bowl * (alpha @ norm) - pull.sum())
-        s, spline = np.maximum(1 - np.abs(V), 0), 12 * additive / dim * self._to_relative * alpha
+
+        # The additive spline, the linear term and the separable quadratic act along the axes.
+        s = np.maximum(1 - np.abs(V), 0)
+        spline = 12 * additive / dim * self._to_relative * alpha
         gradient = linear * (alpha @ Z) * self._to_axes + self._to_whitened @ (pull @ W) + spline @ (V * s**2)
         diagonal = 2 * separable * dim / 3 * (alpha @ Z**2) * self._to_axes**2
         diagonal += self._to_relative * spline @ (s * (2 - 3 * s))
         return gradient, self._to_whitened @ whitened @ self._to_whitened.T + np.diag(diagonal)
 
-    def _most_likely_warp(self, y: Array) -> tuple[float, float]:
-        from scipy.linalg.lapack import dtrtrs
-
-        targets, log_jacobians = zip(*(_warped(y, *warp) for warp in self._warps), strict=True)
-        misfit = (dtrtrs(self._cholesky, np.transpose(targets), lower=1)[0] ** 2).sum(axis=0)
-        return self._warps[np.argmax(log_jacobians - len(y) / 2 * np.log(np.maximum(misfit, 1e-300)))]
-
     def _update_weights(self, grams: list[Array]) -> None:
         """One fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G."""
         from scipy.linalg.lapack import dpotri
 
-        alpha, triangle = self._alpha, dpotri(self._cholesky, lower=1)[0].T
+        alpha = self._alpha
+        triangle = dpotri(self._cholesky, lower=1)[0].T
         diagonal = triangle.diagonal()
         found = [alpha @ gram @ alpha for gram in grams] + [alpha @ alpha]
         expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in grams] + [diagonal.sum()]
-        factors = np.clip(np.divide(found, np.maximum(expected, 1e-100)), 0.1, 10)
-        self._next_weights = np.clip(self._weights * factors, FLOORS, 1e6) * self._used
+        factors = np.clip(np.divide(found, np.maximum(expected, 1e-100)), 1 / LARGEST_CHANGE, LARGEST_CHANGE)
+        self._next_weights = np.where(self._used, np.clip(self._weights * factors, FLOORS, CEILING), 0.0)
 
     def _update_metric(self) -> None:
         """Move the metric towards the Hessian's absolute value. Averaging logarithms keeps it positive definite."""
@@ -166,12 +179,3 @@ def _factorise(K: Array, noise: float) -> Array:
         if not failed:
             return factor
     raise np.linalg.LinAlgError("the model's kernel matrix is not positive definite")
-
-
-def _warped(y: Array, power: float, quantile: float) -> tuple[Array, float]:
-    """The transformed values, with unit deviation, and the logarithm of the transform's Jacobian."""
-    offset = max(y[int(quantile * (len(y) - 1))] or 1.0, 1e-300)
-    logs = np.log1p(y / offset)
-    target = logs if power == 0 else np.expm1(np.minimum(power * logs, 300)) / power
-    spread = target.std() or 1.0
-    return target / spread, (power - 1) * logs.sum() - len(y) * (np.log(offset) + np.log(spread))

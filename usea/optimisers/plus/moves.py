@@ -12,7 +12,10 @@ from .model import MixtureModel
 
 CANDIDATES = 50
 MAX_STEP = 0.3  # steps are root mean squares over the coordinates that move, as shares of the box
-NOISE_DEVIATIONS = 8.0
+LEAST_SPACING = 0.1  # the shortest step, as a share of the spacing of the best points
+SHORTEST_STEP = 1e-16
+NOISE_DEVIATIONS = 8.0  # by how much a random step must be able to change the value,
+MAX_NOISE_STEP = 0.2  # unless that takes a longer step than this
 
 
 @dataclass(frozen=True)
@@ -28,16 +31,18 @@ class Scene:
     def least_step(self) -> float:
         """A step much shorter than the spacing of the best points would teach the model nothing."""
         nearest = self.best.X[: self.best.X.shape[1] + 1]
-        return max(0.1 * float(np.sqrt(((nearest - self.model.centre) ** 2).mean())), 1e-16)
+        spacing = float(np.sqrt(((nearest - self.model.centre) ** 2).mean()))
+        return max(LEAST_SPACING * spacing, SHORTEST_STEP)
 
     @property
     def least_random_step(self) -> float:
         """Nor would a random step whose effect is lost in the noise."""
-        return max(self.least_step, min(0.2, self.model.noise_radius(NOISE_DEVIATIONS)))
+        return max(self.least_step, min(MAX_NOISE_STEP, self.model.noise_radius(NOISE_DEVIATIONS)))
 
     def subsets(self, most: float) -> Array:
         """For each candidate, a mask of coordinates. Their expected number is log-uniform from 1 to `most`."""
-        dim, size = self.best.X.shape[1], max(1.0, most) ** self.rng.random()
+        dim = self.best.X.shape[1]
+        size = max(1.0, most) ** self.rng.random()
         mask = self.rng.random((CANDIDATES, dim)) < (size - 1) / dim
         mask[np.arange(CANDIDATES), self.rng.integers(dim, size=CANDIDATES)] = True
         return mask
@@ -64,70 +69,107 @@ class Move:
 class Newton(Move):
     """The minima of the model's Taylor expansion in trust regions of many sizes, shaped by the metric."""
 
+    START_RADIUS = 0.15
+    SHRINKING = 0.7  # of the radius, at every step
+    GROWTH = 2  # after a success, the radius is at least this many times that step
+    DAMPINGS = np.logspace(-6, 1, 36)[:, None]  # one for each candidate, relative to the slope over the radius
+
     def __init__(self) -> None:
-        self._radius = 0.15
+        self._radius = self.START_RADIUS
 
     def propose(self, scene: Scene) -> Array:
-        model, x = scene.model, scene.model.centre
+        model = scene.model
+        x = model.centre
         self._radius = max(self._radius, scene.least_step)
-        free = ~(((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0)))
-        if not free.any():
+        held_by_a_bound = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))
+        if held_by_a_bound.all():
             return x[None]
-        root = model.root[free]
-        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[free])
-        curvatures, directions = np.linalg.eigh(basis @ model.hessian @ basis.T)
-        directions, reach = directions.T @ basis, self._radius * np.sqrt(len(x))
+
+        # The Hessian's principal directions among the free variables, measured by the metric.
+        root = model.root[~held_by_a_bound]
+        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held_by_a_bound])
+        curvatures, eigenvectors = np.linalg.eigh(basis @ model.hessian @ basis.T)
+        directions = eigenvectors.T @ basis
         slopes = directions @ model.gradient
-        damping = (np.linalg.norm(slopes) / reach + 1e-200) * np.logspace(-6, 1, 36)[:, None]
-        steps = -(slopes / (curvatures - min(curvatures[0], 0) + damping)) @ directions
-        return np.clip(x + steps * reach / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), reach), 0, 1)
+
+        # Levenberg-Marquardt steps, cut to the trust region.
+        reach = self._radius * np.sqrt(len(x))
+        damping = (np.linalg.norm(slopes) / reach + 1e-200) * self.DAMPINGS
+        convex_curvatures = curvatures - min(curvatures[0], 0)
+        steps = -(slopes / (convex_curvatures + damping)) @ directions
+        lengths = np.linalg.norm(steps, axis=1, keepdims=True)
+        return np.clip(x + steps * reach / np.maximum(lengths, reach), 0, 1)
 
     def adapt(self, improved: bool, step: float) -> None:
-        self._radius = min(MAX_STEP, max(0.7 * self._radius, 2 * step * improved))
+        radius = self.SHRINKING * self._radius
+        if improved:
+            radius = max(radius, self.GROWTH * step)
+        self._radius = min(MAX_STEP, radius)
 
 
-class Gaussian(Move):
-    """Random steps in all coordinates, shaped by the metric. They also keep the model's points well spread."""
+class RandomSteps(Move):
+    """A move whose step size grows with each success and shrinks with each failure."""
+
+    START_SIGMA: float
+    GROWTH: float
+    SHRINKING: float
 
     def __init__(self) -> None:
-        self._sigma = 0.15
+        self._sigma = self.START_SIGMA
+
+    def adapt(self, improved: bool, step: float) -> None:
+        factor = self.GROWTH if improved else self.SHRINKING
+        self._sigma = min(MAX_STEP, self._sigma * factor)
+
+
+class Gaussian(RandomSteps):
+    """Random steps in all coordinates, shaped by the metric. They also keep the model's points well spread."""
+
+    START_SIGMA = 0.15
+    GROWTH = 1.5
+    SHRINKING = 0.9
 
     def propose(self, scene: Scene) -> Array:
         self._sigma = max(self._sigma, scene.least_random_step)
         steps = scene.rng.standard_normal((CANDIDATES, len(scene.model.centre))) @ scene.model.inverse_root
         return np.clip(scene.model.centre + steps * (self._sigma / np.sqrt((steps**2).mean())), 0, 1)
 
-    def adapt(self, improved: bool, step: float) -> None:
-        self._sigma = min(MAX_STEP, self._sigma * (1.5 if improved else 0.9))
 
-
-class Coordinates(Move):
+class Coordinates(RandomSteps):
     """Random steps in a few coordinates, as in DYCORS, each scaled by its sensitivity."""
 
-    def __init__(self) -> None:
-        self._sigma = 0.2
+    START_SIGMA = 0.2
+    GROWTH = 1.4
+    SHRINKING = 0.92
+    LARGEST_SHARE = 0.3  # of the coordinates that move together
+    LEAST_DRAW = 0.3  # added to the size of each normal draw, so that no step is wasted near 0
 
     def propose(self, scene: Scene) -> Array:
         self._sigma = max(self._sigma, 2 * scene.least_random_step)
         sensitivity = scene.model.diagonal / np.exp(np.log(scene.model.diagonal).mean())
-        mask = scene.subsets(0.3 * len(sensitivity))
+        mask = scene.subsets(self.LARGEST_SHARE * len(sensitivity))
         normal = scene.rng.standard_normal(mask.shape)
-        return scene.displaced(mask * (normal + 0.3 * np.sign(normal)) * (self._sigma / sensitivity))
-
-    def adapt(self, improved: bool, step: float) -> None:
-        self._sigma = min(MAX_STEP, self._sigma * (1.4 if improved else 0.92))
+        draws = np.where(mask, normal + self.LEAST_DRAW * np.sign(normal), 0.0)
+        return scene.displaced(draws * (self._sigma / sensitivity))
 
 
 class Jumps(Move):
     """Long steps in one to three coordinates that never shrink, to leave a local minimum."""
 
     optimism = 0.7
+    MOST_COORDINATES = 3
+    FAR_CHANCE = 0.5  # of a jump to anywhere along the axis,
+    FAR_RANGE = (0.04, 0.96)  # which is a shift by this much, wrapping around
+    LEAST_SIGMA = 0.02  # of the other jumps, whose size is log-uniform over one decade from here
 
     def propose(self, scene: Scene) -> Array:
-        mask, rng, x = scene.subsets(3), scene.rng, scene.model.centre
-        if rng.random() < 0.5:
-            return np.where(mask, (x + rng.uniform(0.04, 0.96, mask.shape)) % 1, x)
-        return scene.displaced(mask * rng.standard_normal(mask.shape) * 0.02 * 10 ** rng.random())
+        mask = scene.subsets(self.MOST_COORDINATES)
+        rng = scene.rng
+        x = scene.model.centre
+        if rng.random() < self.FAR_CHANCE:
+            return np.where(mask, (x + rng.uniform(*self.FAR_RANGE, mask.shape)) % 1, x)
+        draws = np.where(mask, rng.standard_normal(mask.shape), 0.0)
+        return scene.displaced(draws * self.LEAST_SIGMA * 10 ** rng.random())
 
 
 class Offspring(Move):

@@ -1,66 +1,37 @@
-"""USEA+, this project's own extension of USEA. docs/usea-plus.md explains it."""
+"""The loop of USEA+, this project's own extension of USEA."""
 
 import math
 from collections.abc import Collection, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from usea.operators import Population
-from usea.optimisers.archive import Archive
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
 from usea.shared.checks import check_choice
 from usea.shared.types import Array
 from usea.space.designs import latin_hypercube
 
-from .model import MixtureModel
-from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring, Scene
+from .moves import Newton, Scene
+from .search import MOVES, Proposal, Search
 
-MOVES = ("newton", "gaussian", "coordinates", "jumps", "eda")
 PARTS = (*MOVES, "unevaluated", "quadratic", "additive", "noise", "warp", "metric", "bandit", "restarts")
-LEAST_SHARE, MEMORY, PRIOR_REWARD = 0.1, 0.98, 0.02
-STILL = 1e-5  # a best point that moves less than this, as a share of the box, has not moved
+LEAST_START = 6  # points in the start design
+LEAST_TRAINING = 100  # the model sees at least this many of the best points,
+TRAINING_A_VARIABLE = 4  # and at least this many for each variable,
+QUADRATIC_MARGIN = 1.15  # and this many for each term of a full quadratic,
+MOST_FOR_QUADRATIC = 260  # as far as that stays cheap
+PATIENCE = 40  # steps in which the best point does not move, before a restart,
+PATIENCE_A_VARIABLE = 12  # and this many more for each variable
+GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
+RANDOM_CANDIDATES = 10  # at a time, while a search has too few successes for a model
 
 
-class Proposal(NamedTuple):
-    """The state in which a point was proposed, against which it is judged however late its value comes."""
-
-    search: "Search"
-    move: int
-    centre: Array
-    best: float
-    gap: float  # half the distance from the best value to the tenth after it
+def quadratic_terms(dim: int) -> int:
+    return (dim + 1) * (dim + 2) // 2
 
 
-class Search:
-    """All that a restart forgets: the points, the model, and what each move has earned."""
-
-    def __init__(self, dim: int, without: Collection[str]) -> None:
-        self.archive, self.model = Archive(dim), MixtureModel(dim, without)
-        moves = [Newton(), Gaussian(), Coordinates(), Jumps(), Offspring(dim, "unevaluated" not in without)]
-        self.moves: list[Move] = [move for name, move in zip(MOVES, moves, strict=True) if name not in without]
-        self.rewards, self.trials = np.zeros((2, len(self.moves)))
-        self.fitted = 0  # successes that the model has seen
-        self.anchor, self.stalled = np.full(dim, np.inf), 0
-
-    def shares(self) -> Array:
-        """Each move's chance: a least share, and the rest in proportion to its recent reward a trial."""
-        quality = (self.rewards + PRIOR_REWARD) / (self.trials + 0.5)
-        return LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
-
-    def credit(self, proposal: Proposal, u: Array, value: float) -> None:
-        gain = max(0.5 * proposal.best - 0.5 * value, 0.0) if math.isfinite(value) else 0.0
-        self.rewards *= MEMORY
-        self.trials *= MEMORY
-        self.rewards[proposal.move] += gain and 1 / (1 + proposal.gap / gain)
-        self.trials[proposal.move] += 1
-        self.moves[proposal.move].adapt(gain > 0, float(np.sqrt(((u - proposal.centre) ** 2).mean())))
-        self.stalled += 1
-        if np.abs(proposal.centre - self.anchor).max() > STILL:
-            self.anchor, self.stalled = proposal.centre, 0
-
-
-class USEAPlus(Optimiser):
+class USEAPlus(Optimiser[Proposal]):
     """A local model ranks the candidates of one of five moves, USEA's EDA among them, chosen by recent success.
 
     >>> opt = USEAPlus([(-5, 5)] * 10, seed=1)
@@ -88,28 +59,31 @@ class USEAPlus(Optimiser):
             raise ValueError(f"without must leave one of the moves {', '.join(MOVES)}")
         super().__init__(bounds, integrality, seed)
         n = self._dim
-        self._training_size = max(100, 4 * n, min(260, int(0.575 * (n + 1) * (n + 2))))  # a full quadratic, if it can
-        self._patience = math.inf if "restarts" in self._without else 40 + 12 * n
+        for_quadratic = min(MOST_FOR_QUADRATIC, int(QUADRATIC_MARGIN * quadratic_terms(n)))
+        self._training_size = max(LEAST_TRAINING, TRAINING_A_VARIABLE * n, for_quadratic)
+        self._patience = math.inf if "restarts" in self._without else PATIENCE + PATIENCE_A_VARIABLE * n
         self._search = Search(n, self._without)
         self._restart_design: list[Array] = []
 
     @property
     def _start_size(self) -> int:
-        return max(6, self._dim + 1)
+        return max(LEAST_START, self._dim + 1)
 
     def _proposals(self) -> Iterator[tuple[Array, Proposal | None]]:
         if self._search.stalled > self._patience:
             self._search = Search(self._dim, self._without)
             self._restart_design = list(latin_hypercube(self._start_size, self._dim, self._rng))
         search = self._search
-        while self._restart_design or len(search.archive.succeeded) < MIN_SUCCESSES:
-            yield self._restart_design.pop()[None] if self._restart_design else self._rng.random((10, self._dim)), None
+        while self._restart_design:
+            yield self._restart_design.pop()[None], None
+        while len(search.archive.succeeded) < MIN_SUCCESSES:
+            yield self._rng.random((RANDOM_CANDIDATES, self._dim)), None
         best = search.archive.best(self._training_size)
         if search.fitted != len(search.archive.succeeded):
             search.model.fit(best.X, best.f)
             search.fitted = len(search.archive.succeeded)
         scene = Scene(search.model, best, self._space.step, self._rng)
-        values = search.archive.y[search.archive.best_rows(11)].tolist()
+        values = search.archive.y[search.archive.best_rows(GAP_RANK + 1)].tolist()
         for index in self._move_order(search):
             move = search.moves[index]
             U = self._space.snap(move.propose(scene))
