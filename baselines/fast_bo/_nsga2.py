@@ -141,7 +141,8 @@ def survive(X: Array, F: Array, children: Array, children_F: Array) -> tuple[Arr
         front = np.flatnonzero(dominators == 0)
         if count + len(front) > size:
             front = front[_sorted(-_crowding(costs, front))[: size - count]]
-        for i in front:
+        for member in front:
+            i = int(member)
             for j in range(X.shape[1]):
                 new_X[count, j] = X[i, j] if i < size else children[i - size, j]
             for k in range(3):

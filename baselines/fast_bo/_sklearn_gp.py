@@ -1,5 +1,6 @@
 """The GP of Skopt and BOT, fitted as scikit-learn fits one: by L-BFGS-B, from a default and from random starts."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,8 +33,9 @@ class Family:
         else:
             starts = [warm]
             options = {"maxiter": WARM_ITERATIONS}
+        known = functools.cache(lambda *logs: self.cost(np.array(logs), X, target))  # many starts end on one limit
         fits = [
-            minimize(self.cost, start, (X, target), "L-BFGS-B", jac=True, bounds=limits, options=options)
+            minimize(lambda logs: known(*logs), start, method="L-BFGS-B", jac=True, bounds=limits, options=options)
             for start in starts
         ]
         return min(fits, key=lambda fit: fit.fun).x

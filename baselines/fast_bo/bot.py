@@ -98,13 +98,13 @@ class ConfidenceBound:
             self._kernel = FAMILY.kernel(FAMILY.fit(X, y, self._rng))
         model = Model(X, y, self._kernel)
 
-        candidates = self._rng.random((CANDIDATES, len(lower)))
-        candidates *= upper - lower
-        candidates += lower
+        candidates = self._rng.random((CANDIDATES, len(lower)), np.float32)
+        candidates *= (upper - lower).astype(np.float32)
+        candidates += lower.astype(np.float32)
         (starts,) = best_candidates(model, candidates, DESCENTS, [score])
         leader = starts[:1]
         if self._starts == "random":
-            starts = candidates[:DESCENTS]
+            starts = candidates[:DESCENTS].astype(float)
 
         def cost(X: Array, which: Array) -> tuple[Array, Array]:
             mean, deviation, mean_gradient, deviation_gradient = model.with_gradients(X)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from usea.shared.checks import FallbackWarning, check_flag
+from usea.shared.compiled import compiled
 from usea.shared.types import Array, Objective
 from usea.surrogates.trees import Trees
 
@@ -93,7 +94,7 @@ class Hedge:
             self._refit(U, y)
         model = Model(U, y, self._family.kernel(self._logs))
         scores = [functools.partial(score, kind, best) for kind in ACQUISITIONS]
-        starts = best_candidates(model, self._rng.random((CANDIDATES, dim)), DESCENTS, scores)
+        starts = best_candidates(model, self._rng.random((CANDIDATES, dim), np.float32), DESCENTS, scores)
 
         def cost(X: Array, which: Array) -> tuple[Array, Array]:
             return score_with_gradient(which // DESCENTS, best, *model.with_gradients(X, self._rounding))
@@ -121,27 +122,33 @@ class Hedge:
 
 
 def score(kind: int, best: float, mean: Array, deviation: Array) -> Array:
-    """An acquisition, with the sign that makes lower better."""
+    """An acquisition, with the sign that makes lower better. Without a deviation no improvement is expected."""
     if kind == LCB:
         return mean - KAPPA * deviation
-    z, chance, density = _improvement(best, mean, deviation)
-    return -chance if kind == PI else -deviation * (z * chance + density)
+    z = np.divide(best - XI - mean, deviation, out=np.full(len(mean), -100.0), where=deviation > 0)
+    if kind == PI:
+        return -ndtr(z)
+    return -deviation * (z * ndtr(z) + np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi))
 
 
+@compiled(error_model="numpy")
 def score_with_gradient(
     kinds: Array, best: float, mean: Array, deviation: Array, mean_gradient: Array, deviation_gradient: Array
 ) -> tuple[Array, Array]:
     """As `score`, with an acquisition of its own for each point."""
-    z, chance, density = _improvement(best, mean, deviation)
-    steepness = density / np.where(deviation > 0, deviation, np.inf)
-    value = kinds.choose([-deviation * (z * chance + density), mean - KAPPA * deviation, -chance])
-    ones = np.ones(len(mean))
-    by_mean = kinds.choose([chance, ones, steepness])
-    by_deviation = kinds.choose([-density, -KAPPA * ones, z * steepness])
-    return value, by_mean[:, None] * mean_gradient + by_deviation[:, None] * deviation_gradient
-
-
-def _improvement(best: float, mean: Array, deviation: Array) -> tuple[Array, Array, Array]:
-    """The improvement in deviations, with its normal distribution and density. Both are 0 without a deviation."""
-    z = np.divide(best - XI - mean, deviation, out=np.full(len(mean), -100.0), where=deviation > 0)
-    return z, ndtr(z), np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+    values, gradients = np.zeros(len(mean)), np.zeros_like(mean_gradient)
+    for i, kind in enumerate(kinds):
+        if kind == LCB:
+            values[i] = mean[i] - KAPPA * deviation[i]
+            gradients[i] = mean_gradient[i] - KAPPA * deviation_gradient[i]
+        elif deviation[i] > 0:
+            z = (best - XI - mean[i]) / deviation[i]
+            chance = 0.5 * math.erfc(-z / math.sqrt(2))
+            density = math.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+            if kind == EI:
+                values[i] = -deviation[i] * (z * chance + density)
+                gradients[i] = chance * mean_gradient[i] - density * deviation_gradient[i]
+            else:
+                values[i] = -chance
+                gradients[i] = density / deviation[i] * (mean_gradient[i] + z * deviation_gradient[i])
+    return values, gradients

@@ -84,3 +84,14 @@ def lift(X: Array, centre: Array, scale: Array, out: Array) -> None:
             norm += z * z
         out[i, dim] = norm
         out[i, dim + 1] = 1
+
+
+@compiled(error_model="numpy", fastmath=True)
+def pull(weights: Array, points: Array, queries: Array, scale: Array) -> Array:
+    """For each lifted query, the weighted sum of its offsets to the lifted points, times `scale`."""
+    sums = weights @ points
+    out = np.empty((len(queries), len(scale)))
+    for i in range(len(queries)):
+        for j in range(len(scale)):
+            out[i, j] = (sums[i, j] - sums[i, -1] * queries[i, j]) * scale[j]
+    return out

@@ -11,7 +11,7 @@ from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from usea.shared.types import Array
 
-from ._matern_kernels import correlate, lift, weigh
+from ._matern_kernels import correlate, lift, pull, weigh
 
 CHUNK = 200  # points predicted at a time, so that their kernel rows stay in the processor's cache
 BOUND_POINTS = 32  # training points behind `mean_and_bound`
@@ -98,7 +98,6 @@ class Posterior:
 
         `by_inverse` takes the variance from the inverse of the kernel matrix: the same formula, with far more rounding.
         """
-        count = len(X)
         queries = _lifted(X, self._centre, self._scale)
         K = queries @ self._partners
         slope = np.empty_like(K)
@@ -113,10 +112,9 @@ class Posterior:
             solved = self._trmm(1.0, self._whitener, whitened, lower=1, trans_a=1, overwrite_b=1).T
 
         # Both gradients are weighted sums of the offsets from the query to the training points.
-        sums = np.concatenate([slope * self._alpha, slope * solved]) @ self._lifted
-        sums = sums.reshape(2, count, -1)
-        gradients = (sums[..., :-2] - sums[..., -1:] * queries[:, :-2]) * self._scale
-        return mean, variance, gradients[0], -2 * self._kernel.amplitude * gradients[1]
+        mean_gradient = pull(slope * self._alpha, self._lifted, queries, self._scale)
+        variance_gradient = pull(slope * solved, self._lifted, queries, -2 * self._kernel.amplitude * self._scale)
+        return mean, variance, mean_gradient, variance_gradient
 
     @cached_property
     def _inverse(self) -> Array:
