@@ -3,12 +3,14 @@
 import contextlib
 import warnings
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from usea.shared.checks import FallbackWarning, check_choice
-from usea.shared.types import Array, Objective
-from usea.space.box import Space
+from usea.shared.types import Array
+from usea.space.limits import Limits, read_returned
+from usea.space.parsing import parse_space
 
 FOREST_FROM = 50  # variables
 
@@ -23,8 +25,8 @@ class Budgeted:
     Variables with equal bounds are hidden: Skopt rejects them, and HEBO's GP breaks down on them.
     """
 
-    def __init__(self, fun: Objective, bounds: Array, budget: int) -> None:
-        space = Space.parse(bounds)
+    def __init__(self, fun: Callable[[Array], Any], bounds: Array, budget: int, limits: Limits | None = None) -> None:
+        space = parse_space(bounds)
         self._corner = space.lower
         self._free = space.free
         if not len(self._free):
@@ -34,14 +36,14 @@ class Budgeted:
         self.left = budget
         self._fun = fun
         self._worst = -np.inf
+        self._limits = limits or Limits()
+        self.last_constraints = np.empty(0)  # the simulated ones, of the last evaluation
 
     def __call__(self, x: Array) -> float:
         if self.left <= 0:
             raise Spent
         self.left -= 1
-        point = self._corner.copy()
-        point[self._free] = np.clip(x, self.lower, self.upper)
-        value = float(self._fun(point))
+        value, self.last_constraints = read_returned(self._fun(self._whole(x)), self._limits)
         if np.isfinite(value):
             self._worst = max(self._worst, value)
         return value
@@ -67,11 +69,27 @@ class Budgeted:
 
     def unit(self, u: Array) -> float:
         """Evaluate a point of the unit cube. A failed evaluation counts as the worst value, infinity."""
-        value = self(self._from_unit(u))
+        return self.or_infinity(self._from_unit(u))
+
+    def or_infinity(self, x: Array) -> float:
+        value = self(x)
         return value if np.isfinite(value) else np.inf
+
+    def excess(self) -> Array:
+        """For each constraint of the last evaluation, a number that is at most 0 where it is met."""
+        return np.maximum(self._limits.lower - self.last_constraints, self.last_constraints - self._limits.upper)
+
+    def point(self, u: Array) -> Array:
+        """The problem's point for one of the unit cube."""
+        return self._whole(self._from_unit(u))
 
     def rows(self, U: Array) -> Array:
         return np.array([self.unit(u) for u in U])
+
+    def _whole(self, x: Array) -> Array:
+        point = self._corner.copy()
+        point[self._free] = np.clip(x, self.lower, self.upper)
+        return point
 
     def _from_unit(self, u: Array) -> Array:
         return self.lower + np.asarray(u) * (self.upper - self.lower)

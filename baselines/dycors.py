@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from usea.shared.checks import check_flag, require
 from usea.shared.distances import squared_distances
@@ -14,7 +13,7 @@ from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
 
-MANY_CANDIDATES = 1000
+CHUNK = 125  # candidates whose distances fit the processor's cache
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool = True) -> None:
@@ -75,18 +74,24 @@ def _acquisition(dim: int, evaluations: int, seed: int) -> Any:
 @contextlib.contextmanager
 def _shared_distances() -> Iterator[None]:
     """soogo measures its candidates' distances twice a step, to predict and to score. Do it once, and faster."""
-    model, acquisition = (
+    models, acquisition = (
         require(f"soogo.{name}", "peers") for name in ("model.rbf", "acquisition.weighted_acquisition")
     )
-    last: list[Array] = []
+    predict = models.RbfModel.__call__
+    nearest: list[Array] = []  # for each candidate of the last prediction, the distance to the nearest known point
+
+    def distances(A: Array, B: Array) -> Array:
+        squares = squared_distances(A - A[0], B - A[0])
+        nearest.append(np.sqrt(squares.min(axis=1)))
+        return np.sqrt(squares, out=squares)
+
+    def predict_in_chunks(model: Any, X: Array) -> Array:
+        nearest.clear()
+        with replaced(models, "cdist", distances):
+            return np.concatenate([predict(model, X[start : start + CHUNK]) for start in range(0, len(X), CHUNK)])
 
     def remembered(A: Array, B: Array) -> Array:
-        if len(A) < MANY_CANDIDATES:  # the model's own matrix, where rounding would matter
-            return cdist(A, B)
-        if not (last and np.array_equal(A, last[0]) and np.array_equal(B, last[1])):
-            squares = squared_distances(A - A[0], B - A[0])
-            last[:] = np.array(A), np.array(B), np.sqrt(squares, out=squares)
-        return last[2]
+        return np.concatenate(nearest)[:, None]  # the score needs no other
 
-    with replaced(model, "cdist", remembered), replaced(acquisition, "cdist", remembered):
+    with replaced(models.RbfModel, "__call__", predict_in_chunks), replaced(acquisition, "cdist", remembered):
         yield

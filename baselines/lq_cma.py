@@ -8,8 +8,11 @@ from usea.shared.types import Array, Objective
 from ._common import Budgeted, global_numpy_seed, with_restarts
 
 
-def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> None:
-    """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder."""
+def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> Array:
+    """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder.
+
+    It reports the mean of its longest run, which is what counts under noise.
+    """
     check_range("sigma", sigma, 1e-9, 1)
     cma = require("cma", "peers")
     models = require("cma.fitness_models", "peers")
@@ -18,8 +21,11 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
     # A seed of NaN leaves the global generator alone; the library would take 0 to mean the clock.
     options = {"bounds": [0, 1], "seed": np.nan, "verbose": -9, "verb_log": 0, "signals_filename": ""}
 
+    strategies = []
+
     def attempt() -> None:
         strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, options)
+        strategies.append(strategy)
         surrogate = models.SurrogatePopulation(objective.finite_unit)
         while not strategy.stop():
             X = strategy.ask()
@@ -28,3 +34,5 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
 
     with global_numpy_seed(seed):
         with_restarts(objective, attempt)
+    longest = max(strategies, key=lambda strategy: strategy.countiter)
+    return objective.point(longest.result.xfavorite)

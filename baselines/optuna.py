@@ -1,12 +1,18 @@
 """Optuna with any of its samplers; TPE by default."""
 
+import inspect
 import warnings
+from collections.abc import Callable, Sequence
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from usea import Choice, Integer
 from usea.shared.checks import check_choice, require
-from usea.shared.types import Array, Objective
+from usea.shared.types import Array
+from usea.space.limits import Limits
+from usea.space.variables import Variable
 
 from ._common import Budgeted
 
@@ -14,32 +20,69 @@ TPE = {"multivariate": True, "constant_liar": True}  # the defaults of Optuna 5;
 
 
 def solve(
-    fun: Objective,
+    fun: Callable[[Array], Any],
     bounds: Array,
     budget: int,
     seed: int,
     sampler: str = "TPESampler",
     options: dict[str, Any] | None = None,
+    variables: Sequence[Variable] | None = None,
+    n_constraints: int = 0,
+    n_equalities: int = 0,
 ) -> None:
     """`sampler` names a class of `optuna.samplers`, with or without "Sampler" and in any case; `options` go to it."""
     optuna = require("optuna", "peers")
-    classes = {_short(name): name for name in optuna.samplers.__all__ if name.endswith("Sampler")}
-    check_choice("sampler", _short(sampler), sorted(classes.keys() - {"base"}))
-    objective = Budgeted(fun, bounds, budget)
-    variables = {f"x{i}": optuna.distributions.FloatDistribution(0.0, 1.0) for i in range(objective.dim)}
+    limits = Limits.parse(n_constraints, n_equalities)
+    objective = Budgeted(fun, bounds, budget, limits)
+    if variables is None:
+        distributions = [optuna.distributions.FloatDistribution(0.0, 1.0)] * objective.dim
+        evaluate: Callable[[Array], float] = objective.unit
+    else:
+        distributions = [_distribution(optuna, variable) for variable in variables if variable.lower < variable.upper]
+        evaluate = objective.or_infinity
+    named = {f"x{i}": distribution for i, distribution in enumerate(distributions)}
+
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        defaults = TPE if _short(sampler) == "tpe" else {}
-        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
-            chosen = getattr(optuna.samplers, classes[_short(sampler)])(seed=seed, **defaults | (options or {}))
-        study = optuna.create_study(sampler=chosen)
-        while objective.left:
-            trial = study.ask(variables)
-            point = trial.params
-            study.tell(trial, objective.unit(np.array([point[name] for name in variables])))
+        with warnings.catch_warnings():
+            for category in (optuna.exceptions.ExperimentalWarning, FutureWarning):
+                warnings.simplefilter("ignore", category)
+            study = optuna.create_study(sampler=_sampler(optuna, sampler, seed, options or {}, bool(n_constraints)))
+            while objective.left:
+                trial = study.ask(named)
+                point = trial.params
+                value = evaluate(np.array([point[name] for name in named], float))
+                if n_constraints:
+                    trial.set_user_attr("excess", np.nan_to_num(objective.excess(), nan=np.inf).tolist())
+                study.tell(trial, value)
     finally:
         optuna.logging.set_verbosity(verbosity)
+
+
+def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any], constrained: bool) -> Any:
+    classes = {_short(title): title for title in optuna.samplers.__all__ if title.endswith("Sampler")}
+    check_choice("sampler", _short(name), sorted(classes.keys() - {"base"}))
+    chosen = getattr(optuna.samplers, classes[_short(name)])
+    if _short(name) == "tpe":
+        options = TPE | options
+    if _short(name) == "gp":
+        require("torch", "hebo")
+    if constrained and "constraints_func" in inspect.signature(chosen).parameters:
+        options = options | {"constraints_func": lambda trial: trial.user_attrs["excess"]}
+    return chosen(seed=seed, **options)
+
+
+def _distribution(optuna: ModuleType, variable: Variable) -> Any:
+    kinds = optuna.distributions
+    if isinstance(variable, Choice):
+        return kinds.CategoricalDistribution(range(len(variable.options)))
+    if isinstance(variable, Integer):
+        return kinds.IntDistribution(variable.lower, variable.upper, log=variable.log)
+    # Optuna has no log scale with steps.
+    return kinds.FloatDistribution(
+        variable.lower, variable.upper, log=variable.log and not variable.step, step=variable.step
+    )
 
 
 def _short(name: str) -> str:

@@ -16,3 +16,4 @@ timeout: null  # seconds a run may take
 output: results
 dry_run: false
 costly: false  # also run what an experiment keeps for request
+use_summaries: false  # count runs in OUTPUT/summaries as done, although their traces are gone

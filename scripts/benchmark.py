@@ -126,14 +126,14 @@ def harness() -> Iterator[Row]:
 def store() -> Iterator[Row]:
     """Synthetic traces of 500 evaluations at n = 20. Their points are zeros, to spare the disk."""
     rng = np.random.default_rng(0)
-    rows = np.zeros((500, 22))
+    rows = np.zeros((500, 20 + trace.EXTRA_COLUMNS))
     measured = []
     with tempfile.TemporaryDirectory() as folder:
         for seeds in (200, 2000):
             sweep = ["algorithm=random,edals", "problem=lzg,yll,lzg_shifted,yllf13_wide", f"seeds={seeds}"]
             for spec in make_plan(Composer(), [overrides.parse(sweep)], Snapshot([])):
                 if not (path := Path(folder, "runs", spec.name)).exists():
-                    rows[:, 1] = np.exp(rng.standard_normal(500) - np.linspace(0, 20, 500))
+                    rows[:, 1] = rows[:, -1] = np.exp(rng.standard_normal(500) - np.linspace(0, 20, 500))
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_bytes(trace.encode(spec, rows, 1.0, {}))
             resume = command(BIN / "usea", *sweep, f"output={folder}")

@@ -9,6 +9,14 @@ import pandas as pd
 BUDGET = 500
 RUNS = 30
 PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which sees unscaled points
+# Our labels that stand for a published column of another name.
+STANDS_FOR = {
+    PAPER_GP: "usea-eda-gp",
+    "hebo_fast": "hebo",
+    "skopt_fast": "skopt",
+    "bot_fast": "bot",
+    "samso_platemo": "samso",
+}
 KEY = ["budget", "dim", "problem", "algorithm"]
 
 
@@ -19,17 +27,23 @@ def load() -> pd.DataFrame:
         return pd.read_csv(file).fillna({"verdict": ""}).assign(budget=BUDGET)
 
 
+def under_our_labels() -> pd.DataFrame:
+    """Each published cell, once under its own name and once under every label that stands for it."""
+    paper = load()
+    copies = [paper[paper["algorithm"] == name].assign(algorithm=label) for label, name in STANDS_FOR.items()]
+    return pd.concat([paper, *copies], ignore_index=True)
+
+
 def beside(table: pd.DataFrame) -> pd.DataFrame:
     """Our cells with `published_mean`, `published_std` and `agreement`, where the paper ran the same cell.
 
     A cell "agrees" within three combined standard errors; otherwise ours is "better" or "worse". A cell of one run
     borrows the published deviation.
     """
-    paper = load().drop_duplicates(KEY)
+    paper = under_our_labels().drop_duplicates(KEY)
     paper = paper.assign(
         problem=paper["problem"].mask((paper["problem"] == "YLLF13") & (paper["bound"] == 600), "YLLF13-wide")
     )
-    paper = pd.concat([paper, paper[paper["algorithm"] == "usea-eda-gp"].assign(algorithm=PAPER_GP)])
     paper = paper[[*KEY, "mean", "std"]].rename(columns={"mean": "published_mean", "std": "published_std"})
     table = table.merge(paper, on=KEY, how="left")
     spread = table["std"].fillna(table["published_std"])

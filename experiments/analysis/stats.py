@@ -10,10 +10,20 @@ from usea.shared.types import Array
 
 ROW = ["budget", "dim", "problem"]
 ALPHA = 0.05
-PAPER_COLUMNS = ["usea-eda", "usea-de", "usea-ga", "hebo", "skopt", "bot", "edals", "samso", "fcps"]
+PAPER_COLUMNS = [
+    "usea-eda",
+    "usea-de",
+    "usea-ga",
+    "hebo_fast",
+    "skopt_fast",
+    "bot_fast",
+    "edals",
+    "samso_platemo",
+    "fcps",
+]
 PAPER_ROWS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank"]
 CELL_COLUMNS = ["problem", "dim", "algorithm", "runs", "mean", "std", "rank", "verdict", "p"]
-CELL_COLUMNS += ["budget", "median", "iqr", "effect", "reference"]
+CELL_COLUMNS += ["budget", "median", "iqr", "effect", "reference", "no_result"]
 
 
 def ordered(labels: Iterable[str]) -> list[str]:
@@ -65,6 +75,7 @@ def _describe(sample: Array) -> dict[str, float]:
         std = 0.0 if sample[0] == sample[-1] else sample.std(ddof=1)
         return {
             "runs": len(sample),
+            "no_result": int(np.isinf(sample).sum()),
             "mean": scale * (sample[0] if sample[0] == sample[-1] else sample.mean()),
             "std": scale * std if len(sample) > 1 else np.nan,
             "median": scale * np.median(sample),

@@ -15,6 +15,7 @@ from usea.shared.shell import FAILED, run_command, say
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer
 from usea_experiments.planning.plan import Options, check_algorithms, make_plan
+from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.running import runner
 from usea_experiments.storage.spec import RunSpec
@@ -29,7 +30,8 @@ settings:
   seeds=30         a count, or a list such as [3,7]     first_seed=1    where a count starts
   budget=500       evaluations a run                    output=results  where traces go
   n_jobs=N         workers (default: all usable cores)  timeout=SECONDS end a run that takes longer
-  dry_run=true     list the plan and its cost           costly=true     add an experiment's BO columns
+  dry_run=true     list the plan and its cost           costly=true     add an experiment's real BO libraries
+  use_summaries=true   count summarised runs as done, to go on with a long sweep in a fresh clone
 
 examples:
   usea -m problem=lzg,yll dim=20,50            USEA on the paper's 30 cells: 900 runs
@@ -84,17 +86,23 @@ def sweep(argv: Sequence[str]) -> int:
     sweeps = list(preset.sweeps)
     if options.costly:
         sweeps += preset.costly
-    plan = make_plan(composer, sweeps, snapshot)
+    with preserved():  # this imports the user's code
+        plan = make_plan(composer, sweeps, snapshot)
     stored = store.finished(plan, repair=not options.dry_run)
+    if options.use_summaries:
+        from usea_experiments.storage.summaries import summarised
+
+        stored = summarised(store.root, {spec.id for spec in plan}) | stored
     pending = [spec for spec in plan if spec.id not in stored]
-    check_algorithms(pending)
+    with preserved():
+        check_algorithms(pending)
     if options.dry_run:
         _list(plan, pending)
     else:
         store.check_writable()
     print(f"{len(plan)} runs: {len(stored)} already done, {len(pending)} to run.", flush=True)
-    if options.dry_run:
-        print(f"Estimate: {cost.estimate(pending, store)}.")
+    if options.dry_run or (experiment and pending):
+        print(f"Estimate: {cost.estimate(pending, store)}.", flush=True)
     if preset.costly and not options.costly:
         _offer(make_plan(composer, preset.costly, snapshot), plan, store, argv)
     if options.dry_run:

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import importlib.resources
 import json
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -39,6 +40,7 @@ class Composer:
 
     def __init__(self, folders: Sequence[Path] = ()) -> None:
         self._folders = folders
+        self._copies: tempfile.TemporaryDirectory[str] | None = None
         self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
         self.files: dict[str, dict[str, Any]] = {group: {} for group in GROUPS}
         for folder in folders:
@@ -47,11 +49,23 @@ class Composer:
         for root in [importlib.resources.files("usea_conf"), *folders]:
             for group, files in self.files.items():
                 for file in sorted((root / group).iterdir(), key=str) if (root / group).is_dir() else []:
-                    name = file.name.removesuffix(".yaml")
+                    name, _, suffix = file.name.rpartition(".")
+                    if suffix not in ("yaml", "yml"):
+                        continue
                     if name in files:
                         raise UserError(f"{file} has the name of another {group}; rename it")
-                    if name != file.name:
-                        files[name] = file
+                    files[name] = file
+                    if suffix == "yml":
+                        self._offer_as_yaml(group, name, file.read_bytes())
+
+    def _offer_as_yaml(self, group: str, name: str, content: bytes) -> None:
+        """Hydra looks for .yaml files only, so it gets a copy under that name."""
+        if self._copies is None:
+            self._copies = tempfile.TemporaryDirectory(prefix="usea-")
+            self._folders = [*self._folders, Path(self._copies.name)]
+        folder = Path(self._copies.name, group)
+        folder.mkdir(exist_ok=True)
+        (folder / f"{name}.yaml").write_bytes(content)
 
     @cached_property
     def members(self) -> dict[str, tuple[str, str]]:
@@ -94,7 +108,9 @@ class Composer:
             if str(name) not in self.files[key]:
                 choices = list(self.files[key])
                 if key == "problem":
-                    choices += [member for member in self.members if "shifted" not in member and "bbob" not in member]
+                    choices += [
+                        member for member in self.members if self.members[member][0] in ("lzg", "yll", "cec2011")
+                    ]
                 raise UserError(unknown(key, override.values[0], choices))
             groups.append(f"{key}={json.dumps(str(name), ensure_ascii=False)}")
         return tuple(sorted(groups)), values

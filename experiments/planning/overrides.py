@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from usea.shared.errors import UserError
 from .limits import MAX_JOBS
 
 # These apply to the sweep as a whole, so they take one value.
-SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "backend")
+SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "use_summaries", "backend")
 
 
 class Override(NamedTuple):
@@ -35,9 +36,7 @@ def parse(arguments: Sequence[str]) -> dict[str, Override]:
         try:
             parsed = parser.parse_overrides([argument])[0]
         except HydraException:
-            raise UserError(
-                f"cannot read {argument!r}: write KEY=VALUE, KEY=A,B for a sweep or KEY=[A,B] for a list"
-            ) from None
+            raise UserError(f"cannot read {argument!r}: {_advice(argument)}") from None
         key = parsed.key_or_group
         values = _sweep(parsed, argument) if parsed.is_sweep_override() else [parsed.value()]
         if len(values) != 1 and key.partition(".")[0] in SINGLE:
@@ -47,6 +46,13 @@ def parse(arguments: Sequence[str]) -> dict[str, Override]:
             raise UserError(f"{argument!r} has no values")
         overrides[key] = Override(key, _prefix(parsed), values)
     return overrides
+
+
+def _advice(argument: str) -> str:
+    key, _, value = argument.partition("=")
+    if re.search(r"[^\w\s,.\[\]{}()'\"/:+*$%@?|-]", value, re.ASCII):
+        return f"""a value with =, an accent or another sign needs quotes within quotes, as in "{key}='{value}'\""""
+    return "write KEY=VALUE, KEY=A,B for a sweep or KEY=[A,B] for a list"
 
 
 def _prefix(parsed: HydraOverride) -> str:
@@ -60,8 +66,10 @@ def _prefix(parsed: HydraOverride) -> str:
 def _sweep(parsed: HydraOverride, argument: str) -> list[Any]:
     try:
         values = list(itertools.islice(parsed.sweep_iterator(), MAX_JOBS + 1))
-    except HydraException:
-        raise UserError(f"cannot sweep over {argument!r}: list the values or use range(start,stop)") from None
+    except (HydraException, ValueError, ArithmeticError, AssertionError):
+        raise UserError(
+            f"cannot sweep over {argument!r}: list the values or use range(start,stop,step), with a step above 0"
+        ) from None
     return [HydraOverride._convert_value(value) for value in values]
 
 

@@ -11,14 +11,17 @@ import numpy as np
 
 from usea.shared.checks import MissingLibraryError, check_choice, check_count, check_flag, check_range, require
 from usea.shared.errors import UserError
+from usea.shared.threads import usable_cores
 from usea_experiments.storage.spec import Component, RunSpec
 
 from . import limits, overrides
 from .config import Composer, Job
 from .labels import algorithm_label, problem_label
 from .overrides import Override
+from .problems import make_problem
+from .solvers import make_solver
 from .sources import OURS, Snapshot
-from .targets import make_problem, make_solver, target_names
+from .targets import target_names
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,18 @@ class Options:
     timeout: float | None
     dry_run: bool
     costly: bool
+    use_summaries: bool
     backend: dict[str, Any]
 
     @classmethod
     def parse(cls, settings: dict[str, Any]) -> "Options":
-        from joblib import cpu_count
-
-        n_jobs = cpu_count() if settings["n_jobs"] in (None, -1) else settings["n_jobs"]
+        n_jobs = usable_cores() if settings["n_jobs"] in (None, -1) else settings["n_jobs"]
         backend = settings["backend"]
         with _explained():
             check_count("n_jobs", n_jobs, 1, limits.MAX_WORKERS)
             check_flag("dry_run", settings["dry_run"])
             check_flag("costly", settings["costly"])
+            check_flag("use_summaries", settings["use_summaries"])
             if settings["timeout"] is not None:
                 check_range("timeout", settings["timeout"], 0.001, 1e9)
             if settings["output"] in (None, ""):
@@ -53,7 +56,8 @@ class Options:
                     raise ValueError("set backend.address or backend.cluster, not both")
                 require("distributed", "dask")
         output = Path(str(settings["output"])).expanduser()
-        return cls(output, n_jobs, settings["timeout"], settings["dry_run"], settings["costly"], backend)
+        as_given = {key: settings[key] for key in ("timeout", "dry_run", "costly", "use_summaries")}
+        return cls(output, n_jobs, backend=backend, **as_given)
 
 
 def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapshot: Snapshot) -> list[RunSpec]:
@@ -90,7 +94,7 @@ class _Reached(BaseException):
 
 
 def check_algorithms(plan: Sequence[RunSpec]) -> None:
-    """Find missing libraries and bad options before any run starts.
+    """Find missing libraries, bad options and problems that an algorithm cannot take, before any run starts.
 
     Ours are started and stopped at their first evaluation. A user's own is only imported and held against its
     signature, because its code may do anything.
@@ -106,6 +110,12 @@ def check_algorithms(plan: Sequence[RunSpec]) -> None:
             if settings["_target_"].partition(".")[0] in OURS:
                 with warnings.catch_warnings(action="ignore"):
                     solve(stop, np.tile([0.0, 1.0], (spec.dim, 1)), spec.budget, spec.seed)
+
+    problems = {spec.problem.id: spec for spec in plan}
+    demands = {key: make_problem(spec.problem.settings, spec.dim, spec.seed).demands for key, spec in problems.items()}
+    for spec in {(spec.algorithm.id, *demands[spec.problem.id]): spec for spec in plan}.values():
+        with _explained(f"algorithm {spec.algorithm.label} on {spec.problem.label}"):
+            make_solver(spec.algorithm.settings, demands[spec.problem.id])
 
 
 def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:

@@ -15,11 +15,14 @@ SUITES = {
     "Shifted LZG and YLL": suites.SHIFTED,
     "BBOB": suites.BBOB,
     "CEC 2011": suites.CEC2011,
+    "Constrained": suites.CONSTRAINED,
+    "Mixed": suites.MIXED,
+    "Noisy": suites.NOISY,
     "LZG and YLL": PAPER_PROBLEMS,
     "YLLF13 on the wide box": [suites.WIDE],
     "Other problems": [],
 }
-OWN_DIMENSIONS = "CEC 2011"
+OWN_DIMENSIONS = ("CEC 2011", "Constrained", "Mixed")
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
     comparisons = []
     for suite in SUITES:
         part = runs[suite_of_run == suite]
-        keys = ["budget"] if suite == OWN_DIMENSIONS else ["budget", "dim"]
+        keys = ["budget"] if suite in OWN_DIMENSIONS else ["budget", "dim"]
         for (budget, *_), group in part.groupby(keys):
             size = f"n = {group['dim'].iloc[0]}, " if "dim" in keys else ""
             title = f"{suite}, {size}{budget} evaluations"

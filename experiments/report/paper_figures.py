@@ -20,9 +20,11 @@ from .style import Palette
 BETAS = (0.2, 0.5, 0.8, 1)
 ABLATION = ["usea-eda", "usea_al-eda", "usea_ns-eda", "edals"]
 RUNTIME = ["usea-eda", "usea-eda-sklearn_rf", published.PAPER_GP, "usea-eda-xgb", "hebo", "skopt", "bot"]
+RUNTIME += ["hebo_fast", "skopt_fast", "bot_fast"]
 RUNTIME_NOTE = (
     "sklearn_rf is the paper's forest. HEBO and Skopt use a GP at n = 20 and a forest at n = 50.\n"
-    "HEBO and BOT are timed with our shortcuts, which give the same points faster than the libraries as they come."
+    "HEBO and BOT are timed with our shortcuts, which give the same points faster than the libraries as they come.\n"
+    "The last three are our own versions of those libraries."
 )
 SPOKES = [(dim, problem) for dim in (20, 50) for problem in stats.PAPER_ROWS]
 
@@ -106,7 +108,7 @@ def _radar(gains: pd.DataFrame, panels: dict[str, dict[str, str]], title: str) -
 
 
 def _runtime(runs: pd.DataFrame, palette: Palette) -> Figure:
-    figure = Figure((10, 4.1), layout="constrained")
+    figure = Figure((10, 5), layout="constrained")
     left, right = 0.05, 30 * runs["cpu_seconds"].max() + 1  # with room for the longest bar's label
     for axes, dim in zip(figure.subplots(1, 2, sharex=True, sharey=True), (20, 50), strict=True):
         for place, name in enumerate(RUNTIME):

@@ -1,4 +1,4 @@
-"""Tables 1-3 of the paper from our runs, with the published value wherever we have none."""
+"""Tables 1-3 of the paper from our runs, with the published value wherever we have too few."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from usea_experiments.analysis import published, stats
+from usea_experiments.analysis.implementations import implementation
 
 from .comparisons import PAPER_PROBLEMS, Settings
 from .grids import Grid
@@ -21,8 +22,9 @@ TABLES = {
 }
 PUBLISHED = "†"
 OTHER_BOX = "‡"
+LEAST_RUNS = 10  # of ours, to stand in place of a published mean of 30
 NOTES = {
-    PUBLISHED: "† Published in the paper, not measured here, and so neither ranked in its row nor tested.",
+    PUBLISHED: f"† Published in the paper, since we have under {LEAST_RUNS} runs. It is neither ranked nor tested.",
     OTHER_BOX: "‡ Published too, but run on [-600, 600]^n. That row is left out of the last line's mean ranks.",
 }
 SOURCES = {"": "measured", PUBLISHED: "published", OTHER_BOX: "published, on [-600, 600]^n"}
@@ -38,11 +40,25 @@ class PaperTable:
 def paper_tables(runs: pd.DataFrame) -> Iterator[PaperTable]:
     """Each table of which the store holds anything, always by the paper's own protocol."""
     for name, (dims, problems, columns) in TABLES.items():
-        parts = [filled(runs, dim, problems, columns) for dim in dims]
-        if parts := [part for part in parts if (part["mark"] == "").any()]:
-            cells = pd.concat(parts)
-            cells = cells.assign(source=cells.pop("mark").map(SOURCES), runs=cells["runs"].astype("Int64"))
-            yield PaperTable(name, cells, [_grid(name, part, columns) for part in parts])
+        parts, grids = [], []
+        for dim in dims:
+            shown = [_implementation(runs, dim, problems, column) for column in columns]
+            if len(select(runs, dim, problems, shown)):
+                parts.append(filled(runs, dim, problems, shown))
+                grids.append(_grid(name, parts[-1], shown))
+        if parts:
+            cells = pd.concat(parts).drop(columns=["our_mean", "our_runs"])
+            marks = cells.pop("mark")
+            whose = cells["algorithm"].map(implementation).where(marks == "", "the paper's")
+            counts = {name: cells[name].astype("Int64") for name in ("runs", "no_result")}
+            yield PaperTable(name, cells.assign(source=marks.map(SOURCES), implementation=whose, **counts), grids)
+
+
+def _implementation(runs: pd.DataFrame, dim: int, problems: list[str], column: str) -> str:
+    """A real library takes its column from our fast version once it has enough runs in every row."""
+    library = column.removesuffix("_fast")
+    enough = select(runs, dim, problems, [library]).groupby("problem").size() >= LEAST_RUNS
+    return library if enough.sum() == len(problems) else column
 
 
 def select(runs: pd.DataFrame, dim: int, problems: list[str], columns: list[str]) -> pd.DataFrame:
@@ -51,12 +67,17 @@ def select(runs: pd.DataFrame, dim: int, problems: list[str], columns: list[str]
 
 
 def filled(runs: pd.DataFrame, dim: int, problems: list[str], columns: list[str]) -> pd.DataFrame:
-    ours = stats.cells(select(runs, dim, problems, columns), columns[0]).assign(mark="")
-    paper = published.load().replace({"algorithm": {"usea-eda-gp": published.PAPER_GP}})
-    paper = select(paper, dim, problems, columns)
+    """Our cells, and the published ones wherever we have too few runs. Those few stand beside them."""
+    runs = select(runs, dim, problems, columns)
+    enough = runs.groupby(published.KEY)["best"].transform("size") >= LEAST_RUNS
+    ours = stats.cells(runs[enough], columns[0]).assign(mark="")
+    few = runs[~enough].groupby(published.KEY)["best"].agg(our_mean="mean", our_runs="size")
+
+    paper = select(published.under_our_labels(), dim, problems, columns)
     marks = np.where((paper["problem"] == "YLLF13") & (paper["bound"] == 600), OTHER_BOX, PUBLISHED)
     paper = paper[[*published.KEY, "mean", "std"]].assign(mark=marks, verdict="", reference="")
-    cells = pd.concat([ours, paper] if len(ours) else [paper]).drop_duplicates(published.KEY)
+    cells = pd.concat([ours, paper]) if len(ours) else paper.reindex(columns=ours.columns)
+    cells = cells.drop_duplicates(published.KEY).merge(few.reset_index(), on=published.KEY, how="left")
     places = {label: place for place, label in enumerate(problems + columns)}
     return cells.sort_values(["problem", "algorithm"], key=lambda labels: labels.map(places))
 

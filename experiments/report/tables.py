@@ -7,6 +7,7 @@ import pandas as pd
 
 from usea.shared.words import counted
 from usea_experiments.analysis import stats
+from usea_experiments.analysis.implementations import implementations_note
 
 from .comparisons import Comparison, Settings
 from .grids import Cell, Grid
@@ -36,7 +37,7 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
         cells = cells.assign(mark="")
     measured = cells[cells["mark"] == ""]
     shown = cells[cells["algorithm"].isin(columns)]
-    usual_runs = int(measured["runs"].max())
+    usual_runs = int(measured["runs"].max()) if len(measured) else 0
     one_dim = cells["dim"].nunique() == 1
     rows = []
     for (dim, problem), row in shown.groupby(["dim", "problem"], sort=False):
@@ -44,6 +45,9 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
         rows.append(
             [Cell(problem, "" if one_dim else f"n = {dim}"), *(by_name.get(name, Cell("–")) for name in columns)]
         )
+    whose = implementations_note(name for name in columns if name in set(measured["algorithm"]))
+    if measured.empty:
+        return Grid(title, ["problem", *columns], rows)
     totals = stats.totals(measured, settings.centre).reindex(columns)
     counts = totals[["+", "-", "~"]].fillna(0).astype(int).to_numpy()
     footer = [
@@ -58,7 +62,7 @@ def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: S
         f"difference, by the rank-sum test at 0.05{correction}. Mean ranks "
         f"are among the columns that have one, over the {len(stats.rank_matrix(measured))} problem(s) that they share."
     )
-    return Grid(title, ["problem", *columns], rows, footer, [note])
+    return Grid(title, ["problem", *columns], rows, footer, [note, whose] if whose else [note])
 
 
 def rank_row(title: str, ranks: pd.Series) -> list[Cell]:
@@ -67,8 +71,11 @@ def rank_row(title: str, ranks: pd.Series) -> list[Cell]:
 
 def _cell(cell: Any, centre: str, usual_runs: int) -> Cell:
     if cell.mark:
-        return Cell(number(cell.mean) + cell.mark, f"{number(cell.std)} published", published=True)
+        ours = f"; ours {number(cell.our_mean)} in {counted(cell.our_runs, 'run')}" if cell.our_runs > 0 else ""
+        return Cell(number(cell.mean) + cell.mark, f"{number(cell.std)} published{ours}", published=True)
     verdict = f"({cell.verdict.replace('~', '≈')})" if cell.verdict else ""
     spread = number(cell.std if centre == "mean" else cell.iqr)
     runs = "" if cell.runs == usual_runs else f" ({counted(cell.runs, 'run')})"
+    if cell.no_result:
+        runs += f" ({cell.no_result:.0f} without a feasible value)"
     return Cell(f"{number(getattr(cell, centre))}[{cell.rank:g}]{verdict}", (spread + runs).strip(), cell.rank == 1)

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from usea_experiments.analysis import published, stats
+from usea_experiments.analysis.implementations import implementations_note
 from usea_experiments.storage.spec import Record
 
 
@@ -36,6 +37,8 @@ def print_table(records: Sequence[Record]) -> None:
             console.print(_grid({"algorithm": totals.index, "mean rank": ranks, "+/-/~": counts}))
     if (table["verdict"] != "").any():
         console.print(f"Verdicts are against {reference}: + better, - worse, ~ no difference (rank-sum test at 0.05).")
+    if table["algorithm"].nunique() > 1 and (note := implementations_note(stats.ordered(table["algorithm"]))):
+        console.print(note)
     if compared := int((table["agreement"] != "").sum()):
         agreeing = (table["agreement"] == "agrees").sum()
         console.print(f"{agreeing} of {compared} cells agree with the published mean, within 3 standard errors.")

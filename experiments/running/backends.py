@@ -95,19 +95,27 @@ def _client(backend: dict[str, Any], n_jobs: int) -> Iterator[Any]:
 
 
 def _scale(cluster: Any, jobs: int) -> None:
-    """Dask only logs a job that the batch system refuses, and then waits for ever. So await the first one here."""
+    """Dask only logs a job that the batch system refuses, and then waits for ever. So await each one here."""
     unit = "jobs" if hasattr(cluster, "job_script") else "n"
-    logger = logging.getLogger("tornado.application")
 
-    async def submit_first() -> None:
-        cluster.scale(**{unit: 1})
+    async def submit(count: int) -> None:
+        cluster.scale(**{unit: count})
         await cluster
 
-    logger.disabled = True  # it would print the same error as a traceback
-    try:
-        cluster.sync(submit_first)
-    except Exception:
-        cluster._created.clear()  # closing the cluster asserts that every job had started
-        raise
-    logger.disabled = False
-    cluster.scale(**{unit: jobs})
+    logging.getLogger("tornado.application").disabled = True  # it would print the same error as a traceback
+    for count in range(1, jobs + 1):
+        accepted = list(cluster._created)
+        try:
+            cluster.sync(submit, count)
+        except Exception as error:
+            # Closing the cluster asserts that every job had started.
+            cluster._created.intersection_update(accepted)
+            if count == 1:
+                raise
+            cluster.sync(submit, count - 1)
+            cause = str(error).strip().splitlines()[-1]
+            warnings.warn(
+                f"going on with {count - 1} of {jobs} batch jobs; the next was refused: {cause}", stacklevel=1
+            )
+            return
+    logging.getLogger("tornado.application").disabled = False

@@ -122,7 +122,7 @@ class Sandbox:
 
     def _partial_trace(self, spec: RunSpec) -> bytes | None:
         data = _contents(self._spool)
-        width = spec.dim + 2
+        width = spec.dim + trace.EXTRA_COLUMNS
         rows = np.frombuffer(data, count=len(data) // (8 * width) * width).reshape(-1, width)
         return trace.encode(spec, rows, 0.0, {}, status="failed") if len(rows) else None
 

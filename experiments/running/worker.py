@@ -20,69 +20,17 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers import load_compiled_loops
-from usea.problems import Problem
-from usea.shared.types import Array
-from usea.shared.values import parse_values
-from usea_experiments.planning.targets import make_problem, make_solver, target_names
+from usea_experiments.planning.problems import make_problem
+from usea_experiments.planning.process_state import preserved
+from usea_experiments.planning.solvers import make_solver
+from usea_experiments.planning.targets import target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
 
+from .recorder import BudgetSpent, Recorder
+
 WARM_UP_BUDGET = 11  # one step past the longest start design in two dimensions
 MAX_NOTES = 20
-MAX_REFUSALS = 10
-ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
-
-
-class BudgetSpent(BaseException):
-    """Ends a run that asks for more than its budget. Not an `Exception`, so that algorithms do not swallow it."""
-
-
-class Recorder:
-    """The `fun` that an algorithm gets. Each evaluation also goes to `spool`, which outlives a crash.
-
-    `stuck` is called if the algorithm keeps swallowing `BudgetSpent`; the sweep then takes the trace and ends us.
-    """
-
-    def __init__(
-        self, problem: Problem, budget: int, spool: Callable[[bytes], object], stuck: Callable[[], object]
-    ) -> None:
-        self._problem = problem
-        self._spool = spool
-        self._stuck = stuck
-        self._lower, self._upper = problem.bounds.T.copy()
-        self._rows = np.empty((budget, problem.dim + 2))
-        self._count = self._refused = 0
-        self._start = time.perf_counter()
-
-    @property
-    def rows(self) -> Array:
-        return self._rows[: self._count]
-
-    def __call__(self, x: Array) -> float:
-        if self._count == len(self._rows):
-            self._refused += 1
-            if self._refused == MAX_REFUSALS:
-                self._stuck()
-            raise BudgetSpent
-        row = self._rows[self._count]
-        point = self._inside(np.asarray(x, dtype=float))
-        row[2:] = point
-        value = self._problem.function(point)
-        row[1] = value if isinstance(value, float) else parse_values(value, 1)[0]
-        row[0] = time.perf_counter() - self._start
-        self._count += 1
-        self._spool(row.tobytes())
-        return float(row[1])
-
-    def _inside(self, x: Array) -> Array:
-        if x.shape != self._lower.shape:
-            raise ValueError(f"the algorithm must pass one point of shape {self._lower.shape}, not {x.shape}")
-        point = np.minimum(np.maximum(x, self._lower), self._upper)
-        near = np.abs(point - x) <= ROUNDING * (self._upper - self._lower)
-        if not near.all():
-            i = near.argmin()
-            raise ValueError(f"the algorithm left the box: x[{i}] = {x[i]} is not in {self._problem.bounds[i]}")
-        return point
 
 
 def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[str, Any], None]) -> None:
@@ -91,27 +39,30 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
     random.seed(spec.seed)
     np.random.seed(spec.seed)  # noqa: NPY002
     problem = make_problem(spec.problem.settings, spec.dim, spec.seed)
-    solve = make_solver(spec.algorithm.settings)
+    solve = make_solver(spec.algorithm.settings, problem.demands, noisy=problem.noise_free is not None)
     notes: collections.Counter[str] = collections.Counter()
 
-    def finish(status: str) -> None:
+    def finish(status: str, reported: Any = None) -> None:
         if not len(fun.rows):
             raise RuntimeError("the algorithm returned without evaluating anything")
         if len(fun.rows) < spec.budget:
             notes["returned before the budget was spent"] = 1
         if failed := int((~np.isfinite(fun.rows[:, 1])).sum()):
             notes["an evaluation had no finite value"] = failed
-        reply(status, trace.encode(spec, fun.rows, time.process_time() - cpu_start, dict(notes.most_common(MAX_NOTES))))
+        cpu_seconds = time.process_time() - cpu_start
+        kept = dict(notes.most_common(MAX_NOTES))
+        reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=fun.reported_value(reported)))
 
     reply("started", None)
     cpu_start = time.process_time()
     fun = Recorder(problem, spec.budget, spool, lambda: finish("stuck"))
+    reported = None
     with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *_, **__: notes.update([summarise_warning(message)])
-        solve(fun, problem.bounds.copy(), spec.budget, spec.seed)
-    finish("finished")
+        reported = solve(fun, problem.bounds, spec.budget, spec.seed)
+    finish("finished", reported)
 
 
 def summarise_warning(message: object) -> str:
@@ -149,7 +100,8 @@ def main() -> None:
     os.dup2(2, 1)
 
     def reply(*message: Any) -> None:
-        sys.stdout.flush()
+        with contextlib.suppress(Exception):  # a run may have closed or replaced it
+            sys.stdout.flush()
         data = pickle.dumps(message)
         replies.write(len(data).to_bytes(8) + data)
         replies.flush()
@@ -159,12 +111,14 @@ def main() -> None:
             os.write(spool_fd, data)
 
     with contextlib.suppress(EOFError, BrokenPipeError):
-        pickle.load(requests).install()
+        snapshot = pickle.load(requests)
+        snapshot.install()
         while True:
             spec = pickle.load(requests)
             try:
                 warm_up(json.dumps(spec.algorithm.settings))
-                execute(spec, spool, reply)
+                with preserved(snapshot.modules):
+                    execute(spec, spool, reply)
             except BaseException as error:  # sys.exit in a user's code is a failed run too
                 reply("raised", (f"{type(error).__name__}: {error}", traceback.format_exc()))
 

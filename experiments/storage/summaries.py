@@ -4,6 +4,7 @@
 """
 
 import json
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -28,19 +29,33 @@ DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
 def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
     """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`."""
     rows = []
-    for path in store.files():
-        try:
-            record, _, best = trace.read(path, curve=curves)
-            rows.append((*record, *(_improvements(best) if best is not None else (None, None))))
-        except trace.DamagedError as error:
-            store.say(f"{path}: {error}; left out")
-        except FileNotFoundError:
-            continue
+    for _, record, best in read_traces(store, curves):
+        steps, curve = (None, None) if best is None else _improvements(best)
+        rows.append((*record, steps, curve))
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
     frames += read_summaries(store.root)
     if not frames:
         return pd.DataFrame(columns=COLUMNS).astype({"best": float})
     return pd.concat(frames, ignore_index=True).drop_duplicates("id", ignore_index=True)
+
+
+def read_traces(store: Store, curves: bool) -> Iterator[tuple[Path, Record, Array | None]]:
+    """Every whole trace, with its best-so-far curve on request. Damaged files are named."""
+    for path in store.files():
+        try:
+            record, _, best = trace.read(path, curve=curves)
+        except trace.DamagedError as error:
+            store.say(f"{path}: {error}; left out")
+        except FileNotFoundError:
+            continue
+        else:
+            yield path, record, best
+
+
+def summarised(root: Path, ids: Collection[str]) -> dict[str, Record]:
+    """Those of these runs that the summaries hold."""
+    rows = (row for frame in read_summaries(root) for row in frame[list(Record._fields)].itertuples(index=False))
+    return {row.id: Record._make(row) for row in rows if row.id in ids}
 
 
 def read_summaries(root: Path) -> list[pd.DataFrame]:

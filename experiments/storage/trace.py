@@ -19,10 +19,12 @@ from usea.shared.types import Array
 
 from .spec import Component, Record, RunSpec
 
-FORMAT = 1
+FORMAT = 2
+EXTRA_COLUMNS = 4  # of a row, besides the point
 KEY = b"usea"
+NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
 PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
-    bayesian-optimization cma soogo optuna ioh minionpy""".split()  # noqa: SIM905
+    bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 
@@ -30,12 +32,25 @@ class DamagedError(Exception):
     """A file is not a whole trace."""
 
 
-def encode(spec: RunSpec, rows: Array, cpu_seconds: float, notes: dict[str, int], status: str = "finished") -> bytes:
-    """`rows` has the columns seconds, f and then x."""
+def encode(
+    spec: RunSpec,
+    rows: Array,
+    cpu_seconds: float,
+    notes: dict[str, int],
+    status: str = "finished",
+    reported: float | None = None,
+) -> bytes:
+    """`rows` has the columns seconds, f, then x, then the violation and the noise-free value.
+
+    `reported` is the noise-free value of the point that an algorithm reported, which is then the run's result.
+    """
     count = len(rows)
     seconds = rows[:, 0].copy()
     f = rows[:, 1].copy()
-    best = np.minimum.accumulate(np.where(np.isfinite(f), f, np.inf))
+    violation = rows[:, -2].copy()
+    true_f = rows[:, -1].copy()
+    best = np.minimum.accumulate(np.where(np.isfinite(true_f) & (violation == 0), true_f, np.inf))
+    result = float(best[-1]) if reported is None else reported
     header = {
         "format": FORMAT,
         "status": status,
@@ -45,7 +60,7 @@ def encode(spec: RunSpec, rows: Array, cpu_seconds: float, notes: dict[str, int]
         "dim": spec.dim,
         "budget": spec.budget,
         "seed": spec.seed,
-        "best": float(best[-1]) if math.isfinite(best[-1]) else None,
+        "best": result if math.isfinite(result) else None,
         "seconds": float(seconds[-1]),
         "cpu_seconds": cpu_seconds,
         "finished": time.time(),
@@ -61,13 +76,18 @@ def encode(spec: RunSpec, rows: Array, cpu_seconds: float, notes: dict[str, int]
         "f": _numbers(f),
         "best": _numbers(best),
         "x": pa.ListArray.from_arrays(
-            _numbers(np.arange(count + 1, dtype=np.int32) * spec.dim), _numbers(rows[:, 2:].ravel())
+            _numbers(np.arange(count + 1, dtype=np.int32) * spec.dim), _numbers(rows[:, 2:-2].ravel())
         ),
         "seconds": _numbers(seconds),
+        "violation": _numbers(violation),
+        "true_f": _numbers(true_f),
+        "budget": _numbers(np.full(count, spec.budget, np.int64)),
+        "algorithm_id": _texts(spec.algorithm.id, count),
+        "problem_id": _texts(spec.problem.id, count),
     }
     table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata={KEY: json.dumps(header)})
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, use_dictionary=["algorithm", "problem"], write_page_checksum=True)
+    pq.write_table(table, sink, use_dictionary=NAME_COLUMNS, write_page_checksum=True)
     return sink.getvalue().to_pybytes()
 
 

@@ -1,103 +1,53 @@
-"""Call the objective, here or on an executor, and keep Ctrl-C from falling between a result and its record."""
+"""Call a user's function, and read what it returns."""
 
-import contextlib
 import math
-import numbers
-import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from usea.files.journal_format import Evaluation
-from usea.shared.checks import check_count
+from usea.files.evaluation import Outcome
 from usea.shared.types import Array
-from usea.shared.values import parse_values
+from usea.space.box import Space
+from usea.space.limits import Limits, read_returned
+
+Evaluator = Callable[[Array, int], Outcome]  # of a point and its evaluation's number
 
 
 class EvaluationError(Exception):
     """Raise this from an objective to mark the evaluation as failed. Its message is kept in the journal."""
 
 
-def evaluate(fun: Callable[..., Any], x: Array, args: tuple[Any, ...], errors_fail: bool) -> Evaluation:
-    start = time.perf_counter()
-    note = ""
-    try:
-        returned = fun(x.copy(), *args)
-    except EvaluationError as error:
-        returned = None
-        note = str(error)
-    except Exception as error:
-        if not errors_fail:
-            raise
-        returned = None
-        note = f"{type(error).__name__}: {error}"
-    try:
-        value = returned if type(returned) is float else float(parse_values(returned, 1)[0])
-    except ValueError:
-        raise ValueError(
-            f"fun must return one real number or None, but gave {returned!r} at x = {x.tolist()}"
-        ) from None
-    if not math.isfinite(value):
-        note = note or f"the objective returned {returned}"
-    return Evaluation(x, value, time.perf_counter() - start, note)
+@dataclass(frozen=True)
+class Function:
+    """An `Evaluator` that can be sent to another process, if `fun` can."""
 
+    fun: Callable[..., Any]
+    args: tuple[Any, ...]
+    space: Space
+    limits: Limits
+    errors_fail: bool
 
-@contextlib.contextmanager
-def open_workers(workers: int | Executor, in_flight: int | None) -> Iterator[tuple[Executor | None, int]]:
-    """An executor, or None to evaluate in this thread, and how many evaluations to keep in flight."""
-    if in_flight is not None:
-        check_count("in_flight", in_flight)
-    if hasattr(workers, "submit"):
-        yield workers, in_flight or getattr(workers, "_max_workers", None) or os.cpu_count() or 1  # type: ignore[misc]
-        return
-    count: Any = (os.cpu_count() or 1) if isinstance(workers, numbers.Integral) and workers == -1 else workers
-    check_count("workers (a count or a concurrent.futures executor)", count)
-    if count == 1:
-        yield None, 1
-        return
-    pool = ThreadPoolExecutor(count, thread_name_prefix="usea")
-    try:
-        yield pool, min(count, in_flight or count)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-class Interrupts:
-    """Counts Ctrl-C, and raises `KeyboardInterrupt` for it only inside `allowed()`."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self._allowed = False
-
-    @contextlib.contextmanager
-    def deferred(self) -> Iterator[None]:
-        main = threading.current_thread() is threading.main_thread()
-        if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, self._handle)
+    def __call__(self, x: Array, number: int) -> Outcome:
+        start = time.perf_counter()
         try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            returned = self.fun(self.space.to_user(x), *self.args)
+        except EvaluationError as error:
+            return Outcome(seconds=time.perf_counter() - start, note=str(error))
+        except Exception as error:
+            if not self.errors_fail:
+                raise
+            return Outcome(seconds=time.perf_counter() - start, note=f"{type(error).__name__}: {error}")
+        seconds = time.perf_counter() - start
 
-    @contextlib.contextmanager
-    def allowed(self) -> Iterator[None]:
-        """Ctrl-C ends this block, quietly; `count` tells that it did."""
-        before = self.count
-        self._allowed = True
         try:
-            yield
-        except KeyboardInterrupt:
-            self.count = max(self.count, before + 1)
-        finally:
-            self._allowed = False
-
-    def _handle(self, *details: object) -> None:
-        self.count += 1
-        if self._allowed:
-            self._allowed = False
-            raise KeyboardInterrupt
+            f, g = read_returned(returned, self.limits)
+        except ValueError:
+            wanted = "one real number or None"
+            if len(self.limits):
+                wanted = f"a pair: its value, and the {len(self.limits)} constraint value(s) that n_constraints says"
+            elif isinstance(returned, tuple) and len(returned) == 2:
+                wanted += " (or, with n_constraints, a value and its constraints)"
+            point = self.space.to_dict(x) if self.space.by_name else x.tolist()
+            raise ValueError(f"fun must return {wanted}, but gave {returned!r} at x = {point}") from None
+        return Outcome(f, g, seconds, "" if math.isfinite(f) else f"the objective returned {returned}")

@@ -3,27 +3,32 @@
 import contextlib
 import numbers
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from usea.files.evaluation import Evaluation
 from usea.files.initial import load_initial
-from usea.files.journal import Journal
-from usea.optimisers.base import Optimiser
-from usea.optimisers.plus.optimiser import USEAPlus
-from usea.optimisers.usea import USEA
-from usea.shared.checks import check_choice, check_count, check_flag
-from usea.space.box import Space
+from usea.optimisers.task import Task
+from usea.shared.checks import check_choice
+from usea.space.limits import EQUALITY_TOLERANCE
+from usea.space.parsing import parse_space
 
-from .evaluate import evaluate, open_workers
-from .run import ENDINGS, Run
+from . import progress as displays
+from .evaluate import Evaluator, Function
+from .ledger import Ledger
+from .methods import optimiser_factory
+from .run import Run
+from .schedule import Schedule
+from .stopping import Ending, Rules
+from .workers import Workers, open_workers
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": USEA}
+    from usea.optimisers.result import Result
 
 
 def minimize(
@@ -36,38 +41,65 @@ def minimize(
     args: Any = (),
     integrality: Any = None,
     names: Sequence[str] | None = None,
+    constraints: Any = None,
+    n_constraints: int = 0,
+    n_equalities: int = 0,
+    equality_tolerance: float = EQUALITY_TOLERANCE,
+    noisy: bool = False,
     maximize: bool = False,
+    x0: Any = None,
+    target: float | None = None,
+    max_seconds: float | None = None,
     initial: Any = None,
+    initial_column: str | None = None,
     journal: str | os.PathLike[str] | None = None,
     name: str | None = None,
     workers: int | Executor = 1,
     in_flight: int | None = None,
     on_error: str = "raise",
+    outage_after: int = 0,
+    retry_failed: bool = False,
     callback: Callable[["OptimizeResult"], Any] | None = None,
     progress: bool = False,
     **options: Any,
-) -> "OptimizeResult":
-    """Minimise an expensive function over a box, with at most `budget` evaluations.
+) -> "Result":
+    """Minimise an expensive function within bounds, with at most `budget` evaluations.
 
     >>> result = minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 10, budget=200, seed=1)
     >>> result.nfev, result.fun < 0.01
     (200, True)
 
     Args:
-        fun: Called as `fun(x, *args)` with a 1-D array. NaN, inf or None is a failed evaluation.
+        fun: Called as `fun(x, *args)` with a 1-D array, or a dict if `bounds` is one. It returns a number, or
+            with `n_constraints` a pair `(f, g)`. NaN, inf, None or a masked value is a failed evaluation.
         bounds: A (lower, upper) pair for each variable, or a `scipy.optimize.Bounds`. Equal bounds fix a variable.
+            Or a dict from names to pairs, `Real`, `Integer` and `Choice` variables.
         budget: Evaluations in all, those already in the journal included and those in `initial` not.
         seed: Makes a serial run repeatable. A journal remembers its seed.
         method: "usea_plus" (the default), or "usea" as published (the default if `operator` or `surrogate` is given).
         integrality: True for each variable that takes whole numbers only, as in scipy.
         names: The variables' names, for the journal, `initial` and messages. The default is x0, x1, ...
+        constraints: Cheap constraints, in any of scipy's forms. No evaluated point breaks one.
+        n_constraints: How many constraint values `fun` returns. A point is feasible where each is at most 0.
+        n_equalities: How many of those, the last ones, must instead be 0, within `equality_tolerance`.
+        noisy: The same point can give other values. The result is then the point that a model believes best, and
+            the last tenth of the budget, at most 20 evaluations, measures its value.
         maximize: Seek the largest value instead. All values keep their own sign.
-        initial: Earlier evaluations: `(X, y)`, a DataFrame or a CSV file with a column for each variable and `f`.
+        x0: One guess or several, to be evaluated first.
+        target: Stop at a feasible value that is as good as this.
+        max_seconds: Start no evaluation after this much time.
+        initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
+            variable and one for the value, or a list of these.
+        initial_column: The title of the value's column, where a table leaves that open.
         journal: A CSV file that gets each evaluation as it completes. The same call resumes from it.
         name: The problem's name. A journal under another name is refused. The default is made from `args`.
-        workers: A number of threads, or a `concurrent.futures` executor.
+        workers: A number of threads, -1 for one on each usable core, or a `concurrent.futures` executor.
         in_flight: Evaluations at a time, if not as many as the executor has workers.
         on_error: What an exception in `fun` does: "raise" stops the run, "fail" counts it as a failed evaluation.
+            The same holds for the death of a process pool's worker.
+        outage_after: After this many failures in a row, evaluate the best point again, outside the budget. If that
+            fails too, stop, and neither charge nor learn those failures. 0 never checks.
+        retry_failed: Evaluate the journal's failed points again, in place of their failures.
         callback: Called after each evaluation with the result so far, whose `last_x`, `last_fun` and `last_note`
             describe that evaluation. Returning True or raising `StopIteration` ends the run.
         progress: Show a progress bar with the best value.
@@ -77,104 +109,69 @@ def minimize(
         A scipy `OptimizeResult` with `x`, `fun`, `success`, `status`, `message`, `nfev`, `nfail`, and for each counted
         evaluation its value (`history`), its point (`history_x`) and the best value so far (`history_best`).
         If nothing succeeded, `success` is False and `x` and `fun` are NaN. Ctrl-C returns the result so far.
+        With `n_constraints` it has `feasible`, `constraints` and `history_constraints`; if no point was feasible,
+        `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
+        Its `to_frame()` gives the evaluations as a DataFrame.
     """
+    from . import results
+
     for label, function in [("fun", fun), ("callback", callback or fun)]:
         if not callable(function):
             raise TypeError(f"{label} must be callable, got {function!r}")
-    method = method or ("usea" if {"operator", "surrogate"} & options.keys() else "usea_plus")
-    check_choice("method", method, METHODS)
     check_choice("on_error", on_error, ["raise", "fail"])
-    check_count("budget", budget)
-    check_flag("maximize", maximize)
-    space = Space.parse(bounds, integrality, names)
-    sign = -1.0 if maximize else 1.0
+    rules = Rules(budget, target, max_seconds, outage_after)
+    space = parse_space(bounds, integrality, names)
+    task = Task.parse(space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
+    factory = optimiser_factory(task, method, options, minimize)
+    known = load_initial(initial, space, task.limits, initial_column)
     args = args if isinstance(args, tuple) else (args,)
-    errors_fail = on_error == "fail"
-    # Built here even if a journal will supply the seed, so that bad options are refused before a file is touched.
-    optimiser = METHODS[method](space, seed=seed, **options)
-    known = load_initial(initial, space)
+    evaluate = Function(fun, args, space, task.limits, errors_fail=on_error == "fail")
+    name = _default_name(args) if name is None else name
 
     with contextlib.ExitStack() as stack:
-        executor, width = stack.enter_context(open_workers(workers, in_flight))
-        log = None
-        if journal is not None:
-            if seed is not None:
-                check_count("with a journal, seed", seed, 0)
-            log = stack.enter_context(Journal(journal, space, _name(args) if name is None else name, seed))
-            optimiser = METHODS[method](space, seed=log.seed, **options)
-        show = stack.enter_context(_progress_bar(budget)) if progress else None
+        pool = stack.enter_context(open_workers(workers, in_flight))
+        ledger = stack.enter_context(
+            Ledger(task, factory, seed, known, journal, retry_failed, name=name, maximize=maximize)
+        )
+        show = stack.enter_context(displays.bar(ledger, budget)) if progress else None
 
-        def observe(run: Run) -> bool:
+        def observe(evaluation: Evaluation) -> bool:
             if show:
-                show(run)
-            return callback is not None and _wants_stop(callback, run, space)
+                show(evaluation)
+            return callback is not None and _wants_stop(callback, results.for_callback(ledger, evaluation))
 
-        run = Run(optimiser, budget, sign, log, observe)
-        run.resume(known)
-        if show:
-            show(run)
-        if executor is None:
-            run.serially(lambda x: evaluate(fun, x, args, errors_fail))
-        else:
-            run.in_parallel(lambda x: executor.submit(evaluate, fun, x, args, errors_fail), width)
-    start = min((sign * item.f for item in known if np.isfinite(item.f)), default=np.nan)
-    return _final_result(run, space, sign, start)
+        return drive(ledger, rules, evaluate, observe, pool, deaths_fail=on_error == "fail")
 
 
-def _name(args: tuple[Any, ...]) -> str:
+def drive(
+    ledger: Ledger,
+    rules: Rules,
+    evaluate: Evaluator,
+    observe: Callable[[Evaluation], bool],
+    workers: Workers | None,
+    deaths_fail: bool = False,
+) -> "Result":
+    """Run to the end. `minimize` and `usea-minimize` differ only in what they set up for this."""
+    from . import results
+
+    schedule = Schedule(ledger, rules)
+    run = Run(schedule, evaluate, observe)
+    if workers is None:
+        run.serially()
+    else:
+        run.in_parallel(workers, deaths_fail)
+    return results.final(ledger, schedule.ending or Ending.BUDGET, schedule.outage)
+
+
+def _default_name(args: tuple[Any, ...]) -> str:
     """Other numbers or strings in `args` make another problem. Objects may change from run to run, so they do not."""
     plain = [str(arg) for arg in args if isinstance(arg, numbers.Number | str)]
     return f"args {' '.join(plain)}" if plain else ""
 
 
-def _result(run: Run, space: Space) -> "OptimizeResult":
-    from scipy.optimize import OptimizeResult
-
-    x, fun = (run.best.x.copy(), run.best.f) if run.best else (np.full(len(space.names), np.nan), np.nan)
-    return OptimizeResult(x=x, fun=fun, nfev=len(run.evaluations), nfail=run.failures)
-
-
-def _wants_stop(callback: Callable[["OptimizeResult"], Any], run: Run, space: Space) -> bool:
-    result = _result(run, space)
-    last = run.evaluations[-1]
-    result.update(last_x=last.x.copy(), last_fun=last.f, last_note=last.note)
+def _wants_stop(callback: Callable[["OptimizeResult"], Any], result: "Result") -> bool:
     try:
         answer = callback(result)
     except StopIteration:
         return True
     return isinstance(answer, bool | np.bool_) and bool(answer)
-
-
-def _final_result(run: Run, space: Space, sign: float, start: float) -> "OptimizeResult":
-    result = _result(run, space)
-    (status, message) = ENDINGS[run.ending]
-    if run.best is None:
-        cause = f" The last failure: {run.evaluations[-1].note}" if run.evaluations else ""
-        message = f"No evaluation succeeded. {message}{cause}"
-    history = np.array([item.f for item in run.evaluations])
-    best = sign * np.fmin.accumulate(np.r_[start, np.where(np.isfinite(history), sign * history, np.nan)])[1:]
-    points = np.array([item.x for item in run.evaluations]).reshape(-1, len(space.names))
-    success = run.best is not None and run.ending != "interrupted"
-    result.update(success=success, status=status, message=message)
-    result.update(history=history, history_x=points, history_best=best)
-    return result
-
-
-@contextlib.contextmanager
-def _progress_bar(budget: int) -> Iterator[Callable[[Run], None]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns: list[Any] = [BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "{task.description}"]
-    with Progress(*columns, console=Console(stderr=True), speed_estimate_period=1e7, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=budget)
-
-        def show(run: Run) -> None:
-            text = (f"best {run.best.f:.6g}" if run.best else "") + (
-                f" ({run.failures} failed)" if run.failures else ""
-            )
-            if bar.tasks[0].completed == 0:  # what a journal held was not done just now, so it says nothing of speed
-                bar.reset(task, completed=len(run.evaluations))
-            bar.update(task, completed=len(run.evaluations), description=text)
-
-        yield show

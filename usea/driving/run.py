@@ -1,127 +1,119 @@
-"""One call of `minimize`: feed the optimiser what is known, then evaluate until something ends the run."""
+"""Evaluate what the schedule asks for, here or on workers, and lose no result to whatever ends the run."""
 
-import contextlib
-import math
-import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from concurrent import futures
-from typing import Any
 
-from usea.files.journal import Journal
-from usea.files.journal_format import Evaluation
-from usea.optimisers.base import Optimiser, SpaceExhaustedError
-from usea.shared.types import Array
+from usea.files.evaluation import Evaluation, Outcome
+from usea.shared.shell import say
 
-from .evaluate import Interrupts
+from .evaluate import Evaluator
+from .interrupts import Interrupts
+from .schedule import Job, Schedule
+from .stopping import Ending
+from .workers import Workers
 
-# `status` and `message` of the result, by what ended the run
-ENDINGS = {
-    "budget": (0, "The budget is spent."),
-    "exhausted": (1, "Every point within the bounds has been evaluated."),
-    "callback": (2, "Stopped by the callback."),
-    "interrupted": (3, "Interrupted."),
-}
+QUIET_WAIT = 0.5  # seconds after Ctrl-C, before saying what the run is waiting for
 
 
 class Run:
-    def __init__(
-        self, optimiser: Optimiser, budget: int, sign: float, journal: Journal | None, observe: Callable[["Run"], Any]
-    ) -> None:
-        self._optimiser = optimiser
-        self._budget = budget
-        self._sign = sign
-        self._journal = journal
+    """`observe` sees each evaluation that counts, and returns True to end the run."""
+
+    def __init__(self, schedule: Schedule, evaluate: Evaluator, observe: Callable[[Evaluation], bool]) -> None:
+        self._schedule = schedule
+        self._evaluate = evaluate
         self._observe = observe
         self._interrupts = Interrupts()
-        self.evaluations: list[Evaluation] = []  # those that count against the budget
-        self.best: Evaluation | None = None
-        self.failures = 0
-        self.ending = "budget"
+        self._in_flight: dict[futures.Future[Outcome], Job] = {}
+        self._orphans: list[Job] = []  # that were in flight when a worker died, and run again one at a time
 
-    def resume(self, initial: Iterable[Evaluation]) -> None:
-        """Asking again before each journal entry leaves the optimiser exactly as the first run left it."""
-        for evaluation in initial:
-            self._tell(evaluation)
-        for evaluation in self._journal.evaluations if self._journal else []:
-            with contextlib.suppress(SpaceExhaustedError):
-                asked = self._optimiser.ask()
-                if (asked != evaluation.x).any():  # after a parallel run, an edit or a change of method or seed
-                    self._optimiser.cancel(asked)
-            self._count(evaluation)
-
-    def serially(self, evaluate: Callable[[Array], Evaluation]) -> None:
+    def serially(self) -> None:
         with self._interrupts.deferred():
-            while (x := self._next_point(0)) is not None:
-                done = []
+            while (job := self._next(0)) is not None:
+                outcome = None
                 with self._interrupts.allowed():
-                    done.append(evaluate(x))
-                self._record(done)
+                    outcome = self._evaluate(job.evaluation.x, job.evaluation.number)
+                if outcome is not None:
+                    self._record(job, outcome)
 
-    def in_parallel(self, submit: Callable[[Array], "futures.Future[Evaluation]"], width: int) -> None:
+    def in_parallel(self, workers: Workers, deaths_fail: bool) -> None:
         """Whatever ends the run, evaluations in flight are awaited and recorded; only a second Ctrl-C drops them."""
-        pending: list[futures.Future[Evaluation]] = []
         with self._interrupts.deferred():
             try:
-                while True:
-                    while len(pending) < width and (x := self._next_point(len(pending))) is not None:
-                        pending.append(submit(x))
-                    if self._interrupts.count:
-                        self.ending = "interrupted"
-                    if not pending or self.ending in ("interrupted", "callback"):
-                        return
-                    self._collect(pending)
+                while self._start_jobs(workers, deaths_fail):
+                    self._collect(deaths_fail)
             finally:
-                self._drain(pending)
+                self._drain()
 
-    def _collect(self, pending: "list[futures.Future[Evaluation]]") -> None:
+    def _start_jobs(self, workers: Workers, deaths_fail: bool) -> bool:
+        """Returns whether there is anything to wait for."""
+        jobs = []
+        if self._orphans:
+            if not self._in_flight:
+                jobs.append(self._orphans.pop(0))
+        else:
+            # All are chosen before any starts, so that none starts while our linear algebra has limited the threads.
+            while len(self._in_flight) + len(jobs) < workers.width:
+                if (job := self._next(len(self._in_flight) + len(jobs))) is None:
+                    break
+                jobs.append(job)
+        if self._interrupts.count:
+            self._schedule.end(Ending.INTERRUPTED)
+        if self._schedule.ending in (Ending.INTERRUPTED, Ending.CALLBACK):
+            return False
+        for job in jobs:
+            arguments = (self._evaluate, job.evaluation.x, job.evaluation.number)
+            try:
+                self._in_flight[workers.submit(*arguments)] = job
+            except futures.BrokenExecutor:
+                if not (deaths_fail and workers.revive()):
+                    raise
+                self._in_flight[workers.submit(*arguments)] = job
+        return bool(self._in_flight)
+
+    def _collect(self, deaths_fail: bool) -> None:
         with self._interrupts.allowed():
-            futures.wait(pending, return_when=futures.FIRST_COMPLETED)
-        for future in [future for future in pending if future.done()]:
-            pending.remove(future)
+            futures.wait(self._in_flight, return_when=futures.FIRST_COMPLETED)
+        done = [future for future in self._in_flight if future.done()]
+        if deaths_fail and any(isinstance(future.exception(), futures.BrokenExecutor) for future in done):
+            self._after_a_death()
+            return
+        for future in done:
+            job = self._in_flight.pop(future)
             if isinstance(future.exception(), KeyboardInterrupt):  # Ctrl-C reaches a process pool's workers too
                 self._interrupts.count = max(self._interrupts.count, 1)
             else:
-                self._record([future.result()])
+                self._record(job, future.result())
 
-    def _drain(self, pending: "list[futures.Future[Evaluation]]") -> None:
-        pending[:] = [future for future in pending if not future.cancel()]
-        if self._interrupts.count == 1 and not futures.wait(pending, 0).not_done <= futures.wait(pending, 0.5).done:
-            print("Waiting for the evaluations in flight; Ctrl-C again abandons them.", file=sys.stderr)
-        while pending and self._interrupts.count < 2:
+    def _after_a_death(self) -> None:
+        """One death takes down all that a pool has in flight. Only a job that dies alone is known to be the cause."""
+        futures.wait(self._in_flight)
+        dead = [future for future in self._in_flight if isinstance(future.exception(), futures.BrokenExecutor)]
+        jobs = [self._in_flight.pop(future) for future in dead]
+        if len(jobs) == 1:
+            self._record(jobs[0], Outcome(note="its worker process died"))
+        else:
+            self._orphans += jobs
+
+    def _drain(self) -> None:
+        self._in_flight = {future: job for future, job in self._in_flight.items() if not future.cancel()}
+        if self._interrupts.count == 1 and futures.wait(self._in_flight, QUIET_WAIT).not_done:
+            say("Waiting for the evaluations in flight; Ctrl-C again abandons them.")
+        while self._in_flight and self._interrupts.count < 2:
             try:
-                self._collect(pending)
+                self._collect(deaths_fail=False)
             except Exception as error:
                 if self._interrupts.count == 0:
-                    print(f"While stopping: {type(error).__name__}: {error}", file=sys.stderr)
+                    say(f"While stopping: {type(error).__name__}: {error}")
 
-    def _next_point(self, in_flight: int) -> Array | None:
-        x = None
-        if self.ending == "budget" and len(self.evaluations) + in_flight < self._budget:
-            try:
-                x = self._optimiser.ask()[0]
-            except SpaceExhaustedError:
-                self.ending = "exhausted"
+    def _next(self, in_flight: int) -> Job | None:
+        job = None if self._interrupts.count else self._schedule.next(in_flight)
         if self._interrupts.count:
-            self.ending = "interrupted"
-            x = None
-        return x
+            self._schedule.end(Ending.INTERRUPTED)
+            return None
+        return job
 
-    def _record(self, evaluations: Sequence[Evaluation]) -> None:
-        for evaluation in evaluations:
-            if self._journal:
-                self._journal.append(evaluation)
-            self._count(evaluation)
-            with self._interrupts.allowed():
-                if self._observe(self) and self.ending != "interrupted":
-                    self.ending = "callback"
-
-    def _count(self, evaluation: Evaluation) -> None:
-        self.evaluations.append(evaluation)
-        self.failures += not math.isfinite(evaluation.f)
-        self._tell(evaluation)
-
-    def _tell(self, evaluation: Evaluation) -> None:
-        value = self._sign * evaluation.f
-        self._optimiser.tell(evaluation.x, value)
-        if math.isfinite(value) and (self.best is None or value < self._sign * self.best.f):
-            self.best = evaluation
+    def _record(self, job: Job, outcome: Outcome) -> None:
+        self._schedule.finish(job, outcome)
+        with self._interrupts.allowed():
+            if job.evaluation.counts and self._observe(job.evaluation):
+                self._schedule.end(Ending.CALLBACK)

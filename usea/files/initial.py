@@ -1,92 +1,147 @@
-"""Earlier evaluations for a warm start, from arrays, a data frame or a CSV file."""
+"""Earlier evaluations for a warm start, from arrays, data frames, tables and other runs' journals."""
 
+import dataclasses
 import math
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from usea.shared.checks import InputWarning
+from usea.shared.shell import say
 from usea.shared.values import parse_values
+from usea.shared.words import counted
 from usea.space.box import Space
+from usea.space.limits import Limits
+from usea.space.points import belongs, objection, read_points
 
-from .journal_format import Evaluation, complete_rows, is_journal_header, read_evaluations
-from .table import Table, find, is_missing, read_table
+from .decoding import read_bytes
+from .evaluation import Evaluation, Outcome
+from .initial_table import Columns, from_table
+from .journal_format import Layout, is_journal_header
+from .journal_reader import StoredJournal
+from .journal_setup import Setup
+from .reader import MAX_ROWS, read_table
+from .table import Header, Row, Table
 
-VALUE_NAMES = ("f", "y", "value", "objective", "fun", "result", "cost", "loss", "score")
 
+def load_initial(
+    initial: Any, space: Space, limits: Limits, column: str | None = None, objective: str = ""
+) -> list[Evaluation]:
+    """`initial` is one source or a list of them.
 
-def load_initial(initial: Any, space: Space) -> list[Evaluation]:
+    A table's values are in `column`, or else in the one that is titled as the `objective`, or else in its likeliest.
+    """
     if initial is None:
         return []
-    if isinstance(initial, str | os.PathLike):
-        return _from_file(initial, space)
-    try:
-        X, y = _from_frame(initial, space) if hasattr(initial, "columns") else _from_arrays(initial, space)
-        if len(X) == 0:
-            return []
-        points = space.check_points(X)
-        return [Evaluation(x, f) for x, f in zip(points, parse_values(y, len(points)).tolist(), strict=True)]
-    except ValueError as error:
-        raise ValueError(f"initial: {error}") from None
-
-
-def _from_arrays(initial: Any, space: Space) -> tuple[Any, Any]:
-    if getattr(initial, "ndim", None) == 2 and initial.shape[1] == len(space.names) + 1:
-        return initial[:, :-1], initial[:, -1]
-    if not isinstance(initial, tuple | list) or len(initial) != 2:
-        raise ValueError("expected a pair (X, y), a DataFrame or the path of a CSV file")
-    return initial[0], initial[1]
-
-
-def _from_frame(frame: Any, space: Space) -> tuple[Any, Any]:
-    header = [str(title).strip() for title in frame.columns]
-    if not (columns := _columns(header, space)):
-        raise ValueError(f"expected {_expected(space)}, got {', '.join(header)}")
-    numbers = frame.iloc[:, columns].to_numpy(dtype=float, na_value=math.nan)
-    return numbers[:, :-1], numbers[:, -1]
-
-
-def _from_file(path: str | os.PathLike[str], space: Space) -> list[Evaluation]:
-    table = read_table(path, lambda cells: is_journal_header(cells) or bool(_columns(cells, space)), _expected(space))
-    if is_journal_header(table.header):
-        return read_evaluations(table, complete_rows(table), space)
-    return _from_table(table, space)
-
-
-def _from_table(table: Table, space: Space) -> list[Evaluation]:
-    *variables, value = _columns(table.header, space)
-    for column in (*variables, value):
-        table.column(table.header[column])  # refuses a title that stands twice
-    evaluations = []
-    for row in table.rows:
-        table.check_width(row)
-        x = [table.number(row, column) for column in variables]
-        f = math.nan if is_missing(row[value]) else table.number(row, value)
+    sources = initial if isinstance(initial, list | tuple) and all(map(_is_source, initial)) else [initial]
+    evaluations: list[Evaluation] = []
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            evaluations += _from_file(Path(source).expanduser(), space, limits, column, objective)
+            continue
         try:
-            evaluations.append(Evaluation(space.check_points(x)[0], f))
+            if hasattr(source, "columns"):
+                evaluations += _from_frame(source, space, limits, column)
+            else:
+                evaluations += _from_arrays(source, space, limits)
         except ValueError as error:
-            raise table.error(row, str(error)) from None
+            raise ValueError(f"initial: {error}") from None
     return evaluations
 
 
-def _columns(header: Sequence[str], space: Space) -> list[int]:
-    """The column of each variable and then that of the value, or nothing if this is not such a header."""
-    titled = [i for i, title in enumerate(header) if title]
-    numbered = space.names == tuple(f"x{i}" for i in range(len(space.names)))
-    for names in [space.names, *[[f"x{i + 1}" for i in range(len(space.names))]] * numbered]:
-        if all(found := [find(header, name) for name in names]):
-            variables = [matches[0] for matches in found]
-            others = [i for i in titled if i not in variables]
-            values = [i for name in VALUE_NAMES for i in find(header, name) if i in others] or others * (
-                len(others) == 1
-            )
-            return [*variables, values[0]] if values and len(set(variables)) == len(variables) else []
-    # Variables that were given no names take the columns in order.
-    values = [i for name in VALUE_NAMES for i in find(header, name)]
-    if numbered and values and len(titled) == len(space.names) + 1:
-        return [*(i for i in titled if i != values[0]), values[0]]
-    return []
+def _is_source(item: Any) -> bool:
+    """Tells a list of sources from a pair (X, y), whose y is never one."""
+    is_pair = isinstance(item, tuple) and len(item) in (2, 3) and _is_points(item[0])
+    return isinstance(item, str | os.PathLike) or (hasattr(item, "columns") and len(item.columns) > 1) or is_pair
 
 
-def _expected(space: Space) -> str:
-    names = space.names if len(space.names) <= 8 else (*space.names[:6], "…", space.names[-1])
-    return f"the columns {', '.join(names)} and f"
+def _is_points(X: Any) -> bool:
+    return hasattr(X, "__len__") and len(X) > 0 and (hasattr(X, "columns") or np.iterable(X[0]))
+
+
+def _from_arrays(source: Any, space: Space, limits: Limits) -> list[Evaluation]:
+    count = len(space.names)
+    if getattr(source, "ndim", None) == 2 and source.shape[1] == count + 1 + len(limits):
+        source = (source[:, :count], source[:, count], source[:, count + 1 :])
+    if not isinstance(source, tuple | list) or len(source) not in (2, 3) or isinstance(source[0], float | int):
+        raise ValueError("expected a pair (X, y), a DataFrame or the path of a table. Points without values go in x0")
+    X, y, *G = source
+    if y is None:
+        raise ValueError("the points have no values. To have them evaluated first, pass them as x0")
+    if len(X) == 0:
+        return []
+    if len(X) > MAX_ROWS and not isinstance(X, Mapping):
+        raise ValueError(f"there are more than {MAX_ROWS:,} points, the limit")
+    if len(limits) and not G:
+        raise ValueError("with n_constraints, give the constraint values too, as in (X, y, G)")
+    points = read_points(space, X)
+    values = parse_values(y, len(points)).tolist()
+    constraints = limits.read(G[0] if G else [], len(points))
+    evaluations = [Evaluation(x, Outcome(f, g)) for x, f, g in zip(points, values, constraints, strict=True)]
+    return _inside(evaluations, [f"X[{row}]" for row in range(len(points))], space)
+
+
+def _from_frame(frame: Any, space: Space, limits: Limits, column: str | None) -> list[Evaluation]:
+    if len(frame) > MAX_ROWS:
+        raise ValueError(f"the DataFrame has more than {MAX_ROWS:,} rows, the limit")
+    header = Header(str(title).strip() for title in frame.columns)
+    if not Columns.fit(header, space):
+        raise ValueError(f"expected {Columns.expected(space)}, got {', '.join(header)}")
+    missing = frame.isna().to_numpy().tolist()
+    rows = [
+        Row(number, ["" if absent else str(cell) for cell, absent in zip(cells, gaps, strict=True)])
+        for number, (cells, gaps) in enumerate(zip(frame.itertuples(index=False, name=None), missing, strict=True))
+    ]
+    return _from_table(Table("the DataFrame", header, rows), space, limits, column)
+
+
+def _from_file(path: Path, space: Space, limits: Limits, column: str | None, objective: str) -> list[Evaluation]:
+    def is_header(header: Header) -> bool:
+        return is_journal_header(header) or Columns.fit(header, space)
+
+    table = read_table(path, read_bytes(path), is_header, Columns.expected(space))
+    if column is None and objective and table.column(f"out:{objective}", objective) is not None:
+        column = objective
+    if not is_journal_header(table.header):
+        return _from_table(table, space, limits, column)
+    stored = StoredJournal(table)
+    theirs = stored.setup.objective if stored.setup else ""
+    if column not in (None, "f", theirs):  # another of its outputs is to be the value
+        return _from_table(dataclasses.replace(table, rows=stored.rows), space, limits, column)
+    if column is None and objective and theirs not in ("", objective):
+        raise ValueError(f"{path} has values of {theirs}, and none of {objective}")
+    everything = stored.evaluations(Layout(Setup(space, limits), seed=0))
+    evaluations = [item for item in everything if item.counts]
+    others = len(everything) - len(evaluations)
+    left = f", and left {others} that are pending or were not charged" if others else ""
+    say(f"Read {counted(len(evaluations), 'row')} of the journal {path}{left}; the value is the column f.")
+    return _inside(evaluations, [f"{path}, evaluation {item.number}" for item in evaluations], space)
+
+
+def _from_table(table: Table, space: Space, limits: Limits, column: str | None) -> list[Evaluation]:
+    evaluations = from_table(table, space, limits, column)
+    return _inside(evaluations, [f"{table.source}, row {item.number}" for item in evaluations], space)
+
+
+def _inside(evaluations: list[Evaluation], places: list[str], space: Space) -> list[Evaluation]:
+    """Those that are points of the space. Others are counted aloud, and if there are only others that is an error."""
+    if not evaluations:
+        return []
+    points = np.array([item.x for item in evaluations])
+    inside = belongs(space, points)
+    if not inside.all():
+        first = int(inside.argmin())
+        cause = f"{places[first]}: {objection(space, points[first])}"
+        if not inside.any():
+            raise ValueError(f"{cause}. No initial point lies within the bounds")
+        count = f"{(~inside).sum():,} of {len(points):,} initial points lie outside the bounds and are not used"
+        warnings.warn(f"{count}. The first is {cause}", InputWarning, stacklevel=2)
+    kept = []
+    for item, x in zip(np.array(evaluations)[inside], space.nearest(points[inside]), strict=True):
+        complete = np.isfinite(item.outcome.g).all()
+        kept.append(Evaluation(x, Outcome(item.outcome.f if complete else math.nan, item.outcome.g)))
+    return kept

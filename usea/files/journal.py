@@ -1,144 +1,141 @@
 """The journal: a CSV file that gets each evaluation, durably, as it completes."""
 
-import contextlib
-import hashlib
-import json
 import os
-import uuid
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
-from usea.space.box import Space
+from usea.shared.checks import InputWarning, check_count
+from usea.shared.text import fold
 
-from .journal_file import open_locked, sync_folder, write_synced
-from .journal_format import (
-    Evaluation,
-    column_title,
-    complete_rows,
-    header_line,
-    is_journal_header,
-    lines,
-    one_line,
-    read_evaluations,
-)
-from .table import Row, Table, fold, read_table
+from .evaluation import Evaluation, Role
+from .journal_file import JournalFile
+from .journal_format import FORMAT, Layout
+from .journal_reader import StoredJournal
+from .journal_setup import Setup
+from .workbook import is_workbook
+
+FAILURES = ("failed", Role.OUTAGE, Role.RETRIED)
 
 
 class Journal:
     """Open and locked from construction until `close`. A file that is refused is never changed."""
 
-    def __init__(self, path: str | os.PathLike[str], space: Space, name: str, seed: int | None) -> None:
-        self.path = Path(path).expanduser()
-        self._space = space
-        variables = sorted(
-            zip(space.names, *(part.tolist() for part in (space.lower, space.upper, space.integer)), strict=True)
-        )
-        self._box = "p" + hashlib.sha256(json.dumps(variables).encode()).hexdigest()[:10]
-        self._problem = f"{self._box} {one_line(name)}".strip()
-        self.seed = int(np.random.default_rng().integers(10**9)) if seed is None else seed
+    def __init__(self, path: str | os.PathLike[str], setup: Setup, seed: int | None) -> None:
+        if seed is not None:
+            check_count("with a journal, seed", seed, 0)
+        self._layout = Layout(setup, int(np.random.default_rng().integers(10**9)) if seed is None else seed)
         self.evaluations: list[Evaluation] = []
-        self._file = open_locked(self.path)
+        self._file = JournalFile(Path(path))
         try:
             self._load(self._file.read(), keep_seed=seed is None)
         except BaseException:
             self.close()
             raise
 
-    def __enter__(self) -> Self:
-        return self
+    @property
+    def name(self) -> str:
+        return self._file.name
 
-    def __exit__(self, *details: object) -> None:
-        self.close()
+    @property
+    def seed(self) -> int:
+        return self._layout.seed
 
     def close(self) -> None:
         self._file.close()
 
-    def append(self, evaluation: Evaluation) -> None:
-        self._follow_path()
-        line = self._lines([evaluation], len(self.evaluations) + 1)
-        end = self._file.seek(0, os.SEEK_END)
+    def save(self, changed: Sequence[Evaluation]) -> None:
+        """Add the evaluations that are new to the journal, and bring the rows of the others up to date."""
+        known = set(map(id, self.evaluations))
+        new = [item for item in changed if id(item) not in known]
         try:
-            write_synced(self._file, line)
+            if not self._file.is_intact():
+                self._file.back_up(unless=self._content())
+            elif not self._layout.add_columns(changed) and len(new) == len(changed):
+                self._file.append(self._layout.lines(new, first=not self.evaluations))
+                self.evaluations += new
+                return
+            self._layout.add_columns(changed)
+            self._file.replace(self._content(new))
+            self.evaluations += new
         except OSError as error:
-            with contextlib.suppress(OSError):
-                self._file.truncate(end)
-            cause = f"cannot write to the journal {self.path}: {error.strerror}. This evaluation is not in it: "
-            raise OSError(error.errno, f"{cause}f = {evaluation.f!r} at x = {evaluation.x.tolist()}") from None
-        self.evaluations.append(evaluation)
+            lost = "".join(
+                f" This evaluation is not in it: f = {item.outcome.f!r} at x = {item.x.tolist()}"
+                for item in changed[:1]
+            )
+            raise OSError(error.errno, f"cannot write to the journal {self.name}: {error.strerror}.{lost}") from None
+
+    def _content(self, more: Sequence[Evaluation] = ()) -> bytes:
+        return self._layout.header() + self._layout.lines([*self.evaluations, *more], first=True)
 
     def _load(self, data: bytes, keep_seed: bool) -> None:
-        heading = header_line(self._space)
+        heading = self._layout.header()
         if heading.startswith(data):  # new, or cut off inside its header
-            write_synced(self._file, heading[len(data) :])
-            sync_folder(self.path)
+            self._file.append(heading[len(data) :])
             return
-        table = read_table(self.path, is_journal_header, "a journal's columns (evaluation, format, problem)", data)
-        rows = complete_rows(table)
-        self._check_problem(table, rows)
-        self.evaluations = read_evaluations(table, rows, self._space)
-        column = table.column("seed")
-        for row in rows if keep_seed else []:
-            if column is not None and row[column]:
-                self.seed = int(row[column]) if row[column].isdigit() else int(table.number(row, column))
-        ours = data.startswith(heading) and table.encoding == "utf-8"
-        if not ours or (len(rows) < len(table.rows) and table.ends_with_newline):  # another program has saved it
-            self._rewrite(backup=data)
-        elif len(rows) < len(table.rows):
+        if is_workbook(Path(self.name), data):
+            raise ValueError(f"{self.name} is a workbook, and a journal is a CSV file; save it as CSV")
+        stored = StoredJournal.parse(Path(self.name), data)
+        setup = self._continued(stored)
+        self._layout = Layout(setup, stored.seed if keep_seed and stored.seed is not None else self.seed)
+        self.evaluations = stored.evaluations(self._layout) if stored.rows else []
+
+        table = stored.table
+        torn = len(stored.rows) < len(table.rows)
+        ours = data.startswith(self._layout.header()) and table.encoding == "utf-8" and stored.version == FORMAT
+        if not ours or (torn and table.ends_with_newline):  # an older format, or another program has saved it
+            self._file.back_up()
+            self._file.replace(self._content())
+        elif stored.rows and not (stored.setup and _same(stored.setup, setup)):
+            self._file.replace(self._content())
+        elif torn:
             self._file.truncate(data.rstrip(b"\r\n\0").rfind(b"\n") + 1)
         elif not data.endswith(b"\n"):
             self._file.truncate(len(data.rstrip(b"\r\0")))
-            write_synced(self._file, b"\r\n")
+            self._file.append(b"\r\n")
 
-    def _check_problem(self, table: Table, rows: Sequence[Row]) -> None:
-        column = table.column("problem") or 0
-        status = table.column("status")
-        missing = [name for name in self._space.names if table.column(column_title(name)) is None]
-        for row in rows:
-            box, _, name = row[column].partition(" ")
-            if missing or fold(box) != self._box:
-                cause = f"has no variable {missing[0]}" if missing else "has other variables, bounds or integer marks"
-            # Failures under another name stay welcome: they are what a mistyped command leaves behind.
-            elif fold(row[column]) != fold(self._problem) and (status is None or fold(row[status]) != "failed"):
-                cause = f"is named {name!r}, and this one {self._problem.partition(' ')[2]!r}"
-            else:
-                continue
+    def _continued(self, stored: StoredJournal) -> Setup:
+        """The setup to go on with. Refuses another problem's journal, and warns of any other difference."""
+        setup, old = self._layout.setup, stored.setup
+        if not stored.rows:
+            return setup
+        if cause := _conflict(stored, setup):
             raise ValueError(
-                f"{self.path} is the journal of another problem: row {row.number} {cause}. Use a new journal, "
-                "or give the old problem's name if it is the same one. To reuse its values, pass it as initial data."
+                f"{self.name} is the journal of another problem: it {cause}. Use a new journal, or give the old "
+                "problem's settings and name if it is the same one. To reuse its values, pass it as initial data."
             )
+        if old is not None:
+            changes = setup.changes(old)
+        else:
+            digests = {fold(stored.cell(row, "problem").partition(" ")[0]) for row in stored.rows}
+            changes = [] if digests == {setup.problem.partition(" ")[0]} else ["it had other bounds or integer marks"]
+        if changes:
+            warnings.warn(f"going on with {self.name}, but {'; '.join(changes)}", InputWarning, stacklevel=2)
+        return setup if old is None else setup.remembering(old)
 
-    def _lines(self, evaluations: Iterable[Evaluation], first: int) -> bytes:
-        return lines(evaluations, first, self._space, self._problem, self.seed)
 
-    def _rewrite(self, backup: bytes | None) -> None:
-        """Replace the file by one in our own layout. What it held, perhaps with a user's columns, is kept beside it."""
-        real = self.path.resolve()
-        tag = uuid.uuid4().hex[:6]
-        if backup:
-            with open(real.with_name(f"{real.name}.{tag}.bak"), "xb", buffering=0) as copy:
-                write_synced(copy, backup)
-        temporary = real.with_name(f".{real.name}.{tag}.tmp")
-        fresh = open_locked(temporary)
-        try:
-            write_synced(fresh, header_line(self._space) + self._lines(self.evaluations, 1))
-            temporary.replace(real)
-        except BaseException:
-            fresh.close()
-            temporary.unlink(missing_ok=True)
-            raise
-        sync_folder(real)
-        self._file.close()
-        self._file = fresh
+def _same(first: Setup, second: Setup) -> bool:
+    return first.to_json() == second.to_json() and first.problem == second.problem
 
-    def _follow_path(self) -> None:
-        """If the file was deleted or saved over during the run, further lines would go nowhere: write it anew."""
-        try:
-            if os.path.samestat(os.fstat(self._file.fileno()), self.path.stat()):
-                return
-            self._rewrite(backup=self.path.read_bytes())
-        except FileNotFoundError:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._rewrite(backup=None)
+
+def _conflict(stored: StoredJournal, setup: Setup) -> str:
+    if missing := stored.missing_variable(setup.space):
+        return f"has no variable {missing}"
+    if stored.setup is not None:
+        ours = set(setup.space.names)
+        for name in (name for name in stored.setup.space.names if name not in ours):
+            return f"has the further variable {name}"
+    elif stored.numbers_a_row not in (0, 1 + len(setup.space.names) + len(setup.limits)):
+        return "has another number of variables or constraints"
+
+    # Failures alone stay welcome under any name and direction: they are what a mistyped command leaves behind.
+    rows = [row for row in stored.rows if fold(stored.cell(row, "status")) not in FAILURES or stored.cell(row, "f")]
+    name = setup.problem.partition(" ")[2]
+    for row in rows:
+        if fold(theirs := stored.cell(row, "problem").partition(" ")[2]) != fold(name):
+            return f"is named {theirs!r} in row {row.number}, and this one {name!r}"
+    if stored.setup is not None and (rows or set(stored.setup.limits.names) != set(setup.limits.names)):
+        return setup.conflict(stored.setup)
+    return ""

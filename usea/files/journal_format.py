@@ -1,104 +1,136 @@
-"""A journal's rows, written and read. docs/formats.md describes them."""
+"""A journal's columns, and how its rows are written. docs/formats.md describes them."""
 
 import base64
 import csv
 import io
 import math
 import re
+import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from usea.shared.text import fold, one_line
 from usea.shared.types import Array
-from usea.space.box import Space
+from usea.space.variables import Choice
 
-from .table import Row, Table, find, fold, is_missing, shown_as
+from .evaluation import Evaluation, Role
+from .journal_setup import Setup
+from .table import Header
 
-FORMAT = 1
+FORMAT = 2
 BEFORE = ["evaluation", "status", "f"]
-AFTER = ["seconds", "note", "format", "problem", "seed", "exact"]
+AFTER = {  # by format
+    1: ["seconds", "note", "format", "problem", "seed", "exact"],
+    2: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
+}
 NOTE_LENGTH = 2000
 
 
-@dataclass(frozen=True, eq=False)
-class Evaluation:
-    """`f` is NaN or infinite if the evaluation failed; `note` then says why."""
-
-    x: Array
-    f: float
-    seconds: float = 0.0
-    note: str = ""
+def is_journal_header(header: Header) -> bool:
+    return all(header.find(name) for name in ("evaluation", "format", "problem"))
 
 
-def column_title(name: str) -> str:
-    """A variable's column. A prefix keeps it from being a formula, a number or one of the journal's own columns."""
-    plain = (name[0].isalpha() or name[0] == "_") and fold(name) not in BEFORE + AFTER and name[:4] != "var:"
-    return name if plain else f"var:{name}"
+def variable_title(name: str, version: int = FORMAT) -> str:
+    """A prefix keeps a name from being a formula, a number or one of the journal's own columns."""
+    prefixes = ("var:",) if version == 1 else ("var:", "out:")
+    return name if _is_plain(name, version) and not name.startswith(prefixes) else f"var:{name}"
 
 
-def is_journal_header(cells: Sequence[str]) -> bool:
-    return all(find(cells, name) for name in ("evaluation", "format", "problem"))
+def output_title(name: str, variables: Iterable[str]) -> str:
+    """The same for a constraint or another output, which must not be taken for a variable either."""
+    taken = fold(name) in map(fold, variables) or name.startswith(("var:", "out:"))
+    return name if _is_plain(name, FORMAT) and not taken else f"out:{name}"
 
 
-def header_line(space: Space) -> bytes:
-    return _csv([[*BEFORE, *map(column_title, space.names), *AFTER]], first=True)
+def _is_plain(name: str, version: int) -> bool:
+    return (name[0].isalpha() or name[0] == "_") and fold(name) not in BEFORE + AFTER[version]
 
 
-def lines(evaluations: Iterable[Evaluation], first: int, space: Space, problem: str, seed: int) -> bytes:
-    """The rows of these evaluations, numbered from `first`."""
-    rows = []
-    for number, item in enumerate(evaluations, first):
-        ok = math.isfinite(item.f)
-        visible = [repr(float(value)).removesuffix(".0") for value in item.x]
-        exact = _pack([item.f, *item.x[np.argsort(space.names)]])
-        note = one_line(item.note)[-NOTE_LENGTH:]
-        note = f"note: {note}" if note and not note[0].isalpha() else note
-        result = [number, "ok" if ok else "failed", repr(item.f) if ok else "", *visible]
-        rows.append([*result, f"{item.seconds:.4g}", note, f"usea-journal-{FORMAT}", problem, seed, exact])
-    return _csv(rows)
+class Layout:
+    """The columns of one journal."""
+
+    def __init__(self, setup: Setup, seed: int) -> None:
+        self.setup = setup
+        self.seed = seed
+        self.extras: list[str] = []  # the titles of further columns: a program's outputs, and the user's own
+        # For each choice its labels, and after them any that only the journal's rows still have.
+        self.labels = {i: list(kind.labels) for i, kind in enumerate(setup.space.variables) if isinstance(kind, Choice)}
+        self._problem = setup.problem
+        self._name_order = np.argsort(setup.space.names)
+        self._limit_order = np.argsort(setup.limits.names)
+
+    def add_columns(self, evaluations: Iterable[Evaluation]) -> bool:
+        """Make room for their further cells. Returns whether that took a new column."""
+        before = len(self.extras)
+        self.extras = list(dict.fromkeys([*self.extras, *(key for item in evaluations for key in item.outcome.extras)]))
+        return len(self.extras) > before
+
+    def header(self) -> bytes:
+        names = self.setup.space.names
+        limits = [output_title(name, names) for name in self.setup.limits.names]
+        text = _csv([[*BEFORE, *map(variable_title, names), *limits, *self.extras, *AFTER[FORMAT]]])
+        # Without a byte-order mark, Excel would misread what is not ASCII.
+        plain = text.isascii() and all(label.isascii() for labels in self.labels.values() for label in labels)
+        return text.encode("utf-8" if plain else "utf-8-sig")
+
+    def lines(self, evaluations: Iterable[Evaluation], first: bool) -> bytes:
+        """If they are the `first` rows of the file, the very first holds the setup."""
+        rows = [self._row(item) for item in evaluations]
+        if first and rows:
+            rows[0][-2] = self.setup.to_json()
+        return _csv(rows).encode()
+
+    def _row(self, item: Evaluation) -> list[object]:
+        outcome = item.outcome
+        g = outcome.g if len(outcome.g) else np.full(len(self.setup.limits), np.nan)
+        variables, numbers = [_number(value) for value in item.x], item.x.copy()
+        for i, labels in self.labels.items():
+            variables[i] = no_formula(labels[int(item.x[i])])
+            numbers[i] = fingerprint(labels[int(item.x[i])])
+        note = one_line(outcome.note)[-NOTE_LENGTH:]
+        if note and not note[0].isalpha():
+            note = f"note: {note}"
+        return [
+            item.number,
+            self._status(item),
+            repr(outcome.f) if outcome.ok else "",
+            *variables,
+            *map(_number, g),
+            *(outcome.extras.get(title, "") for title in self.extras),
+            f"{outcome.seconds:.4g}",
+            note,
+            f"usea-journal-{FORMAT}",
+            self._problem,
+            self.seed,
+            item.asked,
+            item.told,
+            "",
+            _pack([outcome.f, *numbers[self._name_order], *g[self._limit_order]]),
+        ]
+
+    def _status(self, item: Evaluation) -> str:
+        if item.role != Role.SEARCH:
+            return item.role
+        if not item.outcome.ok:
+            return "failed"
+        return "ok" if self.setup.limits.met(item.outcome.g) else "infeasible"
 
 
-def complete_rows(table: Table) -> list[Row]:
-    """A journal's rows, less a last one that was cut off while it was written."""
-    version = table.column("format") or 0
-    exact = table.column("exact")
-    rows = table.rows
-    if rows and exact is not None and exact == len(table.header) - 1 and not rows[-1][exact].endswith("Z"):
-        typed_in = table.ends_with_newline and not rows[-1][exact] and rows[-1][table.column("problem") or 0]
-        rows = rows if typed_in else rows[:-1]
-    for row in rows:
-        table.check_width(row)
-        if not (match := re.fullmatch(r"usea-journal-(\d+)", fold(row[version]))):
-            raise table.error(row, f"not a whole journal row: its format is {row[version]!r}")
-        if int(match[1]) > FORMAT:
-            raise ValueError(f"{table.path} is a journal of format {match[1]}, newer than this USEA reads ({FORMAT})")
-    return rows
+def fingerprint(label: str) -> float:
+    """Stands for an option among the exact numbers, since its index changes with the list of options."""
+    return float(zlib.crc32(label.encode()))
 
 
-def read_evaluations(table: Table, rows: Sequence[Row], space: Space) -> list[Evaluation]:
-    """In the order of their numbers. A cell that a spreadsheet rounded gets its digits back; an edited one stands."""
-    titles = ["f", *map(column_title, space.names)]
-    columns = [column for title in titles if (column := table.column(title)) is not None]
-    if len(columns) < len(titles):
-        raise ValueError(f"{table.path} has no column {next(t for t in titles if table.column(t) is None)}")
-    exact, seconds, note = (table.column(name) for name in ("exact", "seconds", "note"))
-    places = np.r_[0, 1 + np.argsort(np.argsort(space.names))]
-    evaluations = []
-    for row in sorted(rows, key=lambda row: table.number(row, table.column("evaluation") or 0)):
-        hidden = _unpack("" if exact is None else row[exact], len(titles))[places].tolist()
-        failed = is_missing(row[columns[0]])
-        values = [hidden[0] if math.isinf(hidden[0]) else math.nan] if failed else []
-        for column, precise in list(zip(columns, hidden, strict=True))[failed:]:
-            value = table.number(row, column)
-            values.append(precise if value == precise or shown_as(table.plain(row[column]), precise) else value)
-        try:
-            x = space.check_points(values[1:])[0]
-        except ValueError as error:
-            raise table.error(row, str(error)) from None
-        duration = table.number(row, seconds) if seconds is not None and row[seconds] else 0.0
-        evaluations.append(Evaluation(x, values[0], duration, "" if note is None else row[note]))
-    return evaluations
+def no_formula(text: str) -> str:
+    return f"'{text}" if text.startswith("=") else text
+
+
+def unpack(text: str) -> Array:
+    """The numbers in a cell of the column `exact`, or none if it is damaged."""
+    if len(text) % 16 != 2 or not re.fullmatch("X[0-9A-F]*Z", text, re.IGNORECASE | re.ASCII):
+        return np.empty(0)
+    return np.frombuffer(base64.b16decode(text[1:-1], casefold=True), ">f8")
 
 
 def _pack(values: Sequence[float]) -> str:
@@ -106,18 +138,11 @@ def _pack(values: Sequence[float]) -> str:
     return "X" + base64.b16encode(np.array(values, ">f8").tobytes()).decode() + "Z"
 
 
-def _unpack(text: str, count: int) -> Array:
-    if not re.fullmatch(f"X[0-9A-F]{{{16 * count}}}Z", text, re.IGNORECASE):
-        return np.full(count, np.nan)
-    return np.frombuffer(base64.b16decode(text[1:-1], casefold=True), ">f8")
+def _number(value: float) -> str:
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
 
 
-def one_line(text: str) -> str:
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
-
-
-def _csv(rows: Iterable[Sequence[object]], first: bool = False) -> bytes:
+def _csv(rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
-    # Without a byte-order mark, Excel would misread names outside ASCII.
-    return text.getvalue().encode("utf-8-sig" if first and not text.getvalue().isascii() else "utf-8")
+    return text.getvalue()

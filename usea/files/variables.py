@@ -2,81 +2,171 @@
 
 import contextlib
 import functools
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
+from usea.shared.checks import InputWarning
+from usea.shared.text import fold, parse_number
+from usea.shared.words import listed
 from usea.space.box import Space
+from usea.space.parsing import MAX_VARIABLES, parse_space
+from usea.space.variables import Choice, Integer, Real, Variable
 
-from .table import CODE_PAGES, Table, find, fold, parse_number, read_bytes, read_table
+from .decoding import CODE_PAGES, read_bytes
+from .reader import read_table
+from .table import Header, Row, Table
 
-COLUMNS = [
-    ("name", "variable", "parameter", "var"),
-    ("lower", "low", "min", "minimum", "lb", "lower bound", "lower_bound"),
-    ("upper", "high", "max", "maximum", "ub", "upper bound", "upper_bound"),
-]
-INTEGER_COLUMN = ("integer", "int", "type", "integrality", "is_integer", "is integer", "kind")
-INTEGER = ("int", "integer", "i", "yes", "y", "true", "t", "1", "1.0", "x", "wahr", "vrai")
-REAL = ("", "real", "float", "continuous", "no", "n", "false", "f", "0", "0.0", "falsch", "faux")
+Named = tuple[str, Variable]
+SYNTAX = "write NAME=LOWER:UPPER, with any of :int, :log and :step=SIZE after it, or NAME=ONE,OTHER for a choice"
+TITLES = {
+    "name": ("name", "variable", "parameter", "var"),
+    "lower": ("lower", "low", "min", "minimum", "lb", "lower bound", "lower_bound"),
+    "upper": ("upper", "high", "max", "maximum", "ub", "upper bound", "upper_bound"),
+    "kind": (
+        "integer",
+        "int",
+        "type",
+        "dtype",
+        "datatype",
+        "data type",
+        "integrality",
+        "is_integer",
+        "is integer",
+        "kind",
+    ),
+    "step": ("step", "step size", "step_size", "increment"),
+    "scale": ("scale", "log", "log scale", "log_scale"),
+    "options": ("options", "choices", "values", "categories", "levels"),
+}
+YES = r"yes|y|true|t|1|1\.0|x|wahr|vrai"
+NO = r"|no|n|false|f|0|0\.0|falsch|faux"
+KINDS = {
+    "integer": rf"{YES}|i|u?int\d*|integer|long|discrete",
+    "real": rf"{NO}|real|float\d*|double|continuous|number|numeric",
+    "choice": "choice|categorical|category|enum|str|string|object",
+}
+SCALES = {"log": rf"{YES}|log|log10|ln|logarithmic", "linear": rf"{NO}|lin|linear|none"}
 
 
-class Variable(NamedTuple):
-    name: str
-    lower: float
-    upper: float
-    integer: bool
-
-
-def parse_option(text: str) -> Variable:
-    name, _, limits = text.rpartition("=")
-    parts = limits.split(":")
+def parse_option(text: str) -> Named:
+    """As `--var` takes it."""
+    name, _, definition = re.sub(r":\s*step\s*=", ":step ", text).rpartition("=")
+    if not name:
+        raise ValueError(f"--var {text}: {SYNTAX}")
     try:
-        if not name or len(parts) < 2 or parts[2:] not in ([], ["int"], ["integer"]):
-            raise ValueError("write NAME=LOWER:UPPER, or NAME=LOWER:UPPER:int for whole numbers")
-        return Variable(name, parse_number(parts[0]), parse_number(parts[1]), len(parts) == 3)
+        return name, parse_definition(definition)
     except ValueError as error:
-        raise ValueError(f"--var {text}: {error}") from None
+        raise ValueError(f"--var {text}: variable {name}: {error}") from None
 
 
-def read_file(path: Path, command: Sequence[str]) -> list[Variable]:
+def parse_definition(text: str) -> Variable:
+    """What follows the name, as "1e-6:1:log" or "oak,steel"."""
+    if "," in text and not re.match(r"[\s\d.,eE+-]+:", text):
+        options = [option.strip() for option in text.split(",")]
+        if not all(options):
+            raise ValueError("an option is empty")
+        return Choice(options)
+    if ":" not in text:
+        raise ValueError(SYNTAX)
+    lower, upper, *marks = (part.strip() for part in text.split(":"))
+    integer = log = False
+    step = None
+    for mark in marks:
+        if mark in ("int", "integer"):
+            integer = True
+        elif mark == "log":
+            log = True
+        elif mark.startswith("step"):
+            step = parse_number(mark.removeprefix("step").lstrip(" ="))
+        else:
+            raise ValueError(SYNTAX)
+    return _number_variable(parse_number(lower), parse_number(upper), integer, log, step)
+
+
+def read_file(path: Path, is_used: Callable[[str], bool]) -> list[Named]:
     """A file in a legacy code page does not say which; the right one gives the names that the command uses."""
 
-    def is_header(cells: list[str]) -> bool:
-        return all(any(find(cells, title) for title in titles) for titles in COLUMNS)
+    def is_header(header: Header) -> bool:
+        return all(any(map(header.find, TITLES[key])) for key in ("name", "lower", "upper"))
 
-    def names_used(variables: list[Variable]) -> int:
-        return sum(any(f"{{{variable.name}}}" in word for word in command) for variable in variables)
-
-    read = functools.partial(read_table, path, is_header, "the columns name, lower and upper", read_bytes(path))
-    table = read()
-    readings = []
+    expected = "the columns name, lower and upper"
+    read = functools.partial(read_table, path, read_bytes(path), is_header, expected, max_rows=MAX_VARIABLES)
+    table, readings = read(), []
     for page in CODE_PAGES if table.encoding in CODE_PAGES else []:
         with contextlib.suppress(ValueError):  # not this code page
             readings.append(_variables(read(encoding=page)))
-    return max(readings, key=names_used) if readings else _variables(table)
+    variables = max(readings, key=lambda found: sum(is_used(name) for name, _ in found), default=None) or _variables(
+        table
+    )
 
-
-def _variables(table: Table) -> list[Variable]:
-    name, lower, upper = (table.column(*titles) or 0 for titles in COLUMNS)
-    mark = table.column(*INTEGER_COLUMN)
-    variables: list[Variable] = []
-    for row in table.rows:
-        table.check_width(row)
-        kind = "" if mark is None else fold(row[mark])
-        if kind not in INTEGER + REAL:
-            raise table.error(row, f"the integer mark must be yes, no or empty, got {kind!r}")
-        variables.append(Variable(row[name], table.number(row, lower), table.number(row, upper), kind in INTEGER))
-        try:
-            make_space(variables)
-        except ValueError as error:
-            raise table.error(row, str(error)) from None
-    if not variables:
-        raise ValueError(f"{table.path} has no variables under its header")
+    known = {table.column(*titles) for titles in TITLES.values()}
+    unused = [title for i, title in enumerate(table.header) if i not in known and any(row[i] for row in table.rows)]
+    if unused:
+        warnings.warn(f"{path}: these columns are not used: {listed(unused)}", InputWarning, stacklevel=2)
     return variables
 
 
-def make_space(variables: Sequence[Variable]) -> Space:
+def make_space(variables: Sequence[Named]) -> Space:
     if not variables:
         raise ValueError("give the variables with --var NAME=LOWER:UPPER or --vars FILE")
-    names, lower, upper, integer = zip(*variables, strict=True)
-    return Space.parse(list(zip(lower, upper, strict=True)), integer, names)
+    by_name: dict[str, Variable] = {}
+    for name, variable in variables:
+        if name.strip() in by_name:
+            raise ValueError(f"variable {name} is named twice")
+        by_name[name.strip()] = variable
+    return parse_space(by_name)
+
+
+def _number_variable(lower: float, upper: float, integer: bool, log: bool, step: float | None) -> Variable:
+    if not integer:
+        return Real(lower, upper, log=log, step=step)
+    whole = Integer(lower, upper, log=log)  # type: ignore[arg-type]
+    if step in (None, 1):
+        return whole
+    if not float(step or 0).is_integer():
+        raise ValueError(f"an integer's step must be whole, got {step}")
+    return Real(whole.lower, whole.upper, log=log, step=step)
+
+
+def _variables(table: Table) -> list[Named]:
+    columns = {key: table.column(*titles) for key, titles in TITLES.items()}
+    variables: dict[str, Variable] = {}
+    for row in table.rows:
+        table.check_width(row)
+        name = row[columns["name"]]
+        if not name or not name.isprintable():
+            raise table.error(row, f"a variable needs a printable name, got {name!r}")
+        if name in variables:
+            raise table.error(row, f"variable {name} is named twice")
+        variables[name] = _variable(table, row, columns)
+    if not variables:
+        raise ValueError(f"{table.source} has no variables under its header")
+    return list(variables.items())
+
+
+def _variable(table: Table, row: Row, columns: dict[str, int | None]) -> Variable:
+    def word(key: str, meanings: dict[str, str], what: str) -> str:
+        text = fold(row[columns[key]])
+        for meaning, pattern in meanings.items():
+            if re.fullmatch(pattern, text):
+                return meaning
+        raise table.error(row, f"{what}, got {text[:40]!r}")
+
+    kind = word("kind", KINDS, "the integer mark must be yes, no or empty, or a type: int, float or choice")
+    options = row[columns["options"]]
+    if kind == "choice" or (options and not row[columns["lower"]]):
+        arguments = [option.strip() for option in re.split("[,;|]", options) if option.strip()]
+        build: Callable[[], Variable] = functools.partial(Choice, arguments)
+    elif options:
+        raise table.error(row, "it has both bounds and options")
+    else:
+        log = word("scale", SCALES, "the scale must be log or linear") == "log"
+        lower, upper = (table.number(row, columns[key] or 0) for key in ("lower", "upper"))
+        step = table.number(row, columns["step"] or 0) if row[columns["step"]] else None
+        build = functools.partial(_number_variable, lower, upper, kind == "integer", log, step or None)
+    try:
+        return build()
+    except ValueError as error:
+        raise table.error(row, f"variable {row[columns['name']]}: {error}") from None

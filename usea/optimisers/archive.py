@@ -8,15 +8,27 @@ import numpy as np
 from usea.operators import Population
 from usea.shared.types import Array
 from usea.shared.values import scaled
+from usea.space.limits import Limits
+
+START_CAPACITY = 64
+NO_LIMITS = Limits()
 
 
 class Archive:
-    """Points of the unit cube with their values. A value that is not finite marks a failed evaluation."""
+    """Points of the unit cube `U`, their values `y` and their constraint values `G`.
 
-    def __init__(self, dim: int) -> None:
-        self._U, self._y = np.empty((64, dim)), np.empty(64)
-        self._ranked: list[tuple[float, int]] = []
-        self._rows: list[int] = []
+    A value that is not finite marks a failed evaluation. Feasible points rank first, by value; then the others, by
+    violation (Deb, 2000).
+    """
+
+    def __init__(self, dim: int, limits: Limits = NO_LIMITS) -> None:
+        self.limits = limits
+        self._U = np.empty((START_CAPACITY, dim))
+        self._y = np.empty(START_CAPACITY)
+        self._G = np.empty((START_CAPACITY, len(limits)))
+        self._feasible_values: list[float] = []  # ascending
+        self._feasible_rows: list[int] = []  # in that order
+        self._infeasible_rows: list[int] = []
         self.succeeded: list[int] = []
         self.failed: list[int] = []
 
@@ -31,24 +43,62 @@ class Archive:
     def y(self) -> Array:
         return self._y[: len(self)]
 
-    def add(self, u: Array, value: float) -> None:
+    @property
+    def G(self) -> Array:
+        return self._G[: len(self)]
+
+    @property
+    def feasible(self) -> list[int]:
+        """Their rows, best first."""
+        return self._feasible_rows
+
+    def add(self, u: Array, value: float, g: Array) -> None:
         row = len(self)
         if row == len(self._y):
-            self._U, self._y = np.concatenate([self._U, self._U]), np.concatenate([self._y, self._y])
+            self._U, self._y, self._G = (np.concatenate([part, part]) for part in (self._U, self._y, self._G))
         self._U[row] = u
         self._y[row] = value
-        if math.isfinite(value):
-            place = bisect.bisect(self._ranked, (value, row))
-            self._ranked.insert(place, (value, row))
-            self._rows.insert(place, row)
-            self.succeeded.append(row)
-        else:
+        self._G[row] = g
+        if not math.isfinite(value):
             self.failed.append(row)
+            return
+        self.succeeded.append(row)
+        if len(g) and not self.limits.met(g):
+            self._infeasible_rows.append(row)
+            return
+        place = bisect.bisect(self._feasible_values, value)
+        self._feasible_values.insert(place, value)
+        self._feasible_rows.insert(place, row)
+
+    def violation(self, rows: Array | list[int]) -> Array:
+        """Of some evaluations that succeeded."""
+        violation = np.zeros(len(self))
+        violation[self.succeeded] = self.limits.violation(self.G[self.succeeded])
+        return violation[rows]
 
     def best_rows(self, count: int) -> Array:
-        return np.array(self._rows[:count], dtype=np.intp)
+        rows = np.array(self._feasible_rows[:count], dtype=np.intp)
+        if len(rows) == count or not self._infeasible_rows:
+            return rows
+        others = np.array(self._infeasible_rows)
+        return np.append(rows, others[np.argsort(self.violation(others), kind="stable")])[:count]
 
     def best(self, count: int) -> Population:
-        """The best points, their values scaled to [0, 1] so that models never meet extreme magnitudes."""
+        """The best points, their values scaled to [0, 1] so that models never meet extreme magnitudes.
+
+        With infeasible points among them, the feasible ones have the lower half of that range and they the upper.
+        """
         rows = self.best_rows(count)
-        return Population(self._U[rows], scaled(self._y[rows]))
+        feasible, others = rows[: len(self._feasible_rows)], rows[len(self._feasible_rows) :]
+        if not len(others):
+            return Population(self._U[rows], scaled(self._y[rows]))
+        values = scaled(self._y[feasible]) if len(feasible) else np.empty(0)
+        penalties = 1 + scaled(np.append(0, self.violation(others)))[1:]
+        return Population(self._U[rows], 0.5 * np.concatenate([values, penalties]))
+
+    def nearest_rows(self, row: int, count: int) -> Array:
+        """That row, and then the successes that lie nearest to it."""
+        rows = np.array(self.succeeded)
+        distances = ((self._U[rows] - self._U[row]) ** 2).sum(axis=1)
+        distances[rows == row] = -1
+        return rows[np.argsort(distances, kind="stable")[:count]]

@@ -1,7 +1,7 @@
 """What a problem is."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,17 +11,28 @@ from usea.shared.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A function to minimise and its box, `bounds`, of shape (n, 2)."""
+    """A function to minimise and its `bounds`: an array of shape (n, 2), or a dict of variables as `minimize` takes it.
 
-    function: Callable[[Array], Any]
-    bounds: Array
+    `constraints`, `n_constraints` and `n_equalities` are as in `minimize` too. A noisy problem has `noise_free`, its
+    function without the noise, by which a benchmark judges the point that an algorithm reports.
+    """
+
+    function: Callable[[Any], Any]
+    bounds: Any
+    _: KW_ONLY
+    constraints: Any = None
+    n_constraints: int = 0
+    n_equalities: int = 0
+    noise_free: Callable[[Any], Any] | None = None
 
     @property
     def dim(self) -> int:
         return len(self.bounds)
 
-    def __call__(self, x: Array) -> Any:
-        """The value of one point. The built-in problems also take rows of points and give one value each."""
+    def __call__(self, x: Array | Mapping[str, Any]) -> Any:
+        """The value of one point. The paper's problems, BBOB and CEC 2011 also take rows, and give one value each."""
+        if isinstance(x, Mapping):
+            return self.function(x)
         x = np.asarray(x, dtype=float)
         if x.shape[-1:] != (self.dim,):
             raise ValueError(f"this problem has {self.dim} variables, got points of shape {x.shape}")

@@ -4,111 +4,155 @@ import contextlib
 import math
 import os
 import re
-import shutil
-import signal
-import subprocess
 import tempfile
-import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
-from usea import EvaluationError
-from usea.files.table import parse_number
-from usea.shared.checks import unknown
-from usea.shared.errors import UserError
+import numpy as np
+
+from usea.driving.evaluate import EvaluationError
+from usea.files.decoding import decodings, wide_encoding
+from usea.files.evaluation import Outcome
+from usea.files.journal_format import output_title
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.limits import Limits
 
-TAIL = 1 << 16  # bytes read from the end of each output
+from . import outputs
+from .folders import ERRORS, OUTPUT, Folders
+from .placeholders import Placeholders
+from .processes import Processes
+
+OUTPUT_TAIL = 1 << 24  # bytes read from the end of a program's output or result file
+NOTE_TAIL = 1500  # bytes of its error output that go into a failure's note
+MAX_EXTRAS = 50  # further outputs that get a column in the journal
+FOLDER = "folder"  # the journal's column
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to read after a run. Without an objective's name, the value is the last line."""
+
+    objective: str | None
+    limits: Limits
+    result: str | None  # a file to read in place of the output
+    patterns: Sequence[re.Pattern[str]]
 
 
 class Program:
-    """Runs `command`, with no shell, after replacing each `{name}` by that variable's value."""
+    """An `Evaluator` that runs `command`, with no shell, in `base` or in a folder of the evaluation's own."""
 
-    def __init__(self, command: Sequence[str], space: Space, timeout: float | None) -> None:
-        self._command = command
-        self._space = space
-        self._timeout = timeout
-        self._placeholder = re.compile("|".join(re.escape(f"{{{name}}}") for name in space.names))
-        self._running: set[int] = set()
-        self._lock = threading.Lock()
-        self._stopped = False
-        self._check()
-
-    def _check(self) -> None:
-        used = {match[1:-1] for word in self._command for match in self._placeholder.findall(word)}
-        # Other braces may be the program's own syntax, so only a word that is nothing else counts as a misspelling.
-        for word in self._command:
-            if (match := re.fullmatch(r"(?:[\w-]+=)?\{(\w+)\}", word)) and match[1] not in used:
-                raise UserError(f"in the command: {unknown('variable', match[1], self._space.names)}")
-        for i in self._space.free:
-            if (name := self._space.names[i]) not in used:
-                raise UserError(f"the command never uses the variable {name}; put {{{name}}} where its value goes")
-        if not shutil.which(program := self._command[0]):
-            if not os.path.isfile(program):
-                raise UserError(f"cannot run {program}: no such program")
-            local = os.access(program, os.X_OK)
-            raise UserError(f"cannot run {program}: " + (f"write ./{program}" if local else "it is not executable"))
-
-    def __call__(self, x: Array) -> float:
-        values = {
-            f"{{{name}}}": str(int(value)) if integer else repr(float(value))
-            for name, value, integer in zip(self._space.names, x, self._space.integer, strict=True)
-        }
-        command = [self._placeholder.sub(lambda match: values[match[0]], word) for word in self._command]
-        # Files, not pipes: a helper that the program leaves behind cannot block us, nor a flood fill our memory.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-            cause = self._run(command, output, errors)
-            lines = _tail(output).splitlines()
-            if not cause:
-                last = lines[-1].strip() if lines else ""
-                with contextlib.suppress(ValueError):
-                    if math.isfinite(value := parse_number(last)):
-                        return value
-                cause = f"its last line is not a finite number: {last[-200:]!r}" if last else "it printed nothing"
-            details = _tail(errors)[-1500:]
-            raise EvaluationError(f"{cause}; error output: {details}" if details else cause)
-
-    def _run(self, command: list[str], output: IO[bytes], errors: IO[bytes]) -> str:
-        """Why the program failed, or nothing."""
-        with self._lock:
-            if self._stopped:
-                raise KeyboardInterrupt
-            try:
-                process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
-                )
-            except OSError as error:
-                raise UserError(f"cannot run {command[0]}: {error.strerror}") from None
-            self._running.add(process.pid)
+    def __init__(
+        self,
+        command: Sequence[str],
+        space: Space,
+        wanted: Wanted,
+        folders: Folders | None,
+        base: Path,
+        timeout: float | None,
+    ) -> None:
+        self._command = list(command)
+        self._placeholders = Placeholders(space)
+        self._names = [*space.names, FOLDER]
+        self._wanted = wanted
+        self._folders = folders
+        self._base = base
+        self._processes = Processes(timeout)
+        self._extras: dict[str, None] = {}  # the further outputs that are recorded, in order
         try:
-            code = process.wait(self._timeout)
-        except BaseException as error:
-            _kill_group(process.pid)
-            process.wait()
-            if isinstance(error, subprocess.TimeoutExpired):
-                return f"timed out after {self._timeout:g} s"
-            raise
-        finally:
-            with self._lock:
-                self._running.discard(process.pid)
-        if code and self._stopped:
-            raise KeyboardInterrupt  # we ended it: not the point's failure
-        return "" if code == 0 else f"exit code {code}" if code > 0 else f"killed by signal {-code}"
+            tempfile.TemporaryFile().close()
+        except OSError as error:
+            if folders is None:
+                raise ValueError(f"cannot make a temporary file ({error}); set TMPDIR, or use --workdir") from None
+
+    def __call__(self, x: Array, number: int) -> Outcome:
+        def fill(text: str) -> str:
+            return self._placeholders.fill(text, x, number)
+
+        command, extras = [fill(word) for word in self._command], {}
+        with contextlib.ExitStack() as stack:
+            # Files, not pipes: a helper that the program leaves behind cannot block us, nor a flood fill our memory.
+            if self._folders is None:
+                folder = self._base
+                output, errors = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+            else:
+                folder = self._folders.make(number, fill)
+                output, errors = (stack.enter_context((folder / name).open("w+b")) for name in (OUTPUT, ERRORS))
+                command = self._relocated(command, self._folders)
+                extras[output_title(FOLDER, self._names[:-1])] = self._folders.name(number)
+            start = time.perf_counter()
+            cause = self._processes.run(command, folder, output, errors)
+            seconds = time.perf_counter() - start
+            try:
+                if cause:
+                    raise EvaluationError(cause)
+                f, g, others = self._read(self._text(folder, output, fill))
+            except EvaluationError as error:
+                return Outcome(
+                    seconds=seconds, note=_explained(str(error), output if cause else None, errors), extras=extras
+                )
+        return Outcome(f, g, seconds, extras=extras | others)
 
     def stop(self) -> None:
         """End the running programs, and start no more."""
-        with self._lock:
-            self._stopped = True
-            for pid in self._running:
-                _kill_group(pid)
+        self._processes.stop()
+
+    def _relocated(self, command: list[str], folders: Folders) -> list[str]:
+        """A word that is just a value is never taken for a file, although there may be one named "1" or "steel"."""
+        return [
+            word if re.fullmatch(r"(?:[\w-]+=)?\{[^{}]*\}", pattern) else folders.relocated(word, is_program=i == 0)
+            for i, (pattern, word) in enumerate(zip(self._command, command, strict=True))
+        ]
+
+    def _text(self, folder: Path, output: IO[bytes], fill: Callable[[str], str]) -> str:
+        if self._wanted.result is None:
+            return _tail(output, OUTPUT_TAIL)
+        name = fill(self._wanted.result)
+        try:
+            with (folder / name).open("rb") as file:
+                return _tail(file, OUTPUT_TAIL)
+        except OSError as error:
+            raise EvaluationError(f"cannot read its result file {name}: {error.strerror}") from None
+
+    def _read(self, text: str) -> tuple[float, Array, dict[str, str]]:
+        """The value, the constraint values, and the journal's cells for the other outputs."""
+        wanted = self._wanted
+        if wanted.objective is None and not len(wanted.limits):
+            return outputs.last_line_value(text), np.empty(0), {}
+        values = outputs.named_values(text, wanted.patterns)
+        names = [outputs.find(values, name) for name in filter(None, [wanted.objective, *wanted.limits.names])]
+        for name in names:
+            if not math.isfinite(values[name]):
+                raise EvaluationError(f"its last value for {name} is not a finite number")
+        numbers = [values[name] for name in names]
+        f = numbers.pop(0) if wanted.objective else outputs.last_line_value(text)
+
+        others = {name: value for name, value in outputs.results(values).items() if name not in names}
+        for name in list(others)[-MAX_EXTRAS:]:  # results come last
+            if len(self._extras) < MAX_EXTRAS:
+                self._extras[name] = None
+        taken = [*self._names, *wanted.limits.names]
+        cells = {output_title(name, taken): repr(value) for name, value in others.items() if name in self._extras}
+        return f, np.array(numbers), cells
 
 
-def _kill_group(pid: int) -> None:
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        os.killpg(pid, signal.SIGKILL)
+def _explained(cause: str, output: IO[bytes] | None, errors: IO[bytes]) -> str:
+    """Many programs say on their ordinary output why they gave up."""
+    if details := _tail(errors, NOTE_TAIL):
+        return f"{cause}; error output: {details}"
+    if output and (details := _tail(output, NOTE_TAIL // 5)):
+        return f"{cause}; output: {details}"
+    return cause
 
 
-def _tail(file: IO[bytes]) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - TAIL))
-    return file.read().decode("utf-8-sig", errors="replace").strip()
+def _tail(file: IO[bytes], size: int) -> str:
+    file.seek(0)
+    wide = wide_encoding(file.read(64))
+    start = max(0, file.seek(0, os.SEEK_END) - size)
+    file.seek(start - start % 4)
+    data = file.read()
+    text = data.decode(wide, errors="replace") if wide else next(decodings(data), ("", ""))[1]
+    return text.replace("\ufeff", "").strip()

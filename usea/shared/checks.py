@@ -2,14 +2,21 @@
 
 import difflib
 import importlib
+import math
 import numbers
 from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
 
+from .words import listed
+
 
 class FallbackWarning(UserWarning):
     """An optimiser could not take its normal step and did something else."""
+
+
+class InputWarning(UserWarning):
+    """Part of what was given is not used, or is not what it was the last time."""
 
 
 class MissingLibraryError(ImportError):
@@ -32,7 +39,7 @@ def unknown(what: str, value: Any, choices: Iterable[str]) -> str:
     names = list(choices)
     close = difflib.get_close_matches(str(value).lower(), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    return f"unknown {what} {value!r}.{hint} Choose from: {', '.join(names) or '(none)'}"
+    return f"unknown {what} {value!r}.{hint} Choose from: {listed(names, most=60) or '(none)'}"
 
 
 def check_choice(what: str, value: Any, choices: Iterable[str]) -> None:
@@ -56,3 +63,8 @@ def check_range(name: str, value: Any, low: float = 0.0, high: float = 1.0) -> N
 def check_flag(name: str, value: Any) -> None:
     if value not in (True, False):
         raise ValueError(f"{name} must be true or false, got {value!r}")
+
+
+def check_number(name: str, value: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
+        raise ValueError(f"{name} must be a number, got {value!r}")

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import uuid
 from pathlib import Path
 
@@ -16,10 +17,21 @@ def write_atomically(path: Path, data: bytes) -> None:
         with temporary.open("wb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            sync(file.fileno())
         temporary.replace(path)
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}. Everything stored before is intact.") from None
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def sync(descriptor: int) -> None:
+    """Return only when the file's data are on the disk. On macOS `fsync` leaves them in the drive's cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with contextlib.suppress(OSError):  # not every file system can
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)

@@ -10,7 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .types import Array
 
@@ -75,3 +75,24 @@ def render(figure: Figure, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(buffer, format=kind, metadata={"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind))
     return buffer.getvalue()
+
+
+def progress(values: Array, best: Array, feasible: Array, size: tuple[float, float] = (7, 4)) -> Figure:
+    """One run: each evaluation's value, and the best so far."""
+    count = np.arange(1, len(values) + 1)
+    failed = ~np.isfinite(values)
+    infeasible = ~failed & ~feasible
+    figure = Figure(size, layout="constrained")
+    axes = figure.subplots()
+    axes.plot(count[feasible], values[feasible], ".", color=GREY, markersize=4, label="evaluation")
+    if infeasible.any():
+        axes.plot(count[infeasible], values[infeasible], "o", color=SKY, mfc="none", markersize=3.5, label="infeasible")
+    axes.step(count, best, where="post", color=VERMILION, label="best so far")
+    if failed.any():
+        top = axes.get_xaxis_transform()
+        axes.plot(count[failed], np.ones(failed.sum()), "kx", transform=top, clip_on=False, label="failed")
+    value_axis(axes, np.concatenate([values, best]))
+    axes.set(xlabel="evaluations", ylabel="value")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    figure.legend(loc="outside upper center", ncols=4, columnspacing=1, handletextpad=0.3)
+    return figure

@@ -1,9 +1,11 @@
 """What the commands share: short errors, exit codes and signals."""
 
+import contextlib
 import io
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -13,7 +15,9 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """Tell the user something, on standard error. A stream that is gone must not end a run."""
+    with contextlib.suppress(OSError, ValueError):
+        print(message, file=sys.stderr, flush=True)
 
 
 def run_command(name: str, command: Callable[[], int], on_interrupt: str = "interrupted") -> NoReturn:
@@ -21,6 +25,7 @@ def run_command(name: str, command: Callable[[], int], on_interrupt: str = "inte
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
+    warnings.showwarning = lambda message, *_, **__: say(f"{name}: warning: {message}")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the result in an ASCII terminal
     try:

@@ -1,8 +1,15 @@
-"""The search box, and the map between it and the unit cube in which the optimisers work."""
+"""The search space, and the map between it and the unit cube in which the optimisers work.
+
+A point is an array with one number for each variable. For a choice that number is the option's index.
+
+The cube has one axis for each number variable that is not fixed; those are the ordered axes, and come first. Then each
+choice has one axis for each option, of which the highest wins, so that no option lies between two others.
+"""
 
 import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -10,127 +17,155 @@ import numpy as np
 
 from usea.shared.types import Array
 
+from .formats import Formats
+from .variables import Choice, Integer, Real, Variable
+
+UNCHOSEN, CHOSEN = 0.25, 0.75  # on an option's axis
+MAX_GRID_VALUES = 1_000_000  # for each variable
+
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Bounds of real and integer variables. The unit cube has one axis for each variable that is not fixed."""
-
-    lower: Array
-    upper: Array
-    integer: Array
+    variables: tuple[Variable, ...]
     names: tuple[str, ...]
+    by_name: bool = False  # whether users see a point as a dict
+    formats: Mapping[int, Formats] = field(default_factory=dict)  # for real variables that a program gets rounded
 
-    @classmethod
-    def parse(cls, bounds: Any, integrality: Any = None, names: Sequence[str] | None = None) -> "Space":
-        """Check what a user passed: (lower, upper) pairs or a `scipy.optimize.Bounds`."""
-        if isinstance(bounds, Space):
-            return bounds
-        if hasattr(bounds, "lb"):
-            bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        if not np.iterable(bounds) or isinstance(bounds, str | dict) or not (pairs := list(bounds)):
-            raise ValueError(f"bounds must be a list of (lower, upper) pairs, one a variable, got {bounds!r}")
-        labels = _parse_names(names, len(pairs))
-        titles = labels if names is not None else [f"{i} (x[{i}])" for i in range(len(pairs))]
-        integer = _parse_integrality(integrality, len(pairs))
-        lower, upper = np.array([_parse_pair(*row) for row in zip(titles, pairs, integer, strict=True)]).T
-        return cls(lower, upper, integer, labels)
+    @cached_property
+    def lower(self) -> Array:
+        return np.array([variable.lower for variable in self.variables], float)
+
+    @cached_property
+    def upper(self) -> Array:
+        return np.array([variable.upper for variable in self.variables], float)
+
+    @cached_property
+    def spacing(self) -> Array:
+        """The distance between two values of each variable, or 0 where it is continuous."""
+        return np.array([(kind.step or 0) if isinstance(kind, Real) else 1 for kind in self.variables], float)
 
     @cached_property
     def free(self) -> Array:
+        """The variables that are not fixed."""
         return np.flatnonzero(self.lower < self.upper)
 
     @cached_property
+    def ordered(self) -> Array:
+        """The variable behind each ordered axis."""
+        return np.array([i for i in self.free if not isinstance(self.variables[i], Choice)], np.intp)
+
+    @cached_property
+    def choices(self) -> dict[int, slice]:
+        """The axes of each choice that is not fixed."""
+        axes, start = {}, len(self.ordered)
+        for i in self.free.tolist():
+            if isinstance(variable := self.variables[i], Choice):
+                axes[i] = slice(start, start + len(variable.options))
+                start = axes[i].stop
+        return axes
+
+    @cached_property
+    def dim(self) -> int:
+        """The number of axes."""
+        return max((axes.stop for axes in self.choices.values()), default=len(self.ordered))
+
+    @cached_property
     def discrete(self) -> bool:
-        return bool(self.integer[self.free].any())
+        return bool(self.spacing[self.free].any() or self.formats)
 
     @cached_property
     def width(self) -> Array:
-        """The length of each axis. An integer gets half a step at both ends, so that all values are equally wide."""
-        return (self.upper - self.lower + self.integer)[self.free]
-
-    @cached_property
-    def step(self) -> Array:
-        """For each axis, the distance between two values of an integer variable, or 0."""
-        return self.integer[self.free] / self.width
-
-    @cached_property
-    def _origin(self) -> Array:
-        return (self.lower - 0.5 * self.integer)[self.free]
+        """The length of each axis, in the variable's units or their logarithm."""
+        return np.append(self._axes[1], np.ones(self.dim - len(self.ordered)))
 
     def to_unit(self, X: Array) -> Array:
-        return (X[..., self.free] - self._origin) / self.width
+        origin, width = self._axes
+        values = X[..., self.ordered]
+        if len(self._log_axes):
+            values[..., self._log_axes] = np.log(values[..., self._log_axes])
+        parts = [(values - origin) / width]
+        for i, axes in self.choices.items():
+            parts.append(np.where(X[..., i, None] == np.arange(axes.stop - axes.start), CHOSEN, UNCHOSEN))
+        return np.concatenate(parts, axis=-1) if self.choices else parts[0]
 
     def from_unit(self, U: Array) -> Array:
+        origin, width = self._axes
         X = np.empty((*U.shape[:-1], len(self.lower)))
         X[...] = self.lower
-        X[..., self.free] = self._origin + U * self.width
-        if self.discrete:
-            X = np.where(self.integer, np.rint(X), X)
+        values = origin + U[..., : len(width)] * width
+        if len(self._log_axes):
+            values[..., self._log_axes] = np.exp(values[..., self._log_axes])
+        X[..., self.ordered] = values
+        for i, axes in self.choices.items():
+            X[..., i] = U[..., axes].argmax(axis=-1)
+        return self.as_written(self.nearest(X))
+
+    def nearest(self, X: Array) -> Array:
+        """The nearest values that the variables allow."""
+        if self._integer.any():
+            X = np.where(self._integer, np.rint(X), X)
+        for i, decimals in self._step_decimals.items():
+            X = X.copy()
+            steps = np.rint((X[..., i] - self.lower[i]) / self.spacing[i])
+            X[..., i] = np.round(self.lower[i] + steps * self.spacing[i], decimals)
         return np.minimum(np.maximum(X, self.lower), self.upper) + 0.0  # adding 0 turns -0.0 into 0.0
+
+    def as_written(self, X: Array) -> Array:
+        """Round, in place, the variables that a program gets in a format with few digits."""
+        for i, formats in self.formats.items():
+            X[..., i] = np.vectorize(formats.round, otypes=[float])(X[..., i])
+        return X
 
     def snap(self, U: Array) -> Array:
         """Move points of the cube to where they would be evaluated."""
         return self.to_unit(self.from_unit(U)) if self.discrete else U
 
+    def steps_at(self, U: Array) -> Array:
+        """For each axis, the distance from `U` to the variable's next value. It is 0 where there is no next one."""
+        steps = np.zeros(U.shape)
+        steps[..., : len(self.ordered)] = self.spacing[self.ordered] / self._axes[1]
+        if len(self._log_axes):
+            steps[..., self._log_axes] /= self.from_unit(U)[..., self.ordered[self._log_axes]]
+        return steps
+
     def grid(self) -> Iterator[Array]:
-        """Every point of an all-integer space in turn, up to a million values a variable; real ones stay put."""
-        steps = np.where(self.integer, np.minimum(self.upper - self.lower, 1e6) + 1, 1).astype(int)
-        for offset in itertools.product(*map(range, steps)):
-            yield self.lower + offset
+        """Every point of an all-discrete space in turn. Continuous variables stay at their lower bounds."""
+        steps = np.divide(self.upper - self.lower, self.spacing, out=np.zeros(len(self.lower)), where=self.spacing > 0)
+        counts = np.rint(np.minimum(steps, MAX_GRID_VALUES)).astype(int) + 1
+        for offset in itertools.product(*map(range, counts)):
+            yield self.as_written(self.nearest(self.lower + self.spacing * offset))
 
-    def check_points(self, X: Any) -> Array:
-        """`X` as a new (k, n) array of points of this space."""
-        try:
-            points = np.array(X, dtype=float, ndmin=2) + 0.0
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"X must hold numbers, one row a point: {error}") from None
-        if points.ndim != 2 or points.shape[1] != len(self.lower):
-            raise ValueError(f"X must have shape (k, {len(self.lower)}), one column a variable, got {np.shape(X)}")
-        valid = (points >= self.lower) & (points <= self.upper)
-        if self.discrete:
-            valid &= ~self.integer | (points == np.rint(points))
-        if not valid.all():
-            row, i = np.argwhere(~valid)[0]
-            kind = "a whole number" if self.integer[i] else "a number"
-            raise ValueError(
-                f"variable {self.names[i]} must be {kind} from {self.lower[i]:.15g} to {self.upper[i]:.15g}, "
-                f"got {points[row, i]:.15g}" + (f" in X[{row}]" if len(points) > 1 else "")
-            )
-        return points
+    def to_user(self, x: Array) -> Any:
+        """A point as the user's functions get it: a new array, or a dict."""
+        return self.to_dict(x) if self.by_name else x.copy()
 
+    def to_dict(self, x: Array) -> dict[str, Any]:
+        return {name: kind.value(number) for name, kind, number in zip(self.names, self.variables, x, strict=True)}
 
-def _parse_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
-    if names is None:
-        return tuple(f"x{i}" for i in range(count))
-    labels = tuple(str(name).strip() for name in names)
-    if len(labels) != count:
-        raise ValueError(f"names has {len(labels)} entries for {count} variables")
-    for i, label in enumerate(labels):
-        if not label or not label.isprintable():
-            raise ValueError(f"variable {i} needs a printable name, got {label!r}")
-        if label in labels[:i]:
-            raise ValueError(f"variable {label} is named twice")
-    return labels
+    @cached_property
+    def _integer(self) -> Array:
+        return np.array([isinstance(variable, Integer | Choice) for variable in self.variables])
+
+    @cached_property
+    def _step_decimals(self) -> dict[int, int]:
+        """For each real variable with a step, the decimals that its values have."""
+        stepped = np.flatnonzero((self.spacing > 0) & ~self._integer).tolist()
+        return {i: max(_decimals(self.lower[i]), _decimals(self.spacing[i])) for i in stepped}
+
+    @cached_property
+    def _log_axes(self) -> Array:
+        return np.flatnonzero([getattr(self.variables[i], "log", False) for i in self.ordered])
+
+    @cached_property
+    def _axes(self) -> tuple[Array, Array]:
+        """Where each ordered axis starts, and its length. Half a step at both ends makes all values equally wide."""
+        origin = (self.lower - 0.5 * self.spacing)[self.ordered]
+        width = (self.upper - self.lower + self.spacing)[self.ordered]
+        logs, variables = self._log_axes, self.ordered[self._log_axes]
+        origin[logs] = np.log(np.maximum(origin[logs], 0.5 * self.lower[variables]))
+        width[logs] = np.log((self.upper + 0.5 * self.spacing)[variables]) - origin[logs]
+        return origin, width
 
 
-def _parse_integrality(integrality: Any, count: int) -> Array:
-    marks = np.asarray(False if integrality is None else integrality)
-    if marks.dtype.kind not in "biuf" or marks.shape not in [(), (1,), (count,)]:
-        raise ValueError(f"integrality must be true or false for each of the {count} variables, got {integrality!r}")
-    return np.broadcast_to(marks.astype(bool), count)
-
-
-def _parse_pair(title: str, pair: Any, integer: bool) -> tuple[float, float]:
-    try:
-        lower, upper = map(float, pair)
-    except (TypeError, ValueError):
-        raise ValueError(f"variable {title}: bounds must be a (lower, upper) pair of numbers, got {pair!r}") from None
-    if not np.isfinite(upper - lower):
-        raise ValueError(f"variable {title}: bounds and their distance must be finite, got ({lower}, {upper})")
-    if lower > upper:
-        raise ValueError(f"variable {title}: the lower bound {lower} is above the upper bound {upper}")
-    if not integer:
-        return lower, upper
-    if np.ceil(lower) > np.floor(upper):
-        raise ValueError(f"variable {title}: there is no integer from {lower} to {upper}")
-    return np.ceil(lower), np.floor(upper)
+def _decimals(value: float) -> int:
+    return min(-int(Decimal(repr(float(value))).normalize().as_tuple().exponent), 300)

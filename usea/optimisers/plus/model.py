@@ -4,14 +4,15 @@ The data set the weights, so one model is a separable quadratic on one problem, 
 on the next, and a smoothing regression under noise. It also learns a transform of the values and a metric.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from usea.shared.types import Array
+from usea.shared.values import scaled
 
-from .warps import IDENTITY, WARPS, most_likely
+from .warps import WARPS, AnyWarp, most_likely
 
 TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
 START = np.array([1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3])
@@ -38,18 +39,18 @@ class Features(NamedTuple):
 
 
 class MixtureModel:
-    def __init__(self, dim: int, without: Collection[str] = ()) -> None:
+    def __init__(self, dim: int, without: Collection[str] = (), warps: Sequence[AnyWarp] = WARPS) -> None:
         self._used = np.array([term not in without for term in TERMS])
         self._next_weights = np.where(self._used, START, 0.0)
-        self._warps = [IDENTITY] if "warp" in without else WARPS
-        self._warp = IDENTITY
+        self._warps = warps[:1] if "warp" in without else warps
+        self.warp = warps[0]
         self._learns_metric = "metric" not in without
         self._log_metric = np.zeros((dim, dim))
         self._next_root = self.root = self.inverse_root = np.eye(dim)  # square roots of the metric
         self._fits = 0
 
     def fit(self, U: Array, y: Array) -> None:
-        """`U` is sorted best first, and `y` rises from 0. The model is centred on the best point."""
+        """The model is centred on the first point. An objective's `y` must be scaled to a least value of 0."""
         from scipy.linalg.lapack import dpotrs
 
         self.centre = U[0]
@@ -66,28 +67,43 @@ class MixtureModel:
         tune = self._fits < EARLY_FITS or self._fits % TUNE_EVERY == 0
         self._fits += 1
         if tune:
-            self._warp = most_likely(self._warps, y, self._cholesky)
-        self._alpha = dpotrs(self._cholesky, self._warp.apply(y)[0], lower=1)[0]
+            self.warp = most_likely(self._warps, y, self._cholesky)
+        self._target = self.warp.apply(y)[0]
+        self._alpha = dpotrs(self._cholesky, self._target, lower=1)[0]
         self.gradient, self.hessian = self._derivatives()
         if tune:
             self._update_weights(grams)
             if self._learns_metric and len(U) > METRIC_POINTS * U.shape[1]:
                 self._update_metric()
 
+    def fit_unsorted(self, U: Array, values: Array) -> None:
+        """`fit` for an objective's values as they came, after which `in_units` can be used."""
+        self._values = values
+        self.fit(U, scaled(values))
+
+    def in_units(self, predictions: Array) -> Array:
+        """Undo the scaling and the warp, within the range of the training values."""
+        order = np.argsort(self._values)
+        return np.interp(predictions, self._target[order], self._values[order])
+
     def predict(self, U: Array, optimism: float = 0.0) -> Array:
         """The mean of the transformed value, less `optimism` standard deviations."""
+        if optimism:
+            mean, deviation = self.mean_and_deviation(U)
+            return mean - optimism * deviation
+        return self._combine(self._grams(self._features(U))) @ self._alpha
+
+    def mean_and_deviation(self, U: Array) -> tuple[Array, Array]:
         from scipy.linalg.lapack import dtrtrs
 
         features = self._features(U)
         K = self._combine(self._grams(features))
-        if not optimism:
-            return K @ self._alpha
         squares = features.axes**2
         quartic = features.squared_norm**2
         ones = np.ones(len(U))
         prior = self._combine([squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones])
         explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
-        return K @ self._alpha - optimism * np.sqrt(np.maximum(prior - explained, 0))
+        return K @ self._alpha, np.sqrt(np.maximum(prior - explained, 0))
 
     def noise_radius(self, deviations: float) -> float:
         """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""

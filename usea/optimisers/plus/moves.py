@@ -1,4 +1,4 @@
-"""The five ways in which USEA+ proposes candidates. Each returns rows of the unit cube for the model to rank."""
+"""The ways in which USEA+ proposes candidates. Each returns rows of the unit cube for the model to rank."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from usea.operators import EDA, Population
 from usea.operators.variation import repair
 from usea.shared.types import Array
+from usea.space.box import Space
 
 from .model import MixtureModel
 
@@ -24,8 +25,9 @@ class Scene:
 
     model: MixtureModel
     best: Population
-    integer_step: Array
+    space: Space
     rng: np.random.Generator
+    noisy: bool = False
 
     @property
     def least_step(self) -> float:
@@ -40,16 +42,16 @@ class Scene:
         return max(self.least_step, min(MAX_NOISE_STEP, self.model.noise_radius(NOISE_DEVIATIONS)))
 
     def subsets(self, most: float) -> Array:
-        """For each candidate, a mask of coordinates. Their expected number is log-uniform from 1 to `most`."""
-        dim = self.best.X.shape[1]
+        """For each candidate, a mask of ordered axes. Their expected number is log-uniform from 1 to `most`."""
+        dim = len(self.space.ordered)
         size = max(1.0, most) ** self.rng.random()
         mask = self.rng.random((CANDIDATES, dim)) < (size - 1) / dim
         mask[np.arange(CANDIDATES), self.rng.integers(dim, size=CANDIDATES)] = True
-        return mask
+        return np.hstack([mask, np.zeros((CANDIDATES, self.space.dim - dim), bool)])
 
     def displaced(self, steps: Array) -> Array:
         """The best point plus each step, mirrored into the cube. An integer that moves goes at least to the next."""
-        steps = np.sign(steps) * np.maximum(np.abs(steps), self.integer_step)
+        steps = np.sign(steps) * np.maximum(np.abs(steps), self.space.steps_at(self.model.centre))
         return repair(self.model.centre + steps, self.model.centre, "reflect")
 
 
@@ -80,14 +82,15 @@ class Newton(Move):
     def propose(self, scene: Scene) -> Array:
         model = scene.model
         x = model.centre
-        self._radius = max(self._radius, scene.least_step)
-        held_by_a_bound = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))
-        if held_by_a_bound.all():
+        self._radius = max(self._radius, scene.least_random_step if scene.noisy else scene.least_step)
+        held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))  # by a bound
+        held[len(scene.space.ordered) :] = True  # choices
+        if held.all():
             return x[None]
 
         # The Hessian's principal directions among the free variables, measured by the metric.
-        root = model.root[~held_by_a_bound]
-        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held_by_a_bound])
+        root = model.root[~held]
+        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
         curvatures, eigenvectors = np.linalg.eigh(basis @ model.hessian @ basis.T)
         directions = eigenvectors.T @ basis
         slopes = directions @ model.gradient
@@ -132,6 +135,7 @@ class Gaussian(RandomSteps):
     def propose(self, scene: Scene) -> Array:
         self._sigma = max(self._sigma, scene.least_random_step)
         steps = scene.rng.standard_normal((CANDIDATES, len(scene.model.centre))) @ scene.model.inverse_root
+        steps[:, len(scene.space.ordered) :] = 0  # choices
         return np.clip(scene.model.centre + steps * (self._sigma / np.sqrt((steps**2).mean())), 0, 1)
 
 
@@ -147,7 +151,7 @@ class Coordinates(RandomSteps):
     def propose(self, scene: Scene) -> Array:
         self._sigma = max(self._sigma, 2 * scene.least_random_step)
         sensitivity = scene.model.diagonal / np.exp(np.log(scene.model.diagonal).mean())
-        mask = scene.subsets(self.LARGEST_SHARE * len(sensitivity))
+        mask = scene.subsets(self.LARGEST_SHARE * len(scene.space.ordered))
         normal = scene.rng.standard_normal(mask.shape)
         draws = np.where(mask, normal + self.LEAST_DRAW * np.sign(normal), 0.0)
         return scene.displaced(draws * (self._sigma / sensitivity))
@@ -184,3 +188,53 @@ class Offspring(Move):
 
     def ranked(self, candidates: Population) -> None:
         self._unevaluated = candidates.head(self._kept)
+
+
+class Switches(Move):
+    """Another option of one choice. The other variables stay, go to where that option did best, or are shaken."""
+
+    optimism = 1.0
+    SHAKE_DECADES = (-2.0, -0.5)  # the range of the logarithm of a shake's size
+
+    def propose(self, scene: Scene) -> Array:
+        rng, best = scene.rng, scene.best.X
+        choices = list(scene.space.choices.values())
+        ordered = len(scene.space.ordered)
+        U = np.tile(scene.model.centre, (CANDIDATES, 1))
+        for u in U:
+            axes = choices[rng.integers(len(choices))]
+            current = u[axes].argmax()
+            option = (current + rng.integers(1, axes.stop - axes.start)) % (axes.stop - axes.start)
+            u[axes] = np.roll(u[axes], option - current)
+            with_option = np.flatnonzero(best[:, axes].argmax(axis=1) == option)
+            if len(with_option) and rng.random() < 0.5:
+                u[:ordered] = best[with_option[0], :ordered]
+            if rng.random() < 0.5:
+                u[:ordered] += 10 ** rng.uniform(*self.SHAKE_DECADES) * rng.standard_normal(ordered)
+        return np.clip(U, 0, 1)
+
+
+class Probes(Move):
+    """Under noise: a step so long that the value rises clearly above it, and then the opposite step.
+
+    Points near the minimum all look alike, so it is the slopes around it that show where it lies.
+    """
+
+    DEVIATIONS = 12.0
+    LONGEST = 0.25
+
+    def __init__(self) -> None:
+        self._last: Array | None = None
+
+    def length(self, model: MixtureModel) -> float:
+        return min(self.LONGEST, model.noise_radius(self.DEVIATIONS))
+
+    def propose(self, scene: Scene) -> Array:
+        if self._last is None:
+            step = scene.rng.standard_normal(len(scene.model.centre)) @ scene.model.inverse_root
+            step[len(scene.space.ordered) :] = 0  # choices
+            self._last = step = step * self.length(scene.model) / np.sqrt((step**2).mean())
+        else:
+            step = -self._last
+            self._last = None
+        return np.clip(scene.model.centre + step, 0, 1)[None]

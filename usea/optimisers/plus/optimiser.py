@@ -8,10 +8,12 @@ import numpy as np
 
 from usea.operators import Population
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
+from usea.optimisers.task import Task
 from usea.shared.checks import check_choice
 from usea.shared.types import Array
-from usea.space.designs import latin_hypercube
+from usea.space.limits import EQUALITY_TOLERANCE
 
+from .guarded_search import GuardedSearch
 from .moves import Newton, Scene
 from .search import MOVES, Proposal, Search
 
@@ -23,7 +25,6 @@ QUADRATIC_MARGIN = 1.15  # and this many for each term of a full quadratic,
 MOST_FOR_QUADRATIC = 260  # as far as that stays cheap
 PATIENCE = 40  # steps in which the best point does not move, before a restart,
 PATIENCE_A_VARIABLE = 12  # and this many more for each variable
-GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 RANDOM_CANDIDATES = 10  # at a time, while a search has too few successes for a model
 
 
@@ -42,6 +43,7 @@ class USEAPlus(Optimiser[Proposal]):
     True
 
     It has nothing to tune and does not need to know the budget. `without` switches parts off, for ablations.
+    The arguments that describe the problem are those of `minimize`.
     """
 
     def __init__(
@@ -51,61 +53,75 @@ class USEAPlus(Optimiser[Proposal]):
         *,
         integrality: Any = None,
         without: str | Collection[str] | None = None,
+        constraints: Any = None,
+        n_constraints: int = 0,
+        n_equalities: int = 0,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+        noisy: bool = False,
+        x0: Any = None,
     ) -> None:
         self._without = {without} if isinstance(without, str) else set(without or ())
         for part in self._without:
             check_choice("part", part, PARTS)
         if self._without >= set(MOVES):
             raise ValueError(f"without must leave one of the moves {', '.join(MOVES)}")
-        super().__init__(bounds, integrality, seed)
+        task = Task.parse(bounds, integrality, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
+        super().__init__(task, seed)
         n = self._dim
         for_quadratic = min(MOST_FOR_QUADRATIC, int(QUADRATIC_MARGIN * quadratic_terms(n)))
         self._training_size = max(LEAST_TRAINING, TRAINING_A_VARIABLE * n, for_quadratic)
         self._patience = math.inf if "restarts" in self._without else PATIENCE + PATIENCE_A_VARIABLE * n
-        self._search = Search(n, self._without)
+        self._search = self._new_search()
         self._restart_design: list[Array] = []
+        self._most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
 
     @property
     def _start_size(self) -> int:
-        return max(LEAST_START, self._dim + 1)
+        return max(LEAST_START, len(self._space.free) + self._most_options)
+
+    def _new_search(self) -> Search:
+        plain = not (len(self._task.limits) or self._task.region or self._task.noisy)
+        return Search(self._task, self._without) if plain else GuardedSearch(self._task, self._without)
 
     def _proposals(self) -> Iterator[tuple[Array, Proposal | None]]:
         if self._search.stalled > self._patience:
-            self._search = Search(self._dim, self._without)
-            self._restart_design = list(latin_hypercube(self._start_size, self._dim, self._rng))
+            self._search = self._new_search()
+            self._restart_design = list(self._start_design())
         search = self._search
         while self._restart_design:
             yield self._restart_design.pop()[None], None
         while len(search.archive.succeeded) < MIN_SUCCESSES:
-            yield self._rng.random((RANDOM_CANDIDATES, self._dim)), None
-        best = search.archive.best(self._training_size)
-        if search.fitted != len(search.archive.succeeded):
-            search.model.fit(best.X, best.f)
-            search.fitted = len(search.archive.succeeded)
-        scene = Scene(search.model, best, self._space.step, self._rng)
-        values = search.archive.y[search.archive.best_rows(GAP_RANK + 1)].tolist()
+            yield self._random_points(RANDOM_CANDIDATES), None
+
+        best, standing = search.refresh(self._training_size)
+        scene = Scene(search.model, best, self._space, self._rng, self._task.noisy)
         for index in self._move_order(search):
             move = search.moves[index]
-            U = self._space.snap(move.propose(scene))
-            predicted = search.model.predict(U, move.optimism)
-            order = self._rank(U, predicted)
-            move.ranked(Population(U[order], predicted[order]))
-            proposal = Proposal(search, index, best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0])
-            yield U[order], proposal
-            search.credit(proposal, proposal.centre, math.inf)  # it had nothing new to offer
+            proposal = Proposal(search, index, standing)
+            U = self._admitted(move.propose(scene))
+            if len(U):
+                scores = search.scores(U, move.optimism)
+                order = self._rank(U, *scores)
+                move.ranked(Population(U[order], scores[0][order]))
+                yield U[order], proposal
+            search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new to offer
 
     def _move_order(self, search: Search) -> list[int]:
         """A draw without replacement. A second Newton step before the first has its value would repeat it."""
-        shares = np.ones(len(search.moves)) if "bandit" in self._without else search.shares()
+        shares = search.shares()
+        if "bandit" in self._without:
+            shares = np.ones(len(shares))
         keys = self._rng.exponential(size=len(shares)) / shares
         for pending in filter(None, self._pending.values()):
             if isinstance(search.moves[pending.move], Newton):
                 keys[pending.move] = np.inf
-        return np.argsort(keys).tolist()
+        order = np.argsort(keys).tolist()
+        urgent = search.urgent_move(self._rng)
+        return order if urgent is None else [urgent, *order]
 
-    def _observe(self, u: Array, value: float, tag: Proposal | None) -> None:
-        super()._observe(u, value, tag)
+    def _observe(self, u: Array, value: float, g: Array, tag: Proposal | None) -> None:
+        super()._observe(u, value, g, tag)
         if tag is None or tag.search is self._search:  # a late value from before a restart would pull it back
-            self._search.archive.add(u, value)
+            self._search.archive.add(u, value, g)
         if tag is not None:
-            tag.search.credit(tag, u, value)
+            tag.search.credit(tag, u, value, g)

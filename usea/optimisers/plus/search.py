@@ -6,62 +6,114 @@ from typing import NamedTuple
 
 import numpy as np
 
+from usea.operators import Population
 from usea.optimisers.archive import Archive
+from usea.optimisers.task import Task
 from usea.shared.types import Array
 
 from .model import MixtureModel
-from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring
+from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring, Probes, Switches
+from .warps import NOISY_WARPS, WARPS
 
 MOVES = ("newton", "gaussian", "coordinates", "jumps", "eda")
 LEAST_SHARE = 0.1  # of the evaluations, for every move
 MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
 PRIOR_REWARD = 0.02  # what every move is taken to have earned beforehand,
 PRIOR_TRIALS = 0.5  # and in how many trials
+GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 STILL = 1e-5  # a best point that moves less than this, as a share of the box, has not moved
 
 
-class Proposal(NamedTuple):
-    """The state in which a point was proposed, against which it is judged however late its value comes."""
+class Standing(NamedTuple):
+    """The best point of a search, against which the next one is judged."""
 
-    search: "Search"
-    move: int
     centre: Array
     best: float
     gap: float  # half the distance from the best value to the tenth after it
+    g: Array  # its constraint values
+
+
+class Proposal(NamedTuple):
+    """The state in which a point was proposed, by which it is judged however late its value comes."""
+
+    search: "Search"
+    move: int
+    standing: Standing
 
 
 class Search:
     """All that a restart forgets: the points, the model, and what each move has earned."""
 
-    def __init__(self, dim: int, without: Collection[str]) -> None:
-        self.archive = Archive(dim)
-        self.model = MixtureModel(dim, without)
-        moves = [Newton(), Gaussian(), Coordinates(), Jumps(), Offspring(dim, "unevaluated" not in without)]
-        self.moves: list[Move] = [move for name, move in zip(MOVES, moves, strict=True) if name not in without]
+    def __init__(self, task: Task, without: Collection[str]) -> None:
+        self.task = task
+        self.archive = Archive(task.space.dim, task.limits)
+        self.model = MixtureModel(task.space.dim, without, NOISY_WARPS if task.noisy else WARPS)
+        self.moves = self._make_moves(without)
         self.rewards = np.zeros(len(self.moves))
         self.trials = np.zeros(len(self.moves))
         self.fitted = 0  # successes that the model has seen
-        self.anchor = np.full(dim, np.inf)  # where the best point was when it last moved
+        self.anchor = np.full(task.space.dim, np.inf)  # where the best point was when it last moved
         self.stalled = 0  # steps since then
+
+    def refresh(self, training_size: int) -> tuple[Population, Standing]:
+        """Bring the model up to date. Returns the best points, and how the best of them stands."""
+        best = self.archive.best(training_size)
+        if self.fitted != len(self.archive.succeeded):
+            self.model.fit(best.X, best.f)
+            self.fitted = len(self.archive.succeeded)
+        rows = self.archive.best_rows(GAP_RANK + 1)
+        values = self.archive.y[rows].tolist()
+        return best, Standing(best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0], self.archive.G[rows[0]])
+
+    def scores(self, U: Array, optimism: float) -> list[Array]:
+        """What candidates are ranked by, the weightiest last. The first is the predicted value."""
+        return [self.model.predict(U, optimism)]
+
+    def urgent_move(self, rng: np.random.Generator) -> int | None:
+        """One that goes before the bandit's choice."""
+        return None
 
     def shares(self) -> Array:
         """Each move's chance: a least share, and the rest in proportion to its recent reward a trial."""
         quality = (self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
+        quality = quality[[not isinstance(move, Probes) for move in self.moves]]  # which comes last, and earns nothing
         return LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
 
-    def credit(self, proposal: Proposal, u: Array, value: float) -> None:
-        gain = 0.0
-        if math.isfinite(value):
-            gain = 0.5 * proposal.best - 0.5 * value  # halved, so that values near ±1e308 stay finite
+    def credit(self, proposal: Proposal, u: Array, value: float, g: Array) -> None:
+        centre = proposal.standing.centre
+        reward = self._reward(proposal, value, g) if math.isfinite(value) else None
         self.rewards *= MEMORY
         self.trials *= MEMORY
-        if gain > 0:
-            self.rewards[proposal.move] += 1 / (1 + proposal.gap / gain)  # from 0 to 1; a half if it equals the gap
+        self.rewards[proposal.move] += reward or 0.0
         self.trials[proposal.move] += 1
-        step = float(np.sqrt(((u - proposal.centre) ** 2).mean()))
-        self.moves[proposal.move].adapt(gain > 0, step)
+        self.moves[proposal.move].adapt(reward is not None, float(np.sqrt(((u - centre) ** 2).mean())))
 
         self.stalled += 1
-        if np.abs(proposal.centre - self.anchor).max() > STILL:
-            self.anchor = proposal.centre
+        if np.abs(centre - self.anchor).max() > STILL:
+            self.anchor = centre
             self.stalled = 0
+
+    def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
+        """From 0 to 1, and a half for a gain as large as the gap. None if there is no gain."""
+        gain = 0.5 * proposal.standing.best - 0.5 * value  # halved, so that values near ±1e308 stay finite
+        return 1 / (1 + proposal.standing.gap / gain) if gain > 0 else None
+
+    def _make_newton(self) -> Newton:
+        return Newton()
+
+    def _make_moves(self, without: Collection[str]) -> list[Move]:
+        space = self.task.space
+        moves: dict[str, Move] = {}
+        if len(space.ordered):
+            moves = {
+                "newton": self._make_newton(),
+                "gaussian": Gaussian(),
+                "coordinates": Coordinates(),
+                "jumps": Jumps(),
+            }
+        moves["eda"] = Offspring(space.dim, "unevaluated" not in without)
+        if space.choices:
+            moves["switches"] = Switches()
+        if self.task.noisy and len(space.ordered):
+            moves["probes"] = Probes()
+        return [move for name, move in moves.items() if name not in without]

@@ -1,4 +1,4 @@
-"""Box-Cox transforms of the values, from which the model of USEA+ takes the most likely."""
+"""Transforms of the values, from which a model of USEA+ takes the most likely."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,15 +12,17 @@ LARGEST_EXPONENT = 300  # keeps the squares of transformed values finite
 
 
 class Warp(NamedTuple):
+    """Box-Cox, for an objective."""
+
     power: float
     quantile: float  # of the values, which is added to them first
 
     def apply(self, y: Array) -> tuple[Array, float]:
         """The transformed values, with unit deviation, and the logarithm of the transform's Jacobian.
 
-        `y` must rise from 0.
+        The least of `y` must be 0.
         """
-        offset = max(y[int(self.quantile * (len(y) - 1))] or 1.0, TINY)
+        offset = max(np.sort(y)[int(self.quantile * (len(y) - 1))] or 1.0, TINY)
         logs = np.log1p(y / offset)
         target = logs
         if self.power != 0:
@@ -30,13 +32,48 @@ class Warp(NamedTuple):
         return target / spread, log_jacobian
 
 
+class SignedWarp(NamedTuple):
+    """For a constraint: keeps 0 and the sign, and is logarithmic beyond a `quantile` of the sizes, if it has one."""
+
+    quantile: float | None
+
+    def apply(self, y: Array) -> tuple[Array, float]:
+        target, spread = self._unscaled(y, y), self._spread(y)
+        log_jacobian = -len(y) * np.log(spread)
+        if self.quantile is not None:
+            log_jacobian -= np.log(np.hypot(y, self._knee(y))).sum()
+        return target / spread, log_jacobian
+
+    def apply_to(self, values: Array, y: Array) -> Array:
+        """Other values, under the transform that `apply` takes for `y`."""
+        return self._unscaled(values, y) / self._spread(y)
+
+    def _knee(self, y: Array) -> float:
+        return float(np.sort(np.abs(y))[int((self.quantile or 0) * (len(y) - 1))]) or 1.0
+
+    def _unscaled(self, values: Array, y: Array) -> Array:
+        if self.quantile is None:
+            return values
+        return np.arcsinh(values / self._knee(y))
+
+    def _spread(self, y: Array) -> float:
+        """The root mean square, since a constraint's distance from 0 counts as well as its variation."""
+        target = self._unscaled(y, y)
+        largest = np.abs(target).max()
+        return float(largest * np.sqrt(((target / largest) ** 2).mean())) if largest else 1.0
+
+
+AnyWarp = Warp | SignedWarp
+SIGNED_WARPS = [SignedWarp(None), SignedWarp(0.8), SignedWarp(0.4)]
 IDENTITY = Warp(1.0, 0.5)
 WARPS = [IDENTITY] + [
     Warp(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75, 1.5, 2.5) for quantile in (0.15, 0.6)
 ]
+# A power above 1 squeezes the best values together, which passes for a good fit where they differ only by noise.
+NOISY_WARPS = [warp for warp in WARPS if warp.power <= 1]
 
 
-def most_likely(warps: Sequence[Warp], y: Array, cholesky: Array) -> Warp:
+def most_likely(warps: Sequence[AnyWarp], y: Array, cholesky: Array) -> AnyWarp:
     """The warp under which `y` is most likely, for a kernel matrix with this factor and any amplitude."""
     from scipy.linalg.lapack import dtrtrs
 

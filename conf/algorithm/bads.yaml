@@ -1,0 +1,2 @@
+_target_: usea_baselines.bads.solve
+_version_: 1

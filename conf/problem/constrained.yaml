@@ -1,0 +1,19 @@
+_target_: usea.problems.constrained
+name:
+  - G01
+  - G02
+  - G03
+  - G04
+  - G05
+  - G06
+  - G07
+  - G08
+  - G09
+  - G10
+  - G11
+  - G12
+  - G13
+  - Spring
+  - Welded-beam
+  - Pressure-vessel
+  - Speed-reducer

@@ -1,0 +1,134 @@
+"""What a journal shows of one optimisation."""
+
+import collections
+import dataclasses
+import itertools
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from usea.files.decoding import read_bytes
+from usea.files.evaluation import Evaluation, Role
+from usea.files.journal_format import Layout
+from usea.files.journal_reader import StoredJournal
+from usea.files.journal_setup import Setup
+from usea.shared.types import Array
+from usea.space.points import belongs
+
+from .effects import Effects
+
+AT_A_BOUND = 0.01  # as a share of the range
+BINDING = 0.01  # the most room that a binding constraint has left, as a share of its usual distance from the limit
+LEAST_FOR_A_MODEL = 10  # successes, and at least two more than there are variables
+
+
+@dataclass(frozen=True)
+class OneRun:
+    name: str
+    setup: Setup
+    bounds_known: bool  # an old journal does not state them, nor its direction
+    evaluations: list[Evaluation]  # of every role
+
+    @classmethod
+    def read(cls, path: Path, maximize: bool = False) -> "OneRun":
+        """It takes no lock and changes nothing, so the run may be going on."""
+        stored = StoredJournal.parse(path, read_bytes(path, limit=None))
+        setup = stored.setup or dataclasses.replace(stored.guessed_setup(), maximize=maximize)
+        return cls(path.name, setup, stored.setup is not None, stored.evaluations(Layout(setup, seed=0)))
+
+    @cached_property
+    def counted(self) -> list[Evaluation]:
+        """Those that are charged to the budget, in the order of their results."""
+        return sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or np.inf)
+
+    @cached_property
+    def usable(self) -> list[Evaluation]:
+        """Successes within today's bounds."""
+        return [item for item in self.counted if item.outcome.ok and belongs(self.setup.space, item.x)]
+
+    @cached_property
+    def X(self) -> Array:
+        return np.array([item.x for item in self.usable])
+
+    @cached_property
+    def y(self) -> Array:
+        return np.array([item.outcome.f for item in self.usable])
+
+    @cached_property
+    def G(self) -> Array:
+        return np.array([item.outcome.g for item in self.usable]).reshape(len(self.usable), len(self.setup.limits))
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.setup.maximize else 1.0
+
+    @cached_property
+    def repeats(self) -> list[Evaluation]:
+        """Of its result, if a noisy run has ended with some."""
+        last = self.usable[-1]
+        same = itertools.takewhile(
+            lambda item: item.role == Role.REPEAT and (item.x == last.x).all(), self.usable[::-1]
+        )
+        return list(same)
+
+    @cached_property
+    def best(self) -> int:
+        """Its place among the usable ones. Without a feasible point it is the nearest."""
+        if self.repeats:
+            return len(self.usable) - 1
+        if self.setup.noisy and self.effects:
+            return self._lowest(self.effects.predict(self.X)[0])
+        return self._lowest(self.y)
+
+    @cached_property
+    def effects(self) -> Effects | None:
+        space = self.setup.space
+        if len(self.y) < max(LEAST_FOR_A_MODEL, len(space.free) + 2) or not np.ptp(self.y) or not space.dim:
+            return None
+        return Effects(space, self.X, self.y, self._lowest(self.y))
+
+    def result(self) -> tuple[float, float]:
+        """The best point's value and, under noise, its standard error. That is NaN where it is not known."""
+        values = [item.outcome.f for item in self.repeats]
+        if len(values) > 1:
+            return float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values)))
+        if self.setup.noisy and self.effects:
+            mean, deviation = self.effects.predict(self.X[[self.best]])
+            return float(mean[0]), float(deviation[0])
+        return float(self.y[self.best]), np.nan
+
+    def bounds_touched(self) -> dict[int, str]:
+        """The number variables whose best value lies at their "lower" or "upper" bound."""
+        space, x = self.setup.space, self.X[self.best]
+        touched = {}
+        for i, position in zip(space.ordered.tolist(), space.to_unit(x), strict=False):
+            if self.bounds_known and (x[i] == space.lower[i] or position < AT_A_BOUND):
+                touched[i] = "lower"
+            elif self.bounds_known and (x[i] == space.upper[i] or position > 1 - AT_A_BOUND):
+                touched[i] = "upper"
+        return touched
+
+    def constraint_states(self) -> list[str]:
+        """At the best point, each "is not met", "binds" or "has room"."""
+        limits, g = self.setup.limits, self.G[self.best]
+        room = np.minimum(g - limits.lower, limits.upper - g)
+        first_ones = self.G[: max(LEAST_FOR_A_MODEL, len(self.G) // 4)]  # later ones crowd at a limit that binds
+        usual = np.median(np.abs(first_ones - limits.reference), axis=0)
+        return np.select([room < 0, room <= BINDING * usual], ["is not met", "binds"], "has room").tolist()
+
+    def failures(self) -> list[list[Evaluation]]:
+        """Grouped by their notes, the largest group first. Notes that differ only in their numbers are one cause."""
+        groups = collections.defaultdict(list)
+        for item in self.evaluations:
+            if not item.outcome.ok and item.role not in (Role.PENDING, Role.CANCELLED):
+                pattern = re.sub(
+                    r"(?<!exit code )(?<!signal )(?<![\d.])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?", "#", item.outcome.note
+                )
+                groups[item.counts, pattern].append(item)
+        return sorted(groups.values(), key=len, reverse=True)
+
+    def _lowest(self, values: Array) -> int:
+        return int(np.lexsort((self.sign * values, self.setup.limits.violation(self.G)))[0])

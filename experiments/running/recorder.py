@@ -1,0 +1,102 @@
+"""The `fun` that an algorithm gets: it checks each point, evaluates it and keeps the result."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from usea.shared.types import Array
+from usea.shared.values import parse_value
+from usea.space.limits import read_returned
+from usea.space.points import within
+from usea_experiments.planning.problems import Benchmark
+from usea_experiments.storage.trace import EXTRA_COLUMNS
+
+MAX_REFUSALS = 10
+ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
+
+
+class BudgetSpent(BaseException):
+    """Ends a run that asks for more than its budget. Not an `Exception`, so that algorithms do not swallow it."""
+
+
+class Recorder:
+    """Each evaluation also goes to `spool`, which outlives a crash.
+
+    `stuck` is called if the algorithm keeps swallowing `BudgetSpent`; the sweep then takes the trace and ends us.
+    """
+
+    def __init__(
+        self, problem: Benchmark, budget: int, spool: Callable[[bytes], object], stuck: Callable[[], object]
+    ) -> None:
+        self._problem = problem
+        self._spool = spool
+        self._stuck = stuck
+        self._rows = np.empty((budget, problem.dim + EXTRA_COLUMNS))
+        self._count = self._refused = 0
+        self._start = time.perf_counter()
+
+    @property
+    def rows(self) -> Array:
+        """In the layout that `trace.encode` takes."""
+        return self._rows[: self._count]
+
+    def __call__(self, x: Array) -> Any:
+        """The value, or with simulated constraints the value and theirs."""
+        if self._count == len(self._rows):
+            self._refused += 1
+            if self._refused == MAX_REFUSALS:
+                self._stuck()
+            raise BudgetSpent
+        problem, point = self._problem, self._inside(x)
+        f, g = read_returned(problem.function(problem.space.to_user(point)), problem.limits)
+        row = self._rows[self._count]
+        row[0] = time.perf_counter() - self._start
+        row[1] = f
+        row[2:-2] = point
+        row[-2] = problem.limits.excess(g).max() if len(g) else 0.0
+        row[-1] = self._noise_free(point) if problem.noise_free and math.isfinite(f) else f
+        self._count += 1
+        self._spool(row.tobytes())
+        return (f, g) if len(g) else f
+
+    def reported_value(self, reported: Any) -> float | None:
+        """For a noisy problem: the noise-free value at the point that the algorithm returned.
+
+        If it returned none, that is the feasible point with the lowest value. An infeasible point is worth nothing.
+        """
+        problem, rows = self._problem, self.rows
+        if problem.noise_free is None:
+            return None
+        point = getattr(reported, "x", reported)
+        if np.shape(point) != (problem.dim,) or not np.isfinite(point).all():
+            usable = rows[np.isfinite(rows[:, 1]) & (rows[:, -2] == 0)]
+            return float(usable[usable[:, 1].argmin(), -1]) if len(usable) else math.inf
+        point = self._inside(point)
+        if len(problem.limits):
+            _, g = read_returned(problem.function(problem.space.to_user(point)), problem.limits)
+            if not problem.limits.met(g):
+                return math.inf
+        return self._noise_free(point)
+
+    def _noise_free(self, point: Array) -> float:
+        assert self._problem.noise_free is not None
+        value = self._problem.noise_free(self._problem.space.to_user(point))
+        return parse_value(value[0] if isinstance(value, tuple) else value)
+
+    def _inside(self, given: Any) -> Array:
+        x, space = np.asarray(given, dtype=float), self._problem.space
+        if x.shape != space.lower.shape:
+            raise ValueError(f"the algorithm must pass one point of shape {space.lower.shape}, not {x.shape}")
+        point = np.minimum(np.maximum(x, space.lower), space.upper)
+        near = np.abs(point - x) <= ROUNDING * (space.upper - space.lower)
+        if not near.all():
+            i = near.argmin()
+            raise ValueError(f"the algorithm left the box: x[{i}] = {x[i]} is not in {self._problem.bounds[i]}")
+        if space.discrete:
+            point = within(space, point[None])[0]
+        if self._problem.region and not self._problem.region.contains(point[None])[0]:
+            raise ValueError(f"the algorithm broke a cheap constraint, at {point.tolist()}")
+        return point

@@ -1,0 +1,74 @@
+"""A store's traces as one DataFrame."""
+
+import dataclasses
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from usea.shared.checks import InputWarning, check_choice
+
+from . import summaries
+from .spec import Record
+from .store import Store
+
+COLUMNS = ["algorithm", "problem", "dim", "budget", "seed", "evaluation", "f", "best", "x", "seconds"]
+COLUMNS += ["violation", "true_f", "algorithm_id", "problem_id"]
+
+
+def load_traces(
+    output: str | os.PathLike[str] = "results",
+    *,
+    budget: int | None = None,
+    columns: Sequence[str] | None = None,
+    stale: bool = False,
+) -> pd.DataFrame:
+    """One row for each evaluation of the current runs in a sweep's `output` folder, from traces of any format.
+
+    Args:
+        budget: Keep only the runs of this budget. Otherwise the column `budget` tells them apart.
+        columns: Read only these. Most of a trace's size is `x`.
+        stale: Also keep runs of older code or settings. The columns `algorithm_id` and `problem_id` tell them apart.
+    """
+    root = Path(output).expanduser()
+    if root.name == "runs" and not (root / "runs").is_dir():
+        root = root.parent
+    if not (root / "runs").is_dir():
+        raise ValueError(f"{root} has no folder runs; name the output folder of a sweep")
+    wanted = list(columns or COLUMNS)
+    for name in wanted:
+        check_choice("column", name, COLUMNS)
+
+    store = Store(root, lambda message: warnings.warn(message, InputWarning, stacklevel=4))
+    found = {record.id: (record, path) for path, record, _ in summaries.read_traces(store, curves=False)}
+    runs = pd.DataFrame([record for record, _ in found.values()], columns=Record._fields)
+    if not stale:
+        everything = pd.concat([runs, *(frame[runs.columns] for frame in summaries.read_summaries(root))])
+        current = summaries.current_versions(
+            everything.drop_duplicates("id"), dataclasses.replace(store, say=lambda _: None)
+        )
+        runs = runs[runs["id"].isin(current["id"])]
+    if budget is not None:
+        runs = runs[runs["budget"] == budget]
+    ids = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed"])["id"]
+    tables = [_read(*found[run], wanted) for run in ids]
+    return pa.concat_tables(tables).to_pandas() if tables else pd.DataFrame(columns=wanted)
+
+
+def _read(record: Record, path: Path, columns: list[str]) -> pa.Table:
+    """Format 1 lacks some columns. Its runs had no constraints, and their values count as free of noise."""
+    with pq.ParquetFile(path) as file:
+        present = set(file.schema_arrow.names)
+        table = file.read(list({"f", *columns} & present))
+    constants = record._asdict() | {"violation": 0.0}
+
+    def column(name: str) -> pa.Array:
+        if name in present:
+            return table[name]
+        return table["f"] if name == "true_f" else pa.repeat(constants[name], len(table))
+
+    return pa.table({name: column(name) for name in columns})

@@ -1,0 +1,132 @@
+"""Ask and tell with a journal, for evaluations that take days or happen elsewhere."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from usea.files.evaluation import Evaluation, Outcome, Role
+from usea.files.initial import load_initial
+from usea.optimisers.base import read_results
+from usea.optimisers.task import Task
+from usea.shared.types import Array
+from usea.space.limits import EQUALITY_TOLERANCE
+from usea.space.parsing import parse_space
+from usea.space.points import original, read_points, restored, within
+
+from .ledger import Ledger
+from .methods import optimiser_factory
+
+if TYPE_CHECKING:
+    from usea.optimisers.result import Result
+
+
+class Campaign:
+    """An ask/tell optimiser whose whole state is its journal. Opened again, it goes on as if it had never closed.
+
+    >>> with Campaign([(0, 1)] * 2, "lab.csv", seed=1) as campaign:
+    ...     X = campaign.ask(3)
+    >>> with Campaign([(0, 1)] * 2, "lab.csv") as campaign:  # days later
+    ...     campaign.tell(campaign.pending[:2], [0.3, 0.7])
+    ...     len(campaign.pending), campaign.result().fun
+    (1, 0.3)
+
+    While it is closed, values may also be typed into the journal's pending rows. The arguments are those of `minimize`.
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        journal: str | os.PathLike[str],
+        seed: int | None = None,
+        method: str | None = None,
+        *,
+        integrality: Any = None,
+        names: Sequence[str] | None = None,
+        constraints: Any = None,
+        n_constraints: int = 0,
+        n_equalities: int = 0,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+        noisy: bool = False,
+        maximize: bool = False,
+        x0: Any = None,
+        initial: Any = None,
+        initial_column: str | None = None,
+        name: str = "",
+        retry_failed: bool = False,
+        **options: Any,
+    ) -> None:
+        self._space = parse_space(bounds, integrality, names)
+        task = Task.parse(self._space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
+        factory = optimiser_factory(task, method, options, Campaign)
+        known = load_initial(initial, self._space, task.limits, initial_column)
+        self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name, maximize=maximize)
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let other programs have the journal. Nothing is lost without this: every call has written its part."""
+        self._closed = True
+        self._ledger.close()
+
+    @property
+    def pending(self) -> Any:
+        """The points that were asked for and have no value yet, in the form that `ask` gives."""
+        return self._for_user(self._ledger.pending)
+
+    def ask(self, k: int = 1) -> Any:
+        """`k` new points, as the rows of an array or, for a dict of variables, as a list of dicts."""
+        self._check_open()
+        asked = self._ledger.ask(k)
+        self._ledger.save(asked)
+        return self._for_user(asked)
+
+    def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
+        """Report values, in any order, for pending points or any others. A point may come back rounded."""
+        self._check_open()
+        points, items = self._recognise(X)
+        values, G = read_results(self._ledger.task, y, constraints, len(points))
+        results = []
+        for x, item, f, g in zip(points, items, values.tolist(), G, strict=True):
+            item = item or self._ledger.open(x)
+            item.x = x
+            results.append((item, Outcome(f, g, note="" if math.isfinite(f) else "told as failed")))
+        self._ledger.finish(results)
+
+    def cancel(self, X: Any) -> None:
+        """Give up pending points."""
+        self._check_open()
+        self._ledger.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
+
+    def result(self) -> "Result":
+        """As that of `minimize`, without a status or a message."""
+        from . import results
+
+        return results.with_history(self._ledger)
+
+    def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:
+        """The points, checked, and the pending evaluation that each belongs to."""
+        points, waiting = read_points(self._space, X), self._ledger.pending
+        items: list[Evaluation | None] = []
+        for x in points:
+            match = original(self._space, x, np.array([item.x for item in waiting]))
+            items.append(None if match is None else waiting.pop(match))
+            if item := items[-1]:
+                x[:] = restored(self._space, x, item.x)
+        return within(self._space, points), items
+
+    def _for_user(self, items: Sequence[Evaluation]) -> Any:
+        if self._space.by_name:
+            return [self._space.to_dict(item.x) for item in items]
+        return np.array([item.x for item in items]).reshape(len(items), len(self._space.names))
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("this Campaign is closed; make a new one on its journal")

@@ -1,0 +1,32 @@
+"""The optimisers that `method=` names, and their options."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from usea.optimisers.base import Optimiser
+from usea.optimisers.plus.optimiser import USEAPlus
+from usea.optimisers.task import Task
+from usea.optimisers.usea import USEA
+from usea.shared.checks import check_choice, unknown
+
+METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": USEA}
+Factory = Callable[[Any], Optimiser]  # of a seed
+
+
+def optimiser_factory(task: Task, method: str | None, options: dict[str, Any], caller: Callable[..., Any]) -> Factory:
+    """`options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays."""
+    method = method or ("usea" if {"operator", "surrogate"} & options.keys() else "usea_plus")
+    check_choice("method", method, METHODS)
+    for key in options:
+        if key not in _keywords(METHODS[method]):
+            for other in (name for name in METHODS if key in _keywords(METHODS[name])):
+                raise TypeError(f"{key} is an option of method={other!r}, and the method is {method!r}")
+            known = dict.fromkeys([*_keywords(caller), *_keywords(METHODS[method])])
+            raise TypeError(f"{caller.__name__}: {unknown('keyword', key, known)}")
+    return lambda seed: METHODS[method](task.with_arrays(), seed=seed, **options)
+
+
+def _keywords(function: Callable[..., Any]) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [parameter.name for parameter in parameters if parameter.kind is not parameter.VAR_KEYWORD]

@@ -1,0 +1,135 @@
+"""What a journal says of its problem, and how that differs from the problem that is to continue it."""
+
+import dataclasses
+import hashlib
+import json
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from usea.shared.text import one_line
+from usea.shared.words import counted, listed
+from usea.space.box import Space
+from usea.space.limits import Limit, Limits
+from usea.space.variables import Choice, Integer, Real, Variable
+
+
+@dataclass(frozen=True)
+class Setup:
+    space: Space
+    limits: Limits = field(default_factory=Limits)
+    name: str = ""
+    maximize: bool = False
+    noisy: bool = False
+    objective: str = ""  # which of a program's outputs is the value
+    initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
+    inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
+
+    @property
+    def problem(self) -> str:
+        """A digest of the variables' names, bounds and integer marks, and then the name."""
+        space = self.space
+        marks = [isinstance(variable, Integer) for variable in space.variables]
+        variables = sorted(zip(space.names, space.lower.tolist(), space.upper.tolist(), marks, strict=True))
+        return f"p{digest(json.dumps(variables).encode())} {one_line(self.name)}".strip()
+
+    def to_json(self) -> str:
+        content = {
+            "variables": dict(zip(self.space.names, map(_described, self.space.variables), strict=True)),
+            "constraints": {limit.name: [_finite(limit.lower), _finite(limit.upper)] for limit in self.limits.each},
+            "maximize": bool(self.maximize),
+            "noisy": bool(self.noisy),
+            "objective": self.objective,
+            "initial": self.initial if self.initial[0] else None,
+            "inputs": self.inputs,
+        }
+        return json.dumps({key: value for key, value in content.items() if value}, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Setup":
+        try:
+            content = json.loads(text)
+            variables = content["variables"]
+            limits = [
+                Limit(name, -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper))
+                for name, (lower, upper) in content.get("constraints", {}).items()
+            ]
+            count, mark = content.get("initial", (0, ""))
+            return cls(
+                Space(tuple(map(_variable, variables.values())), tuple(variables)),
+                Limits(tuple(limits)),
+                maximize=bool(content.get("maximize")),
+                noisy=bool(content.get("noisy")),
+                objective=str(content.get("objective", "")),
+                initial=(int(count), str(mark)),
+                inputs=dict(content.get("inputs", {})),
+            )
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            raise ValueError("its setup is damaged; empty that cell to go on without it") from None
+
+    def conflict(self, old: "Setup") -> str:
+        """Why the journal of `old` cannot be continued as this problem, or nothing."""
+        if old.maximize != self.maximize:
+            return "maximises, and this run minimises" if old.maximize else "minimises, and this run maximises"
+        if old.objective != self.objective:
+            theirs, ours = (setup.objective or "the last line" for setup in (old, self))
+            return f"takes {theirs} for the value, and this run {ours}"
+        if set(old.limits.names) != set(self.limits.names):
+            theirs, ours = (listed(setup.limits.names) or "none" for setup in (old, self))
+            return f"has the constraints {theirs}, and this run {ours}"
+        for name, before, now in self._pairs(old):
+            if type(before) is not type(now):
+                return f"has {name} as {before}, and this run as {now}"
+        return ""
+
+    def changes(self, old: "Setup") -> list[str]:
+        """What else is not as it was. None of it makes the journal's values wrong, as far as USEA can see."""
+        found = []
+        for name, before, now in self._pairs(old):
+            if _described(before) != _described(now):
+                found.append(f"{name} was {before}{_scale(before)} and is now {now}{_scale(now)}")
+        limits = {limit.name: limit for limit in old.limits.each}
+        found += [f"{limits[now.name]} is now {now}" for now in self.limits.each if limits.get(now.name, now) != now]
+        if old.noisy != self.noisy:
+            found.append("it was run as noisy" if old.noisy else "it was not run as noisy")
+        if old.initial[0] and old.initial != self.initial:
+            present = "other ones" if self.initial[0] else "none; pass them again"
+            found.append(f"it began from {counted(old.initial[0], 'initial evaluation')}, and this run has {present}")
+        found += [f"{name} has changed" for name, mark in self.inputs.items() if old.inputs.get(name, mark) != mark]
+        return found
+
+    def remembering(self, old: "Setup") -> "Setup":
+        """A warm start that was left out stays on record, so that every later run is reminded of it."""
+        return self if self.initial[0] else dataclasses.replace(self, initial=old.initial)
+
+    def _pairs(self, old: "Setup") -> list[tuple[str, Variable, Variable]]:
+        before = dict(zip(old.space.names, old.space.variables, strict=True))
+        pairs = zip(self.space.names, self.space.variables, strict=True)
+        return [(name, before[name], now) for name, now in pairs if name in before]
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:10]
+
+
+def _scale(variable: Variable) -> str:
+    return " on a log scale" if getattr(variable, "log", False) else ""
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _described(variable: Variable) -> dict[str, Any]:
+    if isinstance(variable, Choice):
+        return {"options": variable.labels}
+    marks = {"integer": isinstance(variable, Integer), "log": bool(variable.log), "step": getattr(variable, "step", 0)}
+    return {"bounds": [variable.lower, variable.upper]} | {key: value for key, value in marks.items() if value}
+
+
+def _variable(content: dict[str, Any]) -> Variable:
+    if "options" in content:
+        return Choice(content["options"])
+    if content.get("integer"):
+        return Integer(*content["bounds"], log=content.get("log", False))
+    return Real(*content["bounds"], log=content.get("log", False), step=content.get("step"))

@@ -1,0 +1,1 @@
+"""USEA+ behind other libraries' interfaces. Internal: users import these from `usea`."""

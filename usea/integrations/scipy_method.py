@@ -1,0 +1,81 @@
+"""A method for `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from usea.driving.minimize import minimize
+from usea.shared.checks import InputWarning
+from usea.shared.types import Array
+from usea.space.box import Space
+from usea.space.parsing import parse_space
+from usea.space.region import Region
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+BUDGET_NAMES = ("budget", "maxfev", "maxfun", "maxiter")  # one iteration is one evaluation
+UNUSED = ("jac", "hess", "hessp", "tol")
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: Array,
+    args: tuple[Any, ...] = (),
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., Any] | None = None,
+    disp: bool = False,
+    **options: Any,
+) -> "OptimizeResult":
+    """Pass this as `method` to `scipy.optimize.minimize`, with finite `bounds`.
+
+    >>> from scipy.optimize import minimize
+    >>> settings = {"method": scipy_method, "bounds": [(-5, 5)] * 2, "options": {"maxfev": 40, "seed": 1}}
+    >>> found = minimize(lambda x: (x**2).sum(), [2, 3], **settings)
+    >>> found.nfev, found.fun < 1e-3
+    (40, True)
+
+    `x0` is evaluated first, and `constraints` are taken to be cheap: no evaluated point breaks one. `options` has the
+    budget as `maxfev`, and any other argument of `usea.minimize`, such as `seed`, `journal` or `workers`.
+    """
+    if bounds is None:
+        raise ValueError("USEA searches a box, so it needs finite bounds for every variable")
+    if hasattr(bounds, "lb"):
+        bounds = np.column_stack([np.broadcast_to(side, np.shape(x0)) for side in (bounds.lb, bounds.ub)])
+    if unused := [name for name in UNUSED if options.pop(name, None) is not None]:
+        warnings.warn(f"USEA does not use {' and '.join(unused)}; the budget ends a run", InputWarning, stacklevel=3)
+    budgets = [value for name in BUDGET_NAMES if (value := options.pop(name, None)) is not None]
+    if budgets:
+        options["budget"] = min(budgets)
+
+    space = parse_space(bounds, options.pop("integrality", None), options.pop("names", None))
+    region = Region.parse(space, constraints)
+    options.setdefault("progress", disp)
+    start = _start(np.array(x0, float, ndmin=2), space, region)
+    result = minimize(fun, space, args=args, constraints=region, x0=start, callback=_adapted(callback), **options)
+    result.update(nit=result.nfev)
+    return result
+
+
+def _start(x0: Array, space: Space, region: Region | None) -> Array | None:
+    """scipy's methods take a start outside the bounds and the constraints, so it is moved inside."""
+    if x0.shape[1] != len(space.names):
+        raise ValueError(f"x0 has {x0.shape[1]} values and bounds {len(space.names)}")
+    x0 = space.nearest(x0)
+    if region is None or region.contains(x0)[0]:
+        return x0
+    repaired = region.repair(space.to_unit(x0), np.random.default_rng(0))
+    return space.from_unit(repaired) if len(repaired) else None
+
+
+def _adapted(callback: Callable[..., Any] | None) -> Callable[["OptimizeResult"], Any] | None:
+    """scipy passes the result to a callback whose one parameter is `intermediate_result`, and else the point."""
+    if callback is None:
+        return None
+    if list(inspect.signature(callback).parameters) == ["intermediate_result"]:
+        return lambda result: callback(intermediate_result=result)
+    return lambda result: callback(result.x)

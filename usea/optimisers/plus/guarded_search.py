@@ -1,0 +1,88 @@
+"""The search for problems with constraints or noise, where the lowest values are not simply the best points."""
+
+from collections import deque
+from collections.abc import Collection
+
+import numpy as np
+
+from usea.operators import Population
+from usea.optimisers.belief import TRAINING, believed_order
+from usea.optimisers.task import Task
+from usea.shared.types import Array
+
+from .constrained_newton import ConstrainedNewton
+from .constraint_models import ConstraintModels
+from .moves import Newton, Probes
+from .search import GAP_RANK, Proposal, Search, Standing
+
+SETTLING = 25  # steps over which the movement of the best point is measured
+PROBE_SHARE = 0.7
+
+
+class GuardedSearch(Search):
+    """Its models learn from the points nearest to the best one, whatever their values.
+
+    The best values alone would leave out the infeasible side of a constraint, and the unlucky half of the noise.
+    """
+
+    def __init__(self, task: Task, without: Collection[str]) -> None:
+        self.constraints = ConstraintModels(task.limits, task.space.dim)
+        super().__init__(task, without)
+        self._centres: deque[Array] = deque(maxlen=SETTLING)
+        self._believed: int | None = None  # under noise, the row that the last model took for the best
+
+    def refresh(self, training_size: int) -> tuple[Population, Standing]:
+        if self.fitted != len(self.archive.succeeded):
+            self._state = self._refit(training_size)
+            self.fitted = len(self.archive.succeeded)
+        return self._state
+
+    def scores(self, U: Array, optimism: float) -> list[Array]:
+        return [*super().scores(U, optimism), self.constraints.violation(U)]
+
+    def urgent_move(self, rng: np.random.Generator) -> int | None:
+        """Mostly probes, once the best point has stopped outrunning the noise."""
+        probes = self.moves[-1]
+        if not isinstance(probes, Probes) or len(self._centres) < SETTLING:
+            return None
+        travelled = np.sqrt(((self._centres[-1] - self._centres[0]) ** 2).mean())
+        if travelled < probes.length(self.model) and rng.random() < PROBE_SHARE:
+            return len(self.moves) - 1
+        return None
+
+    def _refit(self, training_size: int) -> tuple[Population, Standing]:
+        archive = self.archive
+        row = int(archive.best_rows(1)[0]) if self._believed is None else self._believed
+        rows = archive.nearest_rows(row, max(training_size, TRAINING) if self.task.noisy else training_size)
+        self.model.fit_unsorted(archive.U[rows], archive.y[rows])
+        self.constraints.fit(archive.U[rows[:training_size]], archive.G[rows[:training_size]])
+
+        self._centres.append(self.model.centre)
+        best = archive.best(training_size)
+        value = float(archive.y[row])
+        values = archive.y[archive.feasible[: GAP_RANK + 1]]
+        if self.task.noisy and archive.feasible:
+            order = believed_order(self.model, archive, rows)
+            self._believed = int(order[0])
+            value = float(self.model.in_units(self.model.predict(archive.U[[row]]))[0])
+            if len(order) > GAP_RANK:
+                best = Population(archive.U[order], self.model.predict(archive.U[order]))
+        gap = float(np.ptp(0.5 * values)) if len(values) else 0.0
+        return best, Standing(archive.U[row], value, gap, archive.G[row])
+
+    def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
+        limits = self.task.limits
+        feasible = bool(limits.met(g))
+        if isinstance(self.moves[proposal.move], Newton):
+            self.constraints.adapt(feasible)
+        if limits.met(proposal.standing.g):
+            return super()._reward(proposal, value, g) if feasible else None
+        before, after = limits.violation(np.vstack([self.archive.G[self.archive.succeeded], proposal.standing.g, g]))[
+            -2:
+        ]
+        return float(1 - after / before) if after < before else None
+
+    def _make_newton(self) -> Newton:
+        if len(self.task.limits) or self.task.region:
+            return ConstrainedNewton(self.constraints, self.task.region)
+        return Newton()

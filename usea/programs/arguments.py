@@ -1,0 +1,113 @@
+"""The options of `usea-minimize`, from the command line and from a YAML file."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from usea.driving.methods import METHODS
+from usea.shared.version import __version__
+from usea.space.limits import EQUALITY_TOLERANCE
+
+from .config import as_arguments
+
+EPILOG = """\
+Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing
+number is a failed evaluation. No shell is involved.
+
+examples:
+  usea-minimize --var length=1:5 --var angle=-30:30 --budget 200 --journal run.csv --workers 4 \\
+      -- ./simulate --length {length} --angle {angle}
+  usea-minimize --var w=0.5:3 --var rate=1e-6:1:log --var kind=oak,steel --template deck.in \\
+      --objective mass --constraint 'stress<=2' --journal run.csv -- ./solver deck.in
+  usea-minimize --config study.yaml
+  usea-minimize --var heat=20:80:step=5 --var salt=0:3 --journal lab.csv --suggest 4"""
+
+
+def parse_arguments(argv: list[str]) -> argparse.Namespace:
+    """Besides the options, the result has `command` and `base`, the folder from which the command is meant."""
+    split = argv.index("--") if "--" in argv else len(argv)
+    parser = _parser()
+    options, command, base = argv[:split], argv[split + 1 :], Path.cwd()
+    if config := parser.parse_known_args(options)[0].config:
+        from_file, file_command = as_arguments(config, parser)
+        options = [*from_file, *options]
+        if not command:
+            command = file_command
+            base = config.absolute().parent
+    arguments, stray = parser.parse_known_args(options)
+    if stray or not (command or arguments.suggest is not None):
+        cause = f"unknown argument {stray[0]}; " if stray else ""
+        raise ValueError(f"{cause}the program goes after --, as in: usea-minimize --var x=0:1 -- ./simulate {{x}}")
+    arguments.command = command
+    arguments.base = base
+    return arguments
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "usea-minimize",
+        usage="usea-minimize [options] -- COMMAND [ARGUMENT ...]",
+        description="Find the inputs for which a program gives the smallest value.",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    many = {"action": "append", "default": []}
+    parser.add_argument(
+        "--config", type=Path, metavar="FILE", help="a YAML file with any of these options and the command"
+    )
+    parser.add_argument("--version", action="version", version=f"usea {__version__}")
+
+    add: Any = parser.add_argument_group("the problem (options marked * may be repeated)").add_argument
+    add(
+        "--var",
+        **many,
+        metavar="NAME=LOWER:UPPER",
+        help="* a variable; add :int, :log or :step=SIZE, or write NAME=A,B,C",
+    )
+    add(
+        "--vars", type=Path, metavar="FILE", help="a table of variables: name, lower, upper; type, step, scale, options"
+    )
+    add("--require", **many, metavar="RULE", help="* a rule that no evaluated point breaks, as 'inner < outer'")
+    add("--objective", metavar="NAME", help="the output to minimise (default: the last line)")
+    add("--constraint", **many, metavar="LIMIT", help="* a limit on an output, as 'stress<=200' or 'flow==3'")
+    add("--equality-tolerance", type=float, default=EQUALITY_TOLERANCE, metavar="SIZE", help="for == (default: 1e-4)")
+    add("--maximize", action="store_true", help="seek the largest value")
+    add("--noisy", action="store_true", help="the same point can give other values")
+    add("--x0", **many, metavar="NAME=VALUE,…", help="* a guess, evaluated first")
+
+    add = parser.add_argument_group("the program").add_argument
+    add("--template", **many, type=Path, metavar="FILE", help="* an input file with {name} or {name:.3f} in it")
+    add("--copy", **many, type=Path, metavar="PATH", help="* a file or folder to copy into each evaluation's folder")
+    add("--workdir", type=Path, metavar="DIR", help="give each evaluation a folder in here (default: cases, if needed)")
+    add("--keep", choices=["all", "best"], default="all", help="best: keep only the best and the failed folders")
+    add("--result", metavar="FILE", help="read the outputs from this file of the evaluation's folder")
+    add("--pattern", **many, metavar="NAME=REGEX", help="* find an output by a regular expression with one (group)")
+    add("--workers", type=int, default=1, metavar="N", help="programs at a time (default: 1; -1: one a core)")
+    add("--timeout", type=float, metavar="SECONDS", help="kill an evaluation, with all that it started, after this")
+    add("--suggest", type=int, metavar="K", help="run no program: keep K points in the journal, to fill in by hand")
+
+    add = parser.add_argument_group("the run").add_argument
+    add("--budget", type=int, default=500, metavar="N", help="evaluations in all (default: 500)")
+    add("--target", type=float, metavar="VALUE", help="stop at a feasible value as good as this")
+    add("--max-seconds", type=float, metavar="SECONDS", help="start no evaluation after this")
+    add("--journal", type=Path, metavar="FILE", help="a CSV that gets every evaluation; the same command resumes")
+    add("--name", help="the problem's name in the journal (default: the command)")
+    add("--initial", **many, type=Path, metavar="FILE", help="* a table of earlier evaluations, CSV or .xlsx")
+    add("--initial-column", metavar="TITLE", help="its column of values (default: the objective's name, or f)")
+    add("--method", choices=list(METHODS), default="usea_plus", help="the optimiser (default: %(default)s)")
+    add("--seed", type=int, help="make a serial run repeatable")
+    add("--give-up", type=int, default=5, metavar="N", help="stop if the first N all fail (default: 5; 0: never)")
+    add(
+        "--outage-after",
+        type=int,
+        default=5,
+        metavar="N",
+        help="after N failures in a row, check that the best point still works, and stop if not (default: 5; 0: never)",
+    )
+    add("--retry-failed", action="store_true", help="evaluate the journal's failed points again")
+
+    add = parser.add_argument_group("what is shown").add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--plot", type=Path, metavar="FILE", help="draw the convergence (.png, .pdf or .svg)")
+    add("--quiet", action="store_true", help="show no progress")
+    return parser

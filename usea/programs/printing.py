@@ -1,0 +1,59 @@
+"""What `usea-minimize` prints at its end."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from usea.driving.ledger import Ledger
+from usea.files.evaluation import Evaluation
+from usea.shared.shell import say
+from usea.shared.words import counted, listed
+
+from .program import FOLDER
+
+if TYPE_CHECKING:
+    from usea.optimisers.result import Result
+
+
+def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str, Any] | None = None) -> None:
+    """`more` is added to the JSON."""
+    limits, best = ledger.task.limits, ledger.best()
+    folder = best.evaluation.outcome.extras.get(FOLDER) if best else None
+    if as_json:
+        content = {"x": result.x if best else None, "fun": result.fun if best else None}
+        content |= {key: result[key] for key in ("nfev", "nfail", "success", "message")}
+        if len(limits):
+            values = dict(zip(limits.names, result.constraints.tolist(), strict=True)) if best else None
+            content |= {"feasible": result.feasible, "constraints": values}
+        if ledger.task.noisy:
+            content["fun_error"] = result.fun_error if math.isfinite(result.fun_error) else None
+        if folder:
+            content[FOLDER] = folder
+        print(json.dumps(content | (more or {})))
+        return
+
+    summary = f"{result.message} {result.nfev} evaluations, {result.nfail} failed."
+    if best is None:
+        say(summary)
+        return
+    title = "best value" if result.get("feasible", True) else "value at the nearest point, which is infeasible"
+    error = f" ± {result.fun_error:.2g} (standard error)" if ledger.task.noisy else ""
+    print(f"{summary}\n{title}: {result.fun!r}{error}")
+    for name, value in result.x.items():
+        print(f"  {name} = {value}")
+    for limit, value in zip(limits.each, best.evaluation.outcome.g.tolist(), strict=True):
+        print(f"{limit}: {value:.8g}{'' if limit.lower <= value <= limit.upper else ' (not met)'}")
+    if folder:
+        print(f"its files: {folder}")
+
+
+def print_suggestions(pending: Sequence[Evaluation], ledger: Ledger, journal: str) -> None:
+    if not pending:
+        return
+    columns = listed(["f", *ledger.task.limits.names])
+    print(f"{counted(len(pending), 'point')} to try. Fill in {columns} in {journal}, and run this command again:")
+    for item in pending:
+        values = ledger.task.space.to_dict(item.x).items()
+        shown = (f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values)
+        print(f"  {item.number}: {', '.join(shown)}")

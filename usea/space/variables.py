@@ -1,0 +1,147 @@
+"""The kinds of variable. The library, the commands, the journal and the harness all describe one with these."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from usea.shared.checks import check_flag
+from usea.shared.text import fold, one_line, parse_number
+
+MAX_OPTIONS = 200  # each option is an axis of the search
+
+
+@dataclass(frozen=True)
+class Real:
+    """A number from `lower` to `upper`.
+
+    `log` searches its logarithm, for a range that spans decades. `step` allows only lower, lower + step, and so on.
+    """
+
+    lower: float
+    upper: float
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+
+    def __post_init__(self) -> None:
+        lower, upper = _checked_bounds(self.lower, self.upper, self.log)
+        if self.step is not None:
+            if isinstance(self.step, str | bool) or not 0 < float(self.step) < math.inf:
+                raise ValueError(f"step must be a positive number, got {self.step!r}")
+            # In decimals, where 0.3 is three steps of 0.1.
+            start, end, step = (Decimal(repr(float(value))) for value in (lower, upper, self.step))
+            upper = float(start + math.floor((end - start) / step + Decimal("1e-9")) * step)
+            object.__setattr__(self, "step", float(self.step))
+        object.__setattr__(self, "lower", lower)
+        object.__setattr__(self, "upper", upper)
+
+    def __str__(self) -> str:
+        steps = f" in steps of {self.step:.15g}" if self.step else ""
+        return f"a number from {self.lower:.15g} to {self.upper:.15g}{steps}"
+
+    def value(self, number: float) -> float:
+        return float(number)
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A whole number from `lower` to `upper`, both included. `log` searches its logarithm."""
+
+    lower: int
+    upper: int
+    _: KW_ONLY
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        lower, upper = _checked_bounds(self.lower, self.upper, self.log)
+        if math.ceil(lower) > math.floor(upper):
+            raise ValueError(f"there is no integer from {lower} to {upper}")
+        object.__setattr__(self, "lower", math.ceil(lower))
+        object.__setattr__(self, "upper", math.floor(upper))
+
+    def __str__(self) -> str:
+        return f"a whole number from {self.lower:.15g} to {self.upper:.15g}"
+
+    def value(self, number: float) -> int:
+        return int(number)
+
+
+@dataclass(frozen=True, init=False)
+class Choice:
+    """One of some `options`, which have no order. They may be any objects whose names or texts differ.
+
+    Inside USEA an option is its index, and in files it is its label: its text, or a function's or class's name.
+    """
+
+    options: tuple[Any, ...]
+
+    def __init__(self, options: Iterable[Any]) -> None:
+        if isinstance(options, str | bytes) or not isinstance(options, Iterable):
+            raise ValueError(f"Choice takes a list of options, got {options!r}")
+        if isinstance(options, set | frozenset):  # whose order changes from one process to the next
+            options = sorted(options, key=label_of)
+        object.__setattr__(self, "options", tuple(options))
+        if not 1 <= len(self.options) <= MAX_OPTIONS:
+            raise ValueError(f"a Choice takes 1 to {MAX_OPTIONS} options, got {len(self.options):,}")
+        for i, label in enumerate(self.labels):
+            if label in self.labels[:i]:
+                raise ValueError(f"two options are written {label!r}")
+
+    def __str__(self) -> str:
+        return f"one of {', '.join(self.labels)}"
+
+    @property
+    def lower(self) -> int:
+        return 0
+
+    @property
+    def upper(self) -> int:
+        return len(self.options) - 1
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [label_of(option) for option in self.options]
+
+    def value(self, number: float) -> Any:
+        """None for an index that is no option, as a journal's row has after its option was dropped."""
+        return self.options[int(number)] if 0 <= number <= self.upper else None
+
+    def index(self, option: Any) -> int | None:
+        """Of an option or its label. A spreadsheet may have changed the letter case, or how a number is written."""
+        label = label_of(option)
+        if label in self.labels:
+            return self.labels.index(label)
+        alike = [i for i, known in enumerate(self.labels) if _meaning(known) == _meaning(label)]
+        return alike[0] if len(alike) == 1 else None
+
+
+Variable = Real | Integer | Choice
+
+
+def label_of(option: Any) -> str:
+    return one_line(str(getattr(option, "__name__", option)))
+
+
+def _meaning(label: str) -> str | float:
+    try:
+        return parse_number(label.replace(",", "."))
+    except ValueError:
+        return fold(label)
+
+
+def _checked_bounds(lower: Any, upper: Any, log: bool) -> tuple[float, float]:
+    check_flag("log", log)
+    try:
+        lower, upper = float(lower), float(upper)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"bounds must be a (lower, upper) pair of numbers, got {(lower, upper)!r}") from None
+    if not math.isfinite(upper - lower):
+        raise ValueError(f"bounds and their distance must be finite, got ({lower}, {upper})")
+    if lower > upper:
+        raise ValueError(f"the lower bound {lower} is above the upper bound {upper}")
+    if log and lower <= 0:
+        raise ValueError(f"a log scale needs a lower bound above 0, got {lower}")
+    return lower, upper
