@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from usea.shared.checks import check_flag, require
-from usea.shared.distances import squared_distances
 from usea.shared.types import Array, Objective
 
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
@@ -77,21 +76,25 @@ def _shared_distances() -> Iterator[None]:
     models, acquisition = (
         require(f"soogo.{name}", "peers") for name in ("model.rbf", "acquisition.weighted_acquisition")
     )
-    predict = models.RbfModel.__call__
-    nearest: list[Array] = []  # for each candidate of the last prediction, the distance to the nearest known point
+    nearest = np.empty(0)  # for each candidate of the last prediction, the distance to the nearest known point
 
-    def distances(A: Array, B: Array) -> Array:
-        squares = squared_distances(A - A[0], B - A[0])
-        nearest.append(np.sqrt(squares.min(axis=1)))
-        return np.sqrt(squares, out=squares)
-
-    def predict_in_chunks(model: Any, X: Array) -> Array:
-        nearest.clear()
-        with replaced(models, "cdist", distances):
-            return np.concatenate([predict(model, X[start : start + CHUNK]) for start in range(0, len(X), CHUNK)])
+    def predict(model: Any, X: Array) -> Array:
+        """The library's cubic RBF, in chunks. Each chunk's squared distances are one matrix product."""
+        nonlocal nearest
+        known, offsets = model.X - X[0], X - X[0]
+        left = np.column_stack([offsets, np.vecdot(offsets, offsets), np.ones(len(X))])
+        right = np.vstack([-2 * known.T, np.ones(len(known)), np.vecdot(known, known)])
+        weights, tail = np.split(model._coef[: len(known) + model.polynomial_tail_size()], [len(known)])
+        values, nearest = model.polynomial_tail(X) @ tail, np.empty(len(X))
+        for rows in (slice(start, start + CHUNK) for start in range(0, len(X), CHUNK)):
+            squares = np.abs(left[rows] @ right)
+            distances = np.sqrt(squares)
+            nearest[rows] = distances.min(axis=1)
+            values[rows] += np.multiply(squares, distances, out=squares) @ weights
+        return values
 
     def remembered(A: Array, B: Array) -> Array:
-        return np.concatenate(nearest)[:, None]  # the score needs no other
+        return nearest[:, None]  # the score needs no other
 
-    with replaced(models.RbfModel, "__call__", predict_in_chunks), replaced(acquisition, "cdist", remembered):
+    with replaced(models.RbfModel, "__call__", predict), replaced(acquisition, "cdist", remembered):
         yield

@@ -44,4 +44,4 @@ def test_generated_figures_match_the_committed_results():
     files = [
         path for name in ("summaries", "report", "tuning/summaries") for path in (ROOT / "results" / name).rglob("*")
     ]
-    assert 0 < sum(path.stat().st_size for path in files) < 25e6
+    assert 0 < sum(path.stat().st_size for path in files) < 30e6

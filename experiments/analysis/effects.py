@@ -10,6 +10,10 @@ from usea.surrogates.matern import Kernel, Posterior, log_likelihood
 ORDER = 2.5
 MOST_POINTS = 400
 FOLDS = 5
+# The logarithm is tried if the smallest value is this share of the largest. Below that the values are nearing 0, and
+# their logarithm is a spike at the best point which says nothing of the box.
+LOGARITHM_RANGE = (1e-5, 0.1)
+GOOD_ENOUGH = 0.98  # the share of the variance that, once predicted, leaves no reason to try it
 SOBOL_POINTS = 1024
 LENGTHS, AMPLITUDES, NOISES = (0.03, 300.0), (0.01, 1e4), (1e-6, 10.0)
 FIT_ITERATIONS = 60
@@ -24,25 +28,26 @@ class Effects:
         self._U = space.to_unit(X[rows])
         self._size = np.abs(y).max()  # divided out first, so that the squares of huge values stay finite
         values = y[rows] / self._size
-        self._level = values.mean()
-        self._spread = values.std() or 1.0
-        self._target = (values - self._level) / self._spread
-        self._kernel = _fit(self._U, self._target)
-        self._posterior = Posterior(self._U, self._target, self._kernel)
+        fits = [_Fit(self._U, values, logarithmic=False)]
+        if LOGARITHM_RANGE[0] < values.min() < LOGARITHM_RANGE[1] and fits[0].explained < GOOD_ENOUGH:
+            fits.append(_Fit(self._U, values, logarithmic=True))
+        self._fit = max(fits, key=lambda fit: fit.explained)
+        self._posterior = Posterior(self._U, self._fit.target, self._fit.kernel)
 
-    def predict(self, X: Array) -> tuple[Array, Array]:
-        """The mean and the standard deviation, in the values' units."""
+    @property
+    def logarithmic(self) -> bool:
+        """Whether it models the logarithm of the value, which it does where that predicts better."""
+        return self._fit.logarithmic
+
+    def predict(self, X: Array, deviations: float = 1.0) -> Array:
+        """Three rows, in the values' units: so many standard deviations below the prediction, itself, and above."""
         mean, variance = self._posterior.predict(self._space.to_unit(X))
-        return self._size * (self._level + self._spread * mean), self._size * self._spread * np.sqrt(variance)
+        band = self._fit.level + self._fit.spread * (mean + np.outer([-deviations, 0, deviations], np.sqrt(variance)))
+        return self._size * (np.exp(band) if self.logarithmic else band)
 
     def explained(self) -> float:
-        """The share of the values' variance that it predicts for points that it has not seen."""
-        errors = np.empty(len(self._target))
-        for fold in range(FOLDS):
-            held_out = np.arange(len(errors)) % FOLDS == fold
-            rest = Posterior(self._U[~held_out], self._target[~held_out], self._kernel)
-            errors[held_out] = rest.predict(self._U[held_out])[0] - self._target[held_out]
-        return float(1 - (errors**2).mean())
+        """The share of the variance that it predicts for points that it has not seen."""
+        return self._fit.explained
 
     def importances(self) -> Array:
         """Total Sobol indices over the whole box, by Jansen's (1999) estimator.
@@ -68,7 +73,24 @@ class Effects:
         return shares / (np.append(base, mean(second)).var() or 1.0)
 
 
-def _fit(U: Array, target: Array) -> Kernel:
+class _Fit:
+    def __init__(self, U: Array, values: Array, logarithmic: bool) -> None:
+        self.logarithmic = logarithmic
+        modelled = np.log(values) if logarithmic else values
+        self.level = modelled.mean()
+        self.spread = modelled.std() or 1.0
+        self.target = (modelled - self.level) / self.spread
+        self.kernel = _most_likely_kernel(U, self.target)
+
+        errors = np.empty(len(U))
+        for fold in range(FOLDS):
+            held_out = np.arange(len(U)) % FOLDS == fold
+            rest = Posterior(U[~held_out], self.target[~held_out], self.kernel)
+            errors[held_out] = rest.predict(U[held_out])[0] - self.target[held_out]
+        self.explained = float(1 - (errors**2).mean())
+
+
+def _most_likely_kernel(U: Array, target: Array) -> Kernel:
     def kernel(logs: Array) -> Kernel:
         return Kernel(ORDER, np.exp(logs[:-2]), np.exp(logs[-2]), np.exp(logs[-1]))
 

@@ -80,7 +80,7 @@ class OneRun:
         if self.repeats:
             return len(self.usable) - 1
         if self.setup.noisy and self.effects:
-            return self._lowest(self.effects.predict(self.X)[0])
+            return self._lowest(self.effects.predict(self.X)[1])
         return self._lowest(self.y)
 
     @cached_property
@@ -96,8 +96,8 @@ class OneRun:
         if len(values) > 1:
             return float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values)))
         if self.setup.noisy and self.effects:
-            mean, deviation = self.effects.predict(self.X[[self.best]])
-            return float(mean[0]), float(deviation[0])
+            low, value, high = self.effects.predict(self.X[[self.best]])[:, 0]
+            return float(value), float(high - low) / 2
         return float(self.y[self.best]), np.nan
 
     def bounds_touched(self) -> dict[int, str]:

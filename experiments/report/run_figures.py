@@ -26,18 +26,16 @@ def slice_along(run: OneRun, effects: Effects, variable: int) -> Figure:
     space, best = run.setup.space, run.X[run.best]
     kind = space.variables[variable]
     X = _line(run, variable)
-    mean, deviation = effects.predict(X)
+    low, mean, high = effects.predict(X, deviations=2)
     figure = Figure((3.1, 2.2), layout="constrained")
     axes = figure.subplots()
     if isinstance(kind, Choice):
-        axes.errorbar(X[:, variable], mean, 2 * deviation, fmt="o", color=plotting.BLUE, capsize=3)
+        axes.errorbar(X[:, variable], mean, [mean - low, high - mean], fmt="o", color=plotting.BLUE, capsize=3)
         labels = [label[:LONGEST_LABEL] for label in kind.labels]
         axes.set_xticks(X[:, variable], labels, rotation=90 if sum(map(len, labels)) > 30 else 0)
         axes.margins(x=0.15)
     else:
-        axes.fill_between(
-            X[:, variable], mean - 2 * deviation, mean + 2 * deviation, color=plotting.BLUE, alpha=0.18, lw=0
-        )
+        axes.fill_between(X[:, variable], low, high, color=plotting.BLUE, alpha=0.18, lw=0)
         axes.plot(X[:, variable], mean, color=plotting.BLUE)
         if kind.log:
             axes.set_xscale("log")
@@ -47,6 +45,8 @@ def slice_along(run: OneRun, effects: Effects, variable: int) -> Figure:
                 axes.set_xticks(ticks := np.geomspace(kind.lower, kind.upper, 3), [f"{tick:.3g}" for tick in ticks])
                 axes.minorticks_off()
     axes.plot(best[variable], run.result()[0], "*", color=plotting.VERMILION, markersize=11, clip_on=False, zorder=3)
+    if effects.logarithmic:
+        plotting.value_axis(axes, np.append(low, high))
     axes.set_xlabel(space.names[variable])
     return figure
 

@@ -108,6 +108,7 @@ def _too_few() -> str:
 def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
     space, shares, explained = run.setup.space, effects.importances(), effects.explained()
     order = space.free[np.argsort(-shares[space.free], kind="stable")].tolist()
+    modelled = "value's logarithm" if effects.logarithmic else "value"
     bars = "".join(
         f"<li><span>{escape(space.names[i])}</span><b>{shares[i]:.0%}</b>"
         f'<i style="width:{min(shares[i], 1):.1%}"></i></li>'
@@ -115,8 +116,9 @@ def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
     )
     yield f'<h2>Which variables matter</h2><ol id="importances">{bars}</ol>'
     yield _note(
-        "The share of the value's variation over the whole box that involves each variable. Shares add up to more than "
-        "100% where variables act together. They come from a model of the evaluations, which predicts "
+        f"The share of the variation of the {modelled} over the whole box that involves each variable. Shares add up "
+        "to more than 100% where variables act together. They come from a model of the evaluations, which "
+        "predicts "
         f"{max(explained, 0):.0%} of the variation at points that it has not seen."
     )
     if explained < TRUSTWORTHY:

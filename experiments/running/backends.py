@@ -104,18 +104,19 @@ def _scale(cluster: Any, jobs: int) -> None:
 
     logging.getLogger("tornado.application").disabled = True  # it would print the same error as a traceback
     for count in range(1, jobs + 1):
-        accepted = list(cluster._created)
+        accepted = set(cluster.worker_spec)
         try:
             cluster.sync(submit, count)
         except Exception as error:
-            # Closing the cluster asserts that every job had started.
-            cluster._created.intersection_update(accepted)
+            # Forget the refused job. Scaling down could cancel another, and closing asserts that all had started.
+            for name in set(cluster.worker_spec) - accepted:
+                del cluster.worker_spec[name]
+                cluster.workers.pop(name, None)
+            cluster._created.intersection_update(cluster.workers.values())
             if count == 1:
                 raise
-            cluster.sync(submit, count - 1)
             cause = str(error).strip().splitlines()[-1]
-            warnings.warn(
-                f"going on with {count - 1} of {jobs} batch jobs; the next was refused: {cause}", stacklevel=1
-            )
+            message = f"going on with {count - 1} of {jobs} batch jobs; the next was refused: {cause}"
+            warnings.warn(message, stacklevel=1)
             return
     logging.getLogger("tornado.application").disabled = False

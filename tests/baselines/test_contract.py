@@ -15,10 +15,12 @@ from usea_baselines import optuna as optuna_baseline
 from usea_baselines import scipy as scipy_baseline
 from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
-from usea_experiments.planning.targets import make_solver
+from usea_experiments.planning.solvers import make_solver
 
 ALGORITHMS = list(Composer().files["algorithm"])
-SLOW = {"hebo": 5, "skopt": 13, "bot": 8}  # a few model steps past the start design in two dimensions
+# Budgets of a few model steps past the start design in two dimensions.
+SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
+SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}
 BOX = np.array([(-5.0, 5.0), (10.0, 11.0)])
 every = pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS])
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -48,7 +50,7 @@ def test_tiny_budgets_and_other_seeds(name):
 
 @every
 def test_a_fixed_variable_changes_nothing_else(name):
-    budget = {"hebo": 4, "skopt": 11, "bot": 6}.get(name, 60)
+    budget = (SLOW | {"hebo": 4, "skopt": 11, "bot": 6}).get(name, 60)
     X = points(name, lambda x: sphere(x[::2]), budget, bounds=np.insert(BOX, 1, 7.0, axis=0))
     assert (X[:, 1] == 7).all() and (X[:, ::2] == points(name, sphere, budget)).all()
 
@@ -56,7 +58,8 @@ def test_a_fixed_variable_changes_nothing_else(name):
 @pytest.mark.xdist_group("hebo")
 def test_the_same_seed_gives_the_same_trace_in_another_process():
     fast = ",".join(name for name in ALGORITHMS if name not in SLOW)
-    for names, budget in [(fast, 107), *SLOW.items()]:
+    by_budget = {budget: ",".join(name for name in SLOW if SLOW[name] == budget) for budget in SLOW.values()}
+    for budget, names in [(107, fast), *by_budget.items()]:
         run("usea", f"algorithm={names}", f"budget={budget}", "problem=ackley", "dim=2", "seeds=[0]", "n_jobs=1")
     stored, problem = traces(), classic("Ackley", 2)
     for name in ALGORITHMS:
@@ -68,7 +71,7 @@ def test_the_same_seed_gives_the_same_trace_in_another_process():
     "name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS if n != "random"]
 )
 def test_better_than_random_search_on_a_sphere(name):
-    dim, budget = (2, 18) if name in SLOW else (5, 250)
+    dim, budget = (2, 30 if name == "bads" else 18) if name in SLOW else (5, 250)
     bounds = np.tile([-5.0, 5.0], (dim, 1))
     chance = ((np.random.default_rng(0).uniform(-5, 5, (300, budget, dim)) - 1) ** 2).sum(axis=2).min(axis=1)
     assert min(map(sphere, points(name, sphere, budget, bounds=bounds))) < np.quantile(chance, 0.2)
@@ -112,10 +115,11 @@ def test_the_run_that_imports_hebo_keeps_its_warnings():
     assert "HEBO found no new point" in run("python", "-c", source).stderr
 
 
-@pytest.mark.parametrize("name", SLOW)
-def test_bo_libraries_are_never_given_a_failed_value(name):
-    with pytest.raises(ValueError, match="cannot use the objective value nan"):
-        points(name, lambda x: np.nan, 2)
+@every
+def test_failed_values_end_no_run(name):
+    values = iter([np.nan, 1.0, -np.inf, 2.0, np.inf])
+    X = points(name, lambda x: next(values, np.nan if x[0] > 3 else sphere(x)))
+    assert len(X) == SLOW.get(name, 107)
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("hebo", "bot", "dycors")])

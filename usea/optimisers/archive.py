@@ -86,15 +86,13 @@ class Archive:
     def best(self, count: int) -> Population:
         """The best points, their values scaled to [0, 1] so that models never meet extreme magnitudes.
 
-        With infeasible points among them, the feasible ones have the lower half of that range and they the upper.
+        An infeasible point's value has its violation added, as a penalty.
         """
         rows = self.best_rows(count)
-        feasible, others = rows[: len(self._feasible_rows)], rows[len(self._feasible_rows) :]
-        if not len(others):
-            return Population(self._U[rows], scaled(self._y[rows]))
-        values = scaled(self._y[feasible]) if len(feasible) else np.empty(0)
-        penalties = 1 + scaled(np.append(0, self.violation(others)))[1:]
-        return Population(self._U[rows], 0.5 * np.concatenate([values, penalties]))
+        values = scaled(self._y[rows])
+        if len(rows) > len(self._feasible_rows):
+            values = scaled(values + self.violation(rows))
+        return Population(self._U[rows], values)
 
     def nearest_rows(self, row: int, count: int) -> Array:
         """That row, and then the successes that lie nearest to it."""

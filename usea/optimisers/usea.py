@@ -31,7 +31,8 @@ class USEA(Optimiser[None]):
     `operator` is "eda", "de", "ga" or an `Operator`. `surrogate` is "rf", "gp", "xgb", "rbf", "sklearn_rf" or any
     regressor with `fit` and `predict`, which is copied. `population` is N and `training_size` is τ. The ablations of
     section 5.5 are `evaluate_all=True` (USEA-AL) and `use_unevaluated=False` (USEA-NS). The arguments that describe the
-    problem are those of `minimize`. Infeasible points rank behind all feasible ones, and noise only changes `result`.
+    problem are those of `minimize`. Infeasible points rank behind all feasible ones, and the surrogate sees them
+    with a penalty. Noise only changes `result`.
     """
 
     def __init__(

@@ -3,6 +3,7 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
@@ -16,13 +17,14 @@ def test_the_main_job_in_small():
     assert "30 runs: 0 already done, 30 to run" in output and "results/runs" in output
     assert "published" not in output  # the paper ran another budget
     trace = pd.read_parquet(path := trace_files()[0])
-    assert list(trace) == ["algorithm", "problem", "dim", "seed", "evaluation", "f", "best", "x", "seconds"]
+    assert list(trace)[:9] == ["algorithm", "problem", "dim", "seed", "evaluation", "f", "best", "x", "seconds"]
+    assert list(trace)[9:] == ["violation", "true_f", "budget", "algorithm_id", "problem_id"]
     assert trace.iloc[0, :4].tolist() == ["usea-eda", "Ackley", 20, 1]
     assert trace["evaluation"].tolist() == list(range(1, 56)) and trace["best"].equals(trace["f"].cummin())
     problem = usea.problems.classic("Ackley", 20)
     assert trace["f"].tolist() == usea.minimize(problem, problem.bounds, 55, 1, "usea").history.tolist()
     header = json.loads(pq.read_metadata(path).metadata[b"usea"])
-    assert header["format"] == 1 and header["algorithm"]["settings"]["operator"]["bins"] == 10
+    assert header["format"] == 2 and header["algorithm"]["settings"]["operator"]["bins"] == 10
     assert header["packages"]["usea"] == usea.__version__ and os.listdir() == ["results"]
 
 
@@ -76,7 +78,7 @@ def test_problems_with_their_own_dimension_run_once():
     [
         ("algoritm=usea", "Did you mean 'algorithm'"),
         ("+sedes=3", "unknown key 'sedes'"),
-        ("algorithm=usae", "Choose from: bot, cobyqa"),
+        ("algorithm=usae", "Choose from: bads, bot"),
         ("problem=akley", "Did you mean 'ackley'"),
         ("experiment=table4", "table3"),
         ("operator.bin=3", "Did you mean 'operator.bins'"),
@@ -93,6 +95,11 @@ def test_problems_with_their_own_dimension_run_once():
         ("output=file/results", "cannot write to output=file/results"),
         ("--config-dir absent", "absent is not a folder"),
         ("lzg", "KEY=VALUE"),
+        ("dim=range(2,5,0)", "a step above 0"),
+        ("+algorithm.note=é", "needs quotes"),
+        ("+algorithm.note=a=b", "needs quotes"),
+        ("algorithm=usea,samso problem=spring", "samso on Spring: it cannot take simulated constraints"),
+        ("algorithm=cobyqa problem=bowls", "cannot take integers, steps, log scales or choices"),
         ("dim=100000", "2,000"),
         ("budget=1000000 dim=100", "50,000,000"),
         ("seeds=900000", "1,000,000 runs"),
@@ -200,3 +207,44 @@ def test_a_broken_own_baseline(config, source, message):
     write("mine.py", source)
     write("conf/algorithm/mine.yaml", config)
     assert message in run("usea", "--config-dir", "conf", "algorithm=mine", code=2).stderr
+
+
+def test_a_config_may_end_in_yml():
+    arguments = own_algorithm("pass")
+    Path("conf/algorithm/mine.yaml").rename("conf/algorithm/mine.yml")
+    assert "1 to run" in run("usea", *arguments, "seeds=1").stdout
+
+
+def test_own_problems_with_masks_choices_constraints_and_noise():
+    source = """
+        import numpy as np, scipy.optimize, usea
+        def clean(p):
+            return p["w"] + (p["kind"] == "oak"), [0.5 - p["w"]]
+        def noisy(p):
+            return (np.ma.masked if p["w"] > 2.5 else clean(p)[0] + np.random.normal(0, 0.1)), clean(p)[1]
+        def make():
+            rule = scipy.optimize.LinearConstraint([1, -1], 1)
+            return usea.problems.Problem(np.sum, [(0, 3)] * 2, constraints=rule)
+    """
+    write("mine.py", source)
+    write(
+        "conf/problem/beam.yaml",
+        "_target_: mine.noisy\nbounds: {w: '0:3', kind: 'oak,steel'}\nn_constraints: 1\nnoise_free: mine.clean",
+    )
+    write("conf/problem/ordered.yaml", "_target_: mine.make")
+    run("usea", "--config-dir", "conf", "problem=beam,ordered", "algorithm=usea_plus,random", "budget=40", "seeds=1")
+    frame = traces()
+    beam, X = frame.query("problem == 'beam'"), np.array(frame.query("problem == 'beam'")["x"].tolist())
+    assert (beam["f"].isna() == (X[:, 0] > 2.5)).all() and (beam["violation"] == np.maximum(0.5 - X[:, 0], 0)).all()
+    assert (beam["true_f"] == X[:, 0] + (X[:, 1] == 0))[beam["f"].notna()].all() and beam["best"].min() >= 0.5
+    assert all(a - b >= 1 for a, b in frame.query("problem == 'ordered'")["x"])
+    run("usea-report", "--no-figures")
+    means = pd.read_csv("results/report/table.csv").set_index(["problem", "algorithm"])["mean"]
+    luckiest = beam.query("algorithm == 'random' and violation == 0").sort_values("f")["true_f"].iloc[0]
+    assert means["beam", "random"] == pytest.approx(luckiest) and 0.5 <= means["beam", "usea_plus"] < 0.7
+
+
+def test_one_problem_of_each_new_kind():
+    problems = "problem=g11,spring,mixint_f01,shuffled_ackley,svr_diabetes,knn_cancer,ackley_low_noise"
+    run("usea", problems, "algorithm=usea_plus,optuna", "dim=3", "budget=12", "seeds=1")
+    assert traces()["f"].notna().sum() == 7 * 2 * 12

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import DATA, TINY, run, trace_files
-from playwright.sync_api import sync_playwright
 
+from usea_experiments import load_traces
 from usea_experiments.report import paper_figures, paper_tables, style
 from usea_experiments.storage import summaries, trace
 from usea_experiments.storage.spec import Component, RunSpec
@@ -25,8 +25,8 @@ def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1
         for problem in problems:
             for seed in range(seeds):
                 spec = RunSpec(Component(name, {}), Component(problem, {}), dim, budget, seed)
-                rows = np.zeros((budget, dim + 2))
-                rows[:, 1] = level + spread * (seed + np.arange(budget)[::-1])
+                rows = np.zeros((budget, dim + trace.EXTRA_COLUMNS))
+                rows[:, 1] = rows[:, -1] = level + spread * (seed + np.arange(budget)[::-1])
                 Store(Path(root), print).save(spec, trace.encode(spec, rows, 1.0, {}))
 
 
@@ -37,30 +37,6 @@ def table(path=REPORT / "table.csv"):
 def compile_latex(path):
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path], capture_output=True)
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names))))
-
-
-@pytest.fixture
-def open_page(browser):
-    page, trouble = browser.new_context(offline=True).new_page(), []
-    for event in ("pageerror", "dialog"):
-        page.on(event, lambda item: trouble.append(item))
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("request", lambda request: request.url.endswith("alone.html") or trouble.append(request.url))
-
-    def load():
-        page.goto(Path(shutil.copy(REPORT / "index.html", "alone.html")).resolve().as_uri())
-        return page
-
-    yield load
-    page.context.close()
-    assert not trouble
 
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -155,19 +131,26 @@ def test_summaries_replace_traces_and_merge_with_new_ones():
 
 
 def test_published_values_are_marked_in_every_format_and_never_tested(open_page):
-    fill({"usea-eda": 5}, problems=["Ellipsoid", "Ackley"], dim=20, budget=500)
-    fill({"hebo": 0.5}, problems=["Ellipsoid"], dim=20, budget=500, seeds=3)
+    fill({"usea-eda": 5}, problems=["Ellipsoid", "Ackley"], dim=20, budget=500, seeds=11)
+    fill({"hebo_fast": 0.5}, problems=["Ellipsoid"], dim=20, budget=500, seeds=10)
+    fill({"hebo_fast": 0.5}, problems=["Ackley"], dim=20, budget=500, seeds=3)
     run("usea-report", "--no-figures")
     cells = table(REPORT / "paper/table1.csv").set_index(["problem", "algorithm"])
-    assert len(cells) == 135 and (cells["source"] == "measured").sum() == 3 == len(table())
-    assert cells.loc[("Ellipsoid", "hebo"), ["runs", "mean", "verdict"]].tolist() == [3, 0.6, "+"]
-    assert cells.loc[("Ackley", "hebo"), ["source", "mean", "verdict"]].tolist() == ["published", 0.91, ""]
+    assert len(cells) == 135 and (cells["source"] == "measured").sum() == 3 == len(table()) - 1
+    assert cells.loc[("Ellipsoid", "hebo_fast"), ["runs", "mean", "verdict"]].tolist() == [10, pytest.approx(0.95), "+"]
+    assert cells.loc[("Ackley", "hebo_fast"), ["source", "mean", "verdict"]].tolist() == ["published", 0.91, ""]
     assert cells[cells["source"] != "measured"][["p", "rank", "runs"]].isna().all(axis=None)
     markdown = (REPORT / "paper/table1.md").read_text()
-    assert all(part in markdown for part in ("9.10e-01†", "3.17e+04‡", "(3 runs)", "mean rank, † filled in"))
+    assert all(
+        part in markdown
+        for part in ("9.10e-01†", "3.17e+04‡", "(10 runs)", "our version of HEBO", "mean rank, † filled in")
+    )
     assert r"9.10e-01\dag" in (REPORT / "paper/table1.tex").read_text()
     compile_latex(REPORT / "paper/table1.tex")
-    assert "9.10e-01†3.43e-01 published" in open_page().locator("td.published").all_text_contents()
+    assert (
+        "9.10e-01†3.43e-01 published; ours 6.00e-01 in 3 runs"
+        in open_page().locator("td.published").all_text_contents()
+    )
 
 
 def test_a_preset_names_the_cost_of_what_it_leaves_out():
@@ -202,3 +185,32 @@ def test_format_1_still_opens():
     best = pd.read_parquet(trace_files()[0])["best"]
     curves = summaries.best_so_far(runs.sort_index(), np.arange(1, 21))
     assert curves[0] == pytest.approx(best, rel=1e-6) and curves[1, -1] == pytest.approx(runs["best"][2], rel=1e-6)
+
+
+def test_a_library_with_enough_runs_in_every_row_takes_its_column():
+    fill({"bot": 1, "bot_fast": 2}, problems=paper_tables.TABLES["table1"][1], dim=20, budget=500, seeds=10)
+    runs = summaries.load_runs(Store(Path("results"), print))
+    for kept, whose in [(runs, "the library"), (runs[1:], "our version of")]:
+        cells = next(paper_tables.paper_tables(kept)).cells.query("source == 'measured'")
+        assert set(cells["implementation"]) == {f"{whose} BayesianOptimization"}
+
+
+def test_traces_of_both_formats_load_as_one_table_of_current_runs():
+    shutil.copytree(DATA / "store-v1", "results")
+    shutil.copytree(DATA / "store-v2", "results", dirs_exist_ok=True)
+    run("usea", "algorithm=random", *TINY, "seeds=[3]", "budget=7")
+    old = RunSpec(Component("random", {"_version_": 0}), Component("Ellipsoid", {}), 3, 4, 1)
+    Store(Path("results"), print).save(old, trace.encode(old, np.zeros((4, 3 + trace.EXTRA_COLUMNS)), 1.0, {}))
+    frame = load_traces("results")
+    assert frame.groupby(["budget", "seed"]).size().to_dict() == {(7, 3): 7, (20, 1): 20, (20, 4): 20}
+    assert frame["algorithm_id"].nunique() == 1 and frame["true_f"].equals(frame["f"]) and not frame["violation"].any()
+    assert len(load_traces("results/runs", stale=True)) == len(pd.read_parquet("results/runs")) == 51
+    assert load_traces(budget=7, columns=["best"]).shape == (7, 1)
+
+
+def test_summarised_runs_count_as_done_on_request():
+    shutil.copytree(DATA / "store-v1", "results")
+    command = ["usea", "algorithm=random", *TINY, "seeds=3"]
+    assert "1 already done" in run(*command, "dry_run=true").stdout
+    output = run(*command, "use_summaries=true").stdout
+    assert "2 already done, 1 to run" in output and "Ellipsoid random 3" in " ".join(output.split())

@@ -5,7 +5,7 @@ import socket
 from pathlib import Path
 
 import pytest
-from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until
+from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until, write
 
 from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
@@ -76,3 +76,22 @@ def test_slurm_that_refuses_the_job():
     environment = os.environ | {"PATH": f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}"}
     error = run("usea", *TINY, "algorithm=random", "backend=slurm", LOOPBACK, code=2, env=environment).stderr
     assert "cannot start the cluster" in error and "invalid partition" in error
+
+
+def test_slurm_that_takes_only_some_jobs():
+    """The stand-in for sbatch starts the first job's script here, and refuses the rest."""
+    script = """\
+        #!/bin/sh
+        [ -e job ] && echo QOSMaxSubmitJobPerUserLimit >&2 && exit 1
+        cp "$1" job; setsid bash job >/dev/null 2>&1 &
+        echo Submitted batch job $!
+    """
+    write("sbatch", script).chmod(0o755)
+    write("scancel", '#!/bin/bash\nkill -9 -- -"$1"\n').chmod(0o755)
+    environment = os.environ | {"PATH": f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}"}
+    local = [
+        "backend.cluster.cores=1",
+        "+backend.cluster.worker_extra_args=['--host','127.0.0.1','--no-dashboard','--dashboard-address','127.0.0.1:0']",
+    ]
+    error = run("usea", *TINY, "seeds=2", "algorithm=random", "backend=slurm", LOOPBACK, *local, env=environment).stderr
+    assert "going on with 1 of 10 batch jobs" in error and "QOSMaxSubmit" in error and len(trace_files()) == 2

@@ -90,10 +90,10 @@ def test_damaged_and_foreign_files_are_named_set_aside_and_redone():
 def test_a_newer_format_is_refused_by_name():
     run("usea", *RANDOM, "seeds=1")
     table = pq.read_table(path := trace_files()[0])
-    pq.write_table(table.replace_schema_metadata({"usea": '{"format": 2}'}), path)
+    pq.write_table(table.replace_schema_metadata({"usea": '{"format": 3}'}), path)
     before = path.read_bytes()
     for command in (["usea", *RANDOM, "seeds=2"], ["usea-report"]):
-        assert f"{path} is a trace of format 2, newer" in run(*command, code=2).stderr
+        assert f"{path} is a trace of format 3, newer" in run(*command, code=2).stderr
     assert trace_files() == [path] and path.read_bytes() == before
 
 
@@ -137,3 +137,24 @@ def test_the_estimate_uses_measured_times():
     seconds = pd.read_parquet(trace_files()[0])["seconds"].max()
     hours = run(*command, "seeds=10001", "dry_run=true").stdout.split("about ")[1].split()[0]
     assert float(hours) == pytest.approx(10_000 * seconds / 3600, rel=0.06)
+
+
+def test_what_a_run_does_to_its_process_reaches_no_later_run():
+    body = """
+        assert os.getcwd().endswith("data") and "SPOILT" not in os.environ and np.geterr()["divide"] == "warn"
+        os.chdir("/")
+        os.environ["SPOILT"] = "1"
+        np.seterr(all="raise")
+        sys.stdout = None
+    """
+    arguments = own_algorithm(body)
+    Path("data").mkdir()
+    Path("mine.py").write_text("import os\nos.chdir('data')\n" + Path("mine.py").read_text())
+    run("usea", *arguments, "seeds=3", "n_jobs=1")
+    assert len(trace_files()) == 3 and not os.listdir("data")
+
+
+def test_workers_keep_their_allocator_settings_under_dasks_nanny():
+    body = "assert int(os.environ['MALLOC_TRIM_THRESHOLD_']) > 1e8"
+    run("usea", *own_algorithm(body), "seeds=1", env=os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"})
+    assert len(trace_files()) == 1

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import Counted, sphere
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
+from sklearn.neighbors import KNeighborsRegressor
 
 from usea import minimize
 
@@ -200,7 +201,19 @@ def test_warm_start(method, form):
         ({"seed": -1}, "seed"),
         ({"method": "useaplus"}, "Did you mean 'usea_plus'"),
         ({"surrogate": "forest"}, "Choose from: rf, gp"),
-        ({"initial": ([[0, 0, 9]], [1])}, "initial: variable x2"),
+        ({"initial": ([[0, 0, 9]], [1])}, r"initial: X\[0\]: variable x2"),
+        ({"initial": ([[1, 1, 1]], None)}, "no values.*x0"),
+        ({"initial": ([[1, 1, 1]], [1]), "n_constraints": 1}, r"\(X, y, G\)"),
+        ({"bounds": [(0, 1)] * 1_000_000}, "more than 5,000 variables"),
+        ({"bounds": {"kind": ["oak", "steel"]}}, "variable kind.*usea.Choice"),
+        ({"x0": [1, 2, 9]}, "x0: variable x2"),
+        ({"x0": [1, 2, 3], "constraints": LinearConstraint([1, 1, 1], 0, 0)}, "x0.*breaks the constraints"),
+        ({"constraints": LinearConstraint([1, 1, 1], 16)}, "no point within the bounds"),
+        ({"constraints": LinearConstraint([1, 1], 1)}, "needs 3 columns"),
+        ({"constraints": sphere}, "n_constraints"),
+        ({"n_constraints": 1, "n_equalities": 2}, "n_equalities"),
+        ({"target": "low"}, "target must be"),
+        ({"surrogate": KNeighborsRegressor(-1)}, "n_neighbors"),
         ({"initial": "absent.csv"}, "cannot read absent.csv"),
     ],
 )

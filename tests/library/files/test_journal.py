@@ -4,14 +4,18 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, Counted, sphere, write
+from helpers import DATA, Counted, run, sphere, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from usea import minimize
+from usea import Campaign, Choice, InputWarning, Integer, Real, minimize
 
 BOX, JOURNAL = [(-5, 5)] * 3, Path("run.csv")
 both = pytest.mark.parametrize("method", ["usea", "usea_plus"])
@@ -57,6 +61,7 @@ def test_a_parallel_journal_resumes_without_repeats():
     go(30, counted := Counted(), workers=4)
     go(60, counted, seed=2)
     assert len(set(counted.calls)) == len(counted.calls) == len(pd.read_csv(JOURNAL)) == 60
+    assert sorted(pd.read_csv(JOURNAL)["evaluation"]) == list(range(1, 61))
 
 
 def test_the_file_may_end_anywhere():
@@ -72,7 +77,8 @@ def test_the_file_may_end_anywhere():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"bounds": [(-5, 6)] * 3}, "another problem.*bounds"),
+        ({"maximize": True}, "another problem: it minimises, and this run maximises"),
+        ({"n_constraints": 1}, "another problem: it has the constraints none, and this run g0"),
         ({"bounds": BOX[:2]}, "another problem"),
         ({"integrality": True}, "another problem"),
         ({"names": "abc"}, "no variable a"),
@@ -92,7 +98,7 @@ def test_another_problems_journal_is_refused_untouched(options, message):
     ("damage", "message"),
     [
         (lambda data: b"name,age\nx,3\n", "no header row"),
-        (lambda data: data.replace(b"journal-1", b"journal-2"), "format 2, newer"),
+        (lambda data: data.replace(b"journal-2", b"journal-3"), "format 3, newer"),
         (lambda data: data.replace(b"\n2,", b"\n2,ok\r\n2,"), "row 3"),
         (lambda data: data.replace(b"\n2,", b"\ntwo,"), "row 3: column evaluation: 'two' is not a number"),
     ],
@@ -139,7 +145,7 @@ def test_a_journal_that_a_spreadsheet_saved_again(encoding, delimiter):
     result = go(35, counted := Counted(patchy), names=names)
     assert len(counted.calls) == 10 and (result.history_x == undisturbed(35)).all()
     assert [path.read_bytes() for path in Path().glob("run.csv.*.bak")] == [saved]
-    assert len(pd.read_csv(JOURNAL)) == 35
+    assert pd.read_csv(JOURNAL)["mine"].fillna("").tolist() == ["checked"] * 25 + [""] * 10
 
 
 def test_an_edited_value_stands():
@@ -175,7 +181,7 @@ def test_a_full_disk_leaves_whole_lines_and_shows_the_lost_value():
     script = f"""
         import resource, usea
         usea.minimize(sum, {BOX}, 10)  # anything that must be compiled is cached first
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
         usea.minimize(sum, {BOX}, 50, journal="run.csv")
     """
     error = subprocess.run([sys.executable, write("full.py", script)], capture_output=True, text=True).stderr
@@ -190,3 +196,115 @@ def test_format_1_still_opens():
     assert len(counted.calls) == 2 and result.nfail == stored["f"].isna().sum() > 0
     np.testing.assert_allclose(result.history[:8], stored["f"], rtol=1e-14)
     np.testing.assert_allclose(result.history_x[:8], stored[["length", "ribs"]], rtol=1e-14)
+    assert next(Path().glob("*.bak")).read_bytes() == (DATA / "journal-v1.csv").read_bytes()
+    assert pd.read_csv(JOURNAL)[list(stored)].drop(columns="format")[:8].equals(stored.drop(columns="format"))
+
+
+DESIGN = {"rate": Real(1e-6, 1, log=True), "plies": Integer(1, 9), "kind": Choice(["oak", "1/2", None, "=x"])}
+
+
+def design(point):
+    return point["rate"] + point["plies"] + (point["kind"] is None), [3 - point["plies"]]
+
+
+def test_format_2_still_opens():
+    shutil.copy(DATA / "journal-v2.csv", JOURNAL)
+    stored = pd.read_csv(JOURNAL)
+    result = go(6, design, DESIGN, n_constraints=1)
+    assert stored["status"].tolist().count("pending") == 1 and result.history[:5].tolist() == pytest.approx(
+        stored["f"][:5].tolist()
+    )
+    assert (
+        result.history_x[5]["rate"] == pytest.approx(stored["rate"][5])
+        and result.history_constraints[0, 0] == stored["g0"][0]
+    )
+
+
+def test_choices_are_shown_as_written_and_survive_a_spreadsheet_and_a_new_order():
+    first = go(12, design, DESIGN, n_constraints=1)
+    assert set(pd.read_csv(JOURNAL, keep_default_na=False)["kind"]) == {"oak", "1/2", "None", "'=x"}
+    JOURNAL.write_text(JOURNAL.read_text().replace(",1/2,", ",02-Jan,").replace(",oak,", ",OAK,"))
+    with pytest.warns(InputWarning, match="kind was one of"):
+        again = go(12, Counted(at=1), DESIGN | {"kind": Choice(["=x", None, "1/2", "oak"])}, n_constraints=1)
+    assert again.history_x == first.history_x
+    with pytest.warns(InputWarning):
+        assert go(14, design, DESIGN | {"kind": Choice(["ash", None])}, n_constraints=1).x["kind"] in ("ash", None)
+    assert "oak" in set(pd.read_csv(JOURNAL)["kind"])
+
+
+def test_other_bounds_keep_the_work():
+    X = go(20, sphere).history_x
+    outside = (X < 1.5).any(axis=1).sum()
+    with pytest.warns(InputWarning) as caught:
+        result = go(30, counted := Counted(), [(1.5, 9)] * 3)
+    assert "x0 was a number from -5 to 5 and is now a number from 1.5 to 9" in str(caught[0].message)
+    assert f"{outside} of the 20 evaluations" in str(caught[1].message)
+    assert len(counted.calls) == 10 and result.x.min() >= 1.5 and result.fun == result.history_best[-1]
+    with pytest.warns(InputWarning, match="x0 was"):
+        assert go(30, Counted(at=1), [(-9, 9)] * 3).fun == min(map(sphere, X))
+
+
+def test_a_warm_start_that_is_left_out_is_missed_every_time():
+    go(5, initial=([[1, 1, 1]], [0.0]))
+    for budget in (6, 7):
+        with pytest.warns(InputWarning, match="it began from 1 initial evaluation, and this run has none"):
+            go(budget)
+    with warnings.catch_warnings(action="error"):
+        assert go(8, initial=([[1, 1, 1]], [0.0])).fun == 0
+
+
+def test_an_objective_that_changes_its_folder_or_closes_the_journal():
+    home = Path.cwd()
+
+    def vandal(x):
+        os.chdir(tempfile.mkdtemp(dir=home))
+        for number in os.listdir("/dev/fd"):
+            if os.path.realpath(f"/dev/fd/{number}") == str(home / JOURNAL):
+                os.close(int(number))
+        np.seterr(all="raise")
+        return sphere(x)
+
+    with np.errstate():
+        go(20, vandal)
+    assert list(home.rglob("*.*")) == [home / JOURNAL] and len(pd.read_csv(home / JOURNAL)) == 20
+
+
+@pytest.mark.parametrize(
+    "set_up",
+    [
+        "sys.modules['fcntl'] = None",
+        "import fcntl\ndef refuse(*_): raise OSError(37, 'No locks available')\nfcntl.flock = refuse",
+    ],
+    ids=["no fcntl", "no flock"],
+)
+def test_a_system_that_cannot_lock(set_up):
+    code = f"import sys\n{set_up}\nimport usea\nusea.minimize(sum, {BOX}, 8, journal='run.csv')"
+    assert "cannot lock the journal run.csv" in run("python", "-c", code).stderr and len(pd.read_csv(JOURNAL)) == 8
+
+
+@pytest.mark.filterwarnings("ignore")
+@given(st.data())
+def test_a_journal_cut_at_any_byte_loses_at_most_its_last_row(data):
+    JOURNAL.unlink(missing_ok=True)
+    with Campaign(DESIGN, JOURNAL, 1, n_constraints=1, name='a "quoted", name') as campaign:
+        for _ in range(3):
+            campaign.tell(campaign.ask(), data.draw(st.floats()), data.draw(st.floats()))
+        expected = campaign.result().history
+    whole = JOURNAL.read_bytes()
+    JOURNAL.write_bytes(kept := whole[: data.draw(st.integers(0, len(whole)))])
+    with Campaign(DESIGN, JOURNAL, 1, n_constraints=1, name='a "quoted", name') as campaign:
+        np.testing.assert_equal(campaign.result().history, expected[: kept.count(b"Z")])
+
+
+@pytest.mark.filterwarnings("ignore")
+@given(
+    st.integers(0, 1500), st.integers(0, 30), st.binary(max_size=8) | st.text('0,"\n{}:-e', max_size=6).map(str.encode)
+)
+@settings(max_examples=200)
+def test_arbitrary_damage_is_read_or_refused_by_name(start, length, inserted):
+    whole = (DATA / "journal-v2.csv").read_bytes()
+    JOURNAL.write_bytes(damaged := whole[:start] + inserted + whole[start + length :])
+    try:
+        Campaign(DESIGN, JOURNAL, n_constraints=1).close()
+    except ValueError as error:
+        assert "run.csv" in str(error) and JOURNAL.read_bytes() == damaged

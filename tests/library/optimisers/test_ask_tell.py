@@ -138,7 +138,16 @@ def test_plus_takes_200_variables():
     assert history.min() < 0.6 * history[:201].min()
 
 
-@pytest.mark.parametrize("module", [usea.optimisers.usea, usea.optimisers.plus.optimiser, usea.driving.minimize])
+@pytest.mark.parametrize(
+    "module",
+    [
+        usea.optimisers.usea,
+        usea.optimisers.plus.optimiser,
+        usea.driving.minimize,
+        usea.driving.campaign,
+        usea.integrations.scipy_method,
+    ],
+)
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

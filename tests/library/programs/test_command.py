@@ -76,13 +76,64 @@ def test_an_interrupt_leaves_no_program_and_no_false_failure(workers, number):
         ("--var x=0:1 echo {x}", "goes after --"),
         ("--var x=0:1 --plot a.doc -- echo {x}", ".png"),
         ("-- echo 1", "--var"),
+        ("--var x=0:1 -- echo {x:d}", "{x:d} is no format for x"),
+        ("--var x=0.1:0.2 -- echo {x:.0f}", "no value from 0.1 to 0.2"),
+        ("--var x=0:1:step=0.25 -- echo {x:.1f}", "cannot write its value 0.25"),
+        ("--var x=0:1 --constraint stress -- echo {x}", "compare an output with a number"),
+        ("--var x=0:1 --require x>2 -- echo {x}", "no point within the bounds"),
+        ("--var x=0:1 --require open('made','w')<1 -- echo {x}", "only numbers, variables"),
+        ("--var x=0:1 --x0 y=1 -- echo {x}", "unknown variable 'y'"),
+        ("--var x=0:1 --pattern f=1 -- echo {x}", "one (group)"),
+        ("--var x=0:1 --template absent -- echo {x}", "cannot read absent"),
+        ("--var x=0:1 --suggest 2", "needs --journal"),
     ],
 )
 def test_bad_input(arguments, message):
-    assert message in run("usea-minimize", *arguments.split(), code=2).stderr
+    assert message in run("usea-minimize", *arguments.split(), code=2).stderr and not os.listdir()
 
 
 def test_the_xgboost_example():
     lines = run("python", ROOT / "examples/tune_xgboost.py", 12).stdout.splitlines()
     default, tuned = (float(line.split(":")[1]) for line in lines[:2])
     assert tuned < default and len(pd.read_csv("tune_xgboost.csv")) == 12
+
+
+def test_tiny_numbers_are_passed_as_plain_decimals():
+    write(
+        "tiny.py",
+        "import argparse\np = argparse.ArgumentParser(); p.add_argument('--x', type=float)\n"
+        "print((p.parse_args().x * 1e6 + 20) ** 2)",
+    )
+    done = run(
+        "usea-minimize",
+        "--var",
+        "x=-5e-5:5e-5",
+        "--budget",
+        15,
+        "--seed",
+        1,
+        "--json",
+        "--",
+        sys.executable,
+        "-S",
+        "tiny.py",
+        "--x",
+        "{x}",
+    )
+    assert json.loads(done.stdout)["fun"] < 0.01 and json.loads(done.stdout)["nfail"] == 0
+    assert len(lines := done.stderr.splitlines()) == 15 and lines[-1].startswith("[15/15] evaluation 15")
+
+
+def test_an_outage_stops_the_command_and_the_same_command_goes_on():
+    script = (
+        "echo >> calls; if [ -e down ] && [ $(wc -l < calls) -gt 8 ]; then echo no licence >&2; exit 1; fi; echo $0"
+    )
+    command = ["usea-minimize", *X, "--budget", 30, "--journal", "run.csv", "--", "sh", "-c", script, "{x}"]
+    Path("down").touch()
+    assert "outage: even the best point fails now. The last 5 failures are not charged" in (
+        error := run(*command, code=3).stderr
+    )
+    assert "no licence" in error.splitlines()[-2]
+    Path("down").unlink()
+    assert "30 evaluations, 0 failed" in run(*command).stdout
+    assert "maximises" in run(*command[:1], "--maximize", *command[1:], code=2).stderr

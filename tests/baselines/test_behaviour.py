@@ -1,0 +1,99 @@
+"""Each peer does what defines it. A weak one would flatter us."""
+
+import numpy as np
+import pytest
+from helpers import Counted, sphere
+
+from usea.problems import classic, constrained
+from usea_baselines import bads, cobyqa, dycors, edals, lq_cma, optuna, random, samso, samso_platemo, scipy, skopt
+from usea_baselines._common import Budgeted
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def calls(solve, dim, budget, function=sphere, seed=1, **options):
+    solve(counted := Counted(function), np.tile([-5.0, 5.0], (dim, 1)), budget, seed, **options)
+    return np.array(counted.calls)
+
+
+def tilted(x):
+    """A rotated quadratic with a condition number of 1,000."""
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((len(x), len(x))))[0]
+    return float(np.logspace(0, 3, len(x)) @ (rotation @ (x - 1)) ** 2)
+
+
+def test_dycors_moves_ever_fewer_coordinates_of_its_best_point():
+    X = calls(dycors.solve, 12, 100)
+    values = np.array([sphere(x) for x in X])
+    moved = [(X[i] != X[values[:i].argmin()]).sum() for i in range(26, 100)]
+    assert moved[0] == 12 and np.mean(moved[5:20]) > np.mean(moved[-20:]) and np.mean(moved[-20:]) < 2.5
+    assert dycors.move_probability(50, 0, 400) == 0.4 and dycors.move_probability(50, 19, 400) == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(("solve", "budget"), [(cobyqa.solve, 170), (lq_cma.solve, 120)])
+def test_quadratic_models_solve_a_rotated_quadratic(solve, budget):
+    assert min(map(tilted, calls(solve, 4, budget, tilted))) < 1e-6
+
+
+def test_powell_searches_along_one_axis_at_first():
+    assert (np.ptp(calls(scipy.solve, 4, 5), axis=0) > 0).tolist() == [True, False, False, False]
+
+
+def test_random_search_ignores_the_values():
+    assert (calls(random.solve, 3, 50) == calls(random.solve, 3, 50, tilted)).all()
+
+
+def test_tpe_samples_near_its_good_points_and_is_the_multivariate_one():
+    X = calls(optuna.solve, 2, 60)
+    assert np.median([sphere(x) for x in X[-20:]]) < 0.25 * np.median([sphere(x) for x in X[:10]])
+    assert (calls(optuna.solve, 2, 14, options={"multivariate": True}) == X[:14]).all()
+    assert (calls(optuna.solve, 2, 14, options={"multivariate": False}) != X[:14]).any()
+
+
+@pytest.mark.xdist_group("hebo")
+def test_gp_peers_find_a_smooth_minimum_within_a_few_model_steps():
+    assert min(map(sphere, calls(optuna.solve, 2, 17, sampler="GPSampler"))) < 0.02
+    assert min(map(sphere, calls(skopt.solve, 2, 20))) < 0.02
+
+
+def test_bads_reports_a_better_point_than_its_luckiest():
+    noise, counted = np.random.default_rng(1), Counted(lambda x: sphere(x) + noise.normal())
+    reported = bads.solve(counted, np.tile([-5.0, 5.0], (2, 1)), 80, 1, noisy=True)
+    assert sphere(reported) < 0.3 and len(set(counted.calls)) < len(counted.calls) == 80  # it measures that again
+
+
+@pytest.mark.parametrize(("solve", "budget", "tolerance"), [(cobyqa.solve, 100, 1e-4), (optuna.solve, 100, 0.1)])
+def test_constraints_reach_the_library(solve, budget, tolerance):
+    problem = constrained("G04")
+    solve(counted := Counted(problem), problem.bounds, budget, 1, n_constraints=6)
+    results = [problem(np.array(x)) for x in counted.calls]
+    assert min(f for f, g in results if (g <= 0).all()) == pytest.approx(-30665.54, rel=tolerance)
+    assert np.median([g.max() for _, g in results[-30:]]) < 0.01  # where the values alone lead far outside
+
+
+def test_edals_narrows_its_histogram_to_the_survivors():
+    generations = calls(edals.solve, 5, 450).reshape(15, 30, 5)
+    assert generations[-1].std(axis=0).max() < 0.5 * generations[0].std(axis=0).min()
+
+
+def test_samso_follows_its_start_design_with_its_models_minimum():
+    values = [sphere(x) for x in calls(samso.solve, 4, 41)]
+    assert values[40] < 0.5 * min(values[:40])
+
+
+def test_platemos_learners_step_away_from_their_partners_but_for_one_coordinate():
+    swarm = samso_platemo.Swarm(Budgeted(sphere, np.tile([-5.0, 5.0], (4, 1)), 500), "ldl", np.random.default_rng(1))
+    steps = swarm.moves()[0] - swarm.X
+    for x, f, step in zip(swarm.X, swarm.f, steps, strict=True):
+        away = x - swarm.X
+        away[f > swarm.f, 0] *= -1
+        cosines = away @ step / (np.linalg.norm(away, axis=1) * np.linalg.norm(step) + 1e-300)
+        assert cosines.max() == pytest.approx(1)
+
+
+def test_platemos_samso_stalls_on_ackley_as_the_published_one_did():
+    problem = classic("Ackley", 20)
+    assert (
+        problem(calls(lambda fun, _, *rest: samso_platemo.solve(fun, problem.bounds, *rest), 20, 300, problem)).min()
+        > 15
+    )

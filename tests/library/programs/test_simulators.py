@@ -1,0 +1,230 @@
+import json
+import math
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, run, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import usea
+from usea.driving.evaluate import EvaluationError
+from usea.programs import outputs
+from usea.programs.expressions import parse_limits, parse_rules
+from usea.programs.placeholders import Placeholders
+from usea.programs.template import Template
+from usea.space.parsing import parse_space
+
+SOLVER = """
+    import json, sys, time
+    deck = json.load(open(sys.argv[1]))
+    time.sleep(0.02)
+    if deck["w"] > 2.7:
+        sys.exit("mesh too coarse")
+    mass = deck["w"] * {"oak": 1, "steel": 2}[deck["kind"]] + float(open("data/offset").read())
+    print("starting", file=sys.stderr)
+    open("out.txt", "w").write(f"mass = 99\\nmass: {mass} kg\\nstress = {2 / deck['w']}, number = {deck['n']}\\n")
+"""
+
+
+def test_templates_folders_and_named_outputs_on_four_workers():
+    write("solver.py", SOLVER)
+    write("data/offset", "10")
+    write("out.txt", "mass = 0")
+    write("deck.json.tmpl", '{"w": {w:.2f}, "kind": "{kind}", "n": {evaluation}}')
+    options = "--var w=0.504:3 --var kind=oak,steel --template deck.json.tmpl --copy data --result out.txt --workers 4"
+    options += " --objective mass --constraint stress<=2 --journal run.csv --budget 30 --json --x0 w=2.9,kind=oak"
+    result = json.loads(
+        run("usea-minimize", *options.split(), "--", sys.executable, "-S", "solver.py", "deck.json").stdout
+    )
+    journal = pd.read_csv("run.csv")
+    for row in journal.itertuples():
+        deck = json.loads(Path(row.folder, "deck.json").read_text())
+        assert deck == {"w": pytest.approx(row.w), "kind": row.kind, "n": row.evaluation} and 0.504 <= row.w <= 3
+        if row.w > 2.7:
+            assert row.status == "failed" and Path(row.folder, "stderr.txt").read_text() == "mesh too coarse\n"
+        else:
+            assert (row.f, row.stress, row.number) == pytest.approx(
+                (
+                    10 + row.w * (1 + (row.kind == "steel")),
+                    2 / row.w,
+                    row.evaluation,
+                )
+            )
+    assert not journal.duplicated(["w", "kind"]).any() and (journal["status"] == "failed").any()
+    assert result["x"]["kind"] == "oak" and result["fun"] < 11.3 and result["constraints"]["stress"] <= 2
+    assert Path(result["folder"]).parent == Path("cases")
+
+
+def test_the_ngspice_example_from_another_folder():
+    shutil.copytree(ROOT / "examples/amplifier", "model", ignore=shutil.ignore_patterns("cases", "run*"))
+    result = json.loads(run("usea-minimize", "--config", "model/study.yaml", "--json").stdout)
+    journal = pd.read_csv("model/run.csv")
+    assert result["feasible"] and result["constraints"]["gain_db"] >= 20 and result["fun"] < 8 and len(journal) == 80
+    kept = {result["folder"], *journal.query("status == 'failed'")["folder"]}
+    assert {str(path) for path in Path("model/cases").iterdir()} == kept
+    assert "{supply}" in Path(result["folder"], "amplifier.cir").read_text()
+
+    Path("model/amplifier.cir").write_text(Path("model/amplifier.cir").read_text().replace("=9", "=12"))
+    done = run("usea-minimize", "--config", "model/study.yaml", "--constraint", "gain_db>=21")
+    assert "gain_db >= 20 is now gain_db >= 21; amplifier.cir has changed" in done.stderr
+
+
+def test_a_template_inside_a_copied_folder_and_a_relative_program():
+    write("case/system/input", "{x}\n")
+    write("tools/solve", '#!/bin/sh\necho "took 3 s, lift is $(cat $1/system/input)"\n').chmod(0o755)
+    write("runs/0001/precious", "")
+    options = "--var x=1:2 --copy case --template case/system/input --workdir runs --budget 3 --journal run.csv"
+    run("usea-minimize", *options.split(), "--pattern", r"lift=lift is (\S+)", "--", "tools/solve", "case")
+    journal = pd.read_csv("run.csv")
+    assert journal["f"].equals(journal["x"]) and len(list(Path("runs").glob("0001.old-*/precious"))) == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1251", "cp932"])
+def test_a_templates_own_bytes_survive(encoding):
+    name = {"cp1251": "длина", "cp932": "長さ"}.get(encoding, "Länge")
+    placeholders = Placeholders(parse_space({name: (0, 1), "n": usea.Integer(1, 9)}))
+    text = "a {{b}} {} ${n:-1} {n: 1}\r\nL = {%s:.3f}\rn = {{n:03d}}\n{evaluation}"
+    Path("deck").write_bytes((text % name).encode(encoding))
+    template = Template.read(Path("deck"), lambda text: len(placeholders.found_in([text])))
+    expected = "a {{b}} {} ${n:-1} {n: 1}\r\nL = 0.250\rn = {004}\n7"
+    assert template.encode(placeholders.fill(template.text, np.array([0.25, 4]), 7)) == expected.encode(encoding)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "log\nmass = 1.5\nbye",
+        "MASS: 9\nMASS :1.5D+00 kg",
+        "iteration 3, mass=1.5, time=3",
+        "stress=2 mass=1.5",
+        "[12:00:01] mass (kg) = 1.5",
+        "INFO: mass = 1.5.",
+        "max mass = 7\nmass = 1.5\ntotal_mass = 8",
+        'starting\n{"stress": 2, "mass": 1.5}\ndone',
+        '{\n "mass": 1.5,\n "parts": {"mass": 3}\n}',
+        "{'mass': 1.5, 'stress': 2}",
+    ],
+)
+def test_named_outputs(text):
+    values = outputs.named_values(text)
+    assert values[outputs.find(values, "mass")] == 1.5
+
+
+@pytest.mark.parametrize("last", ["nan", "********", "1,5", "1.5k", "failed", "12:30", "1.5e"])
+def test_a_last_value_that_is_no_number_hides_earlier_ones(last):
+    assert math.isnan(outputs.named_values(f"mass = 2\nmass = {last}")["mass"])
+
+
+def test_a_missing_or_ambiguous_output_is_named():
+    with pytest.raises(EvaluationError, match="no value for mass; is it masse"):
+        outputs.find({"masse": 1}, "mass")
+    with pytest.raises(EvaluationError, match="any of the outputs"):
+        outputs.find({"mass (kg)": 1, "mass (lb)": 2}, "mass")
+
+
+def test_limits_and_rules():
+    limits = parse_limits(["a <= 2", "1<b<3", "4 <= c", "a>=-1", "d == 3"], 0.5)
+    assert list(map(str, limits.each)) == ["-1 <= a <= 2", "1 <= b <= 3", "c >= 4", "2.5 <= d <= 3.5"]
+    strict, bounded = parse_rules("a < b^2 <= sqrt(16)", parse_space({"a": (0, 9), "b": (0, 9)}))
+    assert strict.values(np.array([[4.0, 2]])) > strict.upper and bounded.values(np.array([[0.0, 3]])) == 5
+
+
+@given(st.text("ab01 .,=<>:()*-{}\"'\n", max_size=25))
+@settings(max_examples=300)
+def test_any_text_is_read_or_refused(text):
+    assert all(isinstance(value, float) for value in outputs.named_values(text).values())
+    for read in (lambda: parse_limits([text], 1e-4), lambda: parse_rules(text, parse_space({"a": (0, 1)}))):
+        try:
+            assert len(read())
+        except ValueError as error:
+            assert str(error).startswith("--")
+
+
+def test_a_config_keeps_its_text_as_text():
+    config = """
+        variables: {n: "1:30:int", flag: "no,yes", a: "0:1", b: "0:1"}
+        require: a + b = 1
+        command: [sh, -c, "echo {flag} {a} {b} >&2; echo {n}"]
+        x0: {n: 30, flag: no, a: 0.25, b: 0.75}
+        maximize: yes
+        target: 30
+    """
+    result = json.loads(run("usea-minimize", "--config", write("study.yml", config), "--json").stdout)
+    assert result["x"] == {"n": 30, "flag": "no", "a": 0.25, "b": 0.75} and result["nfev"] == 1
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ("bugdet: 3", "Did you mean 'budget'"),
+        ("budget: many", "budget: write a whole number"),
+        ("seed: 1\nseed: 2", "twice"),
+        ("- a", "must hold keys"),
+        ("a: [", "cannot read"),
+    ],
+)
+def test_bad_configs(config, message):
+    assert message in run("usea-minimize", "--config", write("study.yaml", config), code=2).stderr
+
+
+def test_experiments_by_hand_are_as_good_as_a_run_that_never_stopped():
+    command = [
+        "usea-minimize",
+        "--var",
+        "a=-5:5",
+        "--var",
+        "b=-5:5",
+        "--journal",
+        "lab.csv",
+        "--suggest",
+        3,
+        "--seed",
+        1,
+        "--budget",
+        12,
+    ]
+    optimiser = usea.USEAPlus([(-5, 5)] * 2, seed=1)
+    for _ in range(4):
+        assert "3 points to try" in run(*command).stdout
+        sheet, X = pd.read_csv("lab.csv"), optimiser.ask(3)
+        new = sheet["status"] == "pending"
+        np.testing.assert_allclose(sheet.loc[new, ["a", "b"]], X, rtol=1e-12)
+        values = np.round(((X - 1) ** 2).sum(axis=1), 6)
+        optimiser.tell(X, values)
+        sheet.loc[new, "f"] = values
+        sheet[::-1].to_csv("lab.csv", index=False, sep=";", decimal=",", float_format="%.10g")
+    output = run(*command).stdout
+    assert "budget is spent" in output and f"best value: {optimiser.result().fun}" in output and "to try" not in output
+
+
+def test_what_may_be_typed_into_pending_rows():
+    command = [
+        "usea-minimize",
+        "--var",
+        "a=0:5",
+        "--constraint",
+        "cost<=9",
+        "--journal",
+        "lab.csv",
+        "--suggest",
+        5,
+        "--json",
+    ]
+    run(*command)
+    sheet = pd.read_csv("lab.csv", dtype=str)
+    really_used = round(float(sheet["a"][0]), 1)
+    sheet.loc[0, ["a", "f", "cost"]] = [str(really_used), "1", "2"]
+    sheet.loc[1, "f"] = "failed"
+    sheet.loc[2, "f"] = "0.5"  # its cost is not known yet
+    sheet.loc[3, "status"] = "cancelled"
+    sheet.assign(operator=["Ö", "", "", "", ""]).to_csv("lab.csv", index=False)
+    result = json.loads(run(*command).stdout)
+    assert (result["x"], result["nfev"], result["nfail"]) == ({"a": really_used}, 2, 1)
+    assert [point["evaluation"] for point in result["pending"]] == [3, 5, 6, 7, 8]
+    sheet = pd.read_csv("lab.csv")
+    assert sheet["f"][2] == 0.5 and sheet["operator"][0] == "Ö"
