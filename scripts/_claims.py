@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import pandas as pd
-from _bo_sample import BO
+from _fast_bo import FAST, timings
 from _markdown import code
 
-from usea_experiments.analysis import published, stats
+from usea_experiments.analysis import stats
 from usea_experiments.report.comparisons import PAPER_PROBLEMS
 from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improvements, lzg_runs
-from usea_experiments.report.paper_tables import SURROGATES, select
+from usea_experiments.report.paper_tables import LEAST_RUNS, SURROGATES, select
 
-Finding = tuple[bool | None, str]  # None: the runs cannot decide
-EAS = ["edals", "samso", "fcps"]
+Finding = tuple[bool, str]
+EAS = ["edals", "samso_platemo", "fcps"]
+TRUE_EAS = ["edals", "samso", "fcps"]
 VERDICTS = {True: "holds", False: "**does not hold**", None: "not tested"}
-DRIFT = 2  # the factor by which the reference machine's speed varies between days
 
 
 class MissingRunsError(Exception):
@@ -27,8 +27,10 @@ def claims(runs: pd.DataFrame) -> Iterator[list[str]]:
         "EDA is the best operator, then DE, then GA (5.2)": operator_order,
         "USEA-EDA ranks above EDA/LS, SAMSO and FCPS at n = 20 (5.2)": partial(leads, dim=20, rivals=EAS),
         "USEA-EDA ranks above EDA/LS, SAMSO and FCPS at n = 50 (5.2)": partial(leads, dim=50, rivals=EAS),
-        "USEA-EDA ranks above Skopt and BOT at n = 20 (5.2)": partial(leads, dim=20, rivals=BO[1:]),
-        "USEA-EDA ranks above all three BO libraries at n = 50 (5.2)": partial(leads, dim=50, rivals=BO),
+        "The same at n = 20, with SAMSO as its authors describe it": partial(leads, dim=20, rivals=TRUE_EAS),
+        "The same at n = 50, with SAMSO as its authors describe it": partial(leads, dim=50, rivals=TRUE_EAS),
+        "USEA-EDA ranks above Skopt and BOT at n = 20 (5.2)": partial(leads, dim=20, rivals=FAST[1:]),
+        "USEA-EDA ranks above HEBO, Skopt and BOT at n = 50 (5.2)": partial(leads, dim=50, rivals=FAST),
         "Un-evaluated solutions improve all three operators (5.3)": operators_gain,
         "GA improves as β1 grows (5.3.1)": beta1_grows,
         "best/2 is the best DE variant (5.3.2)": partial(best_setting, figure="figure6", claimed="best/2"),
@@ -48,7 +50,7 @@ def claims(runs: pd.DataFrame) -> Iterator[list[str]]:
             yield [claim, VERDICTS[None], f"too few runs of {error}"]
 
 
-def need(runs: pd.DataFrame, labels: list[str], cells: int, least: int = published.RUNS) -> None:
+def need(runs: pd.DataFrame, labels: list[str], cells: int, least: int = LEAST_RUNS) -> None:
     full = (runs.groupby(["algorithm", *stats.ROW]).size() >= least).groupby("algorithm").sum()
     if missing := [label for label in labels if full.get(label, 0) < cells]:
         raise MissingRunsError(", ".join(map(code, missing[:3])) + (" and others" if len(missing) > 3 else ""))
@@ -118,16 +120,9 @@ def beats(runs: pd.DataFrame, winner: str, losers: list[str]) -> Finding:
 
 
 def faster(runs: pd.DataFrame) -> Finding:
-    """With scikit-learn's forest, which is what the paper timed.
-
-    Our shortcuts speed HEBO up, so its ratio is a lower bound and only Skopt's can refute the claim.
-    """
-    labels = ["usea-eda-sklearn_rf", *BO[:2]]
-    runs = lzg_runs(runs).query("dim == 20")
-    need(runs, labels, cells=1, least=1)
-    seconds = runs.groupby("algorithm")["cpu_seconds"].mean()[labels]
-    ratios = seconds[1:] / seconds.iloc[0]
-    evidence = f"time over USEA's with scikit-learn's forest: {listed(ratios, '{:.0f}×')} (HEBO with `shortcuts`)"
-    if ratios.min() > 100 * DRIFT or ratios["skopt"] < 100 / DRIFT:
-        return ratios.min() > 100, evidence
-    return None, f"too close to call: {evidence}"
+    """With scikit-learn's forest, which is what the paper timed. All times come from one run of the benchmark."""
+    times = timings().xs(20, level="dim")
+    theirs = times["library"][["hebo", "skopt"]]
+    as_published, compiled = (theirs / times.loc["usea", forest] for forest in ("library", "ours"))
+    evidence = f"with scikit-learn's forest, as the paper had it: {listed(as_published, '{:.0f}×')}"
+    return as_published.min() > 100, f"{evidence}. With our forest: {listed(compiled, '{:,.0f}×')}"

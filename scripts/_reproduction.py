@@ -2,31 +2,41 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
-from _bo_sample import BO
 from _claims import claims
 from _markdown import code, table
+from _readings import readings
 
 from usea_experiments.analysis import published, stats
 from usea_experiments.report.paper_figures import run_counts
-from usea_experiments.report.paper_tables import TABLES, filled, filled_mean_ranks
+from usea_experiments.report.paper_tables import TABLES, filled
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
-    cells = published.compared(stats.cells(runs[runs["algorithm"].isin({*stats.PAPER_COLUMNS, *TABLES["table3"][2]})]))
-    eda = cells[cells["algorithm"] == "usea-eda"]
-    counts = f"{(eda['agreement'] == 'agrees').sum()} of its {len(eda)} cells"
+    shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], "samso"}
+    cells = published.compared(stats.cells(runs[runs["algorithm"].isin(shown)]))
+    header = ["table", "n", "column", "mean rank: ours", "published", "+/-/≈: ours", "published"]
     return {
-        "fidelity": f"- **Faithful.** At {run_counts(eda['runs'])} seeds USEA-EDA agrees with the paper in {counts}.",
-        "agreement": agreement(cells[~cells["algorithm"].isin(BO)]),
-        "ranks": table(
-            ["table", "n", "column", "mean rank: ours", "ours, filled in", "published", "+/-/≈: ours", "published"],
-            ranks(runs),
-        ),
+        "fidelity": fidelity(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
+        "agreement": agreement(cells),
+        "ranks": table(header, ranks(runs)),
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
-        "readings": readings(tuning),
+        "readings": readings(tuning, "usea-(de|ga)"),
+        "samso-readings": readings(tuning, "samso_platemo"),
     }
+
+
+def fidelity(cells: pd.DataFrame) -> str:
+    def share(part: pd.DataFrame) -> str:
+        return f"{(part['agreement'] == 'agrees').sum()} of {len(part)} cells"
+
+    better, worse = ((cells["agreement"] == word).sum() for word in ("better", "worse"))
+    eda = cells[cells["algorithm"] == "usea-eda"]
+    return (
+        f"- **Measured.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} seeds, our "
+        f"means agree with the published ones in {share(cells)}, are better in {better} and worse in {worse}. "
+        f"USEA-EDA itself agrees in {share(eda)}."
+    )
 
 
 def agreement(cells: pd.DataFrame) -> str:
@@ -39,33 +49,20 @@ def agreement(cells: pd.DataFrame) -> str:
 
 
 def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:
-    paper = published.load().replace({"algorithm": {"usea-eda-gp": published.PAPER_GP}})
+    paper = published.under_our_labels()
     for name, (dims, problems, columns) in TABLES.items():
         for dim in dims:
             cells = filled(runs, dim, problems, columns)
-            theirs = paper.query(f"table == {name[-1]} and dim == {dim}")
             ours = stats.totals(cells[cells["mark"] == ""]).reindex(columns)
-            full = filled_mean_ranks(cells)
+            theirs = paper.query(f"table == {name[-1]} and dim == {dim}")
             for column in columns:
                 printed = theirs[theirs["algorithm"] == column]
                 rank = ours["mean rank"][column]
-                measured = ["", ""] if pd.isna(rank) else [f"{rank:.2f}", tally(ours.loc[column, list("+-~")].tolist())]
+                mean_ranks = ["" if pd.isna(rank) else f"{rank:.2f}", f"{printed['rank'].mean():.2f}"]
+                our_tally = tally(ours.loc[column, list("+-~")].fillna(0).tolist())
                 their_tally = tally([(printed["verdict"] == mark).sum() for mark in "+-~"])
-                mean_ranks = [measured[0], f"{full[column]:.2f}", f"{printed['rank'].mean():.2f}"]
-                yield [name[-1], dim, code(column), *mean_ranks, measured[1], their_tally]
+                yield [name[-1], dim, code(column), *mean_ranks, our_tally, their_tally]
 
 
 def tally(counts: list[float]) -> str:
     return "/".join(f"{count:.0f}" for count in counts) if sum(counts) else ""
-
-
-def readings(tuning: pd.DataFrame) -> str:
-    cells = stats.cells(tuning[tuning["algorithm"].str.match("usea-(de|ga)")])
-    cells = published.compared(
-        cells.assign(label=cells["algorithm"], algorithm=cells["algorithm"].str.partition("[")[0])
-    )
-    rows = [
-        [code(str(label)), f"{np.exp(np.log(part['ratio']).abs().mean()):.2f}", (part["agreement"] == "agrees").sum()]
-        for label, part in cells.groupby("label")
-    ]
-    return table(["reading", "typical factor from the published mean", "cells of 30 that agree"], rows)

@@ -5,6 +5,7 @@ Each speed figure is a ratio of two times from this one run. Keep the machine id
 
 import argparse
 import functools
+import os
 import statistics
 import subprocess
 import sys
@@ -151,7 +152,41 @@ def workers() -> Iterator[Row]:
     yield "`minimize` on a sleeping objective, 1 / 4 workers", ratio(*times), "≥ 3.5×"
 
 
-SECTIONS = {section.__name__: section for section in (forest, gp, xgb, peers, scaling, harness, store, workers)}
+def constraints() -> Iterator[Row]:
+    """A step at n = 20, once the models have their full 260 points."""
+    rng = np.random.default_rng(0)
+
+    def step(count: int) -> float:
+        centres, X = rng.uniform(-1, 1, (count, 20)), rng.uniform(-2, 2, (260, 20))
+
+        def tell(X: np.ndarray) -> None:
+            optimiser.tell(X, ((X - 2) ** 2).sum(axis=1), ((X[:, None] - centres) ** 2).sum(axis=2) - 25)
+
+        optimiser = usea.USEAPlus([(-2, 2)] * 20, 1, n_constraints=count)
+        tell(X)
+        return statistics.fmean([timed(lambda: tell(optimiser.ask())) for _ in range(50)][10:])
+
+    ten, twenty = step(10), step(20)
+    yield "a step of `usea_plus` with 10 constraints", f"{1000 * ten:.0f} ms", "< 50 ms"
+    yield "with 20 constraints / with 10", ratio(twenty, ten), "≤ 2×"
+
+
+def busy() -> Iterator[Row]:
+    """Another process keeps one core busy, as a simulator does."""
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as other:
+        try:
+            one = timed(loop, "Rosenbrock", 20, method=usea.USEAPlus)
+            with threadpool_limits(os.cpu_count()):
+                default = timed(loop, "Rosenbrock", 20, method=usea.USEAPlus)
+        finally:
+            other.kill()
+    yield "`usea_plus` on a busy machine, default BLAS threads / one", ratio(default, one), "≤ 1.2×"
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (forest, gp, xgb, peers, scaling, harness, store, workers, constraints, busy)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

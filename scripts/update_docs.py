@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-import _bo_sample
+import _fast_bo
 import _reproduction
 import _usea_plus
 import pandas as pd
@@ -38,7 +38,7 @@ def run_times(runs: pd.DataFrame) -> str:
 def main() -> None:
     runs = load("results")
     tuning = load("results/tuning")
-    blocks = _reproduction.blocks(runs, tuning) | _bo_sample.blocks(runs, tuning) | _usea_plus.blocks(runs, tuning)
+    blocks = _reproduction.blocks(runs, tuning) | _fast_bo.blocks(runs, tuning) | _usea_plus.blocks(runs, tuning)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

@@ -63,7 +63,8 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
     if "bounds" in options:
         bounds = _bounds(options.pop("bounds"), dim)
         own = inspect.signature(target).parameters
-        described = {key: options.pop(key) for key in DESCRIPTION if key in options and key not in own}
+        takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in own.values())
+        described = {key: options.pop(key) for key in DESCRIPTION if key in options and not (key in own or takes_any)}
         function = bind(target, 1, options)
         if isinstance(described.get("noise_free"), str):
             described["noise_free"] = pkgutil.resolve_name(described["noise_free"])

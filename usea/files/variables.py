@@ -101,6 +101,10 @@ def read_file(path: Path, is_used: Callable[[str], bool]) -> list[Named]:
         table
     )
 
+    if guessed := [name for name, _ in variables if readings and not (name.isascii() or is_used(name))]:
+        message = f"{path} is not Unicode, so {listed(guessed)} may be misread; save it as UTF-8"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
     known = {table.column(*titles) for titles in TITLES.values()}
     unused = [title for i, title in enumerate(table.header) if i not in known and any(row[i] for row in table.rows)]
     if unused:

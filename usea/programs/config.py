@@ -61,7 +61,7 @@ def _load(path: Path) -> dict[str, Any]:
 
 def _command(content: Any) -> list[str]:
     if isinstance(content, str):
-        return shlex.split(content)
+        return shlex.split(content.replace("\u00a0", " "))  # as pasted from a web page
     if not isinstance(content, list) or not all(isinstance(word, str) for word in content):
         raise ValueError('write one line, or a list of words with quotes around any such as "{x}"')
     return content
