@@ -10,6 +10,7 @@ objective: power_mw
 constraints:
   - gain_db >= 20
   - bandwidth_khz >= 200
+x0: {r_top: 1e5, r_bottom: 15e3, r_collector: 4700, r_emitter: 330}  # a textbook design, which takes 12.4 mW
 budget: 80
 workers: 2
 timeout: 60

@@ -86,7 +86,7 @@ def sweep(argv: Sequence[str]) -> int:
     sweeps = list(preset.sweeps)
     if options.costly:
         sweeps += preset.costly
-    with preserved():  # this imports the user's code
+    with preserved(snapshot.modules):  # this imports the user's code
         plan = make_plan(composer, sweeps, snapshot)
     stored = store.finished(plan, repair=not options.dry_run)
     if options.use_summaries:
@@ -94,7 +94,7 @@ def sweep(argv: Sequence[str]) -> int:
 
         stored = summarised(store.root, {spec.id for spec in plan}) | stored
     pending = [spec for spec in plan if spec.id not in stored]
-    with preserved():
+    with preserved(snapshot.modules):
         check_algorithms(pending)
     if options.dry_run:
         _list(plan, pending)

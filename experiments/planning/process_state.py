@@ -40,6 +40,11 @@ def _set_handlers(handlers: list[Any]) -> None:
             signal.signal(number, handler)
 
 
+def _set_path(path: list[str]) -> None:
+    """Added folders stay, at the end: a library may have added one for what it imports later."""
+    sys.path = list(dict.fromkeys([*path, *sys.path]))
+
+
 def _set_streams(streams: tuple[Any, Any]) -> None:
     sys.stdout, sys.stderr = streams
 
@@ -47,7 +52,7 @@ def _set_streams(streams: tuple[Any, Any]) -> None:
 SETTINGS = [
     Setting(_folder, os.chdir),
     Setting(lambda: dict(os.environ), _set_environment),
-    Setting(lambda: list(sys.path), lambda path: setattr(sys, "path", path)),
+    Setting(lambda: list(sys.path), _set_path),
     Setting(lambda: (sys.stdout, sys.stderr), _set_streams),
     Setting(_umask, os.umask),
     Setting(sys.getrecursionlimit, sys.setrecursionlimit),

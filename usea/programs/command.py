@@ -87,12 +87,12 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, ledger: Ledger, rule
                 assembly.folders.prune(ledger.evaluations, keep=best.evaluation.number)
 
         def observe(evaluation: Evaluation) -> bool:
-            """Give up if this call's first evaluations all fail, unless the journal shows that the program can work."""
+            """Give up if this call's first evaluations all fail, unless a point is known that can be checked."""
             if show:
                 show(evaluation)
             if not ledger.task.noisy:  # under noise, any point may yet turn out to be the best
                 prune()
-            if ledger.failures < len(ledger.counted):
+            if ledger.failures < len(ledger.counted) or (rules.outage_after and ledger.best()):
                 return False
             early_failures.append(evaluation.outcome.note)
             return len(early_failures) == arguments.give_up

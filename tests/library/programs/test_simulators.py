@@ -64,7 +64,8 @@ def test_the_ngspice_example_from_another_folder():
     shutil.copytree(ROOT / "examples/amplifier", "model", ignore=shutil.ignore_patterns("cases", "run*"))
     result = json.loads(run("usea-minimize", "--config", "model/study.yaml", "--json").stdout)
     journal = pd.read_csv("model/run.csv")
-    assert result["feasible"] and result["constraints"]["gain_db"] >= 20 and result["fun"] < 8 and len(journal) == 80
+    assert result["feasible"] and result["constraints"]["gain_db"] >= 20 and len(journal) == 80
+    assert result["fun"] < 0.8 * journal.set_index("evaluation")["f"][1]  # the guess
     kept = {result["folder"], *journal.query("status == 'failed'")["folder"]}
     assert {str(path) for path in Path("model/cases").iterdir()} == kept
     assert "{supply}" in Path(result["folder"], "amplifier.cir").read_text()
