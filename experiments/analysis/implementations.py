@@ -1,40 +1,70 @@
-"""Whose code is behind each built-in column, so that no table passes our version off as its authors'."""
+"""What each built-in column is called and whose code is behind it, so that no table passes ours off as its authors'."""
 
-from collections.abc import Iterable
+import collections
+import re
+from collections.abc import Iterable, Mapping
 
-IMPLEMENTATIONS = {
-    "hebo_fast": "our version of HEBO",
-    "skopt_fast": "our version of scikit-optimize",
-    "bot_fast": "our version of BayesianOptimization",
-    "hebo": "the library HEBO",
-    "skopt": "the library scikit-optimize",
-    "bot": "the library BayesianOptimization",
-    "samso_platemo": "our version of PlatEMO's SAMSO",
-    "samso": "our version of SAMSO as its authors describe it",
-    "edals": "our version of EDA/LS",
-    "fcps": "our version of FCPS-CoDE",
-    "dycors": "the library soogo, with its schedule repaired",
-    "lq_cma": "the library cma",
-    "cobyqa": "the library scipy",
-    "optuna": "the library Optuna",
-    "optuna_gp": "the library Optuna",
-    "bads": "the library PyBADS",
-    "usea_plus": "our extension of USEA",
-    "usea": "our version of USEA",
-    "usea_al": "our version of USEA-AL",
-    "usea_ns": "our version of USEA-NS",
+# the config's name: the name in tables and figures, and whose code it is
+BUILT_IN = {
+    "usea": ("USEA", "our version of USEA"),
+    "usea_al": ("USEA-AL", "our version of USEA-AL"),
+    "usea_ns": ("USEA-NS", "our version of USEA-NS"),
+    "usea_plus": ("USEA+", "our extension of USEA"),
+    "hebo_fast": ("HEBO (fast)", "our version of HEBO"),
+    "skopt_fast": ("Skopt (fast)", "our version of scikit-optimize"),
+    "bot_fast": ("BOT (fast)", "our version of BayesianOptimization"),
+    "hebo": ("HEBO", "the library HEBO"),
+    "skopt": ("Skopt", "the library scikit-optimize"),
+    "bot": ("BOT", "the library BayesianOptimization"),
+    "samso_platemo": ("SAMSO (PlatEMO)", "our version of PlatEMO's SAMSO"),
+    "samso": ("SAMSO", "our version of SAMSO as its authors describe it"),
+    "edals": ("EDA/LS", "our version of EDA/LS"),
+    "fcps": ("FCPS-CoDE", "our version of FCPS-CoDE"),
+    "dycors": ("DYCORS", "the library soogo, with its schedule repaired"),
+    "lq_cma": ("lq-CMA-ES", "the library cma"),
+    "cobyqa": ("COBYQA", "the library scipy"),
+    "optuna": ("Optuna", "the library Optuna"),
+    "optuna_gp": ("Optuna GP", "the library Optuna"),
+    "bads": ("BADS", "the library PyBADS"),
+    "scipy": ("SciPy", "the library scipy"),
+    "random": ("Random search", ""),
 }
+# The operators and surrogates that follow it in a label.
+PARTS = {name: name.upper() for name in ("eda", "de", "ga", "gp", "xgb", "rbf")} | {"sklearn_rf": "sklearn"}
+
+
+def _parse(label: str) -> tuple[str, list[str], str]:
+    """The config's name, its operator and surrogate, and then any options and version."""
+    stem = re.split(r"[\[@]", label)[0]
+    config, *parts = stem.split("-")
+    if parts and not config.startswith("usea"):  # a user's own config, such as optuna-mine
+        return stem, [], label.removeprefix(stem)
+    return config, parts, label.removeprefix(stem)
 
 
 def implementation(label: str) -> str:
     """Nothing for a user's own algorithm."""
-    return IMPLEMENTATIONS.get(label.partition("[")[0].partition("@")[0].partition("-")[0], "")
+    return BUILT_IN.get(_parse(label)[0], ("", ""))[1]
 
 
-def implementations_note(labels: Iterable[str]) -> str:
+def display_names(labels: Iterable[str], chosen: Mapping[str, str] | None = None) -> dict[str, str]:
+    """Each label's name: the one that its config has `chosen`, a built-in one, or the label. No two are the same."""
+    names = {}
+    for label in labels:
+        config, parts, rest = _parse(label)
+        names[label] = label
+        if chosen and label in chosen:
+            names[label] = chosen[label]
+        elif config in BUILT_IN:
+            names[label] = "-".join([BUILT_IN[config][0], *(PARTS.get(part, part) for part in parts)]) + rest
+    uses = collections.Counter(names.values())
+    return {label: name if uses[name] == 1 else f"{name} ({label})" for label, name in names.items()}
+
+
+def implementations_note(labels: Iterable[str], names: Mapping[str, str] | None = None) -> str:
     by_text: dict[str, list[str]] = {}
     for label in labels:
         if text := implementation(label):
-            by_text.setdefault(text, []).append(label)
-    parts = [f"{', '.join(names)}: {text}" for text, names in by_text.items()]
-    return f"Implementations. {'; '.join(parts)}." if parts else ""
+            by_text.setdefault(text, []).append(names[label] if names else label)
+    parts = [f"{', '.join(columns)}: {text}" for text, columns in by_text.items()]
+    return f"Implementations in the USEA harness. {'; '.join(parts)}." if parts else ""

@@ -6,8 +6,11 @@ import importlib.resources
 import numpy as np
 import pandas as pd
 
+from .stats import TOO_FEW
+
 BUDGET = 500
 RUNS = 30
+LEAST_TO_COMPARE = 5  # runs of ours. The standard error of fewer can be so wide that any mean agrees.
 PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which sees unscaled points
 # Our labels that stand for a published column of another name.
 STANDS_FOR = {
@@ -37,8 +40,7 @@ def under_our_labels() -> pd.DataFrame:
 def beside(table: pd.DataFrame) -> pd.DataFrame:
     """Our cells with `published_mean`, `published_std` and `agreement`, where the paper ran the same cell.
 
-    A cell "agrees" within three combined standard errors; otherwise ours is "better" or "worse". A cell of one run
-    borrows the published deviation.
+    A cell "agrees" within three combined standard errors; otherwise ours is "better" or "worse", or has too few runs.
     """
     paper = under_our_labels().drop_duplicates(KEY)
     paper = paper.assign(
@@ -46,10 +48,10 @@ def beside(table: pd.DataFrame) -> pd.DataFrame:
     )
     paper = paper[[*KEY, "mean", "std"]].rename(columns={"mean": "published_mean", "std": "published_std"})
     table = table.merge(paper, on=KEY, how="left")
-    spread = table["std"].fillna(table["published_std"])
-    error = np.hypot(spread / np.sqrt(table["runs"]), table["published_std"] / np.sqrt(RUNS))
+    error = np.hypot(table["std"] / np.sqrt(table["runs"]), table["published_std"] / np.sqrt(RUNS))
     gap = table["mean"] - table["published_mean"]
-    table["agreement"] = np.select([gap.isna(), gap.abs() <= 3 * error, gap < 0], ["", "agrees", "better"], "worse")
+    cases = [gap.isna(), table["runs"] < LEAST_TO_COMPARE, np.isfinite(gap) & (gap.abs() <= 3 * error), gap < 0]
+    table["agreement"] = np.select(cases, ["", TOO_FEW, "agrees", "better"], "worse")
     return table
 
 

@@ -1,21 +1,16 @@
 """The `usea-report` command."""
 
 import argparse
-import fnmatch
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import usea
-from usea.shared.checks import unknown
 from usea.shared.disk import write_atomically
 from usea.shared.errors import UserError
 from usea.shared.shell import run_command, say
 from usea_experiments.storage.store import Store
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FILTERS = ("algorithm", "problem", "dim", "budget", "seed")
 
@@ -29,17 +24,20 @@ def _parser() -> argparse.ArgumentParser:
         "usea-report",
         description="Make tables, figures and index.html in OUTPUT/report from the traces and summaries in OUTPUT. "
         "Given a journal, make one page about that optimisation.",
-        epilog="example: usea-report results --algorithm 'usea*' samso --dim 20 --reference usea_plus --holm",
+        epilog="example: usea-report trial --with-paper --with usea_plus --problem lzg --dim 20 --holm",
     )
     add = parser.add_argument
     add(
-        "output",
-        nargs="?",
-        default="results",
+        "outputs",
+        nargs="*",
         type=Path,
         metavar="OUTPUT",
-        help="a sweep's folder (default: results), or a journal",
+        help="the folders of one or more sweeps (default: results), or a journal",
     )
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "LABEL"}
+    add("--with-paper", action="store_true", help="add our runs of the paper's nine columns, on your problems")
+    add("--with", dest="peers", help="add our runs of these algorithms, such as usea_plus or cobyqa", **several)
+    add("--order", help="the columns that come first, in this order", **several)
     add("--reference", metavar="LABEL", help="the column that the others are tested against (default: the first)")
     for name in FILTERS:
         add(f"--{name}", nargs="+", action="extend", metavar="VALUE", help=f"keep only these {name}s; * is a wildcard")
@@ -60,35 +58,68 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def report(argv: Sequence[str]) -> int:
-    arguments = _parser().parse_args(argv)
-    if arguments.output.is_file():
+    arguments = _parser().parse_intermixed_args(argv)
+    arguments.outputs = arguments.outputs or [Path("results")]
+    for path in arguments.outputs:
+        if not path.exists():
+            raise UserError(f"there is no folder or file {path}; name a sweep's output folder, or a journal")
+        if path.is_file() and len(arguments.outputs) > 1:
+            raise UserError(f"{path} is a file. A journal has a page of its own; only sweeps' folders can be merged")
+    if arguments.outputs[0].is_file():
         return _report_one_run(arguments)
-    if not arguments.output.is_dir():
-        raise UserError(f"there is no folder or file {arguments.output}; name a sweep's output folder, or a journal")
     if arguments.maximize:
         raise UserError("--maximize is for a journal; a sweep always minimises")
-    from usea_experiments.analysis import stats
+    return _report_sweeps(arguments)
+
+
+def _report_sweeps(arguments: argparse.Namespace) -> int:
+    from usea_experiments.analysis import shipped, stats
+    from usea_experiments.analysis.implementations import display_names
+    from usea_experiments.report import selection
     from usea_experiments.report.build import build_report
     from usea_experiments.report.comparisons import Settings
     from usea_experiments.report.style import Palette
     from usea_experiments.storage import summaries
 
-    store = Store(arguments.output, say)
-    runs = summaries.load_runs(store)
-    if arguments.save_summaries:
+    stores = [Store(path, say) for path in arguments.outputs]
+    for store in stores if arguments.save_summaries else []:
+        runs = summaries.load_runs(store)
         print(f"Summaries of {len(runs)} runs: {summaries.save(runs, store)}")
-    runs = summaries.current_versions(runs, store, arguments.stale)
-    palette = Palette(runs["algorithm"])
+    runs = selection.gather(stores, arguments.stale)
+    labels = list(runs["algorithm"].unique())
+    chosen_names = {label: name for store in reversed(stores) for label, name in store.display_names().items()}
     filters = [name for name in FILTERS if getattr(arguments, name)]
     for name in filters:
-        runs = _keep(runs, name, getattr(arguments, name))
-    if arguments.reference and arguments.reference not in set(runs["algorithm"]):
-        raise UserError(unknown("reference column", arguments.reference, stats.ordered(runs["algorithm"])))
-    settings = Settings(arguments.reference, arguments.holm, "median" if arguments.median else "mean")
-    folder = arguments.to or store.root / "report"
-    for comparison in build_report(runs, folder, settings, palette, not filters, not arguments.no_figures):
+        runs = selection.keep(runs, name, getattr(arguments, name), display_names(labels, chosen_names))
+
+    first = []
+    added = list(stats.PAPER_COLUMNS) if arguments.with_paper else []
+    if arguments.peers:
+        known = shipped.labels()
+        added += selection.matches("shipped algorithm", arguments.peers, known, display_names(known))
+    if added:
+        runs = selection.with_shipped(runs, added)
+        first = stats.ordered(set(runs["algorithm"]) - set(added))  # the user's own
+    labels = stats.ordered([*labels, *runs["algorithm"].unique()])
+    names = display_names(labels, chosen_names)
+    columns = stats.ordered(runs["algorithm"])
+    reference = None
+    if arguments.reference:
+        reference = selection.matches("reference column", [arguments.reference], columns, names)[0]
+    settings = Settings(
+        reference,
+        arguments.holm,
+        "median" if arguments.median else "mean",
+        order=selection.matches("column", arguments.order, columns, names) + first,
+        names=names,
+    )
+
+    folder = arguments.to or stores[0].root / "report"
+    paper = not (filters or added)
+    for comparison in build_report(runs, folder, settings, Palette(labels), paper, not arguments.no_figures):
         print(f"{comparison.title}: {comparison.outcome}")
-    content = f"{len(runs)} runs" if len(runs) else f"There are no runs in {store.root}"
+    count = runs["best"].count()
+    content = f"{count} runs" if count else f"There are no runs in {', '.join(map(str, arguments.outputs))}"
     print(f"{content}. Report: {folder / 'index.html'}")
     return 0
 
@@ -98,10 +129,11 @@ def _report_one_run(arguments: argparse.Namespace) -> int:
     from usea_experiments.analysis.one_run import OneRun
     from usea_experiments.report.run_page import headline, render_run_page
 
+    (journal,) = arguments.outputs
     for name, value in vars(arguments).items():
-        if value and name not in ("output", "to", "maximize"):
-            raise UserError(f"--{name.replace('_', '-')} is for a sweep's folder, and {arguments.output} is a journal")
-    journal = arguments.output
+        if value and name not in ("outputs", "to", "maximize"):
+            flag = "with" if name == "peers" else name.replace("_", "-")
+            raise UserError(f"--{flag} is for a sweep's folder, and {journal} is a journal")
     try:
         run = OneRun.read(journal, arguments.maximize)
     except ValueError as error:
@@ -111,16 +143,3 @@ def _report_one_run(arguments: argparse.Namespace) -> int:
         write_atomically(page, render_run_page(run).encode())
     print(f"{headline(run)}\nReport: {page}")
     return 0
-
-
-def _keep(runs: "pd.DataFrame", column: str, wanted: Sequence[str]) -> "pd.DataFrame":
-    labels = runs[column].astype(str)
-    present = list(labels.unique())
-    kept = []
-    for word in wanted:
-        for pattern in [word] if "[" in word else word.split(","):  # a label's options are separated by commas too
-            literal = pattern.lower().replace("[", "[[]")
-            if not (found := [label for label in present if fnmatch.fnmatchcase(label.lower(), literal)]):
-                raise UserError(unknown(column, pattern, sorted(present)))
-            kept += found
-    return runs[labels.isin(kept)]

@@ -4,13 +4,13 @@ import argparse
 import collections
 import shlex
 import sys
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import yaml
 
 import usea
+from usea.shared import help_text
 from usea.shared.shell import FAILED, run_command, say
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer
@@ -21,26 +21,27 @@ from usea_experiments.running import runner
 from usea_experiments.storage.spec import RunSpec
 from usea_experiments.storage.store import Store
 
-EPILOG = """\
-groups (KEY=A,B sweeps over both; KEY.OPTION=VALUE sets an option):
-{groups}
-  problem also takes one function of a suite (ackley, yllf07, bbob_f08); dim takes any number from 2
-
-settings:
-  seeds=30         a count, or a list such as [3,7]     first_seed=1    where a count starts
-  budget=500       evaluations a run                    output=results  where traces go
-  n_jobs=N         workers (default: all usable cores)  timeout=SECONDS end a run that takes longer
-  dry_run=true     list the plan and its cost           costly=true     add an experiment's real BO libraries
-  use_summaries=true   count summarised runs as done, to go on with a long sweep in a fresh clone
-
-examples:
-  usea -m problem=lzg,yll dim=20,50            USEA on the paper's 30 cells: 900 runs
-  usea -m algorithm=usea,samso problem=ackley dim=30 seeds=5
-  usea -m operator=de operator.variant=rand/1,best/2
-  usea --config-dir mine algorithm=mine        your own baseline, from mine/algorithm/mine.yaml
-  usea experiment=table1 dry_run=true
-
-Repeating a command runs only what is missing. usea-report makes tables and figures of the runs."""
+EPILOG: dict[str, Mapping[str, str]] = {
+    "settings": {
+        "seeds=30": "a count, or a list such as [3,7]",
+        "first_seed=1": "where a count starts",
+        "budget=500": "evaluations a run",
+        "output=results": "where traces go",
+        "n_jobs=N": "workers (default: all usable cores)",
+        "timeout=SECONDS": "end a run that takes longer",
+        "dry_run=true": "list the plan and its cost",
+        "costly=true": "add the real Bayesian optimisation libraries to an experiment",
+        "use_summaries=true": "count summarised runs as done, to go on with a long sweep in a fresh clone",
+    },
+    "examples": {
+        "usea -m problem=lzg,yll dim=20,50": "USEA on the paper's problems: 900 runs",
+        "usea -m algorithm=usea,samso problem=ackley dim=30 seeds=5": "",
+        "usea -m operator=de operator.variant=rand/1,best/2": "",
+        "usea --config-dir mine algorithm=mine": "your own baseline, from mine/algorithm/mine.yaml",
+        "usea experiment=table1 dry_run=true": "",
+    },
+    "Repeating a command runs only what is missing. usea-report makes tables and figures of the runs.": {},
+}
 
 
 def main() -> None:
@@ -48,15 +49,13 @@ def main() -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    groups = "\n".join(
-        textwrap.fill(", ".join(names), 110, initial_indent=f"  {group:<12}", subsequent_indent=" " * 14)
-        for group, names in Composer().files.items()
-    )
-    parser = argparse.ArgumentParser(
+    groups = {group: ", ".join(names) for group, names in Composer().files.items()}
+    groups["problem"] += ", or one function of a suite (ackley, yllf07, bbob_f08)"
+    groups["dim"] = "any number from 2"
+    parser = help_text.parser(
         "usea",
-        description="Benchmark USEA and its peers on expensive black-box problems. (python run.py is the same.)",
-        epilog=EPILOG.format(groups=groups),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        "Benchmark USEA and its peers on expensive black-box problems. (python run.py is the same.)",
+        {"groups (KEY=A,B sweeps over both; KEY.OPTION=VALUE sets an option)": groups} | EPILOG,
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="settings, in Hydra's override grammar")
     parser.add_argument("-m", "--multirun", action="store_true", help="as in Hydra; a sweep also works without it")
@@ -110,11 +109,12 @@ def sweep(argv: Sequence[str]) -> int:
 
     store.remove_abandoned()
     store.mark_current(plan)
+    store.save_display_names(plan)
     results = runner.execute(pending, options, snapshot, store)
     if records := [*stored.values(), *results.records]:
         from usea_experiments.report.terminal import print_table
 
-        print_table(records)
+        print_table(records, [spec for spec, _, _ in results.failures])
     for (algorithm, note), runs in sorted(results.notes.items()):
         print(f"Note from {algorithm} in {runs} run(s): {note}")
     if experiment:

@@ -23,6 +23,7 @@ from usea.shared.errors import UserError
 from .overrides import Override
 
 GROUPS = ("algorithm", "operator", "surrogate", "problem", "dim", "backend", "experiment")
+DISPLAY_NAME = "_display_name_"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Job:
     defaults: dict[str, Any]
     choices: dict[str, str]
     linked: frozenset[str]  # the groups, of operator and surrogate, that the algorithm takes
+    display_name: str  # of the algorithm, if its config sets one. It is taken out of the settings.
 
 
 class Composer:
@@ -90,7 +92,12 @@ class Composer:
                 _apply(config, override)
             raw = cast(dict[str, Any], OmegaConf.to_container(config))["algorithm"]
             linked = frozenset(group for group in ("operator", "surrogate") if f"${{{group}}}" in raw.values())
-            return Job(_resolve(config), defaults, choices, linked)
+            settings = _resolve(config)
+        defaults["algorithm"].pop(DISPLAY_NAME, None)
+        name = settings["algorithm"].pop(DISPLAY_NAME, None)
+        if isinstance(name, dict | list):
+            raise UserError(f"algorithm.{DISPLAY_NAME} must be text, not {name}; put it in quotes")
+        return Job(settings, defaults, choices, linked, "" if name is None else " ".join(str(name).split()))
 
     def _separate(self, overrides: dict[str, Override]) -> tuple[tuple[str, ...], dict[str, Override]]:
         groups = []

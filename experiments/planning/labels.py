@@ -17,6 +17,13 @@ def algorithm_label(job: Job) -> str:
     return "-".join(parts) + _changes(job.settings["algorithm"], job.defaults["algorithm"])
 
 
+def algorithm_name(job: Job) -> str:
+    """The config's display name, if it has one, with the rest of the label after it."""
+    if not job.display_name:
+        return ""
+    return job.display_name + algorithm_label(job).removeprefix(job.choices["algorithm"])
+
+
 def problem_label(job: Job, settings: dict[str, Any]) -> str:
     name = settings.get("name") if "bounds" not in settings else None
     defaults = job.defaults["problem"] | ({"name": name} if name else {})

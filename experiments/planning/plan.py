@@ -16,7 +16,7 @@ from usea_experiments.storage.spec import Component, RunSpec
 
 from . import limits, overrides
 from .config import Composer, Job
-from .labels import algorithm_label, problem_label
+from .labels import algorithm_label, algorithm_name, problem_label
 from .overrides import Override
 from .problems import make_problem
 from .solvers import make_solver
@@ -70,7 +70,7 @@ def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapsho
         for index, values in enumerate(overrides.jobs(sweep)):
             job = composer.compose(values)
             dim, budget, seeds = _sizes(job.settings)
-            algorithm = _component(algorithm_label(job), job.settings["algorithm"], snapshot)
+            algorithm = _component(algorithm_label(job), job.settings["algorithm"], snapshot, algorithm_name(job))
             problems = list(_problems(job, snapshot))
             total += len(problems) * len(seeds)
             if total + (overrides.count_jobs(sweep) - index - 1) * len(seeds) > limits.MAX_RUNS:
@@ -149,8 +149,8 @@ def _problems(job: Job, snapshot: Snapshot) -> Iterator[Component]:
         yield _component(problem_label(job, member), member, snapshot)
 
 
-def _component(label: str, settings: dict[str, Any], snapshot: Snapshot) -> Component:
-    return Component(label, settings, snapshot.take(list(target_names(settings))))
+def _component(label: str, settings: dict[str, Any], snapshot: Snapshot, display_name: str = "") -> Component:
+    return Component(label, settings, snapshot.take(list(target_names(settings))), display_name)
 
 
 @contextlib.contextmanager

@@ -8,22 +8,25 @@ import pandas as pd
 from usea.shared import plotting
 from usea.shared.disk import write_atomically
 from usea_experiments.analysis import stats
-from usea_experiments.storage import summaries
+from usea_experiments.analysis.implementations import display_names
 from usea_experiments.storage.store import Store
 
-from . import style
+from . import latex, style
 from .comparisons import Comparison, Settings, split
 from .figures import comparison_figures
-from .grids import Grid, to_csv, to_latex, to_markdown
+from .grids import Grid, to_csv, to_markdown
 from .page import render_page
 from .paper_figures import paper_figures
 from .paper_tables import paper_tables
+from .selection import gather
 from .tables import comparison_grids
 
 # What an earlier report may have left. Figures 1 and 10 do not come from runs, so they stay.
 GENERATED = [
     *(f"figures/*-{kind}.p[nd][gf]" for kind in ("convergence*", "ecdf", "time", "ranks")),
+    "latex/*-[0-9]*.tex",
     "paper/table[123].*",
+    "paper/latex/table[123]-n*.tex",
     "paper/figure[5-9].p[nd][gf]",
 ]
 
@@ -37,7 +40,8 @@ def build_report(
     figures: bool = True,
 ) -> list[Comparison]:
     for path in (path for pattern in GENERATED for path in folder.glob(pattern)):
-        if (paper or path.parent.name != "paper") and (figures or path.stem.startswith("table")):
+        of_the_paper = path.is_relative_to(folder / "paper")
+        if (paper or not of_the_paper) and (figures or path.suffix not in (".png", ".pdf")):
             path.unlink(missing_ok=True)
     comparisons = split(runs, settings)
     cells = pd.concat([comparison.cells for comparison in comparisons]) if comparisons else stats.cells(runs)
@@ -61,8 +65,9 @@ def build_report(
 
 def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
     folder = store.root / "report"
-    runs = summaries.current_versions(summaries.load_runs(store), store)
-    build_report(runs, folder, Settings(), style.Palette(runs["algorithm"]))
+    runs = gather([store])
+    names = display_names(runs["algorithm"].unique(), store.display_names())
+    build_report(runs, folder, Settings(names=names), style.Palette(runs["algorithm"]))
     if with_illustrations:
         from .illustrations import illustrations
 
@@ -73,5 +78,7 @@ def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
 
 
 def _write_tables(stem: Path, cells: pd.DataFrame, grids: Sequence[Grid]) -> None:
-    for suffix, text in {".csv": to_csv(cells), ".md": to_markdown(grids), ".tex": to_latex(grids)}.items():
+    for suffix, text in {".csv": to_csv(cells), ".md": to_markdown(grids), ".tex": latex.to_document(grids)}.items():
         write_atomically(stem.with_suffix(suffix), text.encode())
+    for grid in grids:
+        write_atomically(stem.parent / "latex" / f"{grid.name}.tex", latex.to_fragment(grid).encode())

@@ -1,28 +1,29 @@
-"""Split a store's runs into comparisons: the problems of one suite at one dimension and budget."""
+"""Split runs into comparisons: the problems of one suite at one dimension and budget."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
 
 from usea.problems import suites
 from usea.shared.words import counted
-from usea_experiments.analysis import stats
+from usea_experiments.analysis import significance, stats
 from usea_experiments.storage.spec import slug
 
-PAPER_PROBLEMS = suites.PAPER
-SUITES = {
-    "Shifted LZG and YLL": suites.SHIFTED,
-    "BBOB": suites.BBOB,
-    "CEC 2011": suites.CEC2011,
-    "Constrained": suites.CONSTRAINED,
-    "Mixed": suites.MIXED,
-    "Noisy": suites.NOISY,
-    "LZG and YLL": PAPER_PROBLEMS,
-    "YLLF13 on the wide box": [suites.WIDE],
+# The title of each kind of comparison, and the configs of its problems.
+TITLES = {
+    "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
+    "BBOB": ["bbob"],
+    "CEC 2011": ["cec2011"],
+    "Constrained": ["constrained"],
+    "Mixed": ["mixed"],
+    "Noisy": ["noisy"],
+    "LZG and YLL": ["lzg", "yll"],
+    "YLLF13 on the wide box": ["yllf13_wide"],
     "Other problems": [],
 }
-OWN_DIMENSIONS = ("CEC 2011", "Constrained", "Mixed")
+SUITES = {title: [name for key in keys for name in suites.BY_CONFIG[key]] for title, keys in TITLES.items()}
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,18 @@ class Settings:
     reference: str | None = None
     holm: bool = False
     centre: str = "mean"
+    solved: float = stats.SOLVED
+    order: Sequence[str] = ()  # the columns that come first
+    names: Mapping[str, str] = field(default_factory=dict)  # what to show for each label
+
+    def name(self, label: str) -> str:
+        return self.names.get(label, label)
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     title: str
-    runs: pd.DataFrame
+    attempts: pd.DataFrame  # its runs, with those that crashed
     settings: Settings
 
     @property
@@ -43,12 +50,35 @@ class Comparison:
         return slug(self.title.lower().replace(" = ", "").replace(" evaluations", "")).replace("_", "-")
 
     @cached_property
+    def runs(self) -> pd.DataFrame:
+        return self.attempts.dropna(subset="best")
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return stats.ordered(self.attempts["algorithm"], self.settings.order)
+
+    @cached_property
     def cells(self) -> pd.DataFrame:
-        return stats.cells(self.runs, self.settings.reference, self.settings.holm, self.settings.centre)
+        settings = self.settings
+        reference = settings.reference or self.columns[0]
+        table = stats.cells(self.attempts, reference, settings.holm, settings.centre, settings.solved)
+        table["name"] = table["algorithm"].map(settings.name)
+        if "shipped" in self.attempts:
+            shipped = self.attempts.groupby([*stats.ROW, "algorithm"])["shipped"].sum().astype(int)
+            table = table.join(shipped, on=[*stats.ROW, "algorithm"])
+        places = pd.DataFrame({"row": table.groupby(stats.ROW, sort=False).ngroup()})
+        places["column"] = table["algorithm"].map(self.columns.index)
+        return table.loc[places.sort_values(["row", "column"]).index]
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        return stats.rank_matrix(self.cells, self.settings.centre)
+        ranks = stats.rank_matrix(self.cells)
+        return ranks[[label for label in self.columns if label in ranks]]
+
+    @cached_property
+    def mean_ranks(self) -> pd.Series:
+        """Best first."""
+        return self.ranks.mean().sort_values(kind="stable")
 
     @cached_property
     def ranked_runs(self) -> pd.DataFrame:
@@ -57,38 +87,48 @@ class Comparison:
         return self.runs[rows & self.runs["algorithm"].isin(self.ranks.columns)]
 
     @cached_property
+    def ranked_cells(self) -> pd.DataFrame:
+        rows = pd.MultiIndex.from_frame(self.cells[stats.ROW]).isin(self.ranks.index)
+        return stats.only(self.cells[rows], self.ranks.columns)
+
+    @cached_property
     def friedman(self) -> tuple[float, float] | None:
         """The p-value and the critical difference, if there are two algorithms and two problems to test on."""
-        return stats.friedman(self.ranks) if min(self.ranks.shape) > 1 else None
+        return significance.friedman(self.ranks) if min(self.ranks.shape) > 1 else None
 
     @property
     def outcome(self) -> str:
-        means = self.ranks.mean().sort_values(kind="stable")
-        problems = len(self.ranks)
+        means = self.mean_ranks.rename(self.settings.name)
+        if means.empty:
+            return "Every run crashed, so there is nothing to rank."
         if len(means) == 1:
-            return f"Only {means.index[0]} has run on these problems, so there is nothing to rank."
+            return f"Only {means.index[0]} has results on all these problems, so there is nothing to rank."
         leaders = list(means.index[means == means.iloc[0]])
         lead = f"{leaders[0]} has" if len(leaders) == 1 else f"{' and '.join(leaders)} share"
-        text = f"{lead} the best mean rank, {means.iloc[0]:.2f}, over {counted(problems, 'problem')}."
         if self.friedman is None:
-            return text
+            return f"{lead} the best {self.settings.centre} on {self.ranks.index[0][-1]}."
+        text = f"{lead} the best mean rank, {means.iloc[0]:.2f}, over {counted(len(self.ranks), 'problem')}."
         p, difference = self.friedman
-        if p >= stats.ALPHA:
+        if p >= significance.ALPHA:
             return f"{text} The differences are not significant (Friedman p = {p:.2g})."
         close = [name for name in means.index if name not in leaders and means[name] - means.iloc[0] <= difference]
-        rest = f"within the critical difference of {difference:.2f}: {', '.join(close) or 'no other'}"
-        return f"{text} Friedman p = {p:.1g}; {rest}."
+        if close:
+            return f"{text} The lead over {', '.join(close)} is not significant."
+        return f"{text} The lead over every other is significant."
 
 
 def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
-    suite_of = {name: suite for suite, names in SUITES.items() for name in names}
-    suite_of_run = runs["problem"].map(lambda name: suite_of.get(name, "Other problems"))
+    title_of = {name: title for title, names in SUITES.items() for name in names}
+    title_of_run = runs["problem"].map(lambda name: title_of.get(name, "Other problems"))
     comparisons = []
-    for suite in SUITES:
-        part = runs[suite_of_run == suite]
-        keys = ["budget"] if suite in OWN_DIMENSIONS else ["budget", "dim"]
-        for (budget, *_), group in part.groupby(keys):
+    for title, configs in TITLES.items():
+        keys = ["budget"] if set(configs) & set(suites.OWN_DIMENSIONS) else ["budget", "dim"]
+        for (budget, *_), group in runs[title_of_run == title].groupby(keys):
             size = f"n = {group['dim'].iloc[0]}, " if "dim" in keys else ""
-            title = f"{suite}, {size}{budget} evaluations"
-            comparisons.append(Comparison(title, group, settings))
+            comparisons.append(Comparison(f"{title}, {size}{budget} evaluations", group, settings))
     return comparisons
+
+
+def run_counts(counts: pd.Series) -> str:
+    """As in "30" or "5-30"."""
+    return f"{counts.min():.0f}" if counts.min() == counts.max() else f"{counts.min():.0f}-{counts.max():.0f}"

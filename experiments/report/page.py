@@ -6,74 +6,118 @@ import importlib.resources
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from usea.shared.words import counted
 from usea_experiments.analysis import stats
-from usea_experiments.storage.summaries import best_so_far
+from usea_experiments.analysis.implementations import implementations_note
+from usea_experiments.storage.summaries import checkpoints
 
-from .comparisons import Comparison
-from .figures import checkpoints, quartiles
+from . import convergence
+from .comparisons import Comparison, run_counts
 from .grids import Grid, to_html
 from .style import Palette
-from .tables import comparison_grids
+from .tables import MAX_COLUMNS, caveats, comparison_grids, number
 
-CAPTIONS = {"ranks": "Critical-difference diagram", "ecdf": "Targets reached", "time": "Quality against time"}
+CAPTIONS = {"ranks": "Critical-difference diagram", "ecdf": "Targets reached", "time": "Quality and time"}
+Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
 
 
-def render_page(
-    comparisons: Sequence[Comparison], pictures: dict[tuple[str, str], bytes], paper: Sequence[Grid], palette: Palette
-) -> str:
+def render_page(comparisons: Sequence[Comparison], pictures: Pictures, paper: Sequence[Grid], palette: Palette) -> str:
     files = importlib.resources.files(__package__)
-    cells = [cell for comparison in comparisons for cell in _cells(comparison)]
-    algorithms = stats.ordered(cell["algorithm"] for cell in cells)
-    data = {
-        "cells": cells,
-        "styles": [[name, palette.line(name)] for name in algorithms],
-        "ranked": sorted({name for comparison in comparisons for name in comparison.ranks.columns}),
-    }
+    data = [_explorer_data(comparison, palette) for comparison in comparisons]
     tables = [*paper, *(grid for comparison in comparisons for grid in comparison_grids(comparison))]
+    names = {label: comparison.settings.name(label) for comparison in comparisons for label in comparison.ranks.columns}
     parts = {
         "style": (files / "page.css").read_text(encoding="utf-8"),
         "script": (files / "page.js").read_text(encoding="utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "winners": "".join(_winner(comparison, pictures, palette) for comparison in comparisons)
+        "winners": "".join(_card(comparison, pictures, palette) for comparison in comparisons)
         or "<p>This store has no runs yet.</p>",
+        "implementations": html.escape(implementations_note(stats.ordered(names), names)),
         "tables": "".join(f"<details><summary>{html.escape(g.title)}</summary>{to_html(g)}</details>" for g in tables),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (files / "page.html").read_text(encoding="utf-8"))
 
 
-def _winner(comparison: Comparison, pictures: dict[tuple[str, str], bytes], palette: Palette) -> str:
-    ranks = comparison.ranks.mean().sort_values(kind="stable")
-    bars = "".join(
-        f'<li><span>{html.escape(name)}</span><b>{rank:.2f}</b><i style="width:{100 * rank / len(ranks):.1f}%;'
-        f'background:{palette.colour(name)}"></i></li>'
-        for name, rank in ranks.items()
-    )
-    if len(ranks) == 1:
-        bars = ""
+def _card(comparison: Comparison, pictures: Pictures, palette: Palette) -> str:
+    parts = [f"<h3>{html.escape(comparison.title)}</h3><p>{html.escape(comparison.outcome)}</p>"]
+    if len(comparison.mean_ranks) > 1:
+        parts.append(_standings(comparison, palette))
+    parts += [f'<p class="note">{html.escape(note)}</p>' for note in _card_notes(comparison)]
     images = "".join(
         f'<img alt="{caption}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
         for kind, caption in CAPTIONS.items()
         if (png := pictures.get((comparison.name, kind)))
     )
-    return (
-        f"<article><h3>{html.escape(comparison.title)}</h3><p>{html.escape(comparison.outcome)}</p>"
-        f"<ol>{bars}</ol><details><summary>Figures</summary>{images}</details></article>"
-    )
+    if images:
+        parts.append(f'<details><summary>Figures</summary><div class="scroll">{images}</div></details>')
+    return f"<article>{''.join(parts)}</article>"
 
 
-def _cells(comparison: Comparison) -> list[dict[str, Any]]:
-    runs = dict(iter(comparison.runs.groupby([*stats.ROW, "algorithm"])))
-    cells = []
-    for cell in comparison.cells.to_dict("records"):
-        x = checkpoints(cell["budget"])
-        band = quartiles(best_so_far(runs[cell["budget"], cell["dim"], cell["problem"], cell["algorithm"]], x))
-        entry = {key: _short(value) if isinstance(value, float) else value for key, value in cell.items()}
-        cells.append(entry | {"x": x.tolist(), "band": [list(map(_short, line)) for line in band.tolist()]})
-    return cells
+def _standings(comparison: Comparison, palette: Palette) -> str:
+    """Best first. One problem has no mean rank worth the name, so its values stand instead."""
+    ranks, centre = comparison.mean_ranks, comparison.settings.centre
+    several = len(comparison.ranks) > 1
+    rows = []
+    for label, rank in ranks.items():
+        cells = comparison.ranked_cells[comparison.ranked_cells["algorithm"] == label]
+        beaten = 100 * (len(ranks) - rank) / (len(ranks) - 1)
+        bar = f'<i style="width:{beaten:.1f}%;background:{palette.colour(label)}"></i>'
+        value = f"{rank:.2f}" if several else number(cells[centre].iloc[0])
+        name = html.escape(comparison.settings.name(label))
+        rows.append(f"<tr><td>{name}</td><td>{bar}</td><td>{value}</td><td>{run_counts(cells['runs'])}</td></tr>")
+    head = f"<tr><th></th><th>rivals beaten</th><th>{'mean rank' if several else centre}</th><th>runs</th></tr>"
+    return f'<table class="standings"><thead>{head}</thead><tbody>{"".join(rows)}</tbody></table>'
+
+
+def _card_notes(comparison: Comparison) -> Iterator[str]:
+    cells = comparison.cells
+    if columns := len(comparison.columns) - len(comparison.ranks.columns):
+        yield f"Not ranked here: {counted(columns, 'column')} without results on all these problems."
+    if rows := cells.groupby(stats.ROW).ngroups - len(comparison.ranks):
+        yield f"Left out: {counted(rows, 'problem')} that not all of these algorithms have results on."
+    if crashed := cells["crashed"].sum():
+        yield f"{counted(crashed, 'run')} crashed, and the values are those of the others."
+
+
+def _explorer_data(comparison: Comparison, palette: Palette) -> dict[str, Any]:
+    settings = comparison.settings
+    runs = dict(iter(comparison.runs.groupby(["dim", "problem", "algorithm"])))
+    problems = []
+    for (dim, problem), row in comparison.cells.groupby(["dim", "problem"], sort=False):
+        bands = {
+            label: convergence.band(runs[dim, problem, label], settings.centre)
+            for label in row.loc[row["runs"] > 0, "algorithm"]
+        }
+        cells = [
+            {
+                "label": cell.algorithm,
+                "runs": "; ".join([str(cell.runs), *caveats(cell)]),
+                "value": number(getattr(cell, settings.centre)),
+                "spread": number(cell.std if settings.centre == "mean" else cell.iqr),
+                "rank": _short(cell.rank),
+                "verdict": cell.verdict.replace("~", "≈"),
+                "p": _short(cell.p),
+                "band": [[_short(value) for value in line] for line in bands.get(cell.algorithm, [[], [], []])],
+            }
+            for cell in row.itertuples()
+        ]
+        problems.append({"name": problem, "optimum": stats.OPTIMA.get(problem), "cells": cells})
+    shown = comparison.columns if len(comparison.columns) <= MAX_COLUMNS else list(comparison.mean_ranks.index)
+    return {
+        "title": comparison.title,
+        "x": checkpoints(comparison.cells["budget"].iloc[0]).tolist(),
+        "centre": settings.centre,
+        "band": convergence.BANDS[settings.centre],
+        "floor": {"solved": stats.SOLVED, "depth": convergence.DEPTH},
+        "reference": settings.name(comparison.cells["reference"].iloc[0]),
+        "columns": [[label, {"name": settings.name(label), **palette.line(label)}] for label in comparison.columns],
+        "shown": shown[:MAX_COLUMNS],
+        "problems": problems,
+    }
 
 
 def _short(value: float) -> float | None:
-    return float(f"{value:.5g}") if math.isfinite(value) else None
+    return float(f"{value:.6g}") if math.isfinite(value) else None

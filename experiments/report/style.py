@@ -1,6 +1,6 @@
 """One colour for each algorithm, and the files of a report's figure."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,39 +24,35 @@ from usea.shared.plotting import (
     WINE,
     render,
 )
-from usea_experiments.analysis.published import PAPER_GP
 from usea_experiments.analysis.stats import ordered
 
-COLOURS = [VERMILION, GREEN, ORANGE, PINK, SKY, BLACK, WINE, INDIGO, OLIVE, TEAL, PURPLE, GREY]
+COLOURS = [VERMILION, BLACK, GREEN, SKY, PINK, ORANGE, WINE, INDIGO, OLIVE, TEAL, PURPLE, GREY]
 DASHES = ["-", "--", ":", "-."]
 # Two share a colour only if no preset shows them together, and then they differ in their dashes.
 KNOWN = {
-    "usea-eda": (BLUE, "-"),
     "usea_plus": (VERMILION, "-"),
-    "samso": (GREEN, "-"),
-    "cobyqa": (ORANGE, "-"),
-    "lq_cma": (PINK, "-"),
-    "dycors": (SKY, "-"),
-    "optuna": (BLACK, "-"),
+    "usea-eda": (BLUE, "-"),
     "usea-de": (SKY, "--"),
-    "usea-ga": (INDIGO, "-"),
-    "edals": (ORANGE, "--"),
-    "fcps": (PINK, "--"),
-    "hebo": (WINE, "-"),
-    "skopt": (OLIVE, "-"),
-    "bot": (BLACK, "--"),
-    "hebo_fast": (VERMILION, "--"),
-    "skopt_fast": (TEAL, "-"),
+    "usea-ga": (INDIGO, "--"),
+    "hebo_fast": (WINE, "-"),
+    "skopt_fast": (OLIVE, "-"),
     "bot_fast": (GREY, "--"),
-    "samso_platemo": (PURPLE, "--"),
-    "optuna_gp": (INDIGO, "--"),
+    "edals": (ORANGE, "--"),
+    "samso_platemo": (TEAL, "--"),
+    "fcps": (PINK, "--"),
+    "samso": (GREEN, "-"),
+    "cobyqa": (BLACK, "-"),
+    "lq_cma": (PURPLE, "-"),
+    "dycors": (SKY, "-"),
+    "optuna": (GREY, "-"),
+    "optuna_gp": (INDIGO, "-"),
     "bads": (OLIVE, "--"),
-    "usea_al-eda": (TEAL, "--"),
-    "usea_ns-eda": (PURPLE, "-"),
-    "usea-eda-sklearn_rf": (SKY, ":"),
-    PAPER_GP: (GREEN, "--"),
-    "usea-eda-xgb": (ORANGE, ":"),
-    "random": (GREY, "-"),
+    "hebo": (WINE, ":"),
+    "skopt": (OLIVE, ":"),
+    "bot": (GREY, ":"),
+    "usea_al-eda": (GREEN, "--"),
+    "usea_ns-eda": (PURPLE, "--"),
+    "random": (PINK, ":"),
 }
 
 
@@ -64,21 +60,23 @@ class Palette:
     """Built from every algorithm of a store, so that no filter changes a colour."""
 
     def __init__(self, algorithms: Iterable[str]) -> None:
-        names = ordered(algorithms)
-        self._styles = {name: KNOWN[name] for name in names if name in KNOWN}
+        labels = ordered(algorithms)
+        self._styles = {label: KNOWN[label] for label in labels if label in KNOWN}
         taken = {colour for colour, _ in self._styles.values()}
         free = [(colour, dash) for dash in DASHES for colour in COLOURS if (colour, dash) not in self._styles.values()]
         free.sort(key=lambda style: (DASHES.index(style[1]), style[0] in taken))
-        self._styles |= {name: free[i % len(free)] for i, name in enumerate(n for n in names if n not in KNOWN)}
+        others = [label for label in labels if label not in KNOWN]
+        self._styles |= {label: free[i % len(free)] for i, label in enumerate(others)}
 
-    def colour(self, name: str) -> str:
-        return self._styles[name][0]
+    def colour(self, label: str) -> str:
+        return self._styles[label][0]
 
-    def line(self, name: str) -> dict[str, Any]:
-        return {"color": self._styles[name][0], "linestyle": self._styles[name][1]}
+    def line(self, label: str) -> dict[str, Any]:
+        return {"color": self._styles[label][0], "linestyle": self._styles[label][1]}
 
-    def legend(self, figure: Figure, names: Sequence[str], **placement: Any) -> None:
-        figure.legend([Line2D([], [], linewidth=2, **self.line(name)) for name in names], names, **placement)
+    def legend(self, figure: Figure, names: Mapping[str, str], **placement: Any) -> None:
+        """`names` has each label's name, in the legend's order."""
+        figure.legend([Line2D([], [], linewidth=2, **self.line(label)) for label in names], names.values(), **placement)
 
 
 def save(figure: Figure, stem: Path) -> bytes:

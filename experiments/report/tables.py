@@ -1,81 +1,150 @@
 """Lay cells out as the paper does: mean[rank](verdict) over the standard deviation, then mean ranks and totals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from usea.shared.words import counted
+from usea.shared.words import counted, listed
 from usea_experiments.analysis import stats
 from usea_experiments.analysis.implementations import implementations_note
 
 from .comparisons import Comparison, Settings
 from .grids import Cell, Grid
-from .terminal import number
 
-MAX_COLUMNS = 9
+MAX_COLUMNS = 12
+DECIMALS = range(2, 9)  # the first is the paper's
+MISSING = "–"
 
 
 def comparison_grids(comparison: Comparison) -> list[Grid]:
-    """One grid, or several if the columns do not fit a page; the ranked columns then come first."""
-    cells = comparison.cells
-    ranked = list(comparison.ranks.columns)
-    algorithms = stats.ordered(cells["algorithm"])
-    groups = [algorithms] if len(algorithms) <= MAX_COLUMNS else [ranked, [a for a in algorithms if a not in ranked]]
-    pages = [group[start : start + MAX_COLUMNS] for group in groups for start in range(0, len(group), MAX_COLUMNS)]
-    if len(pages) == 1:
-        return [lay_out(comparison.title, cells, pages[0], comparison.settings)]
-    return [
-        lay_out(f"{comparison.title} ({i} of {len(pages)})", cells, page, comparison.settings)
-        for i, page in enumerate(pages, 1)
-    ]
+    """One grid, or several if the columns do not fit a page. Each has the reference, and ranks of its own."""
+    cells, settings = comparison.cells, comparison.settings
+    if len(comparison.columns) <= MAX_COLUMNS:
+        return [lay_out(comparison.name, comparison.title, cells, comparison.columns, settings)]
+    reference = [label for label in comparison.columns if label == cells["reference"].iloc[0]]
+    ranked = [label for label in comparison.ranks.columns if label not in reference]
+    others = [label for label in comparison.columns if label not in reference + ranked]
+    step = MAX_COLUMNS - 1
+    pages = [group[start : start + step] for group in (ranked, others) for start in range(0, len(group), step)]
+    grids = []
+    for number, page in enumerate(pages, 1):
+        rows = cells[cells["problem"].isin(cells.loc[cells["algorithm"].isin(page), "problem"])]
+        title = f"{comparison.title} ({number} of {len(pages)})"
+        grids.append(lay_out(f"{comparison.name}-part{number}", title, rows, reference + page, settings))
+    return grids
 
 
-def lay_out(title: str, cells: pd.DataFrame, columns: Sequence[str], settings: Settings) -> Grid:
-    """Cells with a `mark` are published values: they get neither a rank nor a verdict."""
-    if "mark" not in cells:
-        cells = cells.assign(mark="")
+def lay_out(name: str, title: str, cells: pd.DataFrame, columns: Sequence[str], settings: Settings) -> Grid:
+    """Ranks, bold and mean ranks are among the `columns` alone. Cells with a `mark` are published values."""
+    cells = stats.only(cells if "mark" in cells else cells.assign(mark=""), columns)
+    cells["best"] = cells["rank"] == cells.groupby(stats.ROW)["rank"].transform("min")
     measured = cells[cells["mark"] == ""]
-    shown = cells[cells["algorithm"].isin(columns)]
-    usual_runs = int(measured["runs"].max()) if len(measured) else 0
-    one_dim = cells["dim"].nunique() == 1
+    usual_runs = int(measured["runs"].mode().max()) if len(measured) else 0
     rows = []
-    for (dim, problem), row in shown.groupby(["dim", "problem"], sort=False):
-        by_name = {cell.algorithm: _cell(cell, settings.centre, usual_runs) for cell in row.itertuples()}
-        rows.append(
-            [Cell(problem, "" if one_dim else f"n = {dim}"), *(by_name.get(name, Cell("–")) for name in columns)]
-        )
-    whose = implementations_note(name for name in columns if name in set(measured["algorithm"]))
-    if measured.empty:
-        return Grid(title, ["problem", *columns], rows)
-    totals = stats.totals(measured, settings.centre).reindex(columns)
-    counts = totals[["+", "-", "~"]].fillna(0).astype(int).to_numpy()
+    for (dim, problem), row in cells.groupby(["dim", "problem"], sort=False):
+        values = _values(row, settings)
+        by_label = {cell.algorithm: _cell(cell, values[cell.Index], settings, usual_runs) for cell in row.itertuples()}
+        heading = Cell(problem, "" if cells["dim"].nunique() == 1 else f"n = {dim}")
+        rows.append([heading, *(by_label.get(label, Cell(MISSING)) for label in columns)])
+    totals = stats.totals(cells).reindex(columns)
     footer = [
-        rank_row("mean rank", totals["mean rank"]),
-        [Cell("+/-/≈"), *(Cell("/".join(map(str, count)) if count.any() else "") for count in counts)],
+        [Cell("mean rank"), *(_mean_rank(total, totals["mean rank"].min()) for _, total in totals.iterrows())],
+        [Cell("+/-/≈"), *(_tally(total) for _, total in totals.iterrows())],
     ]
-    spread = "standard deviation" if settings.centre == "mean" else "interquartile range"
-    correction = " with Holm correction in each row" if settings.holm else ""
-    note = (
-        f"Each cell is {settings.centre}[rank](verdict) over the {spread}, of {counted(usual_runs, 'run')} "
-        f"unless it says otherwise. Verdicts are against {measured['reference'].iloc[0]}: + better, - worse, ≈ no "
-        f"difference, by the rank-sum test at 0.05{correction}. Mean ranks "
-        f"are among the columns that have one, over the {len(stats.rank_matrix(measured))} problem(s) that they share."
-    )
-    return Grid(title, ["problem", *columns], rows, footer, [note, whose] if whose else [note])
+    notes = [*_reading_notes(cells, settings, usual_runs), *_source_notes(measured, columns, settings)]
+    return Grid(name, title, ["problem", *map(settings.name, columns)], rows, footer, notes)
 
 
-def rank_row(title: str, ranks: pd.Series) -> list[Cell]:
-    return [Cell(title), *(Cell("" if pd.isna(rank) else f"{rank:.2f}", best=rank == ranks.min()) for rank in ranks)]
+def number(value: float, decimals: int = DECIMALS[0]) -> str:
+    return "" if pd.isna(value) else f"{value:.{decimals}e}"
 
 
-def _cell(cell: Any, centre: str, usual_runs: int) -> Cell:
+def caveats(cell: Any) -> list[str]:
+    """What a reader must know before trusting a measured cell's value."""
+    remarks = []
+    if cell.crashed:
+        remarks.append(f"{cell.crashed:.0f} more crashed" if cell.runs else f"all {cell.crashed:.0f} crashed")
+    if cell.no_result:
+        remarks.append(f"{cell.no_result:.0f} without a feasible value")
+    return remarks
+
+
+def _solved(cells: pd.DataFrame, settings: Settings) -> pd.Series:
+    return (cells[settings.centre] - cells["problem"].map(stats.OPTIMA)).abs() < settings.solved
+
+
+def _values(row: pd.DataFrame, settings: Settings) -> pd.Series:
+    """As text, with as many digits as it takes to see why the best cell is best."""
+    values = row[settings.centre]
+    best = row["rank"] == row["rank"].min()
+    for decimals in DECIMALS:
+        texts = values.map(lambda value, decimals=decimals: number(value, decimals))
+        if not texts[~best & np.isfinite(values)].isin(texts[best]).any():
+            break
+    return texts.mask(_solved(row, settings) & (values.abs() < settings.solved), f"<{settings.solved:.0e}")
+
+
+def _cell(cell: Any, value: str, settings: Settings, usual_runs: int) -> Cell:
+    rank = f"[{cell.rank:g}]"
     if cell.mark:
         ours = f"; ours {number(cell.our_mean)} in {counted(cell.our_runs, 'run')}" if cell.our_runs > 0 else ""
-        return Cell(number(cell.mean) + cell.mark, f"{number(cell.std)} published{ours}", published=True)
-    verdict = f"({cell.verdict.replace('~', '≈')})" if cell.verdict else ""
-    spread = number(cell.std if centre == "mean" else cell.iqr)
-    runs = "" if cell.runs == usual_runs else f" ({counted(cell.runs, 'run')})"
-    if cell.no_result:
-        runs += f" ({cell.no_result:.0f} without a feasible value)"
-    return Cell(f"{number(getattr(cell, centre))}[{cell.rank:g}]{verdict}", (spread + runs).strip(), cell.rank == 1)
+        if pd.isna(cell.rank):  # it is another problem's
+            return Cell(MISSING, f"{value}{cell.mark} published{ours}", published=True)
+        return Cell(value + cell.mark + rank, f"{number(cell.std)} published{ours}", cell.best, published=True)
+    if not cell.runs:
+        return Cell(MISSING, *caveats(cell))
+    remarks = caveats(cell)
+    if cell.runs != usual_runs or cell.crashed:
+        remarks.insert(0, counted(cell.runs, "run"))
+    verdict = ""
+    if cell.verdict == stats.TOO_FEW:
+        remarks.append(f"{stats.TOO_FEW} to test")
+    elif cell.verdict:
+        verdict = f"({cell.verdict.replace('~', '≈')})"
+    below = number(cell.std if settings.centre == "mean" else cell.iqr)
+    if remarks:
+        below += f" ({'; '.join(remarks)})"
+    return Cell(value + rank + verdict, below.strip(), cell.best)
+
+
+def _mean_rank(total: pd.Series, lowest: float) -> Cell:
+    if pd.notna(total["mean rank"]):
+        return Cell(f"{total['mean rank']:.2f}", best=total["mean rank"] == lowest)
+    return Cell(MISSING, f"lacks {counted(total['lacks'], 'problem')}" if total["lacks"] > 0 else "")
+
+
+def _tally(total: pd.Series) -> Cell:
+    counts = total[["+", "-", "~"]].fillna(0)
+    untested = f"{total[stats.TOO_FEW]:.0f} with {stats.TOO_FEW}" if total[stats.TOO_FEW] > 0 else ""
+    return Cell("/".join(f"{count:.0f}" for count in counts) if counts.any() else "", untested)
+
+
+def _reading_notes(cells: pd.DataFrame, settings: Settings, usual_runs: int) -> Iterator[str]:
+    spread = "standard deviation" if settings.centre == "mean" else "interquartile range"
+    yield (
+        f"Each cell is {settings.centre}[rank](verdict) over the {spread}, of {counted(usual_runs, 'run')} unless it "
+        "says otherwise. Lower is better, and each row's best is bold."
+    )
+    if (cells["verdict"] != "").any():
+        correction = ", with Holm's correction in each row" if settings.holm else ""
+        yield (
+            f"Verdicts are against {settings.name(cells['reference'].max())}: + better, - worse, ≈ no significant "
+            f"difference, by the rank-sum test at 0.05{correction}."
+        )
+    if _solved(cells, settings).any():
+        yield f"Values within {settings.solved:.0e} of the optimum tie."
+    ranked = set(stats.rank_matrix(cells).index.get_level_values("problem"))
+    if left_out := [problem for problem in cells["problem"].unique() if problem not in ranked]:
+        yield f"Mean ranks leave out {listed(left_out)}, which not every ranked column has."
+
+
+def _source_notes(measured: pd.DataFrame, columns: Sequence[str], settings: Settings) -> Iterator[str]:
+    present = [label for label in columns if label in set(measured["algorithm"])]
+    if "shipped" in measured:
+        shipped = set(measured.loc[measured["shipped"] > 0, "algorithm"])
+        if names := [settings.name(label) for label in present if label in shipped]:
+            yield f"{', '.join(names)}: runs that ship with the USEA harness, measured by it and not the paper's own."
+    if note := implementations_note(present, {label: settings.name(label) for label in present}):
+        yield note

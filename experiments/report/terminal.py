@@ -1,5 +1,6 @@
 """The table that ends a sweep."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -7,45 +8,60 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from usea.shared.words import counted
 from usea_experiments.analysis import published, stats
 from usea_experiments.analysis.implementations import implementations_note
-from usea_experiments.storage.spec import Record
+from usea_experiments.storage.spec import Record, RunSpec
+
+from .tables import caveats, number
 
 
-def print_table(records: Sequence[Record]) -> None:
+def print_table(records: Sequence[Record], crashed: Sequence[RunSpec]) -> None:
     console = Console(markup=False, highlight=False, emoji=False, width=400)  # wide: a cut number would mislead
-    table = published.beside(stats.cells(pd.DataFrame(records)))
-    reference = table["reference"].iloc[0]
+    keys = [*stats.ROW, "algorithm", "best"]
+    rows = [[getattr(record, key) for key in keys] for record in records]
+    rows += [[spec.budget, spec.dim, spec.problem.label, spec.algorithm.label, math.nan] for spec in crashed]
+    table = published.beside(stats.cells(pd.DataFrame(rows, columns=keys)))
     for (budget, dim), part in table.groupby(["budget", "dim"]):
-        columns = {
-            "problem": part["problem"],
-            "algorithm": part["algorithm"],
-            "runs": part["runs"].map(str),
-            "mean": part["mean"].map(number),
-            "std": part["std"].map(number),
-        }
-        if part["algorithm"].nunique() > 1:
-            columns |= {"rank": part["rank"].map("{:g}".format), "verdict": part["verdict"]}
-        if part["published_mean"].notna().any():
-            columns |= {"published mean": part["published_mean"].map(number), "ours": part["agreement"]}
         console.print(f"\nn = {dim}, {budget} evaluations")
-        console.print(_grid(columns))
-        if "rank" in columns:
-            totals = stats.totals(part)
-            counts = [f"{a}/{b}/{c}" if a + b + c else "" for a, b, c in totals[["+", "-", "~"]].to_numpy()]
-            ranks = ["" if pd.isna(value) else f"{value:.2f}" for value in totals["mean rank"]]
-            console.print(_grid({"algorithm": totals.index, "mean rank": ranks, "+/-/~": counts}))
+        console.print(_grid(_cell_columns(part)))
+        if part["algorithm"].nunique() > 1:
+            console.print(_grid(_total_columns(stats.totals(part))))
     if (table["verdict"] != "").any():
-        console.print(f"Verdicts are against {reference}: + better, - worse, ~ no difference (rank-sum test at 0.05).")
+        marks = "+ better, - worse, ~ no significant difference (rank-sum test at 0.05)"
+        console.print(f"Verdicts are against {table['reference'].iloc[0]}: {marks}.")
     if table["algorithm"].nunique() > 1 and (note := implementations_note(stats.ordered(table["algorithm"]))):
         console.print(note)
-    if compared := int((table["agreement"] != "").sum()):
+    if compared := int((~table["agreement"].isin(["", stats.TOO_FEW])).sum()):
         agreeing = (table["agreement"] == "agrees").sum()
         console.print(f"{agreeing} of {compared} cells agree with the published mean, within 3 standard errors.")
 
 
-def number(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:.2e}"
+def _cell_columns(cells: pd.DataFrame) -> dict[str, Sequence[str]]:
+    columns = {
+        "problem": cells["problem"],
+        "algorithm": cells["algorithm"],
+        "runs": cells["runs"].map(str),
+        "mean": cells["mean"].map(number),
+        "std": cells["std"].map(number),
+    }
+    if cells["algorithm"].nunique() > 1:
+        columns["rank"] = ["" if pd.isna(rank) else f"{rank:g}" for rank in cells["rank"]]
+        columns["verdict"] = cells["verdict"]
+    if cells["published_mean"].notna().any():
+        columns |= {"published mean": cells["published_mean"].map(number), "ours": cells["agreement"]}
+    if any(notes := ["; ".join(caveats(cell)) for cell in cells.itertuples()]):
+        columns["note"] = notes
+    return columns
+
+
+def _total_columns(totals: pd.DataFrame) -> dict[str, Sequence[str]]:
+    ranks = [
+        f"lacks {counted(lacks, 'problem')}" if lacks else f"{rank:.2f}"
+        for rank, lacks in totals[["mean rank", "lacks"]].to_numpy()
+    ]
+    counts = [f"{a}/{b}/{c}" if a + b + c else "" for a, b, c in totals[["+", "-", "~"]].to_numpy()]
+    return {"algorithm": totals.index, "mean rank": ranks, "+/-/~": counts}
 
 
 def _grid(columns: dict[str, Sequence[str]]) -> Table:

@@ -12,6 +12,10 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
+def run_id(algorithm_id: str, problem_id: str, dim: int, budget: int, seed: int) -> str:
+    return digest([algorithm_id, problem_id, dim, budget, seed])
+
+
 def slug(label: str) -> str:
     """A label as part of a file name. Two labels may share one, so file names also carry a digest."""
     return re.sub(r"[^A-Za-z0-9=.+_-]+", "_", label).strip("._")[:80] or "unnamed"
@@ -24,6 +28,7 @@ class Component:
     label: str
     settings: dict[str, Any]
     code: str = ""
+    display_name: str = ""  # for reports. It is no part of the identity, so a new name keeps the runs.
 
     @cached_property
     def id(self) -> str:
@@ -49,7 +54,7 @@ class RunSpec:
 
     @property
     def id(self) -> str:
-        return digest([self.algorithm.id, self.problem.id, self.dim, self.budget, self.seed])
+        return run_id(self.algorithm.id, self.problem.id, self.dim, self.budget, self.seed)
 
     @property
     def name(self) -> str:

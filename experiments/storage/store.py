@@ -22,6 +22,7 @@ from .spec import Record, RunSpec
 TRACE_NAME = re.compile(r".+-\d+d-seed\d+-[0-9a-f]{16}\.parquet")
 ABANDONED_AFTER = 3600  # seconds, after which a temporary file can only be a killed sweep's
 CURRENT_FORMAT = 1
+NAMES_FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -126,3 +127,24 @@ class Store:
             current["problem"][spec.problem.label] = spec.problem.id
         if current != before:
             write_atomically(self.root / "current.json", json.dumps({"format": CURRENT_FORMAT} | current).encode())
+
+    def display_names(self) -> dict[str, str]:
+        """By label, for the algorithms whose configs set one."""
+        path = self.root / "names.json"
+        if not path.exists():
+            return {}
+        try:
+            stored = json.loads(path.read_bytes())
+            trace.check_format(path, "list of names", stored["format"], NAMES_FORMAT)
+            return {label: str(name) for label, name in dict(stored["algorithm"]).items()}
+        except (OSError, ValueError, KeyError, TypeError):
+            self.say(f"{path} is damaged, so labels stand for its names. A sweep writes it anew.")
+            return {}
+
+    def save_display_names(self, plan: Iterable[RunSpec]) -> None:
+        before = self.display_names()
+        names = before | {spec.algorithm.label: spec.algorithm.display_name for spec in plan}
+        names = {label: name for label, name in names.items() if name}
+        if names != before:
+            content = {"format": NAMES_FORMAT, "algorithm": names}
+            write_atomically(self.root / "names.json", json.dumps(content, indent=1).encode())

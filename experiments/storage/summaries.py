@@ -4,7 +4,7 @@
 """
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,13 +24,14 @@ FORMAT = 1
 KEY = b"usea-summary"
 COLUMNS = [*Record._fields, "steps", "curve"]
 DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
+CHECKPOINTS = 25  # along a curve in a figure, besides the first evaluation
 
 
 def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
     """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`."""
     rows = []
     for _, record, best in read_traces(store, curves):
-        steps, curve = (None, None) if best is None else _improvements(best)
+        steps, curve = (None, None) if best is None else improvements(best)
         rows.append((*record, steps, curve))
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
     frames += read_summaries(store.root)
@@ -59,7 +60,7 @@ def summarised(root: Path, ids: Collection[str]) -> dict[str, Record]:
 
 
 def read_summaries(root: Path) -> list[pd.DataFrame]:
-    return [_read(path) for path in sorted((root / "summaries").glob("[!.]*.parquet"))]
+    return [read_summary(path) for path in sorted((root / "summaries").glob("[!.]*.parquet"))]
 
 
 def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False) -> pd.DataFrame:
@@ -80,24 +81,44 @@ def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False)
     return runs.reset_index(drop=True)
 
 
+def merge(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Runs from several places. A label stays with its first version, and any other becomes `label@version`."""
+    runs = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True).drop_duplicates("id")
+    for kind in ("algorithm", "problem"):
+        ids = runs[f"{kind}_id"]
+        other = ids != ids.groupby(runs[kind]).transform("first")
+        if other.any():
+            runs[kind] = runs[kind].mask(other, runs[kind] + "@" + ids.str[:6])
+    return runs.reset_index(drop=True)
+
+
 def save(runs: pd.DataFrame, store: Store) -> Path:
-    """One file an algorithm. The same runs give the same bytes, so a file changes in git only when it has grown."""
+    """One file an algorithm."""
     folder = store.root / "summaries"
     for label, part in runs.groupby("algorithm"):
-        part = part.sort_values(["problem", "dim", "budget", "seed", "id"])
-        table = pa.Table.from_pandas(part[COLUMNS], _schema(), preserve_index=False)
-        sink = pa.BufferOutputStream()
-        pq.write_table(
-            table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT})}),
-            sink,
-            compression="zstd",
-            compression_level=15,
-            use_dictionary=["algorithm", "algorithm_id", "problem", "problem_id"],
-            column_encoding={"curve.list.element": "BYTE_STREAM_SPLIT", "steps.list.element": "DELTA_BINARY_PACKED"},
-            write_page_checksum=True,
-        )
-        write_atomically(folder / f"{slug(str(label))}-{digest(label)[:6]}.parquet", sink.getvalue().to_pybytes())
+        write_atomically(folder / f"{slug(str(label))}-{digest(label)[:6]}.parquet", encode(part))
     return folder
+
+
+def encode(runs: pd.DataFrame) -> bytes:
+    """The same runs give the same bytes, so a file changes in git only when it has grown."""
+    runs = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed", "id"])
+    table = pa.Table.from_pandas(runs[COLUMNS], _schema(), preserve_index=False)
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT})}),
+        sink,
+        compression="zstd",
+        compression_level=15,
+        use_dictionary=["algorithm", "algorithm_id", "problem", "problem_id"],
+        column_encoding={"curve.list.element": "BYTE_STREAM_SPLIT", "steps.list.element": "DELTA_BINARY_PACKED"},
+        write_page_checksum=True,
+    )
+    return sink.getvalue().to_pybytes()
+
+
+def checkpoints(budget: int) -> Array:
+    return np.unique(np.linspace(0, budget, CHECKPOINTS + 1).round().clip(min=1).astype(int))
 
 
 def best_so_far(runs: pd.DataFrame, evaluations: Array) -> Array:
@@ -106,8 +127,9 @@ def best_so_far(runs: pd.DataFrame, evaluations: Array) -> Array:
     return np.array([np.append(np.inf, curve)[steps.searchsorted(evaluations, "right")] for steps, curve in pairs])
 
 
-def _improvements(best: Array) -> tuple[Array, Array]:
-    rounded = ((best.view(np.uint64) + (1 << DROPPED_BITS - 1)) >> DROPPED_BITS << DROPPED_BITS).view(float)
+def improvements(best: Array, dropped_bits: int = DROPPED_BITS) -> tuple[Array, Array]:
+    """Where a best-so-far curve falls, counted from 1, and the rounded value that it falls to."""
+    rounded = ((best.view(np.uint64) + (1 << dropped_bits - 1)) >> dropped_bits << dropped_bits).view(float)
     steps = np.flatnonzero(rounded < np.append(np.inf, rounded[:-1]))
     return (steps + 1).astype(np.int32), rounded[steps]
 
@@ -118,7 +140,7 @@ def _schema() -> pa.Schema:
     return pa.schema([*fields, ("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))])
 
 
-def _read(path: Path) -> pd.DataFrame:
+def read_summary(path: Path) -> pd.DataFrame:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             trace.check_format(path, "summary", json.loads(file.metadata.metadata[KEY])["format"], FORMAT)

@@ -10,6 +10,22 @@ from usea.shared.types import Array
 from ._base import Problem
 
 G_NAMES = [f"G{number:02}" for number in range(1, 14)]
+# As pymoo has them, with equalities met exactly. Their tolerance lets a run end a little lower.
+OPTIMA = {
+    "G01": -15.0,
+    "G02": -0.8036191041255873,
+    "G03": -1.0,
+    "G04": -30665.538671783317,
+    "G05": 5126.498109595272,
+    "G06": -6961.813875580135,
+    "G07": 24.306209068925877,
+    "G08": -0.09582504141803586,
+    "G09": 680.6300573744048,
+    "G10": 7049.24802180719,
+    "G11": 0.75,
+    "G12": -1.0,
+    "G13": 0.05394984069520585,
+}
 Design = Callable[[Array], tuple[float, list[float]]]
 
 

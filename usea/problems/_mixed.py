@@ -129,6 +129,7 @@ OTHERS: dict[str, Callable[[int], Problem]] = {
     ),
 }
 NAMES = [*MIXINT, *OTHERS]
+OPTIMUM_ZERO = ["Shuffled-Ackley", "Bowls"]
 
 
 def mixed(name: str, seed: int = 1) -> Problem:

@@ -1,12 +1,25 @@
-"""The names of each built-in suite's problems, by which a report groups its runs. Internal."""
+"""The names of each built-in suite's problems, by which a report groups its runs, and their known optima. Internal."""
 
 from . import _bbob, _cec2011, _classic, _constrained, _mixed, _noisy
 
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
 SHIFTED = [name + _classic.SHIFTED for name in PAPER]
-BBOB = _bbob.NAMES
-CEC2011 = list(_cec2011.NUMBERS)
-CONSTRAINED = _constrained.NAMES
-MIXED = _mixed.NAMES
-NOISY = _noisy.NAMES
+
+# By the name of each suite's config.
+BY_CONFIG = {
+    "lzg": PAPER[:4],
+    "yll": PAPER[4:],
+    "lzg_shifted": SHIFTED[:4],
+    "yll_shifted": SHIFTED[4:],
+    "yllf13_wide": [WIDE],
+    "bbob": _bbob.NAMES,
+    "cec2011": list(_cec2011.NUMBERS),
+    "constrained": _constrained.NAMES,
+    "mixed": _mixed.NAMES,
+    "noisy": _noisy.NAMES,
+}
+OWN_DIMENSIONS = ("cec2011", "constrained", "mixed")  # the suites whose problems ignore `dim`
+
+OPTIMA = dict.fromkeys([*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0)
+OPTIMA |= _constrained.OPTIMA

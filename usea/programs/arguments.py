@@ -5,22 +5,24 @@ from pathlib import Path
 from typing import Any
 
 from usea.driving.methods import METHODS
+from usea.shared import help_text
 from usea.shared.version import __version__
 from usea.space.limits import EQUALITY_TOLERANCE
 
 from .config import as_arguments
 
-EPILOG = """\
-Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing
-number is a failed evaluation. No shell is involved.
-
-examples:
-  usea-minimize --var length=1:5 --var angle=-30:30 --budget 200 --journal run.csv --workers 4 \\
-      -- ./simulate --length {length} --angle {angle}
-  usea-minimize --var w=0.5:3 --var rate=1e-6:1:log --var kind=oak,steel --template deck.in \\
-      --objective mass --constraint 'stress<=2' --journal run.csv -- ./solver deck.in
-  usea-minimize --config study.yaml
-  usea-minimize --var heat=20:80:step=5 --var salt=0:3 --journal lab.csv --suggest 4"""
+EPILOG: help_text.Sections = {
+    "Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing "
+    "number is a failed evaluation. No shell is involved.": {},
+    "examples": {
+        "usea-minimize --var length=1:5 --var angle=-30:30 --budget 200 --journal run.csv --workers 4 "
+        "-- ./simulate --length {length} --angle {angle}": "",
+        "usea-minimize --var w=0.5:3 --var rate=1e-6:1:log --var kind=oak,steel --template deck.in "
+        "--objective mass --constraint 'stress<=2' --journal run.csv -- ./solver deck.in": "",
+        "usea-minimize --config study.yaml": "",
+        "usea-minimize --var heat=20:80:step=5 --var salt=0:3 --journal lab.csv --suggest 4": "",
+    },
+}
 
 
 def parse_arguments(argv: list[str]) -> argparse.Namespace:
@@ -44,12 +46,11 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = help_text.parser(
         "usea-minimize",
+        "Find the inputs for which a program gives the smallest value.",
+        EPILOG,
         usage="usea-minimize [options] -- COMMAND [ARGUMENT ...]",
-        description="Find the inputs for which a program gives the smallest value.",
-        epilog=EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     many = {"action": "append", "default": []}
     parser.add_argument(

@@ -68,6 +68,15 @@ def _short(value: float) -> str:
     return f"{value:g}" if 0.01 <= value <= 1000 else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.0e}")
 
 
+def seconds(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,g} s"
+
+
+def labelled_dot(axes: Axes, x: float, y: float, text: str, colour: str) -> None:
+    axes.plot(x, y, "o", color=colour)
+    axes.annotate(text, (x, y), xytext=(6, 0), textcoords="offset points", va="center", in_layout=False)
+
+
 def render(figure: Figure, kind: str) -> bytes:
     """Without a date, so that the same runs give the same file."""
     buffer = io.BytesIO()
