@@ -3,10 +3,10 @@
 import numpy as np
 
 from usea.shared.checks import check_choice, check_flag, check_range
+from usea.shared.descent import descend
 from usea.shared.types import Array, Objective
 
 from .._common import Budgeted
-from ._descent import descend
 from ._loop import REFIT_SHARE, Refits, run
 from ._screening import best_candidates
 from ._sklearn_gp import Family, Model

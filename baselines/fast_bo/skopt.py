@@ -9,11 +9,11 @@ from scipy.special import ndtr
 
 from usea.shared.checks import FallbackWarning, check_flag
 from usea.shared.compiled import compiled
+from usea.shared.descent import descend
 from usea.shared.types import Array, Objective
 from usea.surrogates.trees import Trees
 
 from .._common import Budgeted, paper_model
-from ._descent import descend
 from ._loop import REFIT_SHARE, Refits, run
 from ._screening import best_candidates
 from ._sklearn_gp import Family, Model

@@ -16,6 +16,8 @@ TITLES = {
     "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
     "BBOB": ["bbob"],
     "CEC 2011": ["cec2011"],
+    "Small": ["small"],
+    "Real": ["real"],
     "Constrained": ["constrained"],
     "Mixed": ["mixed"],
     "Noisy": ["noisy"],
@@ -122,9 +124,14 @@ def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
     title_of_run = runs["problem"].map(lambda name: title_of.get(name, "Other problems"))
     comparisons = []
     for title, configs in TITLES.items():
-        keys = ["budget"] if set(configs) & set(suites.OWN_DIMENSIONS) else ["budget", "dim"]
-        for (budget, *_), group in runs[title_of_run == title].groupby(keys):
-            size = f"n = {group['dim'].iloc[0]}, " if "dim" in keys else ""
+        part = runs[title_of_run == title]
+        own_dimensions = bool(set(configs) & set(suites.OWN_DIMENSIONS))
+        budgets = part.groupby("problem")["budget"].nunique()
+        if own_dimensions and part["budget"].nunique() > 1 and (budgets == 1).all():  # each has a budget of its own
+            comparisons.append(Comparison(f"{title}, {run_counts(part['budget'])} evaluations", part, settings))
+            continue
+        for (budget, *_), group in part.groupby(["budget"] if own_dimensions else ["budget", "dim"]):
+            size = "" if own_dimensions else f"n = {group['dim'].iloc[0]}, "
             comparisons.append(Comparison(f"{title}, {size}{budget} evaluations", group, settings))
     return comparisons
 

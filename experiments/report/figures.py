@@ -40,19 +40,23 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
 def ecdf(comparison: Comparison, palette: Palette) -> Figure:
     """The share of (run, target) pairs reached. No optimum is needed: targets are quantiles of all curves' values."""
     runs = comparison.ranked_runs
-    x = checkpoints(runs["budget"].iloc[0])
+    longest = runs["budget"].max()
+    x = checkpoints(longest)
     shares: dict[str, list[Array]] = {name: [] for name in comparison.ranks.columns}
-    for _, row in runs.groupby(stats.ROW):
-        curves = {name: best_so_far(cell, x) for name, cell in row.groupby("algorithm")}
+    for (budget, *_), row in runs.groupby(stats.ROW):
+        evaluations = np.ceil(x * budget / longest)
+        curves = {name: best_so_far(cell, evaluations) for name, cell in row.groupby("algorithm")}
         pooled = np.concatenate([np.sort(cell, axis=0)[len(cell) // 2] for cell in curves.values()])
         targets = np.quantile(pooled, np.linspace(0, 0.9, TARGETS), method="lower")
         for name, cell in curves.items():
             shares[name].append(((cell[..., None] <= targets) & np.isfinite(cell[..., None])).mean(axis=(0, 2)))
     figure = Figure((7, 4), layout="constrained")
     axes = figure.subplots()
+    one_budget = runs["budget"].nunique() == 1
     for name, reached in shares.items():
-        axes.plot(x, np.mean(reached, axis=0), **palette.line(name))
-    axes.set(xlabel="evaluations", ylabel="share of targets reached", ylim=(0, 1.02), title=comparison.title)
+        axes.plot(x if one_budget else x / longest, np.mean(reached, axis=0), **palette.line(name))
+    axes.set_xlabel("evaluations" if one_budget else "share of the budget")
+    axes.set(ylabel="share of targets reached", ylim=(0, 1.02), title=comparison.title)
     ending = sorted(shares, key=lambda label: -np.mean(shares[label], axis=0)[-1])  # the order of the lines' ends
     palette.legend(figure, {label: comparison.settings.name(label) for label in ending}, loc="outside right center")
     return figure

@@ -58,7 +58,7 @@ function drawChart(comparison, problem, cells) {
   }
   const floor = floorOf(comparison, problem, cells, values);
   const { log, scale, low, high } = valueAxis(values.map((value) => Math.max(value, floor)));
-  const budget = comparison.x.at(-1);
+  const budget = problem.x.at(-1);
   const right = width - MARGIN.right;
   const bottom = height - MARGIN.bottom;
   const toX = (evaluation) => MARGIN.left + ((right - MARGIN.left) * evaluation) / budget;
@@ -79,7 +79,7 @@ function drawChart(comparison, problem, cells) {
   for (const cell of cells) {
     const { name, color, linestyle } = comparison.columns.get(cell.label);
     const leaves = cell.band[1].findIndex((value) => value !== null && value < floor);
-    const point = (value, i) => (value === null ? [] : [[toX(comparison.x[i]), toY(scale(Math.max(value, floor)))]]);
+    const point = (value, i) => (value === null ? [] : [[toX(problem.x[i]), toY(scale(Math.max(value, floor)))]]);
     const [lower, middle, upper] = cell.band.map((line) => line.slice(0, leaves + 1 || undefined).flatMap(point));
     add(chart, "polygon", { points: [...lower, ...upper.reverse()].join(" "), fill: color, opacity: 0.13 });
     const stroke = { stroke: color, "stroke-width": 2, "stroke-dasharray": DASHES[linestyle][0] };

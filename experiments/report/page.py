@@ -9,6 +9,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from usea.shared.words import counted
 from usea_experiments.analysis import stats
 from usea_experiments.analysis.implementations import implementations_note
@@ -100,15 +102,15 @@ def _explorer_data(comparison: Comparison, palette: Palette) -> dict[str, Any]:
                 "rank": _short(cell.rank),
                 "verdict": cell.verdict.replace("~", "≈"),
                 "p": _short(cell.p),
-                "band": [[_short(value) for value in line] for line in bands.get(cell.algorithm, [[], [], []])],
+                "band": [[_short(value) for value in line] for line in bands.get(cell.algorithm, np.empty((3, 0)))],
             }
             for cell in row.itertuples()
         ]
-        problems.append({"name": problem, "optimum": stats.OPTIMA.get(problem), "cells": cells})
+        x = checkpoints(row["budget"].iloc[0]).tolist()
+        problems.append({"name": problem, "x": x, "optimum": stats.OPTIMA.get(problem), "cells": cells})
     shown = comparison.columns if len(comparison.columns) <= MAX_COLUMNS else list(comparison.mean_ranks.index)
     return {
         "title": comparison.title,
-        "x": checkpoints(comparison.cells["budget"].iloc[0]).tolist(),
         "centre": settings.centre,
         "band": convergence.BANDS[settings.centre],
         "floor": {"solved": stats.SOLVED, "depth": convergence.DEPTH},

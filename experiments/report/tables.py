@@ -43,10 +43,11 @@ def lay_out(name: str, title: str, cells: pd.DataFrame, columns: Sequence[str], 
     measured = cells[cells["mark"] == ""]
     usual_runs = int(measured["runs"].mode().max()) if len(measured) else 0
     rows = []
-    for (dim, problem), row in cells.groupby(["dim", "problem"], sort=False):
+    for (budget, dim, problem), row in cells.groupby(stats.ROW, sort=False):
         values = _values(row, settings)
         by_label = {cell.algorithm: _cell(cell, values[cell.Index], settings, usual_runs) for cell in row.itertuples()}
-        heading = Cell(problem, "" if cells["dim"].nunique() == 1 else f"n = {dim}")
+        sizes = {"dim": f"n = {dim}", "budget": f"{budget} evaluations"}
+        heading = Cell(problem, ", ".join(text for key, text in sizes.items() if cells[key].nunique() > 1))
         rows.append([heading, *(by_label.get(label, Cell(MISSING)) for label in columns)])
     totals = stats.totals(cells).reindex(columns)
     footer = [
@@ -94,7 +95,7 @@ def _cell(cell: Any, value: str, settings: Settings, usual_runs: int) -> Cell:
             return Cell(MISSING, f"{value}{cell.mark} published{ours}", published=True)
         return Cell(value + cell.mark + rank, f"{number(cell.std)} published{ours}", cell.best, published=True)
     if not cell.runs:
-        return Cell(MISSING, *caveats(cell))
+        return Cell(MISSING, "; ".join(caveats(cell)))
     remarks = caveats(cell)
     if cell.runs != usual_runs or cell.crashed:
         remarks.insert(0, counted(cell.runs, "run"))

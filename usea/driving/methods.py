@@ -14,8 +14,13 @@ METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": U
 Factory = Callable[[Any], Optimiser]  # of a seed
 
 
-def optimiser_factory(task: Task, method: str | None, options: dict[str, Any], caller: Callable[..., Any]) -> Factory:
-    """`options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays."""
+def optimiser_factory(
+    task: Task, method: str | None, options: dict[str, Any], caller: Callable[..., Any], results: int | None = None
+) -> Factory:
+    """`options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays.
+
+    `results` is how many the optimiser will be told in all, if that is known.
+    """
     method = method or ("usea" if {"operator", "surrogate"} & options.keys() else "usea_plus")
     check_choice("method", method, METHODS)
     for key in options:
@@ -24,6 +29,8 @@ def optimiser_factory(task: Task, method: str | None, options: dict[str, Any], c
                 raise TypeError(f"{key} is an option of method={other!r}, and the method is {method!r}")
             known = dict.fromkeys([*_keywords(caller), *_keywords(METHODS[method])])
             raise TypeError(f"{caller.__name__}: {unknown('keyword', key, known)}")
+    if results and "budget" in _keywords(METHODS[method]):
+        options = options | {"budget": results}
     return lambda seed: METHODS[method](task.with_arrays(), seed=seed, **options)
 
 

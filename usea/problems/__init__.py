@@ -1,4 +1,4 @@
-"""Benchmark problems: the paper's, their shifted forms, BBOB, CEC 2011, and constrained, mixed and noisy ones."""
+"""Benchmark problems: the paper's, BBOB, CEC 2011, and small, real, constrained, mixed and noisy ones."""
 
 from ._base import Problem
 from ._bbob import bbob
@@ -7,5 +7,7 @@ from ._classic import classic
 from ._constrained import constrained
 from ._mixed import mixed
 from ._noisy import noisy
+from ._real import real
+from ._small import small
 
-__all__ = ["Problem", "bbob", "cec2011", "classic", "constrained", "mixed", "noisy"]
+__all__ = ["Problem", "bbob", "cec2011", "classic", "constrained", "mixed", "noisy", "real", "small"]

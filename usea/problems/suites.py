@@ -1,6 +1,6 @@
 """The names of each built-in suite's problems, by which a report groups its runs, and their known optima. Internal."""
 
-from . import _bbob, _cec2011, _classic, _constrained, _mixed, _noisy
+from . import _bbob, _cec2011, _classic, _constrained, _mixed, _noisy, _real, _small
 
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
@@ -15,11 +15,15 @@ BY_CONFIG = {
     "yllf13_wide": [WIDE],
     "bbob": _bbob.NAMES,
     "cec2011": list(_cec2011.NUMBERS),
+    "small": list(_small.CLASSICS),
+    "real": list(_real.MODELS),
     "constrained": _constrained.NAMES,
     "mixed": _mixed.NAMES,
     "noisy": _noisy.NAMES,
 }
-OWN_DIMENSIONS = ("cec2011", "constrained", "mixed")  # the suites whose problems ignore `dim`
+OWN_DIMENSIONS = ("cec2011", "small", "real", "constrained", "mixed")  # the suites whose problems ignore `dim`
 
-OPTIMA = dict.fromkeys([*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0)
+OPTIMA = dict.fromkeys(
+    [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
+)
 OPTIMA |= _constrained.OPTIMA

@@ -11,6 +11,7 @@ from usea.space.limits import EQUALITY_TOLERANCE
 
 from .config import as_arguments
 
+DEFAULT_BUDGET = 500
 EPILOG: help_text.Sections = {
     "Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing "
     "number is a failed evaluation. No shell is involved.": {},
@@ -88,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--suggest", type=int, metavar="K", help="run no program: keep K points in the journal, to fill in by hand")
 
     add = parser.add_argument_group("the run").add_argument
-    add("--budget", type=int, default=500, metavar="N", help="evaluations in all (default: 500)")
+    add("--budget", type=int, default=DEFAULT_BUDGET, metavar="N", help="evaluations in all (default: %(default)s)")
     add("--target", type=float, metavar="VALUE", help="stop at a feasible value as good as this")
     add("--max-seconds", type=float, metavar="SECONDS", help="start no evaluation after this")
     add("--journal", type=Path, metavar="FILE", help="a CSV that gets every evaluation; the same command resumes")

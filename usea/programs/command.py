@@ -19,7 +19,7 @@ from usea.files.initial import load_initial
 from usea.shared.errors import UserError, cause_of
 from usea.shared.shell import FAILED, INTERRUPTED, run_command, say
 
-from .arguments import parse_arguments
+from .arguments import DEFAULT_BUDGET, parse_arguments
 from .assembly import Assembly, assemble
 from .by_hand import suggest
 from .printing import print_result
@@ -66,10 +66,12 @@ def _exit_code(result: "Result") -> int:
 
 def _open_ledger(arguments: argparse.Namespace, assembly: Assembly) -> Ledger:
     task = assembly.task
-    factory = optimiser_factory(task, arguments.method, {}, minimize)
     known = load_initial(
         arguments.initial, task.space, task.limits, arguments.initial_column, assembly.labels["objective"]
     )
+    open_ended = arguments.max_seconds is not None or (arguments.suggest and arguments.budget == DEFAULT_BUDGET)
+    results = None if open_ended else arguments.budget + len(known)
+    factory = optimiser_factory(task, arguments.method, {}, minimize, results)
     return Ledger(task, factory, arguments.seed, known, arguments.journal, arguments.retry_failed, **assembly.labels)
 
 

@@ -12,8 +12,9 @@ from sklearn.preprocessing import power_transform
 
 from usea import FallbackWarning
 from usea.problems import classic
+from usea.shared.descent import descend
 from usea_baselines import bot as bot_library
-from usea_baselines.fast_bo import _descent, _hebo_models, _nsga2, _screening, _warp, bot, hebo, skopt
+from usea_baselines.fast_bo import _hebo_models, _nsga2, _screening, _warp, bot, hebo, skopt
 from usea_baselines.fast_bo._loop import Refits
 from usea_baselines.fast_bo._sklearn_gp import Model
 
@@ -189,7 +190,7 @@ def test_descents_end_where_l_bfgs_b_does():
         mean, deviation, *gradients = model.with_gradients(X)
         return bot.score(mean, deviation), bot.score(*gradients)
 
-    ends, values = _descent.descend(cost, QUERIES, np.zeros(3), np.ones(3), 100)
+    ends, values = descend(cost, QUERIES, np.zeros(3), np.ones(3), 100)
     theirs = [
         minimize(lambda x: [part[0] for part in cost(x[None])], x, jac=True, bounds=[(0, 1)] * 3).fun for x in QUERIES
     ]

@@ -128,7 +128,11 @@ def test_plus_copes_with_rotation_ripples_deception_and_noise(name, bound):
 @pytest.mark.parametrize("part", PARTS)
 def test_each_part_of_plus_matters_to_the_path(part):
     def path(without):
-        return drive(usea.USEAPlus(BOX[:2], 1, without=without), 160 if part == "restarts" else 50)
+        off = [
+            *filter(None, [without]),
+            *([] if part in ("global", "basins") else ["global"]),
+        ]  # which takes most steps
+        return drive(usea.USEAPlus(BOX[:2], 1, without=off), 160 if part == "restarts" else 50)
 
     assert (path(part) != path(None)).any()
 

@@ -12,7 +12,7 @@ from usea.shared.types import Array
 
 from .constrained_newton import ConstrainedNewton
 from .constraint_models import ConstraintModels
-from .moves import Newton, Probes
+from .moves import Dare, Move, Newton, Probes, Scene
 from .search import GAP_RANK, Proposal, Search, Standing
 
 SETTLING = 25  # steps over which the movement of the best point is measured
@@ -40,13 +40,15 @@ class GuardedSearch(Search):
     def scores(self, U: Array, optimism: float) -> list[Array]:
         return [*super().scores(U, optimism), self.constraints.violation(U)]
 
-    def urgent_move(self, rng: np.random.Generator) -> int | None:
-        """Mostly probes, once the best point has stopped outrunning the noise."""
+    def urgent_move(self, scene: Scene) -> int | None:
+        """Once the search has converged, one dare. Under noise, mostly probes once it no longer outruns the noise."""
+        if isinstance(self.moves[-1], Dare) and self.converged and not self.trials[-1]:
+            return len(self.moves) - 1
         probes = self.moves[-1]
         if not isinstance(probes, Probes) or len(self._centres) < SETTLING:
             return None
         travelled = np.sqrt(((self._centres[-1] - self._centres[0]) ** 2).mean())
-        if travelled < probes.length(self.model) and rng.random() < PROBE_SHARE:
+        if travelled < probes.length(self.model) and scene.rng.random() < PROBE_SHARE:
             return len(self.moves) - 1
         return None
 
@@ -73,7 +75,7 @@ class GuardedSearch(Search):
     def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
         limits = self.task.limits
         feasible = bool(limits.met(g))
-        if isinstance(self.moves[proposal.move], Newton):
+        if isinstance(self.moves[proposal.move], ConstrainedNewton):
             self.constraints.adapt(feasible)
         if limits.met(proposal.standing.g):
             return super()._reward(proposal, value, g) if feasible else None
@@ -81,6 +83,15 @@ class GuardedSearch(Search):
             -2:
         ]
         return float(1 - after / before) if after < before else None
+
+    def _make_moves(self, without: Collection[str]) -> list[Move]:
+        moves = super()._make_moves(without)
+        if len(self.task.limits) and len(self.task.space.ordered) and not self.task.noisy:
+            moves.append(Dare())
+        return moves
+
+    def _make_explorer(self, without: Collection[str]) -> None:
+        """The global move knows nothing of constraints, and takes the lowest value for the best."""
 
     def _make_newton(self) -> Newton:
         if len(self.task.limits) or self.task.region:

@@ -12,6 +12,7 @@ import numpy as np
 from usea.shared.types import Array
 from usea.shared.values import scaled
 
+from .metric import Metric
 from .warps import WARPS, AnyWarp, most_likely
 
 TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
@@ -25,8 +26,6 @@ EARLY_FITS = 10  # which all tune the weights, the warp and the metric
 TUNE_EVERY = 4  # fits, after those
 DECAY = np.sqrt(3) / 1.5  # of the Matérn 3/2 term, whose length scale is 1.5 times the data's radius
 METRIC_POINTS = 1.5  # for each variable, before a metric is learnt
-METRIC_RATE = 0.1  # the share of the way to the Hessian that it goes in one step
-METRIC_FLOOR = 1e-3  # its least curvature, as a share of the mean one
 
 
 class Features(NamedTuple):
@@ -45,8 +44,7 @@ class MixtureModel:
         self._warps = warps[:1] if "warp" in without else warps
         self.warp = warps[0]
         self._learns_metric = "metric" not in without
-        self._log_metric = np.zeros((dim, dim))
-        self._next_root = self.root = self.inverse_root = np.eye(dim)  # square roots of the metric
+        self._metric = Metric(dim)
         self._fits = 0
 
     def fit(self, U: Array, y: Array) -> None:
@@ -55,7 +53,8 @@ class MixtureModel:
 
         self.centre = U[0]
         self._weights = self._next_weights
-        self.root = self._next_root
+        self.root = self._metric.root
+        self.inverse_root = self._metric.inverse_root
         offsets = U - self.centre
         self.diagonal = np.linalg.norm(self.root, axis=1)
         self._to_axes = self.diagonal / _radius(offsets * self.diagonal)
@@ -74,7 +73,7 @@ class MixtureModel:
         if tune:
             self._update_weights(grams)
             if self._learns_metric and len(U) > METRIC_POINTS * U.shape[1]:
-                self._update_metric()
+                self._metric.learn(self._train.whitened, self._slopes(), self._to_whitened)
 
     def fit_unsorted(self, U: Array, values: Array) -> None:
         """`fit` for an objective's values as they came, after which `in_units` can be used."""
@@ -170,14 +169,20 @@ class MixtureModel:
         factors = np.clip(np.divide(found, np.maximum(expected, 1e-100)), 1 / LARGEST_CHANGE, LARGEST_CHANGE)
         self._next_weights = np.where(self._used, np.clip(self._weights * factors, FLOORS, CEILING), 0.0)
 
-    def _update_metric(self) -> None:
-        """Move the metric towards the Hessian's absolute value. Averaging logarithms keeps it positive definite."""
-        values, vectors = np.linalg.eigh(self.hessian)
-        if (values := np.abs(values)).max() > 0:
-            logs = np.log(values / values.max() + METRIC_FLOOR * (values / values.max()).mean())
-            self._log_metric += METRIC_RATE * ((vectors * (logs - logs.mean())) @ vectors.T - self._log_metric)
-            logs, vectors = np.linalg.eigh(self._log_metric)
-            self._next_root, self.inverse_root = ((vectors * np.exp(power * logs)) @ vectors.T for power in (0.5, -0.5))
+    def _slopes(self) -> Array:
+        """The mean's gradient at each training point, in whitened coordinates.
+
+        It leaves out the linear term, which is the same everywhere, and the additive spline, which has no valleys.
+        """
+        Z, W, norm, _ = self._train
+        alpha = self._alpha
+        _, separable, quadratic, bowl, radial, _, _ = self._weights
+        r = DECAY * np.sqrt(np.maximum(norm[:, None] + norm - 2 * W @ W.T, 0))
+        pull = radial * DECAY**2 * np.exp(-r) * alpha
+        slopes = pull @ W - pull.sum(axis=1)[:, None] * W
+        slopes += W @ ((W.T * (2 * quadratic * alpha)) @ W) + 2 * bowl * (alpha @ norm) * W
+        along_axes = Z * (2 * separable * len(self.centre) / 3 * (alpha @ Z**2) * self._to_axes)
+        return slopes + np.linalg.solve(self._to_whitened, along_axes.T).T
 
 
 def _radius(offsets: Array) -> float:

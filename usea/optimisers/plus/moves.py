@@ -6,6 +6,7 @@ import numpy as np
 
 from usea.operators import EDA, Population
 from usea.operators.variation import repair
+from usea.optimisers.archive import Archive
 from usea.shared.types import Array
 from usea.space.box import Space
 
@@ -27,7 +28,11 @@ class Scene:
     best: Population
     space: Space
     rng: np.random.Generator
-    noisy: bool = False
+    noisy: bool
+    archive: Archive
+    pending: Array  # points that have been asked for, and have no value yet
+    converged: bool  # whether the best value has stopped falling
+    left: int | None  # evaluations, if the budget is known
 
     @property
     def least_step(self) -> float:
@@ -57,6 +62,8 @@ class Scene:
 
 class Move:
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
+    ranks_itself = False  # whether its candidates come best first, by a model of its own
+    apart = False  # whether a rule of its own chooses it, and not the bandit
 
     def propose(self, scene: Scene) -> Array:
         raise NotImplementedError
@@ -108,6 +115,18 @@ class Newton(Move):
         if improved:
             radius = max(radius, self.GROWTH * step)
         self._radius = min(MAX_STEP, radius)
+
+
+class Dare(Newton):
+    """A long Newton step that ignores the simulated constraints, whose models cannot see another feasible island."""
+
+    START_RADIUS = MAX_STEP
+    ranks_itself = True
+    apart = True
+
+    def propose(self, scene: Scene) -> Array:
+        U = super().propose(scene)
+        return U[np.argsort(scene.model.predict(U))]
 
 
 class RandomSteps(Move):
@@ -220,6 +239,7 @@ class Probes(Move):
     Points near the minimum all look alike, so it is the slopes around it that show where it lies.
     """
 
+    apart = True
     DEVIATIONS = 12.0
     LONGEST = 0.25
 

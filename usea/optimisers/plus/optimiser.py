@@ -9,7 +9,8 @@ import numpy as np
 from usea.operators import Population
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
 from usea.optimisers.task import Task
-from usea.shared.checks import check_choice
+from usea.shared.checks import check_choice, check_count
+from usea.shared.threads import one_thread
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 
@@ -17,14 +18,27 @@ from .guarded_search import GuardedSearch
 from .moves import Newton, Scene
 from .search import MOVES, Proposal, Search
 
-PARTS = (*MOVES, "unevaluated", "quadratic", "additive", "noise", "warp", "metric", "bandit", "restarts")
-LEAST_START = 6  # points in the start design
+PARTS = (
+    *MOVES,
+    "global",
+    "basins",
+    "unevaluated",
+    "quadratic",
+    "additive",
+    "noise",
+    "warp",
+    "metric",
+    "bandit",
+    "restarts",
+)
+START_SIZES = (6, 6, 8, 10)  # the least points in the start design, for 0, 1, 2 and more variables
 LEAST_TRAINING = 100  # the model sees at least this many of the best points,
 TRAINING_A_VARIABLE = 4  # and at least this many for each variable,
 QUADRATIC_MARGIN = 1.15  # and this many for each term of a full quadratic,
 MOST_FOR_QUADRATIC = 260  # as far as that stays cheap
 PATIENCE = 40  # steps in which the best point does not move, before a restart,
 PATIENCE_A_VARIABLE = 12  # and this many more for each variable
+CONSTRAINED_PATIENCE = 0.35  # a factor under simulated constraints, where only a restart leaves a basin
 RANDOM_CANDIDATES = 10  # at a time, while a search has too few successes for a model
 
 
@@ -33,7 +47,7 @@ def quadratic_terms(dim: int) -> int:
 
 
 class USEAPlus(Optimiser[Proposal]):
-    """A local model ranks the candidates of one of five moves, USEA's EDA among them, chosen by recent success.
+    """Local moves, USEA's EDA among them, ranked by a local model; and a global move, by expected improvement.
 
     >>> opt = USEAPlus([(-5, 5)] * 10, seed=1)
     >>> for _ in range(25):
@@ -42,8 +56,9 @@ class USEAPlus(Optimiser[Proposal]):
     >>> opt.result().fun < 1e-3
     True
 
-    It has nothing to tune and does not need to know the budget. `without` switches parts off, for ablations.
-    The arguments that describe the problem are those of `minimize`.
+    It has nothing to tune. `budget` is a hint of how many results it will be told in all, with which it can explore
+    first and polish last; it goes on past that. `without` switches parts off, for ablations. The arguments
+    that describe the problem are those of `minimize`.
     """
 
     def __init__(
@@ -52,6 +67,7 @@ class USEAPlus(Optimiser[Proposal]):
         seed: int | np.random.Generator | None = None,
         *,
         integrality: Any = None,
+        budget: int | None = None,
         without: str | Collection[str] | None = None,
         constraints: Any = None,
         n_constraints: int = 0,
@@ -65,19 +81,32 @@ class USEAPlus(Optimiser[Proposal]):
             check_choice("part", part, PARTS)
         if self._without >= set(MOVES):
             raise ValueError(f"without must leave one of the moves {', '.join(MOVES)}")
+        if budget is not None:
+            check_count("budget", budget)
+        self._budget = budget
         task = Task.parse(bounds, integrality, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
         super().__init__(task, seed)
         n = self._dim
         for_quadratic = min(MOST_FOR_QUADRATIC, int(QUADRATIC_MARGIN * quadratic_terms(n)))
         self._training_size = max(LEAST_TRAINING, TRAINING_A_VARIABLE * n, for_quadratic)
         self._patience = math.inf if "restarts" in self._without else PATIENCE + PATIENCE_A_VARIABLE * n
+        if len(task.limits) and not task.noisy:
+            self._patience *= CONSTRAINED_PATIENCE
         self._search = self._new_search()
         self._restart_design: list[Array] = []
         self._most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
 
     @property
     def _start_size(self) -> int:
-        return max(LEAST_START, len(self._space.free) + self._most_options)
+        free = len(self._space.free)
+        return max(START_SIZES[min(free, len(START_SIZES) - 1)], free + self._most_options)
+
+    def prepare(self) -> None:
+        from .explorer import compile_loops
+
+        super().prepare()
+        with one_thread:
+            compile_loops()
 
     def _new_search(self) -> Search:
         plain = not (len(self._task.limits) or self._task.region or self._task.noisy)
@@ -94,29 +123,45 @@ class USEAPlus(Optimiser[Proposal]):
             yield self._random_points(RANDOM_CANDIDATES), None
 
         best, standing = search.refresh(self._training_size)
-        scene = Scene(search.model, best, self._space, self._rng, self._task.noisy)
-        for index in self._move_order(search):
+        pending = np.frombuffer(b"".join(self._pending)).reshape(-1, len(self._space.names))
+        scene = Scene(
+            search.model,
+            best,
+            self._space,
+            self._rng,
+            self._task.noisy,
+            search.archive,
+            self._space.to_unit(pending),
+            search.converged,
+            self._left(),
+        )
+        for index in self._move_order(search, scene):
             move = search.moves[index]
             proposal = Proposal(search, index, standing)
             U = self._admitted(move.propose(scene))
             if len(U):
-                scores = search.scores(U, move.optimism)
+                scores = [np.arange(len(U))] if move.ranks_itself else search.scores(U, move.optimism)
                 order = self._rank(U, *scores)
                 move.ranked(Population(U[order], scores[0][order]))
                 yield U[order], proposal
             search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new to offer
 
-    def _move_order(self, search: Search) -> list[int]:
+    def _left(self) -> int | None:
+        """Evaluations that are still to be asked for. A run that goes on past its budget has an unknown number."""
+        left = (self._budget or 0) - len(self._archive) - len(self._pending)
+        return left if left > 0 else None
+
+    def _move_order(self, search: Search, scene: Scene) -> list[int]:
         """A draw without replacement. A second Newton step before the first has its value would repeat it."""
         shares = search.shares()
         if "bandit" in self._without:
             shares = np.ones(len(shares))
         keys = self._rng.exponential(size=len(shares)) / shares
         for pending in filter(None, self._pending.values()):
-            if isinstance(search.moves[pending.move], Newton):
+            if pending.move < len(keys) and isinstance(search.moves[pending.move], Newton):
                 keys[pending.move] = np.inf
         order = np.argsort(keys).tolist()
-        urgent = search.urgent_move(self._rng)
+        urgent = search.urgent_move(scene)
         return order if urgent is None else [urgent, *order]
 
     def _observe(self, u: Array, value: float, g: Array, tag: Proposal | None) -> None:

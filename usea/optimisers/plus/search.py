@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,16 +12,25 @@ from usea.optimisers.task import Task
 from usea.shared.types import Array
 
 from .model import MixtureModel
-from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring, Probes, Switches
+from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring, Probes, Scene, Switches
+from .odds import AHEAD_A_VARIABLE, FEW_EVALUATIONS, Earnings, global_chance
 from .warps import NOISY_WARPS, WARPS
 
-MOVES = ("newton", "gaussian", "coordinates", "jumps", "eda")
+if TYPE_CHECKING:
+    from .explorer import Explorer
+
+MOVES = ("newton", "gaussian", "coordinates", "jumps", "eda")  # the local ones
 LEAST_SHARE = 0.1  # of the evaluations, for every move
 MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
 PRIOR_REWARD = 0.02  # what every move is taken to have earned beforehand,
 PRIOR_TRIALS = 0.5  # and in how many trials
 GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 STILL = 1e-5  # a best point that moves less than this, as a share of the box, has not moved
+NO_GAIN = 1e-16  # a gain below this share of the depth, from the start design's median to the best value, is none
+DESIGN_POINTS = 10  # of which that median is taken
+CONVERGED_AFTER = 4  # steps near the best point without a gain, and one more for each variable
+NEAR = 0.02  # the longest such step of the global move, as a root mean square
+NEWTON_BONUS = 3.0  # added to Newton's share as the global move takes over, since that does the other moves' work
 
 
 class Standing(NamedTuple):
@@ -48,12 +57,18 @@ class Search:
         self.task = task
         self.archive = Archive(task.space.dim, task.limits)
         self.model = MixtureModel(task.space.dim, without, NOISY_WARPS if task.noisy else WARPS)
+        self._explorer = None if "global" in without else self._make_explorer(without)
         self.moves = self._make_moves(without)
         self.rewards = np.zeros(len(self.moves))
         self.trials = np.zeros(len(self.moves))
         self.fitted = 0  # successes that the model has seen
         self.anchor = np.full(task.space.dim, np.inf)  # where the best point was when it last moved
-        self.stalled = 0  # steps since then
+        self.stalled = 0  # steps since then, without the early ones of the global move
+        self.idle = 0  # steps near the best point since the last gain
+
+    @property
+    def converged(self) -> bool:
+        return self.idle >= CONVERGED_AFTER + len(self.task.space.free)
 
     def refresh(self, training_size: int) -> tuple[Population, Standing]:
         """Bring the model up to date. Returns the best points, and how the best of them stands."""
@@ -69,15 +84,28 @@ class Search:
         """What candidates are ranked by, the weightiest last. The first is the predicted value."""
         return [self.model.predict(U, optimism)]
 
-    def urgent_move(self, rng: np.random.Generator) -> int | None:
-        """One that goes before the bandit's choice."""
-        return None
+    def urgent_move(self, scene: Scene) -> int | None:
+        """One that goes before the bandit's choice: the global move, by its odds."""
+        explorer, space = self._explorer, self.task.space
+        if explorer is None:
+            return None
+        variables = (explorer.model.relevance**2).sum() * len(space.free) / space.dim
+        evaluations = len(self.archive)
+        if not self.converged:
+            evaluations += scene.left or AHEAD_A_VARIABLE * len(space.free)
+        own = Earnings(self.rewards[-1], self.trials[-1])
+        local = Earnings(self.rewards[:-1].sum(), self.trials[:-1].sum())
+        chance = global_chance(variables, evaluations, own, local, self.converged)
+        return len(self.moves) - 1 if scene.rng.random() < chance else None
 
     def shares(self) -> Array:
-        """Each move's chance: a least share, and the rest in proportion to its recent reward a trial."""
+        """Each local move's chance: a least share, and the rest in proportion to its recent reward a trial."""
         quality = (self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
-        quality = quality[[not isinstance(move, Probes) for move in self.moves]]  # which comes last, and earns nothing
-        return LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
+        quality = quality[[not move.apart for move in self.moves]]  # those come last
+        shares = LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
+        if self._explorer and isinstance(self.moves[0], Newton):
+            shares[0] += NEWTON_BONUS * self.trials[-1] / (self.trials.sum() + 1)
+        return shares
 
     def credit(self, proposal: Proposal, u: Array, value: float, g: Array) -> None:
         centre = proposal.standing.centre
@@ -86,17 +114,35 @@ class Search:
         self.trials *= MEMORY
         self.rewards[proposal.move] += reward or 0.0
         self.trials[proposal.move] += 1
-        self.moves[proposal.move].adapt(reward is not None, float(np.sqrt(((u - centre) ** 2).mean())))
+        move = self.moves[proposal.move]
+        step = float(np.sqrt(((u - centre) ** 2).mean()))
+        move.adapt(reward is not None, step)
 
-        self.stalled += 1
+        if reward is not None and self._is_progress(proposal.standing, value):
+            self.idle = 0
+        elif move is not self._explorer or step < NEAR:
+            self.idle += 1
+        if move is not self._explorer or len(self.archive) > FEW_EVALUATIONS:
+            self.stalled += 1
         if np.abs(centre - self.anchor).max() > STILL:
             self.anchor = centre
             self.stalled = 0
+
+    def _is_progress(self, standing: Standing, value: float) -> bool:
+        """Whether a step that was rewarded gained more than rounding."""
+        design = np.sort(self.archive.y[self.archive.succeeded[:DESIGN_POINTS]])
+        depth = abs(0.5 * design[len(design) // 2] - 0.5 * standing.best)
+        return not 0 < 0.5 * standing.best - 0.5 * value < NO_GAIN * depth
 
     def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
         """From 0 to 1, and a half for a gain as large as the gap. None if there is no gain."""
         gain = 0.5 * proposal.standing.best - 0.5 * value  # halved, so that values near ±1e308 stay finite
         return 1 / (1 + proposal.standing.gap / gain) if gain > 0 else None
+
+    def _make_explorer(self, without: Collection[str]) -> "Explorer | None":
+        from .explorer import Explorer  # which loads scipy and numba
+
+        return Explorer(self.task.space.dim, "warp" not in without, "basins" not in without)
 
     def _make_newton(self) -> Newton:
         return Newton()
@@ -116,4 +162,6 @@ class Search:
             moves["switches"] = Switches()
         if self.task.noisy and len(space.ordered):
             moves["probes"] = Probes()
+        if self._explorer:
+            moves["global"] = self._explorer
         return [move for name, move in moves.items() if name not in without]

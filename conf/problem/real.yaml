@@ -1,0 +1,6 @@
+_target_: usea.problems.real
+name:
+  - HYMOD
+  - Wing-section
+  - Lunar-lander
+  - Kernel-ridge
