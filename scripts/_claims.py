@@ -7,9 +7,9 @@ import pandas as pd
 from _fast_bo import FAST, timings
 from _markdown import code
 
+from usea.problems import suites
 from usea_experiments.analysis import stats
-from usea_experiments.report.comparisons import PAPER_PROBLEMS
-from usea_experiments.report.paper_figures import SENSITIVITY, SPOKES, improvements, lzg_runs
+from usea_experiments.report.paper_figures import CELLS, SENSITIVITY, improvements, lzg_runs
 from usea_experiments.report.paper_tables import LEAST_RUNS, SURROGATES, select
 
 Finding = tuple[bool, str]
@@ -56,9 +56,9 @@ def need(runs: pd.DataFrame, labels: list[str], cells: int, least: int = LEAST_R
         raise MissingRunsError(", ".join(map(code, missing[:3])) + (" and others" if len(missing) > 3 else ""))
 
 
-def mean_ranks(runs: pd.DataFrame, dim: int, labels: list[str], problems: list[str] = PAPER_PROBLEMS) -> pd.Series:
+def mean_ranks(runs: pd.DataFrame, dim: int, labels: list[str], problems: list[str] = suites.PAPER) -> pd.Series:
     need(part := select(runs, dim, problems, labels), labels, len(problems))
-    return stats.rank_matrix(stats.cells(part)).mean()[labels]
+    return stats.rank_matrix(stats.cells(part, solved=0)).mean()[labels]
 
 
 def listed(values: pd.Series, form: str = "{:.2f}") -> str:
@@ -79,7 +79,7 @@ def leads(runs: pd.DataFrame, dim: int, rivals: list[str]) -> Finding:
 def gains(runs: pd.DataFrame, figure: str, lines: dict[str, str]) -> pd.Series:
     """Equation 17 for each line, as a mean over the eight cells."""
     baseline = SENSITIVITY[figure][0]
-    need(lzg_runs(runs), [baseline, *lines.values()], len(SPOKES))
+    need(lzg_runs(runs), [baseline, *lines.values()], len(CELLS))
     return improvements(runs, baseline)[list(lines.values())].mean().set_axis(list(lines))
 
 
@@ -113,10 +113,10 @@ def surrogates_gain(runs: pd.DataFrame) -> Finding:
 
 
 def beats(runs: pd.DataFrame, winner: str, losers: list[str]) -> Finding:
-    need(runs := lzg_runs(runs), [winner, *losers], len(SPOKES))
+    need(runs := lzg_runs(runs), [winner, *losers], len(CELLS))
     means = runs.pivot_table("best", ["dim", "problem"], "algorithm")
     wins = (means[winner] < means[losers].min(axis=1)).groupby("dim").sum()
-    return wins.sum() == len(SPOKES), f"a lower mean on {wins[20]} of 4 problems at n = 20, on {wins[50]} at n = 50"
+    return wins.sum() == len(CELLS), f"a lower mean on {wins[20]} of 4 problems at n = 20, on {wins[50]} at n = 50"
 
 
 def faster(runs: pd.DataFrame) -> Finding:

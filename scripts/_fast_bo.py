@@ -8,7 +8,7 @@ import pandas as pd
 from _markdown import code, table
 from _readings import readings
 
-from usea_experiments.analysis import published, stats
+from usea_experiments.analysis import published, significance
 
 LIBRARIES = ["hebo", "skopt", "bot"]
 FAST = [f"{name}_fast" for name in LIBRARIES]
@@ -64,9 +64,9 @@ def small_runs(tuning: pd.DataFrame) -> Iterator[list[object]]:
     }
     for library, ours in PAIRS.items():
         if library in values:
-            p = stats.rank_sum_test(values[ours], values[library])[0]
+            p = significance.rank_sum_test(values[ours], values[library])[0]
             medians = [f"{np.median(values[label]):.3g}" for label in (library, ours)]
-            shown = f"{p:.2g}" if p >= stats.ALPHA else f"**{p:.2g}**"
+            shown = f"{p:.2g}" if p >= significance.ALPHA else f"**{p:.2g}**"
             yield [code(library), medians[0], code(ours), medians[1], len(values[library]), shown]
 
 

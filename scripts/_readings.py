@@ -5,6 +5,7 @@ import pandas as pd
 from _markdown import code, table
 
 from usea_experiments.analysis import published, stats
+from usea_experiments.report.comparisons import run_counts
 
 
 def readings(tuning: pd.DataFrame, pattern: str) -> str:
@@ -18,5 +19,5 @@ def readings(tuning: pd.DataFrame, pattern: str) -> str:
     rows = []
     for label, part in cells.groupby("label"):
         factor = np.exp(np.log(part["ratio"]).abs().mean())
-        rows.append([code(str(label)), f"{factor:.2f}", f"{(part['agreement'] == 'agrees').sum()} of {len(part)}"])
-    return table(["reading", "typical factor from the published mean", "cells that agree"], rows)
+        rows.append([code(str(label)), f"{factor:.2f}", len(part), run_counts(part["runs"])])
+    return table(["reading", "typical factor from the published mean", "cells", "runs a cell"], rows)

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 from _claims import claims
 from _markdown import code, table
 from _readings import readings
 
 from usea_experiments.analysis import published, stats
-from usea_experiments.report.paper_figures import run_counts
+from usea_experiments.report.comparisons import run_counts
 from usea_experiments.report.paper_tables import TABLES, filled
+
+FAR = 3  # a factor
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
@@ -19,6 +22,7 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     return {
         "fidelity": fidelity(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
         "agreement": agreement(cells),
+        "mismatches": mismatches(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
         "ranks": table(header, ranks(runs)),
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
         "readings": readings(tuning, "usea-(de|ga)"),
@@ -33,9 +37,9 @@ def fidelity(cells: pd.DataFrame) -> str:
     better, worse = ((cells["agreement"] == word).sum() for word in ("better", "worse"))
     eda = cells[cells["algorithm"] == "usea-eda"]
     return (
-        f"- **Measured.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} seeds, our "
-        f"means agree with the published ones in {share(cells)}, are better in {better} and worse in {worse}. "
-        f"USEA-EDA itself agrees in {share(eda)}."
+        f"- **Faithful in part.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} "
+        f"seeds, our means agree with the published ones in {share(cells)}, are better in {better} and worse in "
+        f"{worse}. USEA-EDA, the paper's own method, agrees in {share(eda)}."
     )
 
 
@@ -48,12 +52,23 @@ def agreement(cells: pd.DataFrame) -> str:
     return table(["column", "runs a cell", "agree", "better", "worse", "median of ours / published"], rows)
 
 
+def mismatches(cells: pd.DataFrame) -> str:
+    """Those of more than `FAR`, as our mean over the published one."""
+    far = cells[(cells["agreement"] != "agrees") & (np.log(cells["ratio"]).abs() > np.log(FAR))]
+    rows = []
+    for name in stats.ordered(far["algorithm"]):
+        column = far[far["algorithm"] == name]
+        parts = [column[column["dim"] == dim].itertuples() for dim in (20, 50)]
+        rows.append([code(name), *(", ".join(f"{cell.problem} {cell.ratio:.2g}" for cell in part) for part in parts)])
+    return table(["column", "n = 20", "n = 50"], rows)
+
+
 def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:
     paper = published.under_our_labels()
     for name, (dims, problems, columns) in TABLES.items():
         for dim in dims:
             cells = filled(runs, dim, problems, columns)
-            ours = stats.totals(cells[cells["mark"] == ""]).reindex(columns)
+            ours = stats.totals(cells).reindex(columns)
             theirs = paper.query(f"table == {name[-1]} and dim == {dim}")
             for column in columns:
                 printed = theirs[theirs["algorithm"] == column]

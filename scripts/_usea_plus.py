@@ -1,59 +1,63 @@
 """The generated blocks of docs/usea-plus.md and the README's line on USEA+."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from _markdown import code, table
 
+from usea.problems import suites
 from usea_experiments.analysis import published, stats
-from usea_experiments.report.comparisons import SUITES
-from usea_experiments.report.paper_figures import run_counts
+from usea_experiments.report.comparisons import SUITES, run_counts
 
 PLUS = "usea_plus"
 USEA = "usea-eda"
 FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
-ARENAS = ["Shifted LZG and YLL", "BBOB", "CEC 2011"]
-SEEDS = range(1, 6)  # that every peer has
-FLOOR = 1e-8  # smaller values count as solved
+SMALL_FIELD = [PLUS, "optuna_gp", "hebo_fast", "bads", "dycors", "optuna", "cobyqa"]
+SHIFTED = "Shifted LZG and YLL"
+ARENAS = {SHIFTED: FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD}
+COCO_FACTOR = 1.6  # the spacing of COCO's targets
 
 
-def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
+def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
-    field = runs[runs["algorithm"].isin(FIELD) & runs["seed"].isin(SEEDS)]
-    arenas = {name: stats.cells(field[field["problem"].isin(SUITES[name])], PLUS) for name in ARENAS}
-    ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()}).reindex(FIELD)
-    wins = (cells["mean"] < cells["mean_paper"]).sum()
-    worse = (cells["verdict"] == "-").sum()
-    lead = (ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9)
-    ties = "".join(f" and ties with `{ranks[name].drop(PLUS).idxmin()}` on {name}" for name in lead.index[lead == 0])
-    rows = [[code(name), *(f"{rank:.2f}" for rank in ranks.loc[name])] for name in FIELD]
+    arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
+    ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()})
+    wins = (cells["mean"] < cells["mean_rival"]).sum()
+    leads = ranks.columns[(ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9) > 0]
+    seeds = run_counts(pd.concat(arenas.values())["runs"])
     headline = (
-        "- **Strong.** With the optima moved off-centre, USEA+ beats the best of the paper's nine columns in "
-        f"{wins} of {len(cells)} cells. Against {ranks.notna().all(axis=1).sum() - 1} other optimisers, COBYQA and "
-        f"lq-CMA-ES among them, it has the best mean rank on {(lead > 0).sum()} of {len(ARENAS)} suites{ties}."
+        "- **Strong.** On the paper's own problems USEA+ has a lower mean than all nine columns, published or "
+        f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against six peers a suite, "
+        f"such as COBYQA, DYCORS and Optuna's GP sampler, it has the best mean rank on {len(leads)} of {len(ARENAS)} "
+        f"suites ({seeds} seeds)."
     )
-    summary = (
-        f"USEA+ has a lower mean than the best published column in **{wins} of {len(cells)}** cells "
-        f"({run_counts(cells['runs'])} seeds), and is significantly worse than `usea` in **{worse}**."
-    )
+    summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
     return {
         "plus-headline": headline,
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
-        "plus-peers": table(
-            ["algorithm", *(f"{name} ({len(stats.rank_matrix(arenas[name]))} cells)" for name in ARENAS)], rows
-        ),
+        "plus-peers": peer_table(ranks, arenas),
         "plus-losses": losses(pd.concat(arenas.values())),
+        "plus-small": small_table(arenas["Small"], shared_runs(runs, SUITES["Small"], SMALL_FIELD)),
+        "plus-coco": against_coco(runs),
         "plus-bias": centre_bias(runs),
-        "plus-ablation": ablation(tuning),
     }
 
 
+def shared_runs(runs: pd.DataFrame, problems: list[str], field: list[str]) -> pd.DataFrame:
+    """Those whose problem, size and seed the whole field has run."""
+    runs = runs[runs["algorithm"].isin(field) & runs["problem"].isin(problems)]
+    return runs[runs.groupby([*stats.ROW, "seed"])["algorithm"].transform("nunique") == len(field)]
+
+
 def against_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
-    cells = stats.cells(runs[runs["algorithm"].isin([PLUS, USEA]) & runs["problem"].isin(SUITES[ARENAS[0]])], USEA)
-    cells["problem"] = cells["problem"].str.removesuffix("-shifted")
-    best = published.load().query("table < 3").sort_values("mean", kind="stable").drop_duplicates(["dim", "problem"])
-    ours, base = (cells[cells["algorithm"] == name] for name in (PLUS, USEA))
-    ours = ours.merge(base, on=["dim", "problem"], suffixes=("", "_usea"))
-    return ours.merge(best, on=["dim", "problem"], suffixes=("", "_paper"))
+    """Each of USEA+'s cells, with the lowest mean of the nine columns. Published ones on another box are left out."""
+    runs = runs[runs["problem"].isin(suites.PAPER) & (runs["budget"] == published.BUDGET)]
+    measured = stats.cells(runs[runs["algorithm"].isin(stats.PAPER_COLUMNS)]).assign(source="measured")
+    paper = published.load().query("table < 3 and not (problem == 'YLLF13' and bound == 600)")
+    rivals = pd.concat([measured, paper.assign(source="published")])
+    best = rivals.sort_values("mean", kind="stable").drop_duplicates(["dim", "problem"])
+    return stats.cells(runs[runs["algorithm"] == PLUS]).merge(best, on=["dim", "problem"], suffixes=("", "_rival"))
 
 
 def paper_table(cells: pd.DataFrame) -> str:
@@ -61,53 +65,77 @@ def paper_table(cells: pd.DataFrame) -> str:
     for problem, pair in cells.groupby("problem", sort=False):
         rows.append([problem])
         for cell in pair.itertuples():
-            ours = f"{cell.mean:.3g}" + ("" if cell.mean < cell.mean_paper else " **(loses)**")
-            rows[-1] += [ours, f"{cell.mean_usea:.3g}", f"{cell.mean_paper:.3g} ({cell.algorithm_paper})"]
-    titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "`usea`", "best published")]
+            ours = shown(cell.mean) + ("" if cell.mean < cell.mean_rival else " **(loses)**")
+            rows[-1] += [ours, f"{cell.mean_rival:.3g} ({code(cell.algorithm_rival)}, {cell.source})"]
+    titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "the best column")]
     return table(["problem", *titles], rows)
 
 
+def shown(value: float) -> str:
+    return "<1e-08" if 0 <= value < stats.SOLVED else f"{value:.3g}"
+
+
+def peer_table(ranks: pd.DataFrame, arenas: dict[str, pd.DataFrame]) -> str:
+    rows = [
+        [code(name), *("" if pd.isna(rank) else f"{rank:.2f}" for rank in ranks.loc[name])]
+        for name in dict.fromkeys(FIELD + SMALL_FIELD)
+    ]
+    titles = [
+        f"{name} ({len(stats.rank_matrix(cells))} cells, {run_counts(cells['runs'])} seeds)"
+        for name, cells in arenas.items()
+    ]
+    return table(["algorithm", *titles], rows)
+
+
 def losses(cells: pd.DataFrame) -> str:
-    """Where a peer is significantly better and USEA+ has not solved the problem anyway."""
+    """Where a peer is significantly better."""
     ours = cells[cells["algorithm"] == PLUS][[*stats.ROW, "mean"]]
     better = cells[cells["verdict"] == "+"].merge(ours, on=stats.ROW, suffixes=("", "_plus"))
-    better = better[better["mean_plus"].abs() > FLOOR].sort_values("mean", kind="stable")
-    rows = [
-        [
-            problem,
-            dim,
-            f"{part['mean_plus'].iloc[0]:.3g}",
-            ", ".join(f"`{c.algorithm}` {c.mean:.3g}" for c in part.itertuples()),
-        ]
-        for (problem, dim), part in better.groupby(["problem", "dim"])
-    ]
+    rows = []
+    for (problem, dim), part in better.sort_values("mean", kind="stable").groupby(["problem", "dim"]):
+        peers = ", ".join(f"{code(cell.algorithm)} {shown(cell.mean)}" for cell in part.itertuples())
+        rows.append([problem, dim, shown(part["mean_plus"].iloc[0]), peers])
     return table(["problem", "n", "`usea_plus`", "significantly better"], rows)
+
+
+def small_table(cells: pd.DataFrame, runs: pd.DataFrame) -> str:
+    means = cells.pivot(index=["dim", "problem", "budget"], columns="algorithm", values="mean")[SMALL_FIELD]
+    rows = [
+        [problem, dim, budget, *(f"**{shown(mean)}**" if mean == row.min() else shown(mean) for mean in row)]
+        for (dim, problem, budget), row in means.iterrows()
+    ]
+    seconds = runs.groupby("algorithm")["cpu_seconds"].mean()
+    summary = (
+        f"USEA+ has a lower mean than `optuna_gp` on **{(means[PLUS] < means['optuna_gp']).sum()} of {len(means)}** "
+        f"problems, and takes 1/{seconds['optuna_gp'] / seconds[PLUS]:.0f} of its time."
+    )
+    return f"{summary}\n\n{table(['problem', 'n', 'evaluations', *map(code, SMALL_FIELD)], rows)}"
+
+
+def against_coco(runs: pd.DataFrame) -> str:
+    best = pd.read_csv(Path(__file__).parent / "data/coco_best.csv")
+    cells = stats.cells(runs[(runs["algorithm"] == PLUS) & (runs["dim"] == 10)]).merge(best, on="problem")
+    behind = cells[cells["median"] > COCO_FACTOR * cells["published"]]
+    gaps = ", ".join(f"f{int(c.problem[-2:])} {c.median:.2g} ({c.published:.2g})" for c in behind.itertuples())
+    return (
+        f"USEA+'s median over {run_counts(cells['runs'])} seeds is within {COCO_FACTOR} times that, or better, on "
+        f"**{len(cells) - len(behind)} of {len(cells)}** functions. It is behind on these, with the published value in "
+        f"brackets: {gaps}."
+    )
 
 
 def centre_bias(runs: pd.DataFrame) -> str:
     rows = []
     for name in (PLUS, USEA, "samso"):
-        own = runs[(runs["algorithm"] == name) & runs["problem"].isin(SUITES[ARENAS[0]] + SUITES["LZG and YLL"])]
+        own = runs[(runs["algorithm"] == name) & runs["problem"].isin(suites.SHIFTED + suites.PAPER)]
         own = own.assign(
             algorithm=np.where(own["problem"].str.endswith("-shifted"), "shifted", "centred"),
             problem=own["problem"].str.removesuffix("-shifted"),
-            best=own["best"].clip(lower=FLOOR),
+            best=own["best"].clip(lower=stats.SOLVED),
         )
         cells = stats.cells(own[own["problem"] != "YLLF08"], "centred")
         medians = cells.pivot(index=stats.ROW, columns="algorithm", values="median")
         counts = [(cells["verdict"] == mark).sum() for mark in "-~+"]
-        sizes = " / ".join(run_counts(part["runs"]) for _, part in cells.groupby("algorithm"))
-        rows.append([code(name), sizes, f"{(medians['shifted'] / medians['centred']).median():.2f}", *counts])
-    return table(["algorithm", "seeds, centred / shifted", "shifted / centred", "cells worse", "alike", "better"], rows)
-
-
-def ablation(tuning: pd.DataFrame) -> str:
-    runs = tuning[tuning["algorithm"].str.startswith(PLUS)]
-    logs = np.log(runs.pivot(index=["dim", "problem", "seed"], columns="algorithm", values="best").clip(lower=FLOOR))
-    changes = logs.drop(columns=PLUS).sub(logs[PLUS], axis=0).clip(-np.log(100), np.log(100))
-    rows = []
-    for label in changes.mean().sort_values(ascending=False).index:
-        change = changes[label].dropna()
-        low, mean, high = np.exp(change.mean() + np.array([-2, 0, 2]) * change.sem())
-        rows.append([code(label.partition("=")[2][:-1]), f"{mean:.2f}", f"{low:.2f}-{high:.2f}", len(change)])
-    return table(["without", "final value, relative", "two standard errors", "runs"], rows)
+        ratio = (medians["shifted"] / medians["centred"]).median()
+        rows.append([code(name), run_counts(cells["runs"]), f"{ratio:.2f}", *counts])
+    return table(["algorithm", "seeds", "shifted / centred", "cells worse", "alike", "better"], rows)

@@ -1,27 +1,35 @@
 """Rewrite every figure in the docs that comes from results/: python scripts/update_docs.py [--check]
 
-A generated block lies between `<!-- NAME -->` and `<!-- end -->`. The run times behind `dry_run` are renewed too.
+A generated block lies between `<!-- NAME -->` and `<!-- end -->`. What the package ships of the results is
+renewed too: the run times behind `dry_run`, and the runs behind `usea-report --with`.
 """
 
 import re
 import sys
 from pathlib import Path
 
+import _design_problems
 import _fast_bo
+import _parts
+import _performance
 import _reproduction
 import _usea_plus
 import pandas as pd
 
+from usea_experiments.analysis import shipped, stats
 from usea_experiments.storage import summaries
+from usea_experiments.storage.store import Store
 
 ROOT = Path(__file__).parents[1]
 RUN_TIMES = ROOT / "experiments/data/run_times.csv"
+SHIPPED = ROOT / "experiments" / shipped.FILE
 TIMED = "runs timed on the reference machine"
 
 
 def load(folder: str) -> pd.DataFrame:
     """The summaries alone, so that local traces do not change the docs."""
-    return pd.concat(summaries.read_summaries(ROOT / folder), ignore_index=True)
+    runs = pd.concat(summaries.read_summaries(ROOT / folder), ignore_index=True)
+    return summaries.current_versions(runs, Store(ROOT / folder / "summaries", print))  # which has no hints
 
 
 def run_times(runs: pd.DataFrame) -> str:
@@ -35,10 +43,22 @@ def run_times(runs: pd.DataFrame) -> str:
     return rows.drop_duplicates(key).sort_values(key).to_csv(index=False, lineterminator="\n")
 
 
+def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
+    return shipped.thinned(
+        runs[runs["algorithm"].isin([*stats.PAPER_COLUMNS, *_usea_plus.FIELD, *_usea_plus.SMALL_FIELD])]
+    )
+
+
+def final_values(runs: pd.DataFrame) -> dict[str, float]:
+    """Files are compared by these, since their bytes depend on the version of pyarrow."""
+    return dict(zip(runs["id"], runs["best"], strict=True))
+
+
 def main() -> None:
     runs = load("results")
     tuning = load("results/tuning")
-    blocks = _reproduction.blocks(runs, tuning) | _fast_bo.blocks(runs, tuning) | _usea_plus.blocks(runs, tuning)
+    blocks = _reproduction.blocks(runs, tuning) | _fast_bo.blocks(runs, tuning) | _usea_plus.blocks(runs)
+    blocks |= _parts.blocks(tuning) | _design_problems.blocks(runs) | _performance.blocks()
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(
@@ -47,11 +67,14 @@ def main() -> None:
             path.read_text(encoding="utf-8"),
             flags=re.DOTALL,
         )
-    stale = [path for path, text in texts.items() if path.read_text(encoding="utf-8") != text]
+    stale = {path: text.encode() for path, text in texts.items() if path.read_text(encoding="utf-8") != text}
+    wanted = runs_to_ship(runs)
+    if not SHIPPED.exists() or final_values(summaries.read_summary(SHIPPED)) != final_values(wanted):
+        stale[SHIPPED] = summaries.encode(wanted)
     if "--check" in sys.argv[1:] and stale:
         sys.exit(f"Out of date: {', '.join(path.name for path in stale)}. Run scripts/update_docs.py.")
-    for path in stale:
-        path.write_text(texts[path], encoding="utf-8")
+    for path, content in stale.items():
+        path.write_bytes(content)
 
 
 if __name__ == "__main__":

@@ -7,10 +7,18 @@ import pytest
 from helpers import BIN, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    """A tutorial's steps build on each other, so they run as one."""
+    blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL)
+    return [("sh", "".join(code for _, code in blocks))] if page.stem.startswith("tutorial") else blocks
+
+
 EXAMPLES = [
     pytest.param(language, code, id=f"{page.name}-{number}")
     for page in PAGES
-    for number, (language, code) in enumerate(re.findall(r"```(python|sh)\n(.*?)```", page.read_text(), re.DOTALL))
+    for number, (language, code) in enumerate(examples(page))
     if not code.startswith("scripts/")  # the main job has its own test, and this is scripts/test running
 ]
 

@@ -31,7 +31,8 @@ def test_a_wheel_and_a_git_url_run_the_same_sweep(tmp_path):
         run(*pip, *arguments)
         run(python.with_name("usea"), *SWEEP, f"output={name}")
         assert traces(name).equals(traces())
-    run(python.with_name("usea-report"), "git", "--no-figures")
+    run(python.with_name("usea"), "algorithm=random", "problem=ackley", "seeds=2", "output=git")
+    assert "USEA-EDA" in run(python.with_name("usea-report"), "git", "--no-figures", "--with", "usea-eda").stdout
     assert "usage" in run(python.with_name("usea-minimize"), "--help").stdout
 
     missing = {"algorithm=usea,optuna": 'pip install ".[peers]"', "algorithm=hebo": "scripts/setup hebo"}

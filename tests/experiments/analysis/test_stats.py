@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import friedmanchisquare
+from scipy.stats import PermutationMethod, friedmanchisquare, mannwhitneyu
 
-from usea_experiments.analysis import published, stats
+from usea_experiments.analysis import published, samples, significance, stats
 
 
 def runs(budget=500, dim=20, problem="Ellipsoid", **samples):
@@ -39,8 +39,8 @@ def test_a_cell_worked_out_on_paper():
     table = cells(runs(a=[1, 2, 3, 4, 5], b=[5, 6, 7, 8, 9], c=[3, 3, 3]))
     assert table.loc["a", ["runs", "mean", "std"]].tolist() == [5, 3, pytest.approx(2.5**0.5)]
     assert table["rank"].tolist() == [1.5, 3, 1.5] and table["verdict"].tolist() == ["", "-", "~"]
-    # U = 0.5 of 25, with one tie: z = (12 - 0.5) / sqrt(25 / 12 * (11 - 6 / 90)) = 2.4096
-    assert table.loc["b", ["p", "effect"]].tolist() == pytest.approx([0.01597, 0.02], abs=1e-5)
+    # Of the 252 ways to draw five of these ten runs, two are as low as a's: one with either 5.
+    assert table.loc["b", ["p", "effect"]].tolist() == pytest.approx([2 * 2 / 252, 0.02])
     assert cells(runs(a=[1, 2, 3, 4, 5], b=[5, 6, 7, 8, 9]), "b")["verdict"].tolist() == ["+", ""]
 
 
@@ -51,10 +51,10 @@ def test_the_direction_comes_from_ranks_not_means():
 
 
 def test_holm():
-    assert stats.holm_correction(pd.Series([0.04, np.nan, 0.01, 0.03])).tolist() == pytest.approx(
+    assert significance.holm_correction(pd.Series([0.04, np.nan, 0.01, 0.03])).tolist() == pytest.approx(
         [0.06, np.nan, 0.03, 0.06], nan_ok=True
     )
-    frame = runs(a=[1, 2, 3, 4], b=[5, 6, 7, 8], c=[6, 7, 8, 9])
+    frame = runs(a=[1, 2, 3, 4, 7.5], b=[5, 6, 8, 9, 10], c=[5, 6, 8, 9, 11])  # p = 0.032 each
     assert [cells(frame, holm=holm)["verdict"]["b"] for holm in (False, True)] == ["-", "~"]
 
 
@@ -68,12 +68,14 @@ def test_degenerate_samples():
 def test_budgets_never_share_a_cell_and_mean_ranks_need_full_columns():
     assert stats.cells(pd.concat([runs(100, a=[1]), runs(200, a=[2])]))["runs"].tolist() == [1, 1]
     frame = pd.concat([runs(problem="p", a=[2], b=[3], c=[1]), runs(problem="q", a=[2], b=[1])])
-    assert stats.totals(stats.cells(frame))["mean rank"].tolist() == pytest.approx([1.5, 1.5, np.nan], nan_ok=True)
+    totals = stats.totals(stats.cells(frame))
+    assert totals["mean rank"].tolist() == pytest.approx([1.5, 1.5, np.nan], nan_ok=True)
+    assert totals["lacks"].tolist() == [0, 0, 1]
 
 
 def test_friedman_is_scipys_and_the_difference_is_demsars():
     values = np.random.default_rng(0).integers(4, size=(14, 4))
-    p, difference = stats.friedman(pd.DataFrame(values).rank(axis=1))
+    p, difference = significance.friedman(pd.DataFrame(values).rank(axis=1))
     assert p == pytest.approx(friedmanchisquare(*values.T).pvalue)
     assert difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 14)), rel=1e-3)
 
@@ -82,3 +84,54 @@ def test_friedman_is_scipys_and_the_difference_is_demsars():
 def test_agreement_is_three_standard_errors(mean, agreement):
     table = published.beside(stats.cells(runs(**{"usea-eda": [mean] * 30})))  # 3 × 7.14 / √30 = 3.91
     assert table["agreement"].tolist() == [agreement]
+
+
+@pytest.mark.parametrize("sizes", [(2, 9), (4, 4), (6, 5), (3, 12)])
+@pytest.mark.parametrize("levels", [4, 10**9], ids=["ties", "no ties"])
+def test_small_samples_get_the_exact_test(sizes, levels):
+    rng = np.random.default_rng(1)
+    a, b = rng.integers(levels, size=sizes[0]), rng.integers(levels, size=sizes[1]) + levels // 3
+    exact = mannwhitneyu(a, b, method=PermutationMethod(n_resamples=np.inf)).pvalue
+    assert significance.rank_sum_test(a, b)[0] == pytest.approx(exact)
+
+
+def test_the_papers_thirty_runs_get_the_papers_test():
+    a, b = np.random.default_rng(0).integers(20, size=(2, 30))
+    assert significance.rank_sum_test(a, b)[0] == mannwhitneyu(a, b, method="asymptotic").pvalue
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "holm", "verdict"),
+    [
+        (3, 3, False, "too few runs"),
+        (1, 30, False, "too few runs"),
+        (2, 30, False, "+"),
+        (4, 4, False, "+"),
+        (4, 4, True, "too few runs"),
+    ],
+)
+def test_no_verdict_where_no_test_could_reach_the_level(ours, theirs, holm, verdict):
+    frame = runs(a=range(100, 100 + theirs), b=range(ours), c=range(ours))
+    assert cells(frame, holm=holm)["verdict"]["b"] == verdict
+
+
+@pytest.mark.parametrize("values", [[96.8], [1, 2, 3, 400]])
+def test_a_few_runs_agree_with_nothing(values):
+    assert published.beside(stats.cells(runs(**{"usea-eda": values})))["agreement"].tolist() == ["too few runs"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_runs_without_a_result_keep_their_quartiles_and_their_order():
+    table = cells(runs(a=[1, 2, 3, 4, np.inf], b=[1, 2, np.inf, np.inf, np.inf], c=[9] * 5))
+    assert table[["median", "iqr", "rank"]].to_numpy().tolist() == [[3, 2, 2], [np.inf, np.inf, 3], [9, 0, 1]]
+    values = np.random.default_rng(0).random((6, 3))
+    assert samples.quantiles(values, [0.25, 0.5]) == pytest.approx(np.quantile(values, [0.25, 0.5], axis=0))
+
+
+def test_values_at_a_known_optimum_tie():
+    tiny = {"a": np.arange(1, 7) * 1e-16, "b": np.arange(1, 7) * 1e-18, "c": [2e-8] * 6}
+    table = cells(runs(**tiny))
+    assert table["rank"].tolist() == [1.5, 1.5, 3] and table["verdict"].tolist() == ["", "~", "-"]
+    assert cells(runs(**tiny), solved=0)["rank"].tolist() == [2, 1, 3]
+    assert cells(runs(problem="mine", **tiny))["rank"].tolist() == [2, 1, 3]
+    assert cells(runs(problem="G01", a=[-15 + 1e-9], b=[-15 + 1e-12]))["rank"].tolist() == [1.5, 1.5]

@@ -1,13 +1,13 @@
 import csv
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from helpers import DATA, TINY, run, trace_files
+from reports import REPORT, compile_fragments, compile_latex, fill, table
 
 from usea_experiments import load_traces
 from usea_experiments.report import paper_figures, paper_tables, style
@@ -15,28 +15,7 @@ from usea_experiments.storage import summaries, trace
 from usea_experiments.storage.spec import Component, RunSpec
 from usea_experiments.storage.store import Store
 
-REPORT = Path("results/report")
 NASTY = ["=1+1", "a_b & 5% <i>x</i> $|#{é}[1]", "</script><img src=x onerror=alert(1)>", "_長"]
-
-
-def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1, root="results"):
-    """Store runs whose values fall to about each algorithm's level."""
-    for name, level in levels.items():
-        for problem in problems:
-            for seed in range(seeds):
-                spec = RunSpec(Component(name, {}), Component(problem, {}), dim, budget, seed)
-                rows = np.zeros((budget, dim + trace.EXTRA_COLUMNS))
-                rows[:, 1] = rows[:, -1] = level + spread * (seed + np.arange(budget)[::-1])
-                Store(Path(root), print).save(spec, trace.encode(spec, rows, 1.0, {}))
-
-
-def table(path=REPORT / "table.csv"):
-    return pd.read_csv(path, dtype={"verdict": str}).fillna({"verdict": ""})
-
-
-def compile_latex(path):
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-halt-on-error", path], capture_output=True)
-    assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
 
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -59,6 +38,7 @@ def test_tables_figures_and_page_with_awkward_names(open_page):
         and "3/0/0" in markdown
     )
     compile_latex(REPORT / "table.tex")
+    compile_fragments(REPORT / "latex")
     figures = {path.name.removeprefix("other-problems-n2-10-") for path in (REPORT / "figures").iterdir()}
     assert {f"{kind}.{form}" for kind in ("convergence", "ecdf", "ranks", "time") for form in ("png", "pdf")} <= figures
 
@@ -68,18 +48,21 @@ def test_tables_figures_and_page_with_awkward_names(open_page):
     )
     page.select_option("#problem", "p")
     assert page.locator("#cells td:first-child").all_inner_texts() == [NASTY[i] for i in (1, 3, 2, 0)]
-    page.locator("#algorithms input").first.uncheck()
+    page.locator("#cells button").first.click()
     assert page.locator("#chart polyline").count() == 3
-    page.select_option("#dim", "3")
+    assert page.locator("#cells td:nth-child(2)").all_inner_texts() == ["1", "2", "3"]
+    page.select_option("#more", NASTY[1])
+    assert page.locator("#chart polyline").count() == 4
+    page.select_option("#comparison", index=1)
     assert page.locator("#cells td:first-child").all_inner_texts() == NASTY[:2]
 
 
 def test_options():
     fill({"a": 1, "b": 2, "c[x=1,y=2]": 3}, seeds=4)
     run("usea-report", "--no-figures", "--holm", "--median")
-    assert set(table()["verdict"]) == {"", "~"} and "median[rank]" in (REPORT / "table.md").read_text().replace(
-        "\\", ""
-    )
+    assert set(table()["verdict"]) == {"", "too few runs"} and "median[rank]" in (
+        REPORT / "table.md"
+    ).read_text().replace("\\", "")
     filters = ["--algorithm", "B", "c[x=1,y=2]", "--problem", "p,q*", "--seed", "0,1", "--to", "part"]
     run("usea-report", "--no-figures", *filters)
     assert table("part/table.csv")[["problem", "runs"]].to_numpy().tolist() == [["p", 2], ["p", 2], ["q", 2], ["q", 2]]
@@ -139,16 +122,16 @@ def test_published_values_are_marked_in_every_format_and_never_tested(open_page)
     assert len(cells) == 135 and (cells["source"] == "measured").sum() == 3 == len(table()) - 1
     assert cells.loc[("Ellipsoid", "hebo_fast"), ["runs", "mean", "verdict"]].tolist() == [10, pytest.approx(0.95), "+"]
     assert cells.loc[("Ackley", "hebo_fast"), ["source", "mean", "verdict"]].tolist() == ["published", 0.91, ""]
-    assert cells[cells["source"] != "measured"][["p", "rank", "runs"]].isna().all(axis=None)
+    assert cells[cells["source"] != "measured"][["p", "runs"]].isna().all(axis=None)
     markdown = (REPORT / "paper/table1.md").read_text()
     assert all(
         part in markdown
-        for part in ("9.10e-01†", "3.17e+04‡", "(10 runs)", "our version of HEBO", "mean rank, † filled in")
+        for part in ("***9.10e-01†[1]***", "3.17e+04‡", "(10 runs)", "our version of HEBO", "leave out YLLF13")
     )
     assert r"9.10e-01\dag" in (REPORT / "paper/table1.tex").read_text()
     compile_latex(REPORT / "paper/table1.tex")
     assert (
-        "9.10e-01†3.43e-01 published; ours 6.00e-01 in 3 runs"
+        "9.10e-01†[1]3.43e-01 published; ours 6.00e-01 in 3 runs"
         in open_page().locator("td.published").all_text_contents()
     )
 
@@ -160,7 +143,7 @@ def test_a_preset_names_the_cost_of_what_it_leaves_out():
     planned = {line.split()[0] for line in output.splitlines()}
     for baseline, panels in paper_figures.SENSITIVITY.values():
         assert {baseline, *(label for lines in panels.values() for label in lines.values())} <= planned
-    assert {*paper_figures.ABLATION, *paper_figures.RUNTIME[:4], *paper_tables.SURROGATES} <= planned
+    assert {*paper_figures.ABLATION, *list(paper_figures.RUNTIME)[:4], *paper_tables.SURROGATES} <= planned
 
 
 def test_presets_run_and_draw():
@@ -170,9 +153,15 @@ def test_presets_run_and_draw():
 
 
 @pytest.mark.parametrize(
-    "shown", [paper_figures.RUNTIME, paper_figures.ABLATION, paper_tables.TABLES["table1"][2]], ids=len
+    "shown",
+    [
+        paper_figures.ABLATION,
+        [*paper_tables.TABLES["table1"][2], "usea_plus", "samso"],
+        ["usea_plus", "usea-eda", "samso", "cobyqa", "lq_cma", "dycors", "optuna", "optuna_gp", "bads", "hebo_fast"],
+    ],
+    ids=len,
 )
-def test_algorithms_that_the_paper_shows_together_differ_in_colour(shown):
+def test_algorithms_that_a_preset_shows_together_differ_in_colour(shown):
     palette = style.Palette([*style.KNOWN, *shown])
     assert len({palette.colour(name) for name in shown}) == len(shown)
 

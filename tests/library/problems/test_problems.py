@@ -2,10 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
+from scipy.optimize import minimize
 
-from usea.problems import bbob, cec2011, classic
+from usea.problems import bbob, cec2011, classic, real, small, suites
 from usea.problems._cec2011 import NUMBERS
 from usea.problems._classic import FUNCTIONS
+from usea.problems._small import CLASSICS
 
 OPTIMA = {"Rosenbrock": 1, "YLLF05": 1, "YLLF08": 420.968746, "YLLF12": -1, "YLLF13": 1, "YLLF13-wide": 1}
 
@@ -77,3 +80,53 @@ def test_bad_arguments():
         classic("Ackley", 1)
     with pytest.raises(ValueError, match="3 variables"):
         classic("Ackley", 3)(np.zeros(4))
+
+
+@pytest.mark.parametrize(
+    ("name", "least"),
+    [
+        ("Gramacy-Lee", -0.869011),
+        ("Branin", 0.397887),
+        ("Six-hump-camel", -1.031628),
+        ("Goldstein-Price", 3),
+        ("Eggholder", -959.6407),
+        ("Hartmann-3", -3.86278),
+        ("Hartmann-6", -3.32237),
+        ("Shekel-5", -10.1532),
+        ("Styblinski-Tang-4", -39.166166 * 4),
+        ("Michalewicz-5", -4.687658),
+        ("Levy-10", 0),
+    ],
+)
+def test_small_functions_have_their_textbook_minima(name, least):
+    function, box, optimum, _ = CLASSICS[name]
+    assert function(np.array(optimum, float)) == pytest.approx(least, rel=1e-6, abs=1e-12)
+    assert minimize(function, optimum, bounds=box).fun > function(np.array(optimum, float)) - 1e-10
+
+
+def test_the_seed_moves_a_small_box_and_idle_variables_are_idle():
+    first, second = small("Branin-among-10", 1), small("Branin-among-10", 2)
+    assert (first.bounds != second.bounds).any() and first.dim == 10
+    x = first.bounds.mean(axis=1)
+    assert sum(first(x + step) != first(x) for step in 0.01 * np.eye(10)) == 2
+    assert small("Goldstein-Price", 1)([0, -1]) * small("Goldstein-Price", 1)([-1, 0]) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "limit"),
+    [
+        ("HYMOD", [412.33, 0.1725, 0.8127, 0.0404, 0.5592], 11),
+        ("Wing-section", [0.1] * 8 + [0.16] * 8 + [5], -60),
+        ("Lunar-lander", [0.5, 1, 0.4, 0.55, 0.5, 1, 0.5, 0.5, 0, 0.5, 0.05, 0.05], -200),  # Gymnasium's own gains
+        ("Kernel-ridge", [-1.0] * 10 + [0], 57),
+    ],
+)
+def test_real_models_repeat_and_favour_a_sensible_design(name, good, limit):
+    problem = real(name)
+    first = problem(good)
+    assert first < limit < problem(problem.bounds[:, 1]) and problem(good) == first
+
+
+def test_the_optima_of_the_constrained_problems_are_pymoos():
+    for number in range(1, 14):
+        assert suites.OPTIMA[f"G{number:02}"] == pytest.approx(get_problem(f"g{number}").pareto_front().item())

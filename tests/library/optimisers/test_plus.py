@@ -1,0 +1,70 @@
+"""What the global move, the metric and the budget hint of USEA+ are for."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm, ortho_group
+
+import usea
+from usea.optimisers.archive import Archive
+from usea.optimisers.plus.global_model import GlobalModel
+from usea.optimisers.plus.improvement import log_improvement
+from usea.optimisers.plus.metric import Metric
+
+
+def two_wells(x):
+    """The wide one ends at -0.6, and the narrow one at -1."""
+    return -max(0.6 * np.exp(-4 * ((x - 0.25) ** 2).sum()), np.exp(-25 * ((x - 0.8) ** 2).sum()))
+
+
+def test_it_leaves_the_first_basin_and_still_polishes():
+    def solved(**options):
+        return sum(usea.minimize(two_wells, [(0, 1)] * 3, 60, seed, **options).fun < -0.999 for seed in range(8))
+
+    assert solved() >= 6 and solved(without="global") <= 4
+
+
+def test_the_global_model_finds_the_variables_that_matter():
+    archive = Archive(12)
+    for u in np.random.default_rng(0).random((60, 12)):
+        archive.add(u, np.sin(6 * u[3]) + np.cos(5 * u[7]), np.empty(0))
+    model = GlobalModel(12)
+    model.fit(archive, np.empty((0, 12)))
+    assert np.flatnonzero(model.relevance > 0.6).tolist() == [3, 7]
+
+
+def test_expected_improvement_is_the_textbooks_and_never_vanishes():
+    mean, variance = np.array([-1.0, 0.3, 2.0]), np.array([0.5, 2.0, 0.3])
+    z = -mean / np.sqrt(variance)
+    value, by_mean, by_variance = log_improvement(mean, variance, 0.0)
+    assert np.exp(value) == pytest.approx(np.sqrt(variance) * (z * norm.cdf(z) + norm.pdf(z)))
+    assert by_mean == pytest.approx((log_improvement(mean + 1e-7, variance, 0.0)[0] - value) / 1e-7, rel=1e-4)
+    assert by_variance == pytest.approx((log_improvement(mean, variance + 1e-7, 0.0)[0] - value) / 1e-7, rel=1e-4)
+    assert np.diff(log_improvement(np.array([50.0, 100, 200]), np.ones(3), 0.0)[0]).max() < 0
+
+
+def test_the_metric_converges_to_a_quadratics_hessian():
+    rng = np.random.default_rng(0)
+    rotation = ortho_group.rvs(4, random_state=rng)
+    hessian = (rotation * [0.01, 0.1, 10, 100]) @ rotation.T
+    metric = Metric(4)
+    for _ in range(40):
+        offsets = rng.standard_normal((30, 4)) @ metric.inverse_root
+        metric.learn(offsets @ metric.root, offsets @ hessian @ metric.inverse_root, metric.root)
+    assert metric.inverse_root @ hessian @ metric.inverse_root == pytest.approx(np.eye(4), abs=0.01)
+
+
+def test_the_budget_is_only_a_hint():
+    optimiser = usea.USEAPlus([(0, 1)] * 2, 1, budget=12)
+    for _ in range(30):
+        X = optimiser.ask()
+        optimiser.tell(X, ((X - 0.3) ** 2).sum(axis=1))
+    assert optimiser.result().nfev == 30 and optimiser.result().fun < 1e-6
+    with pytest.raises(ValueError, match="budget"):
+        usea.USEAPlus([(0, 1)], budget=0)
+
+
+def test_a_dare_reaches_another_feasible_island():
+    def islands(x):
+        return ((x - 5) ** 2).sum(), [((x - np.rint(x)) ** 2).sum() - 0.04]
+
+    assert usea.minimize(islands, [(0, 9)] * 2, 200, 1, n_constraints=1, target=1e-6).fun <= 1e-6
