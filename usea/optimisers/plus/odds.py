@@ -11,7 +11,7 @@ FEW_VARIABLES = 6  # that matter. Beyond, the odds fall with the square of their
 FEW_EVALUATIONS = 100  # and beyond this budget with its cube.
 AHEAD_A_VARIABLE = 12  # evaluations that are taken to be left where the budget is unknown
 CONVERGED_ODDS = 8.0  # a factor, once the local moves have converged
-LEAST_ODDS = 0.25  # below which it is never taken: a rare global step only disturbs the local ones
+LEAST_ODDS = 0.25  # on a larger budget, below which it is never taken: a rare global step only disturbs the rest
 PRIOR_REWARD = 1.0  # what each side is taken to have earned beforehand,
 PRIOR_TRIALS = 5.0  # and in how many trials
 
@@ -30,4 +30,6 @@ def global_chance(variables: float, evaluations: int, own: Earnings, local: Earn
     odds *= min(1, FEW_VARIABLES / variables) ** 2 * min(1, FEW_EVALUATIONS / evaluations) ** 3
     if converged:
         odds *= CONVERGED_ODDS
-    return odds / (1 + odds) if odds >= LEAST_ODDS else 0.0
+    if evaluations > FEW_EVALUATIONS and odds < LEAST_ODDS:
+        return 0.0
+    return odds / (1 + odds)

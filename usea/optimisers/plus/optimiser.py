@@ -57,8 +57,8 @@ class USEAPlus(Optimiser[Proposal]):
     True
 
     It has nothing to tune. `budget` is a hint of how many results it will be told in all, with which it can explore
-    first and polish last; it goes on past that. `without` switches parts off, for ablations. The arguments
-    that describe the problem are those of `minimize`.
+    first and polish last; it goes on past that. `without` switches parts off, for ablations.
+    The arguments that describe the problem are those of `minimize`.
     """
 
     def __init__(
