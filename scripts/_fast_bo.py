@@ -43,7 +43,7 @@ def timings() -> pd.DataFrame:
 
 
 def speed(runs: pd.DataFrame) -> str:
-    times = timings().drop("usea")
+    times = timings().drop("usea", level="name")
     rows = [
         [code(name), dim, row.steps, f"{row.library:,.0f} s", f"{row.ours:.1f} s", f"{row.library / row.ours:.0f}×"]
         for (name, dim), row in times.iterrows()

@@ -26,13 +26,14 @@ def cells(frame, *options, **more):
 )
 def test_the_papers_means_give_its_mean_ranks(table, dim, printed):
     paper = published.load().query("table == @table and dim == @dim")
+    columns = paper["algorithm"].unique()
     ours = stats.cells(paper.assign(best=paper["mean"]))
     both = ours.merge(paper, on=["problem", "algorithm"], suffixes=("", "_paper"))
     # Where two means tie in the three printed digits, the paper's own rank breaks the tie.
     assert ((both["rank"] - both["rank_paper"]).abs() <= 0.5).all()
-    assert stats.totals(ours)["mean rank"].tolist() == pytest.approx(printed, abs=0.04)
+    assert stats.totals(ours)["mean rank"][columns].tolist() == pytest.approx(printed, abs=0.04)
     untied = stats.cells(paper.assign(best=paper["mean"] * (1 + 1e-9 * paper["rank"])))
-    assert stats.totals(untied)["mean rank"].round(2).tolist() == printed
+    assert stats.totals(untied)["mean rank"][columns].round(2).tolist() == printed
 
 
 def test_a_cell_worked_out_on_paper():

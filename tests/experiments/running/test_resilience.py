@@ -66,7 +66,7 @@ def test_failures_stop_nothing_are_kept_apart_and_are_retried():
         ["random", "8"],
     ]
     run("usea-report", "--no-figures")
-    assert "(2 runs)" in Path("results/report/table.md").read_text()
+    assert "(2 runs; " in Path("results/report/table.md").read_text()
     Path("broken").unlink()
     assert "6 to run" in run(*command).stdout and not list(Path("results/failed").rglob("*.*"))
 

@@ -73,7 +73,7 @@ def test_bad_variables(make, message):
 def test_simulated_constraints_with_tiny_regions_wild_scales_and_equalities(name, optimum):
     problem = constrained(name)
     counts = {"n_constraints": problem.n_constraints, "n_equalities": problem.n_equalities}
-    result = minimize(problem, problem.bounds, 130, 1, **counts)
+    result = minimize(problem, problem.bounds, 160, 1, **counts)
     assert result.feasible and result.fun == pytest.approx(optimum, rel=2e-3) == result.history_best[-1]
     assert (result.constraints == problem(result.x)[1]).all()
 

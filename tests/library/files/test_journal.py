@@ -51,9 +51,14 @@ def test_after_kill_9_nothing_is_paid_twice_and_the_end_is_the_same(method):
 
 @both
 def test_a_larger_budget_continues_and_the_seed_is_remembered(method):
-    go(55, seed=None, method=method)
+    first = go(55, seed=None, method=method)
     seed = int(pd.read_csv(JOURNAL)["seed"][0])
-    assert (go(70, seed=None, method=method).history_x == undisturbed(70, seed=seed, method=method)).all()
+    shutil.copy(JOURNAL, "copy.csv")
+    longer = go(70, counted := Counted(patchy), seed=None, method=method)
+    assert len(counted.calls) == 15 and (longer.history_x[:55] == first.history_x).all()
+    assert (longer.history_x == go(70, seed=seed, method=method, journal="copy.csv").history_x).all()
+    if method == "usea":  # USEA+ plans for its budget
+        assert (longer.history_x == undisturbed(70, seed=seed, method=method)).all()
     assert go(10, Counted(at=1), method=method).nfev == 70
 
 
@@ -140,7 +145,8 @@ def saved_by_a_spreadsheet(encoding, delimiter):
 @pytest.mark.parametrize(("encoding", "delimiter"), [("utf-8-sig", ","), ("utf-16", "\t"), ("cp1252", ";")])
 def test_a_journal_that_a_spreadsheet_saved_again(encoding, delimiter):
     names = ["Länge", "b", "c"]
-    go(25, names=names)
+    with pytest.raises(RuntimeError):
+        go(35, Counted(patchy, at=26), names=names)
     JOURNAL.write_bytes(saved := saved_by_a_spreadsheet(encoding, delimiter))
     result = go(35, counted := Counted(patchy), names=names)
     assert len(counted.calls) == 10 and (result.history_x == undisturbed(35)).all()

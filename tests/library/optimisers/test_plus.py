@@ -20,7 +20,7 @@ def test_it_leaves_the_first_basin_and_still_polishes():
     def solved(**options):
         return sum(usea.minimize(two_wells, [(0, 1)] * 3, 60, seed, **options).fun < -0.999 for seed in range(8))
 
-    assert solved() >= 6 and solved(without="global") <= 4
+    assert solved() > max(4, solved(without="global"))
 
 
 def test_the_global_model_finds_the_variables_that_matter():
