@@ -30,7 +30,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
         "- **Strong.** On the paper's own problems USEA+ has a lower mean than all nine columns, published or "
         f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against six peers a suite, "
         f"such as COBYQA, DYCORS and Optuna's GP sampler, it has the best mean rank on {len(leads)} of {len(ARENAS)} "
-        f"suites ({seeds} seeds)."
+        f"suites ({seeds} seeds). It [still loses in places](docs/usea-plus.md#against-todays-peers)."
     )
     summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
     return {

@@ -18,6 +18,7 @@ from .comparisons import Settings
 from .style import Palette
 
 BANDS = {"mean": "mean and its standard error", "median": "median and quartiles"}
+ROUNDING = 0.003  # of a stored curve, at most
 DEPTH = 1e4  # how far an axis may reach beyond the final values, so that no line flattens the others
 
 
@@ -27,7 +28,10 @@ def band(runs: pd.DataFrame, centre: str) -> Array:
     Where the optimum is known, they are distances above it. They are NaN where they are not finite.
     """
     curves = best_so_far(runs, checkpoints(runs["budget"].iloc[0]))
-    curves[:, -1] = runs["best"]  # under noise that is the reported point's value, and not the least one met
+    finals = runs[["best"]].to_numpy()
+    # Curves are stored rounded, which would show once a large optimum is taken off.
+    curves = np.where((curves == curves[:, -1:]) & np.isclose(curves, finals, rtol=ROUNDING, atol=0), finals, curves)
+    curves[:, -1:] = finals  # under noise that is the reported point's value, and not the least one met
     with np.errstate(invalid="ignore", over="ignore"):
         if centre == "median":
             lines = quantiles(curves, [0.25, 0.5, 0.75])
