@@ -18,9 +18,9 @@ def two_wells(x):
 
 def test_it_leaves_the_first_basin_and_still_polishes():
     def solved(**options):
-        return sum(usea.minimize(two_wells, [(0, 1)] * 3, 60, seed, **options).fun < -0.999 for seed in range(8))
+        return sum(usea.minimize(two_wells, [(0, 1)] * 2, 40, seed, **options).fun < -0.999 for seed in range(12))
 
-    assert solved() > max(4, solved(without="global"))
+    assert solved() >= 8 > solved(without="global")
 
 
 def test_the_global_model_finds_the_variables_that_matter():
