@@ -1,4 +1,4 @@
-"""The generated blocks of docs/design-problems.md."""
+"""The generated table of docs/usea-plus.md on constrained problems."""
 
 import pandas as pd
 from _markdown import code, table

@@ -14,14 +14,14 @@ PLUS = "usea_plus"
 USEA = "usea-eda"
 FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
 SMALL_FIELD = [PLUS, "optuna_gp", "hebo_fast", "bads", "dycors", "optuna", "cobyqa"]
-SHIFTED = "Shifted LZG and YLL"
-ARENAS = {SHIFTED: FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD}
+ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD}
 COCO_FACTOR = 1.6  # the spacing of COCO's targets
 
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
-    arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
+    shared = {name: shared_runs(runs, SUITES[name], field) for name, field in ARENAS.items()}
+    arenas = {name: stats.cells(part, PLUS) for name, part in shared.items()}
     ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()})
     wins = (cells["mean"] < cells["mean_rival"]).sum()
     leads = ranks.columns[(ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9) > 0]
@@ -38,7 +38,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
         "plus-peers": peer_table(ranks, arenas),
         "plus-losses": losses(pd.concat(arenas.values())),
-        "plus-small": small_table(arenas["Small"], shared_runs(runs, SUITES["Small"], SMALL_FIELD)),
+        "plus-small": small_table(arenas["Small"], shared["Small"]),
         "plus-coco": against_coco(runs),
         "plus-bias": centre_bias(runs),
     }

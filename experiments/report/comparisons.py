@@ -84,14 +84,16 @@ class Comparison:
 
     @cached_property
     def ranked_runs(self) -> pd.DataFrame:
-        """The runs of the block that `ranks` covers."""
-        rows = pd.MultiIndex.from_frame(self.runs[stats.ROW]).isin(self.ranks.index)
-        return self.runs[rows & self.runs["algorithm"].isin(self.ranks.columns)]
+        return self._in_block(self.runs)
 
     @cached_property
     def ranked_cells(self) -> pd.DataFrame:
-        rows = pd.MultiIndex.from_frame(self.cells[stats.ROW]).isin(self.ranks.index)
-        return stats.only(self.cells[rows], self.ranks.columns)
+        return self._in_block(self.cells)
+
+    def _in_block(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The runs or cells of the block that `ranks` covers."""
+        rows = pd.MultiIndex.from_frame(frame[stats.ROW]).isin(self.ranks.index)
+        return frame[rows & frame["algorithm"].isin(self.ranks.columns)]
 
     @cached_property
     def friedman(self) -> tuple[float, float] | None:

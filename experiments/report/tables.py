@@ -79,7 +79,7 @@ def _solved(cells: pd.DataFrame, settings: Settings) -> pd.Series:
 def _values(row: pd.DataFrame, settings: Settings) -> pd.Series:
     """As text, with as many digits as it takes to see why the best cell is best."""
     values = row[settings.centre]
-    best = row["rank"] == row["rank"].min()
+    best = row["best"]
     for decimals in DECIMALS:
         texts = values.map(lambda value, decimals=decimals: number(value, decimals))
         if not texts[~best & np.isfinite(values)].isin(texts[best]).any():
