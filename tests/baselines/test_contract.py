@@ -130,6 +130,14 @@ def test_shortcuts_change_no_point(name):
     assert calls[0].calls == calls[1].calls
 
 
+@pytest.mark.xdist_group("hebo")  # which has loaded torch
+def test_shortcuts_change_no_point_of_optunas_gp():
+    solve, calls = importlib.import_module("usea_baselines.optuna").solve, [Counted(), Counted()]
+    for shortcuts, counted in enumerate(calls):
+        solve(counted, BOX, 16, 1, "GPSampler", shortcuts=bool(shortcuts))
+    assert calls[0].calls == calls[1].calls
+
+
 @pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("hebo", "skopt")])
 def test_the_forest_takes_over_at_50_variables(name):
     solve, calls = importlib.import_module(f"usea_baselines.{name}").solve, [Counted(), Counted()]
