@@ -82,10 +82,10 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
     from usea_experiments.storage import summaries
 
     stores = [Store(path, say) for path in arguments.outputs]
-    for store in stores if arguments.save_summaries else []:
-        runs = summaries.load_runs(store)
+    loaded = [(store, summaries.load_runs(store)) for store in stores]
+    for store, runs in loaded if arguments.save_summaries else []:
         print(f"Summaries of {len(runs)} runs: {summaries.save(runs, store)}")
-    runs = selection.gather(stores, arguments.stale)
+    runs = selection.gather(loaded, arguments.stale)
     labels = list(runs["algorithm"].unique())
     chosen_names = {label: name for store in reversed(stores) for label, name in store.display_names().items()}
     filters = [name for name in FILTERS if getattr(arguments, name)]

@@ -14,11 +14,11 @@ from usea_experiments.storage.crashes import with_crashes
 from usea_experiments.storage.store import Store
 
 
-def gather(stores: Sequence[Store], keep_stale: bool = False) -> pd.DataFrame:
-    """The current runs of each store, crashed ones included."""
+def gather(loaded: Sequence[tuple[Store, pd.DataFrame]], keep_stale: bool = False) -> pd.DataFrame:
+    """From each store and all its finished runs: the current runs, crashed ones included."""
     frames = []
-    for store in stores:
-        runs = summaries.current_versions(summaries.load_runs(store), store, keep_stale)
+    for store, finished in loaded:
+        runs = summaries.current_versions(finished, store, keep_stale)
         frames.append(with_crashes(runs, store))
     # A run that crashed in one store may have finished in another.
     return summaries.merge([*(frame.dropna(subset="best") for frame in frames), *frames])

@@ -57,6 +57,22 @@ def test_tables_figures_and_page_with_awkward_names(open_page):
     assert page.locator("#cells td:first-child").all_inner_texts() == NASTY[:2]
 
 
+def test_a_new_report_removes_the_last_ones_files_and_no_others():
+    fill({"a": 1, "b": 2}, problems=["p"], dim=2)
+    fill({"a": 1, "b": 2}, problems=["p"], dim=3)
+    theirs = [Path("thesis", name) for name in ("latex/chapter-1.tex", "figures/run-time.png", "paper/table1.tex")]
+    for path in theirs:
+        path.parent.mkdir(parents=True)
+        path.write_text("mine")
+    run("usea-report", "--to", "thesis")
+    assert {path.suffix for path in Path("thesis").glob("*/*-n3-*")} == {".tex", ".png", ".pdf"}
+    run("usea-report", "--to", "thesis", "--dim", "2", "--no-figures")
+    assert {path.suffix for path in Path("thesis").glob("*/*-n3-*")} == {".png", ".pdf"}
+    run("usea-report", "--to", "thesis", "--dim", "2")
+    assert not list(Path("thesis").glob("*/*-n3-*"))
+    assert [path.read_text() for path in theirs] == ["mine"] * 3
+
+
 def test_options():
     fill({"a": 1, "b": 2, "c[x=1,y=2]": 3}, seeds=4)
     run("usea-report", "--no-figures", "--holm", "--median")
