@@ -76,7 +76,7 @@ def warm_up(settings: str) -> None:
     """Load the compiled loops that one of our algorithms uses, so that no run's time or timeout includes that."""
     targets = list(target_names(json.loads(settings)))
     if any(name.startswith(("usea.", "usea_baselines.edals.")) for name in targets):
-        load_compiled_loops()
+        load_compiled_loops(global_move="usea.USEAPlus" in targets)
     if targets[0].startswith("usea_baselines.fast_bo."):
         for model in ("gp", "rf"):
             options = json.loads(settings)

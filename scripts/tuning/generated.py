@@ -80,6 +80,14 @@ def sums(dim: int, rng: Generator) -> Function:
     return lambda x: np.sum([part(x[..., i : i + 1]) for i, part in enumerate(parts)], axis=0)
 
 
+def craters(dim: int, rng: Generator) -> Function:
+    """Thirty bowls of other depths, each of which fills its own part of the box."""
+    centres = rng.uniform(0.1, 0.9, (30, dim))
+    steepness = np.exp(rng.uniform(0, 3, (30, dim))) * 4 / dim
+    floors = np.append(0, rng.uniform(0.05, 1, 29))
+    return lambda x: (((x[..., None, :] - centres) ** 2 * steepness).sum(axis=-1) + floors).min(axis=-1)
+
+
 FAMILIES: dict[str, Callable[[int, Generator], Function]] = {
     "wells": wells,
     "spikes": lambda dim, rng: wells(dim, rng, heavy_tails=True),
@@ -88,6 +96,7 @@ FAMILIES: dict[str, Callable[[int, Generator], Function]] = {
     "steep": steep,
     "valleys": valleys,
     "sums": sums,
+    "craters": craters,
 }
 
 
@@ -105,6 +114,10 @@ def _bowl(family: str, dim: int, rng: Generator) -> Function:
     def ripples(z: Array) -> Array:
         return (z**2 + 6 * np.sin(2.5 * pitch * z) ** 2).sum(axis=-1)
 
+    def fractal(z: Array) -> Array:
+        """Ripples on ripples."""
+        return np.sum([np.sin(2.7**k * pitch * z) ** 2 / 1.8**k for k in range(7)], axis=0).sum(axis=-1)
+
     shapes: dict[str, Callable[[Array, Array], Array]] = {
         "ellipsoid": lambda z, r: uneven(r) ** 2 @ 1e5**ramp,
         "axes": lambda z, r: uneven(z) ** 2 @ 1e5**ramp,
@@ -120,6 +133,8 @@ def _bowl(family: str, dim: int, rng: Generator) -> Function:
         "ripples": lambda z, r: ripples(z),
         "turned": lambda z, r: ripples(r),
         "cone": lambda z, r: np.sqrt(np.linalg.norm(r, axis=-1)) * (2 + np.sin(7 * np.abs(r) ** 0.5).mean(axis=-1)),
+        "fractal": lambda z, r: fractal(r) + 0.01 * z**2 @ pitch,
+        "walls": lambda z, r: ripples(z) + (np.maximum(np.abs(r) - 1, 0) ** 4).sum(axis=-1) * 1e3,
         "grainy": lambda z, r: z**2 @ pitch + (z**2 @ pitch) ** 2 / 10 + np.sin(1e4 * z @ pitch) ** 2,
     }
     shape = shapes[family]

@@ -123,8 +123,7 @@ def minimize(
     space = parse_space(bounds, integrality, names)
     task = Task.parse(space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
     known = load_initial(initial, space, task.limits, initial_column)
-    expected = budget + len(known) if max_seconds is None else None
-    factory = optimiser_factory(task, method, options, minimize, expected)
+    factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)
     evaluate = Function(fun, args, space, task.limits, errors_fail=on_error == "fail")
     name = _default_name(args) if name is None else name

@@ -46,3 +46,7 @@ class Rules:
             check_number("target", self.target)
         if self.max_seconds is not None:
             check_range("max_seconds", self.max_seconds, 0, math.inf)
+
+    def expected_results(self, known: int) -> int | None:
+        """How many an optimiser will be told, with those `known` beforehand. A time limit leaves that open."""
+        return self.budget + known if self.max_seconds is None else None

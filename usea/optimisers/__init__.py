@@ -5,7 +5,14 @@ import importlib
 _COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.plus.additive_kernel")
 
 
-def load_compiled_loops() -> None:
-    """Compile or load now what the optimisers would otherwise load in the middle of a run."""
+def load_compiled_loops(global_move: bool = False) -> None:
+    """Compile or load now what the optimisers would otherwise load in the middle of a run.
+
+    The loops of USEA+'s `global_move` take the longest, so only those who need them ask for them.
+    """
     for module in _COMPILED:
         importlib.import_module(module)
+    if global_move:
+        from .plus.explorer import compile_loops
+
+        compile_loops()

@@ -130,12 +130,16 @@ class Optimiser(abc.ABC, Generic[Tag]):
         found = None if is_guess else self._next(guesses=self._task.guesses[:0])
         self._pending[x.tobytes()] = found[1] if found else None
 
+    @property
+    def _has_global_move(self) -> bool:
+        return False
+
     def prepare(self) -> None:
         """Load whatever later steps need, so that a broken installation shows before an evaluation is paid for."""
         import scipy.optimize  # noqa: F401
 
         with one_thread:
-            load_compiled_loops()
+            load_compiled_loops(self._has_global_move)
 
     def _recognise(self, X: Any) -> tuple[Array, list[bytes]]:
         """The points, checked, and for each the key under which it was asked for, or else its own."""

@@ -40,7 +40,7 @@ def optimise(argv: list[str]) -> int:
         arguments = parse_arguments(argv)
         rules = Rules(arguments.budget, arguments.target, arguments.max_seconds, arguments.outage_after)
         assembly = assemble(arguments)
-        with _open_ledger(arguments, assembly) as ledger:
+        with _open_ledger(arguments, assembly, rules) as ledger:
             if arguments.suggest is None:
                 result = _run(arguments, assembly, ledger, rules)
                 print_result(result, ledger, arguments.json)
@@ -64,13 +64,13 @@ def _exit_code(result: "Result") -> int:
     return 0 if result.success else FAILED
 
 
-def _open_ledger(arguments: argparse.Namespace, assembly: Assembly) -> Ledger:
+def _open_ledger(arguments: argparse.Namespace, assembly: Assembly, rules: Rules) -> Ledger:
     task = assembly.task
     known = load_initial(
         arguments.initial, task.space, task.limits, arguments.initial_column, assembly.labels["objective"]
     )
-    open_ended = arguments.max_seconds is not None or (arguments.suggest and arguments.budget == DEFAULT_BUDGET)
-    results = None if open_ended else arguments.budget + len(known)
+    open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
+    results = None if open_ended else rules.expected_results(len(known))
     factory = optimiser_factory(task, arguments.method, {}, minimize, results)
     return Ledger(task, factory, arguments.seed, known, arguments.journal, arguments.retry_failed, **assembly.labels)
 

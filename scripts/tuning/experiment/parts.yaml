@@ -1,7 +1,8 @@
-# usea --config-dir scripts/tuning experiment=parts first_seed=2001 output=results/tuning
+# usea --config-dir scripts/tuning experiment=parts first_seed=3001 output=results/tuning
 description: USEA+ without each of its parts, on generated functions
 sweeps:
-  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=10
+  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=20
+  - algorithm=usea_plus algorithm.without=null,restarts problem=basins dim=10 budget=500 seeds=20
   - >-
-    algorithm=usea_plus problem=funnels dim=10 budget=500 seeds=2
-    algorithm.without=null,newton,gaussian,coordinates,jumps,eda,unevaluated,quadratic,additive,noise,warp,metric,bandit,restarts
+    algorithm=usea_plus problem=bowls,funnels dim=15 budget=300 seeds=6
+    algorithm.without=null,newton,gaussian,jumps,eda,quadratic,additive,noise,warp,metric,bandit

@@ -1,19 +1,10 @@
-# Hard to descend, at any dimension.
+# Rough, with a trend towards the minimum, at any dimension.
 _target_: generated.generated
 name:
-  - ellipsoid
-  - axes
-  - disc
-  - needle
-  - bends
-  - ridge
-  - powers
-  - lopsided
-  - largest
-  - kinks
   - terraces
   - ripples
   - turned
   - cone
   - grainy
-  - wells
+  - fractal
+  - walls

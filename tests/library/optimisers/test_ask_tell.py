@@ -137,6 +137,11 @@ def test_each_part_of_plus_matters_to_the_path(part):
     assert (path(part) != path(None)).any()
 
 
+@pytest.mark.parametrize("part", ["coordinates", "unevaluated"])
+def test_parts_that_plus_no_longer_has_are_accepted(part):
+    assert (drive(usea.USEAPlus(BOX, 1, without=part), 20) == drive(usea.USEAPlus(BOX, 1), 20)).all()
+
+
 def test_plus_takes_200_variables():
     history = usea.minimize(sphere, [(-5, 5)] * 200, 260, 1).history
     assert history.min() < 0.6 * history[:201].min()

@@ -20,7 +20,7 @@ HIGH = 0.8  # the quantile of the values that counts as the level of the landsca
 WORTHWHILE = 2e-3  # of the depth: the expected gain below which the best basin counts as known
 POLISH_CHANCE = 0.3  # of taking a smaller gain all the same, until the search has converged
 WORTHWHILE_BEFORE_FINAL = 1e-2  # the same, where the budget is known and its final steps will polish
-FINAL_STEPS = 4
+FINAL_STEPS = 7
 FINAL_STEPS_A_VARIABLE = 1.5
 FINAL_VARIABLES = 8  # at most
 

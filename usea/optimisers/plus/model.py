@@ -56,8 +56,8 @@ class MixtureModel:
         self.root = self._metric.root
         self.inverse_root = self._metric.inverse_root
         offsets = U - self.centre
-        self.diagonal = np.linalg.norm(self.root, axis=1)
-        self._to_axes = self.diagonal / _radius(offsets * self.diagonal)
+        diagonal = np.linalg.norm(self.root, axis=1)
+        self._to_axes = diagonal / _radius(offsets * diagonal)
         self._to_whitened = self.root / _radius(offsets @ self.root)
         self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
         self._train = self._features(U)

@@ -68,9 +68,6 @@ class Move:
     def propose(self, scene: Scene) -> Array:
         raise NotImplementedError
 
-    def ranked(self, candidates: Population) -> None:
-        """See the candidates in the model's order."""
-
     def adapt(self, improved: bool, step: float) -> None:
         """See how the evaluated candidate did."""
 
@@ -129,27 +126,15 @@ class Dare(Newton):
         return U[np.argsort(scene.model.predict(U))]
 
 
-class RandomSteps(Move):
-    """A move whose step size grows with each success and shrinks with each failure."""
-
-    START_SIGMA: float
-    GROWTH: float
-    SHRINKING: float
-
-    def __init__(self) -> None:
-        self._sigma = self.START_SIGMA
-
-    def adapt(self, improved: bool, step: float) -> None:
-        factor = self.GROWTH if improved else self.SHRINKING
-        self._sigma = min(MAX_STEP, self._sigma * factor)
-
-
-class Gaussian(RandomSteps):
+class Gaussian(Move):
     """Random steps in all coordinates, shaped by the metric. They also keep the model's points well spread."""
 
     START_SIGMA = 0.15
-    GROWTH = 1.5
-    SHRINKING = 0.9
+    GROWTH = 1.5  # of the step size, after a success
+    SHRINKING = 0.9  # after a failure
+
+    def __init__(self) -> None:
+        self._sigma = self.START_SIGMA
 
     def propose(self, scene: Scene) -> Array:
         self._sigma = max(self._sigma, scene.least_random_step)
@@ -157,23 +142,9 @@ class Gaussian(RandomSteps):
         steps[:, len(scene.space.ordered) :] = 0  # choices
         return np.clip(scene.model.centre + steps * (self._sigma / np.sqrt((steps**2).mean())), 0, 1)
 
-
-class Coordinates(RandomSteps):
-    """Random steps in a few coordinates, as in DYCORS, each scaled by its sensitivity."""
-
-    START_SIGMA = 0.2
-    GROWTH = 1.4
-    SHRINKING = 0.92
-    LARGEST_SHARE = 0.3  # of the coordinates that move together
-    LEAST_DRAW = 0.3  # added to the size of each normal draw, so that no step is wasted near 0
-
-    def propose(self, scene: Scene) -> Array:
-        self._sigma = max(self._sigma, 2 * scene.least_random_step)
-        sensitivity = scene.model.diagonal / np.exp(np.log(scene.model.diagonal).mean())
-        mask = scene.subsets(self.LARGEST_SHARE * len(scene.space.ordered))
-        normal = scene.rng.standard_normal(mask.shape)
-        draws = np.where(mask, normal + self.LEAST_DRAW * np.sign(normal), 0.0)
-        return scene.displaced(draws * (self._sigma / sensitivity))
+    def adapt(self, improved: bool, step: float) -> None:
+        factor = self.GROWTH if improved else self.SHRINKING
+        self._sigma = min(MAX_STEP, self._sigma * factor)
 
 
 class Jumps(Move):
@@ -196,17 +167,10 @@ class Jumps(Move):
 
 
 class Offspring(Move):
-    """A generation of USEA's EDA, with its un-evaluated population."""
-
-    def __init__(self, dim: int, use_unevaluated: bool) -> None:
-        self._unevaluated = Population(np.empty((0, dim)), np.empty(0))
-        self._kept = CANDIDATES // 2 if use_unevaluated else 0
+    """A generation of USEA's EDA, from evaluated points alone."""
 
     def propose(self, scene: Scene) -> Array:
-        return EDA()(scene.best.head(CANDIDATES), self._unevaluated, CANDIDATES, scene.rng)
-
-    def ranked(self, candidates: Population) -> None:
-        self._unevaluated = candidates.head(self._kept)
+        return EDA()(scene.best.head(CANDIDATES), scene.best.head(0), CANDIDATES, scene.rng)
 
 
 class Switches(Move):

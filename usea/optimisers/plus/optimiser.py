@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from usea.operators import Population
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
 from usea.optimisers.task import Task
 from usea.shared.checks import check_choice, check_count
-from usea.shared.threads import one_thread
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 
@@ -22,7 +20,6 @@ PARTS = (
     *MOVES,
     "global",
     "basins",
-    "unevaluated",
     "quadratic",
     "additive",
     "noise",
@@ -31,19 +28,27 @@ PARTS = (
     "bandit",
     "restarts",
 )
+RETIRED_PARTS = ("coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
 START_SIZES = (6, 6, 8, 10)  # the least points in the start design, for 0, 1, 2 and more variables
 LEAST_TRAINING = 100  # the model sees at least this many of the best points,
 TRAINING_A_VARIABLE = 4  # and at least this many for each variable,
 QUADRATIC_MARGIN = 1.15  # and this many for each term of a full quadratic,
 MOST_FOR_QUADRATIC = 260  # as far as that stays cheap
 PATIENCE = 40  # steps in which the best point does not move, before a restart,
-PATIENCE_A_VARIABLE = 12  # and this many more for each variable
-CONSTRAINED_PATIENCE = 0.35  # a factor under simulated constraints, where only a restart leaves a basin
+PATIENCE_A_VARIABLE = 4  # and this many more for each variable,
+NOISY_PATIENCE_A_VARIABLE = 12  # or this many under noise, where repeated measurements still teach something
+CONSTRAINED_PATIENCE = 14  # in place of PATIENCE under simulated constraints, where only a restart leaves a basin
 RANDOM_CANDIDATES = 10  # at a time, while a search has too few successes for a model
 
 
 def quadratic_terms(dim: int) -> int:
     return (dim + 1) * (dim + 2) // 2
+
+
+def _patience(task: Task, dim: int) -> int:
+    if task.noisy:
+        return PATIENCE + NOISY_PATIENCE_A_VARIABLE * dim
+    return (CONSTRAINED_PATIENCE if len(task.limits) else PATIENCE) + PATIENCE_A_VARIABLE * dim
 
 
 class USEAPlus(Optimiser[Proposal]):
@@ -77,7 +82,7 @@ class USEAPlus(Optimiser[Proposal]):
         x0: Any = None,
     ) -> None:
         self._without = {without} if isinstance(without, str) else set(without or ())
-        for part in self._without:
+        for part in self._without.difference(RETIRED_PARTS):
             check_choice("part", part, PARTS)
         if self._without >= set(MOVES):
             raise ValueError(f"without must leave one of the moves {', '.join(MOVES)}")
@@ -89,9 +94,7 @@ class USEAPlus(Optimiser[Proposal]):
         n = self._dim
         for_quadratic = min(MOST_FOR_QUADRATIC, int(QUADRATIC_MARGIN * quadratic_terms(n)))
         self._training_size = max(LEAST_TRAINING, TRAINING_A_VARIABLE * n, for_quadratic)
-        self._patience = math.inf if "restarts" in self._without else PATIENCE + PATIENCE_A_VARIABLE * n
-        if len(task.limits) and not task.noisy:
-            self._patience *= CONSTRAINED_PATIENCE
+        self._patience = math.inf if "restarts" in self._without else _patience(task, n)
         self._search = self._new_search()
         self._restart_design: list[Array] = []
         self._most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
@@ -101,12 +104,9 @@ class USEAPlus(Optimiser[Proposal]):
         free = len(self._space.free)
         return max(START_SIZES[min(free, len(START_SIZES) - 1)], free + self._most_options)
 
-    def prepare(self) -> None:
-        from .explorer import compile_loops
-
-        super().prepare()
-        with one_thread:
-            compile_loops()
+    @property
+    def _has_global_move(self) -> bool:
+        return self._search.explorer is not None
 
     def _new_search(self) -> Search:
         plain = not (len(self._task.limits) or self._task.region or self._task.noisy)
@@ -141,9 +141,7 @@ class USEAPlus(Optimiser[Proposal]):
             U = self._admitted(move.propose(scene))
             if len(U):
                 scores = [np.arange(len(U))] if move.ranks_itself else search.scores(U, move.optimism)
-                order = self._rank(U, *scores)
-                move.ranked(Population(U[order], scores[0][order]))
-                yield U[order], proposal
+                yield U[self._rank(U, *scores)], proposal
             search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new to offer
 
     def _left(self) -> int | None:

@@ -12,14 +12,14 @@ from usea.optimisers.task import Task
 from usea.shared.types import Array
 
 from .model import MixtureModel
-from .moves import Coordinates, Gaussian, Jumps, Move, Newton, Offspring, Probes, Scene, Switches
+from .moves import Gaussian, Jumps, Move, Newton, Offspring, Probes, Scene, Switches
 from .odds import AHEAD_A_VARIABLE, FEW_EVALUATIONS, Earnings, global_chance
 from .warps import NOISY_WARPS, WARPS
 
 if TYPE_CHECKING:
     from .explorer import Explorer
 
-MOVES = ("newton", "gaussian", "coordinates", "jumps", "eda")  # the local ones
+MOVES = ("newton", "gaussian", "jumps", "eda")  # the local ones
 LEAST_SHARE = 0.1  # of the evaluations, for every move
 MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
 PRIOR_REWARD = 0.02  # what every move is taken to have earned beforehand,
@@ -57,7 +57,7 @@ class Search:
         self.task = task
         self.archive = Archive(task.space.dim, task.limits)
         self.model = MixtureModel(task.space.dim, without, NOISY_WARPS if task.noisy else WARPS)
-        self._explorer = None if "global" in without else self._make_explorer(without)
+        self.explorer = None if "global" in without else self._make_explorer(without)
         self.moves = self._make_moves(without)
         self.rewards = np.zeros(len(self.moves))
         self.trials = np.zeros(len(self.moves))
@@ -81,12 +81,12 @@ class Search:
         return best, Standing(best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0], self.archive.G[rows[0]])
 
     def scores(self, U: Array, optimism: float) -> list[Array]:
-        """What candidates are ranked by, the weightiest last. The first is the predicted value."""
+        """What candidates are ranked by, the weightiest last."""
         return [self.model.predict(U, optimism)]
 
     def urgent_move(self, scene: Scene) -> int | None:
         """One that goes before the bandit's choice: the global move, by its odds."""
-        explorer, space = self._explorer, self.task.space
+        explorer, space = self.explorer, self.task.space
         if explorer is None:
             return None
         variables = (explorer.model.relevance**2).sum() * len(space.free) / space.dim
@@ -103,7 +103,7 @@ class Search:
         quality = (self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
         quality = quality[[not move.apart for move in self.moves]]  # those come last
         shares = LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
-        if self._explorer and isinstance(self.moves[0], Newton):
+        if self.explorer and isinstance(self.moves[0], Newton):
             shares[0] += NEWTON_BONUS * self.trials[-1] / (self.trials.sum() + 1)
         return shares
 
@@ -120,9 +120,9 @@ class Search:
 
         if reward is not None and self._is_progress(proposal.standing, value):
             self.idle = 0
-        elif move is not self._explorer or step < NEAR:
+        elif move is not self.explorer or step < NEAR:
             self.idle += 1
-        if move is not self._explorer or len(self.archive) > FEW_EVALUATIONS:
+        if move is not self.explorer or len(self.archive) > FEW_EVALUATIONS:
             self.stalled += 1
         if np.abs(centre - self.anchor).max() > STILL:
             self.anchor = centre
@@ -151,17 +151,12 @@ class Search:
         space = self.task.space
         moves: dict[str, Move] = {}
         if len(space.ordered):
-            moves = {
-                "newton": self._make_newton(),
-                "gaussian": Gaussian(),
-                "coordinates": Coordinates(),
-                "jumps": Jumps(),
-            }
-        moves["eda"] = Offspring(space.dim, "unevaluated" not in without)
+            moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps()}
+        moves["eda"] = Offspring()
         if space.choices:
             moves["switches"] = Switches()
         if self.task.noisy and len(space.ordered):
             moves["probes"] = Probes()
-        if self._explorer:
-            moves["global"] = self._explorer
+        if self.explorer:
+            moves["global"] = self.explorer
         return [move for name, move in moves.items() if name not in without]
