@@ -2,7 +2,7 @@
 
 import importlib
 
-_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.plus.additive_kernel")
+_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.plus.kernels")
 
 
 def load_compiled_loops(global_move: bool = False) -> None:

@@ -116,24 +116,31 @@ class MixtureModel:
 
     def _grams(self, new: Features) -> list[Array]:
         """Each term's kernel between new points and the training points, in the order of `TERMS`."""
-        from .additive_kernel import additive
+        from .kernels import additive, distances
 
         old = self._train
         products = new.whitened @ self._train.whitened.T
-        r = DECAY * np.sqrt(np.maximum(new.squared_norm[:, None] + old.squared_norm - 2 * products, 0))
+        exponents = distances(new.squared_norm, old.squared_norm, products, -DECAY)
+        falloff = np.exp(exponents)
+        if new is old:
+            self._falloff = falloff
+        radial = np.subtract(1, exponents, out=exponents)
+        radial *= falloff
         return [
             new.axes @ old.axes.T,
             (new.axes**2 * (len(self.centre) / 3)) @ (old.axes**2).T,
-            products**2,
+            np.square(products, out=products),
             np.outer(new.squared_norm, old.squared_norm),
-            (1 + r) * np.exp(-r),
+            radial,
             additive(new.relative, old.relative),
         ]
 
     def _combine(self, grams: list[Array]) -> Array:
+        from .kernels import add_multiple
+
         K = np.full(grams[0].shape, self._weights.max())  # the constant term
         for weight, gram in zip(self._weights, grams, strict=False):
-            K += weight * gram
+            add_multiple(K.ravel(), weight, gram.ravel())
         return K
 
     def _derivatives(self) -> tuple[Array, Array]:
@@ -177,8 +184,7 @@ class MixtureModel:
         Z, W, norm, _ = self._train
         alpha = self._alpha
         _, separable, quadratic, bowl, radial, _, _ = self._weights
-        r = DECAY * np.sqrt(np.maximum(norm[:, None] + norm - 2 * W @ W.T, 0))
-        pull = radial * DECAY**2 * np.exp(-r) * alpha
+        pull = radial * DECAY**2 * self._falloff * alpha
         slopes = pull @ W - pull.sum(axis=1)[:, None] * W
         slopes += W @ ((W.T * (2 * quadratic * alpha)) @ W) + 2 * bowl * (alpha @ norm) * W
         along_axes = Z * (2 * separable * len(self.centre) / 3 * (alpha @ Z**2) * self._to_axes)
