@@ -132,7 +132,7 @@ def test_each_part_of_plus_matters_to_the_path(part):
             *filter(None, [without]),
             *([] if part in ("global", "basins") else ["global"]),
         ]  # which takes most steps
-        return drive(usea.USEAPlus(BOX[:2], 1, without=off), 160 if part == "restarts" else 50)
+        return drive(usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda"), 160 if part == "restarts" else 50)
 
     assert (path(part) != path(None)).any()
 
@@ -140,6 +140,13 @@ def test_each_part_of_plus_matters_to_the_path(part):
 @pytest.mark.parametrize("part", ["coordinates", "unevaluated"])
 def test_parts_that_plus_no_longer_has_are_accepted(part):
     assert (drive(usea.USEAPlus(BOX, 1, without=part), 20) == drive(usea.USEAPlus(BOX, 1), 20)).all()
+
+
+@pytest.mark.parametrize("left", ["newton", "gaussian", "coordinates", "jumps", "eda"])
+def test_any_one_move_of_the_first_release_is_enough(left):
+    off = {"newton", "gaussian", "coordinates", "jumps", "eda", "global"} - {left}
+    X = drive(usea.USEAPlus(BOX[:2], 1, without=off), 40)
+    assert np.argmin([sphere(x) for x in X]) >= 8  # past the start design
 
 
 def test_plus_takes_200_variables():

@@ -25,6 +25,8 @@ class GuardedSearch(Search):
     The best values alone would leave out the infeasible side of a constraint, and the unlucky half of the noise.
     """
 
+    USES_EDA = True  # its only move that samples widely
+
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.constraints = ConstraintModels(task.limits, task.space.dim)
         super().__init__(task, without)

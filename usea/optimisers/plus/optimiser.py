@@ -52,7 +52,7 @@ def _patience(task: Task, dim: int) -> int:
 
 
 class USEAPlus(Optimiser[Proposal]):
-    """Local moves, USEA's EDA among them, ranked by a local model; and a global move, by expected improvement.
+    """Local moves, ranked by a local model, and a global move, by expected improvement.
 
     >>> opt = USEAPlus([(-5, 5)] * 10, seed=1)
     >>> for _ in range(25):
@@ -84,7 +84,7 @@ class USEAPlus(Optimiser[Proposal]):
         self._without = {without} if isinstance(without, str) else set(without or ())
         for part in self._without.difference(RETIRED_PARTS):
             check_choice("part", part, PARTS)
-        if self._without >= set(MOVES):
+        if self._without >= {*MOVES, "coordinates"}:
             raise ValueError(f"without must leave one of the moves {', '.join(MOVES)}")
         if budget is not None:
             check_count("budget", budget)

@@ -53,6 +53,8 @@ class Proposal(NamedTuple):
 class Search:
     """All that a restart forgets: the points, the model, and what each move has earned."""
 
+    USES_EDA = False  # unless no other move is left: beside the global move it does not pay
+
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.task = task
         self.archive = Archive(task.space.dim, task.limits)
@@ -152,11 +154,13 @@ class Search:
         moves: dict[str, Move] = {}
         if len(space.ordered):
             moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps()}
-        moves["eda"] = Offspring()
+        moves = {name: move for name, move in moves.items() if name not in without}
+        if (self.USES_EDA and "eda" not in without) or not (moves or space.choices):
+            moves["eda"] = Offspring()
         if space.choices:
             moves["switches"] = Switches()
         if self.task.noisy and len(space.ordered):
             moves["probes"] = Probes()
         if self.explorer:
             moves["global"] = self.explorer
-        return [move for name, move in moves.items() if name not in without]
+        return list(moves.values())
