@@ -26,6 +26,7 @@ class GuardedSearch(Search):
     """
 
     USES_EDA = True  # its only move that samples widely
+    JUMPS_SHARE = Move.least_share
 
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.constraints = ConstraintModels(task.limits, task.space.dim)

@@ -62,6 +62,7 @@ class Scene:
 
 class Move:
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
+    least_share = 0.1  # of the local steps, however little it earns
     ranks_itself = False  # whether its candidates come best first, by a model of its own
     apart = False  # whether a rule of its own chooses it, and not the bandit
 
@@ -155,6 +156,9 @@ class Jumps(Move):
     FAR_CHANCE = 0.5  # of a jump to anywhere along the axis,
     FAR_RANGE = (0.04, 0.96)  # which is a shift by this much, wrapping around
     LEAST_SIGMA = 0.02  # of the other jumps, whose size is log-uniform over one decade from here
+
+    def __init__(self, least_share: float) -> None:
+        self.least_share = least_share
 
     def propose(self, scene: Scene) -> Array:
         mask = scene.subsets(self.MOST_COORDINATES)

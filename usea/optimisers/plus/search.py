@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from .explorer import Explorer
 
 MOVES = ("newton", "gaussian", "jumps", "eda")  # the local ones
-LEAST_SHARE = 0.1  # of the evaluations, for every move
 MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
 PRIOR_REWARD = 0.02  # what every move is taken to have earned beforehand,
 PRIOR_TRIALS = 0.5  # and in how many trials
@@ -54,6 +53,7 @@ class Search:
     """All that a restart forgets: the points, the model, and what each move has earned."""
 
     USES_EDA = False  # unless no other move is left: beside the global move it does not pay
+    JUMPS_SHARE = 0.3  # their least; the bandit underrates them, since it rewards polishing as much as a new basin
 
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.task = task
@@ -104,7 +104,8 @@ class Search:
         """Each local move's chance: a least share, and the rest in proportion to its recent reward a trial."""
         quality = (self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
         quality = quality[[not move.apart for move in self.moves]]  # those come last
-        shares = LEAST_SHARE + (1 - LEAST_SHARE * len(quality)) * quality / quality.sum()
+        least = np.array([move.least_share for move in self.moves if not move.apart])
+        shares = least + (1 - least.sum()) * quality / quality.sum()
         if self.explorer and isinstance(self.moves[0], Newton):
             shares[0] += NEWTON_BONUS * self.trials[-1] / (self.trials.sum() + 1)
         return shares
@@ -153,7 +154,7 @@ class Search:
         space = self.task.space
         moves: dict[str, Move] = {}
         if len(space.ordered):
-            moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps()}
+            moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps(self.JUMPS_SHARE)}
         moves = {name: move for name, move in moves.items() if name not in without}
         if (self.USES_EDA and "eda" not in without) or not (moves or space.choices):
             moves["eda"] = Offspring()
