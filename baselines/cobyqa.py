@@ -46,8 +46,11 @@ def solve(
         equal = np.isfinite(limits.lower)
         sides = np.where(equal, 0, -np.inf), np.where(equal, 0, -MARGIN)
         constraint = optimize.NonlinearConstraint(lambda u: evaluate(*u)[1], *sides)
+        left = objective.left
         optimize.minimize(
             lambda u: evaluate(*u)[0], start, method="cobyqa", bounds=cube, constraints=constraint, options=options
         )
+        if objective.left == left:  # the library moves a start near a corner onto it, and so may retrace a known path
+            objective.unit(start)
 
     with_restarts(objective, attempt)

@@ -97,3 +97,9 @@ def test_platemos_samso_stalls_on_ackley_as_the_published_one_did():
         problem(calls(lambda fun, _, *rest: samso_platemo.solve(fun, problem.bounds, *rest), 20, 300, problem)).min()
         > 15
     )
+
+
+def test_cobyqa_goes_on_after_a_restart_that_meets_only_known_points():
+    problem = constrained("G11")
+    cobyqa.solve(counted := Counted(problem), problem.bounds, 500, 5, n_constraints=problem.n_constraints)
+    assert len(counted.calls) == 500
