@@ -1,25 +1,45 @@
 """The generated table of what each part of USEA+ is worth."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+import yaml
 from _markdown import code, table
 from _usea_plus import PLUS
 
+from usea.shared.types import Array
 from usea_experiments.analysis import stats
 
-LARGEST_RATIO = 100  # of one run, either way
+GROUPS = ["bowls", "funnels", "sums", "basins", "landscapes"]  # the configs in scripts/tuning/problem
+LARGEST_RATIO = 100  # on one function, either way
+RESAMPLES = 2000
 
 
 def blocks(tuning: pd.DataFrame) -> dict[str, str]:
     runs = tuning[tuning["algorithm"].str.startswith(PLUS)]
-    values = runs.pivot(index=[*stats.ROW, "seed"], columns="algorithm", values="best").clip(lower=stats.SOLVED)
-    ratios = values.drop(columns=PLUS).div(values[PLUS], axis=0).clip(1 / LARGEST_RATIO, LARGEST_RATIO)
-    changes = np.log(ratios)
-    rows = []
-    for label in changes.mean().sort_values(ascending=False).index:
-        change = changes[label].dropna()
-        low, mean, high = np.exp(change.mean() + np.array([-2, 0, 2]) * change.sem())
-        budget = change.index[0][0]
-        rows.append([code(label.partition("=")[2][:-1]), f"{mean:.2f}", f"{low:.2f}-{high:.2f}", len(change), budget])
-    header = ["without", "final value, relative", "two standard errors", "runs", "evaluations"]
-    return {"plus-ablation": table(header, rows)}
+    titles = []
+    entries: dict[str, dict[str, str]] = {}
+    for group in GROUPS:
+        names = yaml.safe_load((Path(__file__).parent / f"tuning/problem/{group}.yaml").read_text())["name"]
+        own = runs[runs["problem"].isin(names)]
+        values = own.pivot(index="seed", columns=["algorithm", "problem"], values="best").clip(lower=stats.SOLVED)
+        titles.append(f"{code(group)} ({own['budget'].max()} evaluations, {len(values)} seeds)")
+        for label in sorted(set(own["algorithm"]) - {PLUS}):
+            ratio = effect(values[label][names].to_numpy(), values[PLUS][names].to_numpy())
+            entries.setdefault(label.partition("=")[2][:-1], {})[group] = ratio
+    rows = [[code(part), *(found.get(group, "") for group in GROUPS)] for part, found in entries.items()]
+    return {"plus-ablation": table(["without", *titles], rows)}
+
+
+def effect(without: Array, whole: Array) -> str:
+    """With a 95% bootstrap interval, and in bold if that excludes 1. Both have a row a seed and a column a function."""
+
+    def ratio(seeds: Array) -> float:
+        first, second = (np.take_along_axis(values, seeds, axis=0).mean(axis=0) for values in (without, whole))
+        return float(np.exp(np.log(np.clip(first / second, 1 / LARGEST_RATIO, LARGEST_RATIO)).mean()))
+
+    resamples = np.random.default_rng(0).integers(len(whole), size=(RESAMPLES, *whole.shape))
+    low, high = np.quantile([ratio(seeds) for seeds in resamples], [0.025, 0.975])
+    text = f"{ratio(np.arange(len(whole))[:, None]):.2f}"
+    return f"{text if low <= 1 <= high else f'**{text}**'} ({low:.2f}-{high:.2f})"

@@ -7,14 +7,16 @@ import pandas as pd
 from _markdown import code, table
 
 from usea.problems import suites
-from usea_experiments.analysis import published, stats
+from usea_experiments.analysis import published, significance, stats
 from usea_experiments.report.comparisons import SUITES, run_counts
 
 PLUS = "usea_plus"
 USEA = "usea-eda"
 FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
 SMALL_FIELD = [PLUS, "optuna_gp", "hebo_fast", "bads", "dycors", "optuna", "cobyqa"]
-ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD}
+REAL_FIELD = [PLUS, "dycors", "cobyqa"]
+ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD, "Real": REAL_FIELD}
+STAR = "\\*"
 COCO_FACTOR = 1.6  # the spacing of COCO's targets
 
 
@@ -22,23 +24,25 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
     shared = {name: shared_runs(runs, SUITES[name], field) for name, field in ARENAS.items()}
     arenas = {name: stats.cells(part, PLUS) for name, part in shared.items()}
-    ranks = pd.DataFrame({name: stats.rank_matrix(arena).mean() for name, arena in arenas.items()})
     wins = (cells["mean"] < cells["mean_rival"]).sum()
-    leads = ranks.columns[(ranks.drop(PLUS).min() - ranks.loc[PLUS]).round(9) > 0]
+    ranks = [stats.rank_matrix(arena).mean() for arena in arenas.values()]
+    leads = [means for means in ranks if round(means.drop(PLUS).min() - means[PLUS], 9) > 0]
     seeds = run_counts(pd.concat(arenas.values())["runs"])
     headline = (
         "- **Strong.** On the paper's own problems USEA+ has a lower mean than all nine columns, published or "
-        f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against six peers a suite, "
+        f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against peers "
         f"such as COBYQA, DYCORS and Optuna's GP sampler, it has the best mean rank on {len(leads)} of {len(ARENAS)} "
-        f"suites ({seeds} seeds). It [still loses in places](docs/usea-plus.md#against-todays-peers)."
+        f"suites without constraints or noise ({seeds} seeds). "
+        "It [still loses in places](docs/usea-plus.md#against-todays-peers)."
     )
     summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
     return {
         "plus-headline": headline,
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
-        "plus-peers": peer_table(ranks, arenas),
+        "plus-peers": peer_table(arenas),
         "plus-losses": losses(pd.concat(arenas.values())),
-        "plus-small": small_table(arenas["Small"], shared["Small"]),
+        "plus-small": small_table(arenas["Small"]),
+        "plus-real": means_table(arenas["Real"], REAL_FIELD, digits=5),
         "plus-coco": against_coco(runs),
         "plus-bias": centre_bias(runs),
     }
@@ -71,45 +75,49 @@ def paper_table(cells: pd.DataFrame) -> str:
     return table(["problem", *titles], rows)
 
 
-def shown(value: float) -> str:
-    return "<1e-08" if 0 <= value < stats.SOLVED else f"{value:.3g}"
+def shown(value: float, digits: int = 3) -> str:
+    return "<1e-08" if 0 <= value < stats.SOLVED else f"{value:.{digits}g}"
 
 
-def peer_table(ranks: pd.DataFrame, arenas: dict[str, pd.DataFrame]) -> str:
-    rows = [
-        [code(name), *("" if pd.isna(rank) else f"{rank:.2f}" for rank in ranks.loc[name])]
-        for name in dict.fromkeys(FIELD + SMALL_FIELD)
-    ]
-    titles = [
-        f"{name} ({len(stats.rank_matrix(cells))} cells, {run_counts(cells['runs'])} seeds)"
-        for name, cells in arenas.items()
-    ]
-    return table(["algorithm", *titles], rows)
+def peer_table(arenas: dict[str, pd.DataFrame]) -> str:
+    """A row for each suite, with a star on the peers that Nemenyi's test puts significantly behind USEA+."""
+    rows = []
+    for name, cells in arenas.items():
+        ranks = stats.rank_matrix(cells)
+        means = ranks.mean().sort_values(kind="stable")
+        p, difference = significance.friedman(ranks)
+        behind = (means - means[PLUS] > difference) & (p < significance.ALPHA)
+        peers = [f"{code(label)} {rank:.2f}{STAR if behind[label] else ''}" for label, rank in means.drop(PLUS).items()]
+        rows.append([name, len(ranks), run_counts(cells["runs"]), f"{means[PLUS]:.2f}", ", ".join(peers)])
+    return table(["suite", "cells", "seeds", code(PLUS), "peers"], rows)
 
 
 def losses(cells: pd.DataFrame) -> str:
-    """Where a peer is significantly better."""
-    ours = cells[cells["algorithm"] == PLUS][[*stats.ROW, "mean"]]
+    """Where a peer is significantly better. The test goes by ranks, so medians show its reason better than means."""
+    cells = cells.assign(error=cells["median"] - cells["problem"].map(suites.OPTIMA).fillna(0))
+    ours = cells[cells["algorithm"] == PLUS][[*stats.ROW, "error"]]
     better = cells[cells["verdict"] == "+"].merge(ours, on=stats.ROW, suffixes=("", "_plus"))
     rows = []
-    for (problem, dim), part in better.sort_values("mean", kind="stable").groupby(["problem", "dim"]):
-        peers = ", ".join(f"{code(cell.algorithm)} {shown(cell.mean)}" for cell in part.itertuples())
-        rows.append([problem, dim, shown(part["mean_plus"].iloc[0]), peers])
-    return table(["problem", "n", "`usea_plus`", "significantly better"], rows)
+    for cell, part in better.sort_values("error", kind="stable").groupby(["problem", "dim", "budget"]):
+        peers = ", ".join(f"{code(peer.algorithm)} {shown(peer.error)}" for peer in part.itertuples())
+        rows.append([*cell, shown(part["error_plus"].iloc[0]), peers])
+    return table(["problem", "n", "evaluations", "`usea_plus`", "significantly better"], rows)
 
 
-def small_table(cells: pd.DataFrame, runs: pd.DataFrame) -> str:
-    means = cells.pivot(index=["dim", "problem", "budget"], columns="algorithm", values="mean")[SMALL_FIELD]
-    rows = [
-        [problem, dim, budget, *(f"**{shown(mean)}**" if mean == row.min() else shown(mean) for mean in row)]
-        for (dim, problem, budget), row in means.iterrows()
-    ]
-    seconds = runs.groupby("algorithm")["cpu_seconds"].mean()
-    summary = (
-        f"USEA+ has a lower mean than `optuna_gp` on **{(means[PLUS] < means['optuna_gp']).sum()} of {len(means)}** "
-        f"problems, and takes 1/{seconds['optuna_gp'] / seconds[PLUS]:.0f} of its time."
-    )
-    return f"{summary}\n\n{table(['problem', 'n', 'evaluations', *map(code, SMALL_FIELD)], rows)}"
+def small_table(cells: pd.DataFrame) -> str:
+    means = cells.pivot(index="problem", columns="algorithm", values="mean")
+    wins = (means[PLUS] < means["optuna_gp"]).sum()
+    summary = f"USEA+ has a lower mean than `optuna_gp` on **{wins} of {len(means)}** problems."
+    return f"{summary}\n\n{means_table(cells, SMALL_FIELD)}"
+
+
+def means_table(cells: pd.DataFrame, field: list[str], digits: int = 3) -> str:
+    rows = []
+    means = cells.pivot(index=["dim", "problem", "budget"], columns="algorithm", values="mean")[field]
+    for (dim, problem, budget), row in means.iterrows():
+        texts = [f"**{shown(mean, digits)}**" if mean == row.min() else shown(mean, digits) for mean in row]
+        rows.append([problem, dim, budget, *texts])
+    return table(["problem", "n", "evaluations", *map(code, field)], rows)
 
 
 def against_coco(runs: pd.DataFrame) -> str:

@@ -19,12 +19,13 @@ from typing import Any
 import _performance
 import numpy as np
 import pandas as pd
+import yaml
 from threadpoolctl import threadpool_limits
 
 import usea
-from usea.problems import classic
+from usea.problems import classic, small
 from usea.surrogates import GaussianProcess
-from usea_baselines import samso
+from usea_baselines import optuna, samso
 from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
 from usea_experiments.planning.plan import make_plan
@@ -105,6 +106,19 @@ def peers() -> Iterator[Row]:
         yield f"`usea_plus` / `usea`, n = {dim}", ratio(over_lzg(dim, method=usea.USEAPlus), base), "≤ 8×"
 
 
+def few_evaluations() -> Iterator[Row]:
+    """Each problem of the suite `small` once, at its budget. Optuna runs as it comes, without our shortcuts."""
+    preset = yaml.safe_load((Path(__file__).parents[1] / "conf/experiment/small.yaml").read_text())
+    sweeps = [overrides.parse([*sweep.split()[:2], "seeds=1"]) for sweep in preset["sweeps"]]
+    runs = [(small(spec.problem.label), spec.budget) for spec in make_plan(Composer(), sweeps, Snapshot([]))]
+    with_gp = functools.partial(optuna.solve, sampler="GPSampler", shortcuts=False)
+    times = []
+    for solve in (with_gp, usea.minimize):
+        solve(np.sum, np.array([[0.0, 1.0]]), 12, 1)  # loads its libraries
+        times.append(sum(timed(solve, problem, problem.bounds, budget, 1) for problem, budget in runs))
+    yield "`optuna_gp` / `usea_plus` on the suite `small`", ratio(*times), "≥ 10×"
+
+
 def scaling() -> Iterator[Row]:
     for name, method in [("usea", usea.USEA), ("usea_plus", usea.USEAPlus)]:
         run = functools.partial(timed, loop, "Rosenbrock", 20, method=method)
@@ -142,8 +156,8 @@ def store() -> Iterator[Row]:
                     path.write_bytes(trace.encode(spec, rows, 1.0, {}))
             resume = command(BIN / "usea", *sweep, f"output={folder}")
             measured.append([resume, command(BIN / "usea-report", folder, "--no-figures")])
-    for what, small, large in zip(["resume and its table", "`usea-report` tables"], *measured, strict=True):
-        yield f"{what}, 80,000 / 8,000 traces", f"{ratio(large[0], small[0])}, {large[1]:.0f} MB", "≤ 10×, < 1 GB"
+    for what, few, many in zip(["resume and its table", "`usea-report` tables"], *measured, strict=True):
+        yield f"{what}, 80,000 / 8,000 traces", f"{ratio(many[0], few[0])}, {many[1]:.0f} MB", "≤ 10×, < 1 GB"
 
 
 def workers() -> Iterator[Row]:
@@ -188,7 +202,7 @@ def busy() -> Iterator[Row]:
 
 SECTIONS = {
     section.__name__: section
-    for section in (forest, gp, xgb, peers, scaling, harness, store, workers, constraints, busy)
+    for section in (forest, gp, xgb, peers, few_evaluations, scaling, harness, store, workers, constraints, busy)
 }
 
 if __name__ == "__main__":

@@ -1,3 +1,3 @@
 description: USEA+ and its peers on models that others wrote; needs the extras peers and real
 sweeps:
-  - algorithm=usea_plus,dycors,cobyqa,bads,optuna problem=real budget=150 seeds=10
+  - algorithm=usea_plus,dycors,cobyqa problem=real budget=150 seeds=10

@@ -4,6 +4,6 @@ sweeps:
   - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=20
   - algorithm=usea_plus algorithm.without=null,restarts problem=basins dim=10 budget=500 seeds=20
   - >-
-    algorithm=usea_plus problem=bowls,funnels dim=15 budget=300 seeds=5
+    algorithm=usea_plus problem=bowls,funnels dim=15 budget=300 seeds=4
     algorithm.without=null,newton,gaussian,jumps,quadratic,additive,noise,warp,metric,bandit
   - algorithm=usea_plus algorithm.without=null,jumps,additive problem=sums dim=15 budget=300 seeds=20
