@@ -109,6 +109,12 @@ def test_failures_are_counted_and_avoided(method, failure):
     assert np.isfinite(result.history[75:]).mean() > 0.55  # although the minimum lies among the failures
 
 
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_plus_passes_over_a_move_that_offers_only_failures(seed):
+    result = minimize(lambda x: sphere(x) if x[0] < 0 else np.nan, BOX, 150, seed)
+    assert np.isfinite(result.history[75:]).mean() > 0.7 and result.fun < 1.01
+
+
 @both
 def test_nothing_succeeds(method):
     result = minimize(lambda x: None, BOX, 60, 1, method)

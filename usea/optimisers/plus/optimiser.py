@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
+from usea.optimisers.risk import HIGH_RISK, failure_risk
 from usea.optimisers.task import Task
 from usea.shared.checks import check_choice, check_count
 from usea.shared.types import Array
@@ -135,14 +136,19 @@ class USEAPlus(Optimiser[Proposal]):
             search.converged,
             self._left(),
         )
-        for index in self._move_order(search, scene):
+        order = self._move_order(search, scene)
+        for index in order:
             move = search.moves[index]
             proposal = Proposal(search, index, standing)
             U = self._admitted(move.propose(scene))
-            if len(U):
+            if len(U) and (index == order[-1] or not self._hopeless(U)):
                 scores = [np.arange(len(U))] if move.ranks_itself else search.scores(U, move.optimism)
                 yield U[self._rank(U, *scores)], proposal
-            search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new to offer
+            search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new and safe to offer
+
+    def _hopeless(self, U: Array) -> bool:
+        """Whether every candidate is likely to fail, as when a move heads for a minimum among the failures."""
+        return bool(self._archive.failed) and failure_risk(self._archive, U, self._rng).min() > HIGH_RISK
 
     def _left(self) -> int | None:
         """Evaluations that are still to be asked for. A run that goes on past its budget has an unknown number."""
