@@ -22,8 +22,7 @@ COCO_FACTOR = 1.6  # the spacing of COCO's targets
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
-    shared = {name: shared_runs(runs, SUITES[name], field) for name, field in ARENAS.items()}
-    arenas = {name: stats.cells(part, PLUS) for name, part in shared.items()}
+    arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
     wins = (cells["mean"] < cells["mean_rival"]).sum()
     ranks = [stats.rank_matrix(arena).mean() for arena in arenas.values()]
     leads = [means for means in ranks if round(means.drop(PLUS).min() - means[PLUS], 9) > 0]

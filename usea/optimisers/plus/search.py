@@ -102,9 +102,8 @@ class Search:
 
     def shares(self) -> Array:
         """Each local move's chance: a least share, and the rest in proportion to its recent reward a trial."""
-        quality = (self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
-        quality = quality[[not move.apart for move in self.moves]]  # those come last
-        least = np.array([move.least_share for move in self.moves if not move.apart])
+        least = np.array([move.least_share for move in self.moves if not move.apart])  # the others come last
+        quality = ((self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS))[: len(least)]
         shares = least + (1 - least.sum()) * quality / quality.sum()
         if self.explorer and isinstance(self.moves[0], Newton):
             shares[0] += NEWTON_BONUS * self.trials[-1] / (self.trials.sum() + 1)
