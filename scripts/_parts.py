@@ -11,7 +11,7 @@ from _usea_plus import PLUS
 from usea.shared.types import Array
 from usea_experiments.analysis import stats
 
-GROUPS = ["bowls", "funnels", "sums", "basins", "landscapes"]  # the configs in scripts/tuning/problem
+GROUPS = ["bowls", "funnels", "sums", "quadratics", "basins", "landscapes"]  # the configs in scripts/tuning/problem
 LARGEST_RATIO = 100  # on one function, either way
 RESAMPLES = 2000
 

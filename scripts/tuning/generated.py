@@ -120,6 +120,7 @@ def _bowl(family: str, dim: int, rng: Generator) -> Function:
 
     shapes: dict[str, Callable[[Array, Array], Array]] = {
         "ellipsoid": lambda z, r: uneven(r) ** 2 @ 1e5**ramp,
+        "quadratic": lambda z, r: r**2 @ 1e3**ramp,
         "axes": lambda z, r: uneven(z) ** 2 @ 1e5**ramp,
         "disc": lambda z, r: uneven(r) ** 2 @ np.where(ramp == 1, 1e5, 1),
         "needle": lambda z, r: (r + 0.2 * np.logaddexp(0, r) ** 2 * np.tanh(r) ** 2) ** 2 @ np.where(ramp, 1e5, 1),

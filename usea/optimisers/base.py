@@ -19,7 +19,6 @@ from usea.space.points import original, read_points, restored, within
 from . import load_compiled_loops
 from .archive import Archive
 from .belief import Best, believed_best
-from .risk import likely_to_fail
 from .task import Task
 
 if TYPE_CHECKING:
@@ -201,12 +200,6 @@ class Optimiser(abc.ABC, Generic[Tag]):
         if self._task.region is None:
             return self._space.snap(U)
         return self._task.region.repair(U, self._rng)
-
-    def _rank(self, U: Array, *scores: Array) -> Array:
-        """The order of candidates by the last score, then by those before it. Any that are likely to fail go last."""
-        if self._archive.failed:
-            return np.lexsort((*scores, likely_to_fail(self._archive, U, self._rng)))
-        return np.lexsort(scores)
 
 
 def read_results(task: Task, y: Any, constraints: Any, count: int) -> tuple[Array, Array]:

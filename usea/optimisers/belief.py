@@ -8,7 +8,6 @@ from usea.shared.types import Array
 
 from .archive import Archive
 from .plus.model import EARLY_FITS, MixtureModel
-from .plus.warps import NOISY_WARPS
 
 TRAINING = 300  # points around the best
 ROUNDS = 3  # of moving the model to the best point, and fitting it there
@@ -22,7 +21,7 @@ class Best(NamedTuple):
 
 def believed_best(archive: Archive) -> Best:
     """Among the feasible points. It depends on the archive alone, whichever optimiser filled it."""
-    model = MixtureModel(archive.U.shape[1], warps=NOISY_WARPS)
+    model = MixtureModel(archive.U.shape[1])
     row = archive.feasible[0]
     for _ in range(ROUNDS):
         rows = archive.nearest_rows(row, TRAINING)

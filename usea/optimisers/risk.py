@@ -13,12 +13,14 @@ HIGH_RISK = 0.4  # a candidate is likely to fail if its risk is above this,
 MARGIN = 0.1  # and this much above that of the safest candidate
 
 
-def likely_to_fail(archive: Archive, U: Array, rng: np.random.Generator) -> Array:
-    risk = failure_risk(archive, U, rng)
-    return risk > max(HIGH_RISK, risk.min() + MARGIN)
+def safest_first(risk: Array, *scores: Array) -> Array:
+    """The order of candidates by the last score, then by those before it. Any that are likely to fail go last."""
+    return np.lexsort((*scores, risk > max(HIGH_RISK, risk.min() + MARGIN)))
 
 
 def failure_risk(archive: Archive, U: Array, rng: np.random.Generator) -> Array:
+    if not archive.failed or not len(U):
+        return np.zeros(len(U))
     rows = archive.failed[-SAMPLE:] + archive.succeeded[-SAMPLE:]
     forest = RandomForest(trees=TREES, features=max(1, U.shape[1] // 2), random_state=int(rng.integers(2**31)))
     return forest.fit(archive.U[rows], ~np.isfinite(archive.y[rows])).predict(U)

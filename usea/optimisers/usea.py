@@ -15,6 +15,7 @@ from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
 
 from .base import Optimiser
+from .risk import failure_risk, safest_first
 from .task import Task
 
 
@@ -100,7 +101,7 @@ class USEA(Optimiser[None]):
             return offspring
         self._surrogate.fit(self._inputs(training.X), training.f)
         predicted = np.ravel(self._surrogate.predict(self._inputs(offspring)))
-        order = self._rank(offspring, predicted)
+        order = safest_first(failure_risk(self._archive, offspring, self._rng), predicted)
         ranked = Population(offspring[order], predicted[order])
         if self._keep_unevaluated:
             self._unevaluated = ranked.head(self._N // 2)

@@ -127,14 +127,15 @@ def test_plus_copes_with_rotation_ripples_deception_and_noise(name, bound):
 
 @pytest.mark.parametrize("part", PARTS)
 def test_each_part_of_plus_matters_to_the_path(part):
-    def path(without):
-        off = [
-            *filter(None, [without]),
-            *([] if part in ("global", "basins") else ["global"]),
-        ]  # which takes most steps
-        return drive(usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda"), 160 if part == "restarts" else 50)
+    grain = {"probes": 1, "trend": 1, "zoom": 100}.get(part, 0)
+    others_off = [] if part in ("global", "basins") else ["global"]  # which takes most steps
 
-    assert (path(part) != path(None)).any()
+    def path(off):
+        optimiser = usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda")
+        steps = 160 if part == "restarts" else 50
+        return drive(optimiser, steps, function=lambda x: sphere(x) + grain * np.sin(1e4 * x.sum()))
+
+    assert (path([part, *others_off]) != path(others_off)).any()
 
 
 @pytest.mark.parametrize("part", ["coordinates", "unevaluated"])

@@ -1,4 +1,4 @@
-"""What the global move, the metric and the budget hint of USEA+ are for."""
+"""What the global move, the probes, the metric and the budget hint of USEA+ are for."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,11 @@ from scipy.stats import norm, ortho_group
 
 import usea
 from usea.optimisers.archive import Archive
+from usea.optimisers.plus.focus import Focus
 from usea.optimisers.plus.global_model import GlobalModel
 from usea.optimisers.plus.improvement import log_improvement
 from usea.optimisers.plus.metric import Metric
+from usea.optimisers.plus.model import MixtureModel
 
 
 def two_wells(x):
@@ -21,6 +23,30 @@ def test_it_leaves_the_first_basin_and_still_polishes():
         return sum(usea.minimize(two_wells, [(0, 1)] * 2, 40, seed, **options).fun < -0.999 for seed in range(12))
 
     assert solved() >= 8 > solved(without="global")
+
+
+def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
+    def distance(seed, **options):
+        def grainy(x):
+            return ((x - 1) ** 2).sum() + 3 * np.sin(1e4 * x @ np.arange(1, 9)) ** 2
+
+        return ((usea.minimize(grainy, [(-5, 5)] * 8, 200, seed, **options).x - 1) ** 2).sum()
+
+    whole = np.mean([distance(seed) for seed in range(4)])
+    assert whole < 0.5 * np.mean([distance(seed, without=["probes", "trend"]) for seed in range(4)])
+
+
+def test_the_model_follows_the_trend_until_the_final_steps():
+    archive = Archive(2)
+    for u in np.random.default_rng(0).random((80, 2)):
+        archive.add(u, ((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum()), np.empty(0))
+    archive.add(np.array([0.7, 0.5]), -0.03, np.empty(0))
+    model, focus = MixtureModel(2), Focus(without=["zoom"])
+    for _ in range(10):
+        focus.fit(model, archive, 100, left=None)
+    assert np.abs(model.centre - 0.5).max() < 0.1
+    focus.fit(model, archive, 100, left=10)
+    assert model.centre.tolist() == [0.7, 0.5]
 
 
 def test_the_global_model_finds_the_variables_that_matter():

@@ -1,6 +1,5 @@
 """The search for problems with constraints or noise, where the lowest values are not simply the best points."""
 
-from collections import deque
 from collections.abc import Collection
 
 import numpy as np
@@ -12,11 +11,9 @@ from usea.shared.types import Array
 
 from .constrained_newton import ConstrainedNewton
 from .constraint_models import ConstraintModels
-from .moves import Dare, Move, Newton, Probes, Scene
+from .moves import Dare, Move, Newton, Scene
+from .probes import UNDER_NOISE, Probes
 from .search import GAP_RANK, Proposal, Search, Standing
-
-SETTLING = 25  # steps over which the movement of the best point is measured
-PROBE_SHARE = 0.7
 
 
 class GuardedSearch(Search):
@@ -31,38 +28,24 @@ class GuardedSearch(Search):
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.constraints = ConstraintModels(task.limits, task.space.dim)
         super().__init__(task, without)
-        self._centres: deque[Array] = deque(maxlen=SETTLING)
         self._believed: int | None = None  # under noise, the row that the last model took for the best
-
-    def refresh(self, training_size: int) -> tuple[Population, Standing]:
-        if self.fitted != len(self.archive.succeeded):
-            self._state = self._refit(training_size)
-            self.fitted = len(self.archive.succeeded)
-        return self._state
 
     def scores(self, U: Array, optimism: float) -> list[Array]:
         return [*super().scores(U, optimism), self.constraints.violation(U)]
 
-    def urgent_move(self, scene: Scene) -> int | None:
-        """Once the search has converged, one dare. Under noise, mostly probes once it no longer outruns the noise."""
+    def urgent_move(self, scene: Scene) -> Move | None:
+        """Once the search has converged, one dare. Under noise, probes."""
         if isinstance(self.moves[-1], Dare) and self.converged and not self.trials[-1]:
-            return len(self.moves) - 1
-        probes = self.moves[-1]
-        if not isinstance(probes, Probes) or len(self._centres) < SETTLING:
-            return None
-        travelled = np.sqrt(((self._centres[-1] - self._centres[0]) ** 2).mean())
-        if travelled < probes.length(self.model) and scene.rng.random() < PROBE_SHARE:
-            return len(self.moves) - 1
-        return None
+            return self.moves[-1]
+        return self.probes if self.probes and self.probes.due(scene.rng) else None
 
-    def _refit(self, training_size: int) -> tuple[Population, Standing]:
+    def _refit(self, training_size: int, left: int | None) -> tuple[Population, Standing]:
         archive = self.archive
         row = int(archive.best_rows(1)[0]) if self._believed is None else self._believed
         rows = archive.nearest_rows(row, max(training_size, TRAINING) if self.task.noisy else training_size)
         self.model.fit_unsorted(archive.U[rows], archive.y[rows])
         self.constraints.fit(archive.U[rows[:training_size]], archive.G[rows[:training_size]])
 
-        self._centres.append(self.model.centre)
         best = archive.best(training_size)
         value = float(archive.y[row])
         values = archive.y[archive.feasible[: GAP_RANK + 1]]
@@ -95,6 +78,9 @@ class GuardedSearch(Search):
 
     def _make_explorer(self, without: Collection[str]) -> None:
         """The global move knows nothing of constraints, and takes the lowest value for the best."""
+
+    def _make_probes(self) -> Probes | None:
+        return Probes(UNDER_NOISE) if self.task.noisy else None
 
     def _make_newton(self) -> Newton:
         if len(self.task.limits) or self.task.region:

@@ -104,10 +104,20 @@ class MixtureModel:
         explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
         return K @ self._alpha, np.sqrt(np.maximum(prior - explained, 0))
 
+    @property
+    def noise(self) -> float:
+        """Its deviation, where that of the transformed training values is 1."""
+        return float(np.sqrt(self._weights[-1]))
+
+    @property
+    def smoothed(self) -> Array:
+        """The mean at each training point."""
+        return self._target - self._weights[-1] * self._alpha
+
     def noise_radius(self, deviations: float) -> float:
         """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
         curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
-        return float(np.sqrt(2 * deviations * np.sqrt(self._weights[-1]) / curvature))
+        return float(np.sqrt(2 * deviations * self.noise / curvature))
 
     def _features(self, U: Array) -> Features:
         offsets = U - self.centre
@@ -122,8 +132,6 @@ class MixtureModel:
         products = new.whitened @ self._train.whitened.T
         exponents = distances(new.squared_norm, old.squared_norm, products, -DECAY)
         falloff = np.exp(exponents)
-        if new is old:
-            self._falloff = falloff
         radial = np.subtract(1, exponents, out=exponents)
         radial *= falloff
         return [
@@ -181,10 +189,12 @@ class MixtureModel:
 
         It leaves out the linear term, which is the same everywhere, and the additive spline, which has no valleys.
         """
+        from .kernels import distances
+
         Z, W, norm, _ = self._train
         alpha = self._alpha
         _, separable, quadratic, bowl, radial, _, _ = self._weights
-        pull = radial * DECAY**2 * self._falloff * alpha
+        pull = radial * DECAY**2 * np.exp(distances(norm, norm, W @ W.T, -DECAY)) * alpha
         slopes = pull @ W - pull.sum(axis=1)[:, None] * W
         slopes += W @ ((W.T * (2 * quadratic * alpha)) @ W) + 2 * bowl * (alpha @ norm) * W
         along_axes = Z * (2 * separable * len(self.centre) / 3 * (alpha @ Z**2) * self._to_axes)

@@ -29,6 +29,7 @@ class Scene:
     space: Space
     rng: np.random.Generator
     noisy: bool
+    zoomed: bool  # whether the model has found no trend, and looks only at the lowest point's surroundings
     archive: Archive
     pending: Array  # points that have been asked for, and have no value yet
     converged: bool  # whether the best value has stopped falling
@@ -43,21 +44,10 @@ class Scene:
 
     @property
     def least_random_step(self) -> float:
-        """Nor would a random step whose effect is lost in the noise."""
+        """Nor would a random step whose effect is lost in the noise, unless smoothing it has led nowhere."""
+        if self.zoomed:
+            return self.least_step
         return max(self.least_step, min(MAX_NOISE_STEP, self.model.noise_radius(NOISE_DEVIATIONS)))
-
-    def subsets(self, most: float) -> Array:
-        """For each candidate, a mask of ordered axes. Their expected number is log-uniform from 1 to `most`."""
-        dim = len(self.space.ordered)
-        size = max(1.0, most) ** self.rng.random()
-        mask = self.rng.random((CANDIDATES, dim)) < (size - 1) / dim
-        mask[np.arange(CANDIDATES), self.rng.integers(dim, size=CANDIDATES)] = True
-        return np.hstack([mask, np.zeros((CANDIDATES, self.space.dim - dim), bool)])
-
-    def displaced(self, steps: Array) -> Array:
-        """The best point plus each step, mirrored into the cube. An integer that moves goes at least to the next."""
-        steps = np.sign(steps) * np.maximum(np.abs(steps), self.space.steps_at(self.model.centre))
-        return repair(self.model.centre + steps, self.model.centre, "reflect")
 
 
 class Move:
@@ -161,13 +151,22 @@ class Jumps(Move):
         self.least_share = least_share
 
     def propose(self, scene: Scene) -> Array:
-        mask = scene.subsets(self.MOST_COORDINATES)
+        mask = self._masks(scene)
         rng = scene.rng
         x = scene.model.centre
         if rng.random() < self.FAR_CHANCE:
             return np.where(mask, (x + rng.uniform(*self.FAR_RANGE, mask.shape)) % 1, x)
-        draws = np.where(mask, rng.standard_normal(mask.shape), 0.0)
-        return scene.displaced(draws * self.LEAST_SIGMA * 10 ** rng.random())
+        steps = np.where(mask, rng.standard_normal(mask.shape), 0.0) * self.LEAST_SIGMA * 10 ** rng.random()
+        steps = np.sign(steps) * np.maximum(np.abs(steps), scene.space.steps_at(x))  # an integer goes at least one on
+        return repair(x + steps, x, "reflect")
+
+    def _masks(self, scene: Scene) -> Array:
+        """For each candidate, the ordered axes that move. Their expected number is log-uniform."""
+        dim = len(scene.space.ordered)
+        size = self.MOST_COORDINATES ** scene.rng.random()
+        mask = scene.rng.random((CANDIDATES, dim)) < (size - 1) / dim
+        mask[np.arange(CANDIDATES), scene.rng.integers(dim, size=CANDIDATES)] = True
+        return np.hstack([mask, np.zeros((CANDIDATES, scene.space.dim - dim), bool)])
 
 
 class Offspring(Move):
@@ -199,30 +198,3 @@ class Switches(Move):
             if rng.random() < 0.5:
                 u[:ordered] += 10 ** rng.uniform(*self.SHAKE_DECADES) * rng.standard_normal(ordered)
         return np.clip(U, 0, 1)
-
-
-class Probes(Move):
-    """Under noise: a step so long that the value rises clearly above it, and then the opposite step.
-
-    Points near the minimum all look alike, so it is the slopes around it that show where it lies.
-    """
-
-    apart = True
-    DEVIATIONS = 12.0
-    LONGEST = 0.25
-
-    def __init__(self) -> None:
-        self._last: Array | None = None
-
-    def length(self, model: MixtureModel) -> float:
-        return min(self.LONGEST, model.noise_radius(self.DEVIATIONS))
-
-    def propose(self, scene: Scene) -> Array:
-        if self._last is None:
-            step = scene.rng.standard_normal(len(scene.model.centre)) @ scene.model.inverse_root
-            step[len(scene.space.ordered) :] = 0  # choices
-            self._last = step = step * self.length(scene.model) / np.sqrt((step**2).mean())
-        else:
-            step = -self._last
-            self._last = None
-        return np.clip(scene.model.centre + step, 0, 1)[None]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers.base import MIN_SUCCESSES, Optimiser
-from usea.optimisers.risk import HIGH_RISK, failure_risk
+from usea.optimisers.risk import HIGH_RISK, failure_risk, safest_first
 from usea.optimisers.task import Task
 from usea.shared.checks import check_choice, check_count
 from usea.shared.types import Array
@@ -21,6 +21,9 @@ PARTS = (
     *MOVES,
     "global",
     "basins",
+    "probes",
+    "trend",
+    "zoom",
     "quadratic",
     "additive",
     "noise",
@@ -123,7 +126,7 @@ class USEAPlus(Optimiser[Proposal]):
         while len(search.archive.succeeded) < MIN_SUCCESSES:
             yield self._random_points(RANDOM_CANDIDATES), None
 
-        best, standing = search.refresh(self._training_size)
+        best, standing = search.refresh(self._training_size, self._left())
         pending = np.frombuffer(b"".join(self._pending)).reshape(-1, len(self._space.names))
         scene = Scene(
             search.model,
@@ -131,6 +134,7 @@ class USEAPlus(Optimiser[Proposal]):
             self._space,
             self._rng,
             self._task.noisy,
+            search.focus.zoomed,
             search.archive,
             self._space.to_unit(pending),
             search.converged,
@@ -141,14 +145,12 @@ class USEAPlus(Optimiser[Proposal]):
             move = search.moves[index]
             proposal = Proposal(search, index, standing)
             U = self._admitted(move.propose(scene))
-            if len(U) and (index == order[-1] or not self._hopeless(U)):
+            risk = failure_risk(self._archive, U, self._rng)
+            # Every candidate is likely to fail when a move heads for a minimum among the failures.
+            if len(U) and (index == order[-1] or risk.min() <= HIGH_RISK):
                 scores = [np.arange(len(U))] if move.ranks_itself else search.scores(U, move.optimism)
-                yield U[self._rank(U, *scores)], proposal
+                yield U[safest_first(risk, *scores)], proposal
             search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new and safe to offer
-
-    def _hopeless(self, U: Array) -> bool:
-        """Whether every candidate is likely to fail, as when a move heads for a minimum among the failures."""
-        return bool(self._archive.failed) and failure_risk(self._archive, U, self._rng).min() > HIGH_RISK
 
     def _left(self) -> int | None:
         """Evaluations that are still to be asked for. A run that goes on past its budget has an unknown number."""
@@ -166,7 +168,7 @@ class USEAPlus(Optimiser[Proposal]):
                 keys[pending.move] = np.inf
         order = np.argsort(keys).tolist()
         urgent = search.urgent_move(scene)
-        return order if urgent is None else [urgent, *order]
+        return order if urgent is None else [search.moves.index(urgent), *order]
 
     def _observe(self, u: Array, value: float, g: Array, tag: Proposal | None) -> None:
         super()._observe(u, value, g, tag)

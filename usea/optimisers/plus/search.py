@@ -11,10 +11,11 @@ from usea.optimisers.archive import Archive
 from usea.optimisers.task import Task
 from usea.shared.types import Array
 
+from .focus import Focus
 from .model import MixtureModel
-from .moves import Gaussian, Jumps, Move, Newton, Offspring, Probes, Scene, Switches
+from .moves import Gaussian, Jumps, Move, Newton, Offspring, Scene, Switches
 from .odds import AHEAD_A_VARIABLE, FEW_EVALUATIONS, Earnings, global_chance
-from .warps import NOISY_WARPS, WARPS
+from .probes import WITHOUT_NOISE, Probes
 
 if TYPE_CHECKING:
     from .explorer import Explorer
@@ -29,6 +30,7 @@ NO_GAIN = 1e-16  # a gain below this share of the depth, from the start design's
 DESIGN_POINTS = 10  # of which that median is taken
 CONVERGED_AFTER = 4  # steps near the best point without a gain, and one more for each variable
 NEAR = 0.02  # the longest such step of the global move, as a root mean square
+ROUGH_STALL = 0.25  # what a step counts towards a restart on a rough function, where it still sharpens the trend
 NEWTON_BONUS = 3.0  # added to Newton's share as the global move takes over, since that does the other moves' work
 
 
@@ -58,47 +60,47 @@ class Search:
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.task = task
         self.archive = Archive(task.space.dim, task.limits)
-        self.model = MixtureModel(task.space.dim, without, NOISY_WARPS if task.noisy else WARPS)
+        self.model = MixtureModel(task.space.dim, without)
+        self.focus = Focus(without)
+        self.probes = None if "probes" in without or not len(task.space.ordered) else self._make_probes()
         self.explorer = None if "global" in without else self._make_explorer(without)
         self.moves = self._make_moves(without)
         self.rewards = np.zeros(len(self.moves))
         self.trials = np.zeros(len(self.moves))
         self.fitted = 0  # successes that the model has seen
         self.anchor = np.full(task.space.dim, np.inf)  # where the best point was when it last moved
-        self.stalled = 0  # steps since then, without the early ones of the global move
+        self.stalled = 0.0  # steps since then, without the early ones of the global move
         self.idle = 0  # steps near the best point since the last gain
 
     @property
     def converged(self) -> bool:
         return self.idle >= CONVERGED_AFTER + len(self.task.space.free)
 
-    def refresh(self, training_size: int) -> tuple[Population, Standing]:
+    @property
+    def rough(self) -> bool:
+        """Whether a function without noise looks noisy to the model."""
+        return self.probes is not None and self.probes.rough and not self.task.noisy
+
+    def refresh(self, training_size: int, left: int | None) -> tuple[Population, Standing]:
         """Bring the model up to date. Returns the best points, and how the best of them stands."""
-        best = self.archive.best(training_size)
         if self.fitted != len(self.archive.succeeded):
-            self.model.fit(best.X, best.f)
+            self._state = self._refit(training_size, left)
             self.fitted = len(self.archive.succeeded)
-        rows = self.archive.best_rows(GAP_RANK + 1)
-        values = self.archive.y[rows].tolist()
-        return best, Standing(best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0], self.archive.G[rows[0]])
+            if self.probes:
+                self.probes.follow(self.model)
+        return self._state
 
     def scores(self, U: Array, optimism: float) -> list[Array]:
         """What candidates are ranked by, the weightiest last."""
         return [self.model.predict(U, optimism)]
 
-    def urgent_move(self, scene: Scene) -> int | None:
-        """One that goes before the bandit's choice: the global move, by its odds."""
-        explorer, space = self.explorer, self.task.space
-        if explorer is None:
-            return None
-        variables = (explorer.model.relevance**2).sum() * len(space.free) / space.dim
-        evaluations = len(self.archive)
-        if not self.converged:
-            evaluations += scene.left or AHEAD_A_VARIABLE * len(space.free)
-        own = Earnings(self.rewards[-1], self.trials[-1])
-        local = Earnings(self.rewards[:-1].sum(), self.trials[:-1].sum())
-        chance = global_chance(variables, evaluations, own, local, self.converged)
-        return len(self.moves) - 1 if scene.rng.random() < chance else None
+    def urgent_move(self, scene: Scene) -> Move | None:
+        """One that goes before the bandit's choice."""
+        if self.explorer and scene.rng.random() < self._global_chance(self.explorer, scene.left):
+            return self.explorer
+        if self.probes and self.focus.on_trend and self.probes.due(scene.rng):
+            return self.probes
+        return None
 
     def shares(self) -> Array:
         """Each local move's chance: a least share, and the rest in proportion to its recent reward a trial."""
@@ -125,10 +127,28 @@ class Search:
         elif move is not self.explorer or step < NEAR:
             self.idle += 1
         if move is not self.explorer or len(self.archive) > FEW_EVALUATIONS:
-            self.stalled += 1
+            self.stalled += ROUGH_STALL if self.rough else 1
         if np.abs(centre - self.anchor).max() > STILL:
             self.anchor = centre
-            self.stalled = 0
+            self.stalled = 0.0
+
+    def _refit(self, training_size: int, left: int | None) -> tuple[Population, Standing]:
+        self.focus.fit(self.model, self.archive, training_size, left)
+        best = self.archive.best(training_size)
+        rows = self.archive.best_rows(GAP_RANK + 1)
+        values = self.archive.y[rows].tolist()
+        return best, Standing(best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0], self.archive.G[rows[0]])
+
+    def _global_chance(self, explorer: "Explorer", left: int | None) -> float:
+        space = self.task.space
+        variables = (explorer.model.relevance**2).sum() * len(space.free) / space.dim
+        converged = self.converged and not self.rough  # where gains come seldom, a pause is no sign of the end
+        evaluations = len(self.archive)
+        if not converged:
+            evaluations += left or AHEAD_A_VARIABLE * len(space.free)
+        own = Earnings(self.rewards[-1], self.trials[-1])
+        local = Earnings(self.rewards[:-1].sum(), self.trials[:-1].sum())
+        return global_chance(variables, evaluations, own, local, converged)
 
     def _is_progress(self, standing: Standing, value: float) -> bool:
         """Whether a step that was rewarded gained more than rounding."""
@@ -146,6 +166,9 @@ class Search:
 
         return Explorer(self.task.space.dim, "warp" not in without, "basins" not in without)
 
+    def _make_probes(self) -> Probes | None:
+        return Probes(WITHOUT_NOISE)
+
     def _make_newton(self) -> Newton:
         return Newton()
 
@@ -159,8 +182,8 @@ class Search:
             moves["eda"] = Offspring()
         if space.choices:
             moves["switches"] = Switches()
-        if self.task.noisy and len(space.ordered):
-            moves["probes"] = Probes()
+        if self.probes:
+            moves["probes"] = self.probes
         if self.explorer:
             moves["global"] = self.explorer
         return list(moves.values())

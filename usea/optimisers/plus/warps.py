@@ -66,11 +66,8 @@ class SignedWarp(NamedTuple):
 AnyWarp = Warp | SignedWarp
 SIGNED_WARPS = [SignedWarp(None), SignedWarp(0.8), SignedWarp(0.4)]
 IDENTITY = Warp(1.0, 0.5)
-WARPS = [IDENTITY] + [
-    Warp(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75, 1.5, 2.5) for quantile in (0.15, 0.6)
-]
-# A power above 1 squeezes the best values together, which passes for a good fit where they differ only by noise.
-NOISY_WARPS = [warp for warp in WARPS if warp.power <= 1]
+# No power is above 1. That would squeeze the best values together, which passes for a good fit on rough or noisy ones.
+WARPS = [IDENTITY] + [Warp(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75) for quantile in (0.15, 0.6)]
 
 
 def most_likely(warps: Sequence[AnyWarp], y: Array, cholesky: Array) -> AnyWarp:

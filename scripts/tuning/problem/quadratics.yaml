@@ -1,0 +1,4 @@
+# Exact quadratics, rotated.
+_target_: generated.generated
+name:
+  - quadratic
