@@ -24,8 +24,6 @@ from .paper_tables import paper_tables
 from .selection import gather
 from .tables import comparison_grids
 
-PICTURES = (".png", ".pdf")
-
 
 def build_report(
     runs: pd.DataFrame,
@@ -36,7 +34,7 @@ def build_report(
     figures: bool = True,
 ) -> list[Comparison]:
     def renewed(path: Path) -> bool:
-        return (paper or not path.is_relative_to(folder / "paper")) and (figures or path.suffix not in PICTURES)
+        return (paper or not path.is_relative_to(folder / "paper")) and (figures or path.suffix not in style.PICTURES)
 
     with Ownership(folder) as own:
         own.remove(renewed)
@@ -49,7 +47,7 @@ def _write_report(
     folder = own.folder
 
     def save(figure: Figure, stem: Path) -> bytes:
-        own.add(*(stem.with_name(stem.name + suffix) for suffix in PICTURES))
+        own.add(*style.picture_paths(stem))
         return style.save(figure, stem)
 
     comparisons = split(runs, settings)

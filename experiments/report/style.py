@@ -26,6 +26,7 @@ from usea.shared.plotting import (
 )
 from usea_experiments.analysis.stats import ordered
 
+PICTURES = (".png", ".pdf")
 COLOURS = [VERMILION, BLACK, GREEN, SKY, PINK, ORANGE, WINE, INDIGO, OLIVE, TEAL, PURPLE, GREY]
 DASHES = ["-", "--", ":", "-."]
 # Two share a colour only if no preset shows them together, and then they differ in their dashes.
@@ -79,9 +80,13 @@ class Palette:
         figure.legend([Line2D([], [], linewidth=2, **self.line(label)) for label in names], names.values(), **placement)
 
 
+def picture_paths(stem: Path) -> list[Path]:
+    return [stem.with_name(stem.name + suffix) for suffix in PICTURES]
+
+
 def save(figure: Figure, stem: Path) -> bytes:
-    """Write the figure as PNG and PDF, and return the PNG."""
-    png = render(figure, "png")
-    write_atomically(stem.with_name(f"{stem.name}.png"), png)
-    write_atomically(stem.with_name(f"{stem.name}.pdf"), render(figure, "pdf"))
-    return png
+    """Write the figure in each format, and return the PNG."""
+    pictures = {path: render(figure, path.suffix[1:]) for path in picture_paths(stem)}
+    for path, picture in pictures.items():
+        write_atomically(path, picture)
+    return pictures[stem.with_name(f"{stem.name}.png")]
