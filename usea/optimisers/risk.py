@@ -1,5 +1,7 @@
 """Learn where evaluations fail."""
 
+import math
+
 import numpy as np
 
 from usea.shared.types import Array
@@ -18,9 +20,11 @@ def safest_first(risk: Array, *scores: Array) -> Array:
     return np.lexsort((*scores, risk > max(HIGH_RISK, risk.min() + MARGIN)))
 
 
-def failure_risk(archive: Archive, U: Array, rng: np.random.Generator) -> Array:
-    if not archive.failed or not len(U):
-        return np.zeros(len(U))
+def failure_risk(archive: Archive, U: Array, rng: np.random.Generator, penalty: float = math.inf) -> Array:
+    """A value of `penalty` or more counts as a failure too."""
     rows = archive.failed[-SAMPLE:] + archive.succeeded[-SAMPLE:]
+    failed = ~np.isfinite(archive.y[rows]) | (archive.y[rows] >= penalty)
+    if not failed.any() or not len(U):
+        return np.zeros(len(U))
     forest = RandomForest(trees=TREES, features=max(1, U.shape[1] // 2), random_state=int(rng.integers(2**31)))
-    return forest.fit(archive.U[rows], ~np.isfinite(archive.y[rows])).predict(U)
+    return forest.fit(archive.U[rows], failed).predict(U)

@@ -1,10 +1,11 @@
-# usea --config-dir scripts/tuning experiment=parts first_seed=5001 output=results/tuning
+# usea --config-dir scripts/tuning experiment=parts first_seed=6001 output=results/tuning
 description: USEA+ without each of its parts, on generated functions
 sweeps:
-  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=100
+  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=40
   - algorithm=usea_plus algorithm.without=null,restarts,basins problem=basins dim=10 budget=500 seeds=60
+  - algorithm=usea_plus algorithm.without=null,newton,gaussian,metric problem=bowls dim=15 budget=400 seeds=12
   - >-
-    algorithm=usea_plus problem=bowls,funnels dim=15 budget=400 seeds=12
-    algorithm.without=null,newton,gaussian,jumps,probes,trend,zoom,quadratic,noise,warp,metric,bandit
+    algorithm=usea_plus problem=funnels dim=15 budget=400 seeds=12
+    algorithm.without=null,gaussian,probes,trend,zoom,noise,warp
   - algorithm=usea_plus algorithm.without=null,jumps,additive problem=sums dim=15 budget=300 seeds=20
-  - algorithm=usea_plus algorithm.without=null,quadratic,metric problem=quadratics dim=15 budget=200 seeds=20
+  - algorithm=usea_plus algorithm.without=null,newton,quadratic problem=quadratics dim=15 budget=200 seeds=20

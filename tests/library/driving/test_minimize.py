@@ -60,8 +60,9 @@ def test_awkward_objectives(method, objective):
     assert sphere(minimize(objective, BOX, 130, 1, method).x) < as_on_a_plain_sphere(method)
 
 
-def test_a_huge_penalty_beside_ordinary_values():
-    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 130, 1).fun < 1e-3
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_a_huge_penalty_beside_ordinary_values(seed):
+    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 130, seed).fun < 1e-3
 
 
 @both

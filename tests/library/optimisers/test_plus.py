@@ -43,10 +43,20 @@ def test_the_model_follows_the_trend_until_the_final_steps():
     archive.add(np.array([0.7, 0.5]), -0.03, np.empty(0))
     model, focus = MixtureModel(2), Focus(without=["zoom"])
     for _ in range(10):
-        focus.fit(model, archive, 100, left=None)
+        focus.fit(model, archive, 100, left=None, penalty=np.inf)
     assert np.abs(model.centre - 0.5).max() < 0.1
-    focus.fit(model, archive, 100, left=10)
+    focus.fit(model, archive, 100, left=10, penalty=np.inf)
     assert model.centre.tolist() == [0.7, 0.5]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_rotated_quadratic_is_solved_soon_after_there_are_points_enough(seed):
+    rotation = ortho_group.rvs(10, random_state=seed)
+
+    def quadratic(x):
+        return ((x - 1) @ rotation) ** 2 @ np.logspace(0, 3, 10)
+
+    assert usea.minimize(quadratic, [(-5, 5)] * 10, 120, seed).fun < 1e-6  # it has 66 terms
 
 
 def test_the_global_model_finds_the_variables_that_matter():
@@ -93,4 +103,5 @@ def test_a_dare_reaches_another_feasible_island():
     def islands(x):
         return ((x - 5) ** 2).sum(), [((x - np.rint(x)) ** 2).sum() - 0.04]
 
-    assert usea.minimize(islands, [(0, 9)] * 2, 200, 1, n_constraints=1, target=1e-6).fun <= 1e-6
+    ends = [usea.minimize(islands, [(0, 9)] * 2, 200, seed, n_constraints=1, target=1e-6).fun for seed in range(6)]
+    assert sum(end <= 1e-6 for end in ends) >= 4

@@ -47,7 +47,6 @@ def compile_loops() -> None:
 
 class Explorer(Move):
     ranks_itself = True
-    apart = True
 
     def __init__(self, dim: int, warp: bool, other_basins: bool) -> None:
         self.model = GlobalModel(dim, warp)

@@ -27,7 +27,7 @@ class Focus:
         self._lowest: int | None = None  # the rows that the last fit saw as the lowest,
         self._believed = 0  # and took for the best
 
-    def fit(self, model: MixtureModel, archive: Archive, training_size: int, left: int | None) -> None:
+    def fit(self, model: MixtureModel, archive: Archive, training_size: int, left: int | None, penalty: float) -> None:
         """A point that has just become the lowest is always the centre, since no model has judged it yet."""
         enough = ZOOM_POINTS_A_VARIABLE * archive.U.shape[1]
         judged = self._lowest is not None and len(archive.succeeded) > enough
@@ -40,7 +40,7 @@ class Focus:
             rows = archive.nearest_rows(lowest, max(ZOOM_POINTS, enough))
         elif self.on_trend and self._may_leave_lowest and lowest == self._lowest:
             centre = self._believed
-        rows = np.append(centre, rows[rows != centre])
+        rows = np.append(centre, rows[(rows != centre) & (archive.y[rows] < penalty)])
         model.fit_unsorted(archive.U[rows], archive.y[rows])
         self._lowest = lowest
         self._believed = int(rows[model.smoothed.argmin()])

@@ -13,7 +13,10 @@ from .constrained_newton import ConstrainedNewton
 from .constraint_models import ConstraintModels
 from .moves import Dare, Move, Newton, Scene
 from .probes import UNDER_NOISE, Probes
-from .search import GAP_RANK, Proposal, Search, Standing
+from .search import Proposal, Search, Standing
+
+NEWTON_CHANCE = 0.4  # of its going first under constraints, which no other move can follow
+LEAST_BELIEVED = 11  # feasible points, before the moves take them in the model's order
 
 
 class GuardedSearch(Search):
@@ -23,21 +26,27 @@ class GuardedSearch(Search):
     """
 
     USES_EDA = True  # its only move that samples widely
-    JUMPS_SHARE = Move.least_share
 
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.constraints = ConstraintModels(task.limits, task.space.dim)
         super().__init__(task, without)
+        constrained = len(task.limits) and len(task.space.ordered)
+        self._dare = Dare() if constrained and not task.noisy else None
         self._believed: int | None = None  # under noise, the row that the last model took for the best
 
     def scores(self, U: Array, optimism: float) -> list[Array]:
         return [*super().scores(U, optimism), self.constraints.violation(U)]
 
     def urgent_move(self, scene: Scene) -> Move | None:
-        """Once the search has converged, one dare. Under noise, probes."""
-        if isinstance(self.moves[-1], Dare) and self.converged and not self.trials[-1]:
-            return self.moves[-1]
-        return self.probes if self.probes and self.probes.due(scene.rng) else None
+        """Once the search has converged, one dare. Under noise, probes. Under constraints, often Newton."""
+        if self._dare and self.converged and not self._dare.tried:
+            return self._dare
+        if self.probes and self.probes.due(scene.rng):
+            return self.probes
+        first = self.moves[0]
+        if isinstance(first, ConstrainedNewton) and scene.rng.random() < NEWTON_CHANCE:
+            return first
+        return None
 
     def _refit(self, training_size: int, left: int | None) -> tuple[Population, Standing]:
         archive = self.archive
@@ -48,33 +57,23 @@ class GuardedSearch(Search):
 
         best = archive.best(training_size)
         value = float(archive.y[row])
-        values = archive.y[archive.feasible[: GAP_RANK + 1]]
         if self.task.noisy and archive.feasible:
             order = believed_order(self.model, archive, rows)
             self._believed = int(order[0])
             value = float(self.model.in_units(self.model.predict(archive.U[[row]]))[0])
-            if len(order) > GAP_RANK:
+            if len(order) >= LEAST_BELIEVED:
                 best = Population(archive.U[order], self.model.predict(archive.U[order]))
-        gap = float(np.ptp(0.5 * values)) if len(values) else 0.0
-        return best, Standing(archive.U[row], value, gap, archive.G[row])
+        return best, Standing(archive.U[row], value, archive.G[row])
 
-    def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
+    def _improved(self, proposal: Proposal, value: float, g: Array) -> bool:
         limits = self.task.limits
         feasible = bool(limits.met(g))
-        if isinstance(self.moves[proposal.move], ConstrainedNewton):
+        if isinstance(proposal.move, ConstrainedNewton):
             self.constraints.adapt(feasible)
         if limits.met(proposal.standing.g):
-            return super()._reward(proposal, value, g) if feasible else None
-        before, after = limits.violation(np.vstack([self.archive.G[self.archive.succeeded], proposal.standing.g, g]))[
-            -2:
-        ]
-        return float(1 - after / before) if after < before else None
-
-    def _make_moves(self, without: Collection[str]) -> list[Move]:
-        moves = super()._make_moves(without)
-        if len(self.task.limits) and len(self.task.space.ordered) and not self.task.noisy:
-            moves.append(Dare())
-        return moves
+            return feasible and super()._improved(proposal, value, g)
+        violations = limits.violation(np.vstack([self.archive.G[self.archive.succeeded], proposal.standing.g, g]))
+        return bool(violations[-1] < violations[-2])
 
     def _make_explorer(self, without: Collection[str]) -> None:
         """The global move knows nothing of constraints, and takes the lowest value for the best."""

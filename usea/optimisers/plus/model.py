@@ -24,6 +24,11 @@ CEILING = 1e6
 LARGEST_CHANGE = 10  # the factor by which a weight may change in one step
 EARLY_FITS = 10  # which all tune the weights, the warp and the metric
 TUNE_EVERY = 4  # fits, after those
+# Small steps on the weights cannot find a quadratic that only fits once the warp changes too. So, with the points for a
+# full quadratic, the model is now and then held against a rival that is one: exactly, nearly or roughly, in turn.
+RIVAL_EVERY = 8  # fits
+RIVALS = [np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-4 * rest]) for rest in (1e-8, 1e-3, 1e-1)]
+LEAST_AMPLITUDE = 1e-12  # of a rival, below which the values are all alike and it has explained nothing
 DECAY = np.sqrt(3) / 1.5  # of the Matérn 3/2 term, whose length scale is 1.5 times the data's radius
 METRIC_POINTS = 1.5  # for each variable, before a metric is learnt
 
@@ -35,6 +40,10 @@ class Features(NamedTuple):
     whitened: Array
     squared_norm: Array  # of `whitened`
     relative: Array
+
+
+def quadratic_terms(dim: int) -> int:
+    return (dim + 1) * (dim + 2) // 2
 
 
 class MixtureModel:
@@ -62,11 +71,11 @@ class MixtureModel:
         self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
         self._train = self._features(U)
         grams = self._grams(self._train)
-        self._cholesky = _factorise(self._combine(grams), self._weights[-1])
+        self._cholesky = _factorise(grams, self._weights)
         tune = self._fits < EARLY_FITS or self._fits % TUNE_EVERY == 0
-        self._fits += 1
         if tune:
-            self.warp = most_likely(self._warps, y, self._cholesky)
+            self._choose_warp_and_kernel(grams, y)
+        self._fits += 1
         self._target = self.warp.apply(y)[0]
         self._alpha = dpotrs(self._cholesky, self._target, lower=1)[0]
         self.gradient, self.hessian = self._derivatives()
@@ -90,17 +99,18 @@ class MixtureModel:
         if optimism:
             mean, deviation = self.mean_and_deviation(U)
             return mean - optimism * deviation
-        return self._combine(self._grams(self._features(U))) @ self._alpha
+        return _combine(self._grams(self._features(U)), self._weights) @ self._alpha
 
     def mean_and_deviation(self, U: Array) -> tuple[Array, Array]:
         from scipy.linalg.lapack import dtrtrs
 
         features = self._features(U)
-        K = self._combine(self._grams(features))
+        K = _combine(self._grams(features), self._weights)
         squares = features.axes**2
         quartic = features.squared_norm**2
         ones = np.ones(len(U))
-        prior = self._combine([squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones])
+        diagonals = [squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones]
+        prior = _combine(diagonals, self._weights)
         explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
         return K @ self._alpha, np.sqrt(np.maximum(prior - explained, 0))
 
@@ -118,6 +128,20 @@ class MixtureModel:
         """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
         curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
         return float(np.sqrt(2 * deviations * self.noise / curvature))
+
+    def _choose_warp_and_kernel(self, grams: list[Array], y: Array) -> None:
+        own = most_likely(self._warps, y, self._cholesky)
+        self.warp = own.warp
+        turn, early = divmod(self._fits, RIVAL_EVERY)
+        if early or not self._used[TERMS.index("quadratic")] or len(y) <= quadratic_terms(len(self.centre)) + 2:
+            return
+        weights = RIVALS[turn % len(RIVALS)] * self._used
+        cholesky = _factorise(grams, weights)
+        rival = most_likely(self._warps, y, cholesky)
+        if rival.log_likelihood > own.log_likelihood and rival.amplitude > LEAST_AMPLITUDE:
+            self.warp = rival.warp
+            self._weights = weights * rival.amplitude
+            self._cholesky = cholesky * np.sqrt(rival.amplitude)
 
     def _features(self, U: Array) -> Features:
         offsets = U - self.centre
@@ -142,14 +166,6 @@ class MixtureModel:
             radial,
             additive(new.relative, old.relative),
         ]
-
-    def _combine(self, grams: list[Array]) -> Array:
-        from .kernels import add_multiple
-
-        K = np.full(grams[0].shape, self._weights.max())  # the constant term
-        for weight, gram in zip(self._weights, grams, strict=False):
-            add_multiple(K.ravel(), weight, gram.ravel())
-        return K
 
     def _derivatives(self) -> tuple[Array, Array]:
         """The gradient and the Hessian of the mean at the centre, term by term."""
@@ -205,10 +221,21 @@ def _radius(offsets: Array) -> float:
     return max(float(np.sqrt((offsets**2).sum(axis=1).mean())), 1e-30)
 
 
-def _factorise(K: Array, noise: float) -> Array:
-    """The Cholesky factor of K plus the noise, with the least rounding allowance that lets it succeed."""
+def _combine(grams: list[Array], weights: Array) -> Array:
+    """The kernel without the noise."""
+    from .kernels import add_multiple
+
+    K = np.full(grams[0].shape, weights.max())  # the constant term
+    for weight, gram in zip(weights, grams, strict=False):
+        add_multiple(K.ravel(), weight, gram.ravel())
+    return K
+
+
+def _factorise(grams: list[Array], weights: Array) -> Array:
+    """The Cholesky factor of the kernel matrix, with the least rounding allowance that lets it succeed."""
     from scipy.linalg.lapack import dpotrf
 
+    K, noise = _combine(grams, weights), weights[-1]
     diagonal = K.diagonal().copy()
     for allowance in 10.0 ** np.arange(-13, 2, 2):
         np.fill_diagonal(K, diagonal * (1 + allowance) + noise)

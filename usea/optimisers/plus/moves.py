@@ -52,9 +52,7 @@ class Scene:
 
 class Move:
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
-    least_share = 0.1  # of the local steps, however little it earns
     ranks_itself = False  # whether its candidates come best first, by a model of its own
-    apart = False  # whether a rule of its own chooses it, and not the bandit
 
     def propose(self, scene: Scene) -> Array:
         raise NotImplementedError
@@ -110,7 +108,10 @@ class Dare(Newton):
 
     START_RADIUS = MAX_STEP
     ranks_itself = True
-    apart = True
+    tried = False
+
+    def adapt(self, improved: bool, step: float) -> None:
+        self.tried = True
 
     def propose(self, scene: Scene) -> Array:
         U = super().propose(scene)
@@ -146,9 +147,6 @@ class Jumps(Move):
     FAR_CHANCE = 0.5  # of a jump to anywhere along the axis,
     FAR_RANGE = (0.04, 0.96)  # which is a shift by this much, wrapping around
     LEAST_SIGMA = 0.02  # of the other jumps, whose size is log-uniform over one decade from here
-
-    def __init__(self, least_share: float) -> None:
-        self.least_share = least_share
 
     def propose(self, scene: Scene) -> Array:
         mask = self._masks(scene)

@@ -4,7 +4,7 @@ That move is the best use of a few evaluations on a few variables. With more of 
 it waits until they have converged.
 """
 
-from typing import NamedTuple
+import numpy as np
 
 BASE_ODDS = 6.0  # against all the local moves together
 FEW_VARIABLES = 6  # that matter. Beyond, the odds fall with the square of their number,
@@ -14,22 +14,29 @@ CONVERGED_ODDS = 8.0  # a factor, once the local moves have converged
 LEAST_ODDS = 0.25  # on a larger budget, below which it is never taken: a rare global step only disturbs the rest
 PRIOR_REWARD = 1.0  # what each side is taken to have earned beforehand,
 PRIOR_TRIALS = 5.0  # and in how many trials
+MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
 
 
-class Earnings(NamedTuple):
-    reward: float
-    trials: float
+class Odds:
+    """What the local moves together, and the global move, have lately earned."""
 
-    @property
-    def quality(self) -> float:
-        return (self.reward + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS)
+    def __init__(self) -> None:
+        self._rewards = np.zeros(2)
+        self._trials = np.zeros(2)
 
+    def record(self, by_global: bool, gain: float, gap: float) -> None:
+        """The reward is from 0 to 1, and a half for a gain as large as the `gap`."""
+        self._rewards *= MEMORY
+        self._trials *= MEMORY
+        self._rewards[int(by_global)] += 1 / (1 + gap / gain) if gain > 0 else 0.0
+        self._trials[int(by_global)] += 1
 
-def global_chance(variables: float, evaluations: int, own: Earnings, local: Earnings, converged: bool) -> float:
-    odds = BASE_ODDS * own.quality / local.quality
-    odds *= min(1, FEW_VARIABLES / variables) ** 2 * min(1, FEW_EVALUATIONS / evaluations) ** 3
-    if converged:
-        odds *= CONVERGED_ODDS
-    if evaluations > FEW_EVALUATIONS and odds < LEAST_ODDS:
-        return 0.0
-    return odds / (1 + odds)
+    def global_chance(self, variables: float, evaluations: int, converged: bool) -> float:
+        local, own = (self._rewards + PRIOR_REWARD) / (self._trials + PRIOR_TRIALS)
+        odds = BASE_ODDS * own / local
+        odds *= min(1, FEW_VARIABLES / variables) ** 2 * min(1, FEW_EVALUATIONS / evaluations) ** 3
+        if converged:
+            odds *= CONVERGED_ODDS
+        if evaluations > FEW_EVALUATIONS and odds < LEAST_ODDS:
+            return 0.0
+        return odds / (1 + odds)

@@ -14,7 +14,8 @@ from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 
 from .guarded_search import GuardedSearch
-from .moves import Newton, Scene
+from .model import quadratic_terms
+from .moves import Move, Newton, Scene
 from .search import MOVES, Proposal, Search
 
 PARTS = (
@@ -29,10 +30,9 @@ PARTS = (
     "noise",
     "warp",
     "metric",
-    "bandit",
     "restarts",
 )
-RETIRED_PARTS = ("coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
+RETIRED_PARTS = ("bandit", "coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
 START_SIZES = (6, 6, 8, 10)  # the least points in the start design, for 0, 1, 2 and more variables
 LEAST_TRAINING = 100  # the model sees at least this many of the best points,
 TRAINING_A_VARIABLE = 4  # and at least this many for each variable,
@@ -43,10 +43,6 @@ PATIENCE_A_VARIABLE = 4  # and this many more for each variable,
 NOISY_PATIENCE_A_VARIABLE = 12  # or this many under noise, where repeated measurements still teach something
 CONSTRAINED_PATIENCE = 14  # in place of PATIENCE under simulated constraints, where only a restart leaves a basin
 RANDOM_CANDIDATES = 10  # at a time, while a search has too few successes for a model
-
-
-def quadratic_terms(dim: int) -> int:
-    return (dim + 1) * (dim + 2) // 2
 
 
 def _patience(task: Task, dim: int) -> int:
@@ -141,13 +137,12 @@ class USEAPlus(Optimiser[Proposal]):
             self._left(),
         )
         order = self._move_order(search, scene)
-        for index in order:
-            move = search.moves[index]
-            proposal = Proposal(search, index, standing)
+        for move in order:
+            proposal = Proposal(search, move, standing)
             U = self._admitted(move.propose(scene))
-            risk = failure_risk(self._archive, U, self._rng)
+            risk = failure_risk(self._archive, U, self._rng, search.penalty)
             # Every candidate is likely to fail when a move heads for a minimum among the failures.
-            if len(U) and (index == order[-1] or risk.min() <= HIGH_RISK):
+            if len(U) and (move is order[-1] or risk.min() <= HIGH_RISK):
                 scores = [np.arange(len(U))] if move.ranks_itself else search.scores(U, move.optimism)
                 yield U[safest_first(risk, *scores)], proposal
             search.credit(proposal, standing.centre, math.inf, standing.g)  # it had nothing new and safe to offer
@@ -157,18 +152,13 @@ class USEAPlus(Optimiser[Proposal]):
         left = (self._budget or 0) - len(self._archive) - len(self._pending)
         return left if left > 0 else None
 
-    def _move_order(self, search: Search, scene: Scene) -> list[int]:
-        """A draw without replacement. A second Newton step before the first has its value would repeat it."""
-        shares = search.shares()
-        if "bandit" in self._without:
-            shares = np.ones(len(shares))
-        keys = self._rng.exponential(size=len(shares)) / shares
-        for pending in filter(None, self._pending.values()):
-            if pending.move < len(keys) and isinstance(search.moves[pending.move], Newton):
-                keys[pending.move] = np.inf
-        order = np.argsort(keys).tolist()
-        urgent = search.urgent_move(scene)
-        return order if urgent is None else [search.moves.index(urgent), *order]
+    def _move_order(self, search: Search, scene: Scene) -> list[Move]:
+        """An urgent move, and the local ones at random. Newton's goes last while its latest step has no value yet."""
+        order = [search.moves[i] for i in self._rng.permutation(len(search.moves))]
+        if urgent := search.urgent_move(scene):
+            order = [urgent, *(move for move in order if move is not urgent)]
+        waiting = {pending.move for pending in self._pending.values() if pending}
+        return sorted(order, key=lambda move: isinstance(move, Newton) and move in waiting)
 
     def _observe(self, u: Array, value: float, g: Array, tag: Proposal | None) -> None:
         super()._observe(u, value, g, tag)

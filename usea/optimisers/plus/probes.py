@@ -31,8 +31,6 @@ class Probes(Move):
     perpendicular directions, so that no slope is measured twice before all have been measured once.
     """
 
-    apart = True
-
     def __init__(self, probing: Probing) -> None:
         self._probing = probing
         self._centres: deque[Array] = deque(maxlen=SETTLING)

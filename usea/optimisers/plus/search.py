@@ -1,4 +1,4 @@
-"""The state of one descent of USEA+, and the bandit that shares its evaluations among the moves."""
+"""The state of one descent of USEA+: its points, its model and its moves."""
 
 import math
 from collections.abc import Collection
@@ -14,16 +14,14 @@ from usea.shared.types import Array
 from .focus import Focus
 from .model import MixtureModel
 from .moves import Gaussian, Jumps, Move, Newton, Offspring, Scene, Switches
-from .odds import AHEAD_A_VARIABLE, FEW_EVALUATIONS, Earnings, global_chance
+from .odds import AHEAD_A_VARIABLE, FEW_EVALUATIONS, Odds
+from .penalties import least_penalty
 from .probes import WITHOUT_NOISE, Probes
 
 if TYPE_CHECKING:
     from .explorer import Explorer
 
 MOVES = ("newton", "gaussian", "jumps", "eda")  # the local ones
-MEMORY = 0.98  # the factor by which rewards and trials fade at each evaluation
-PRIOR_REWARD = 0.02  # what every move is taken to have earned beforehand,
-PRIOR_TRIALS = 0.5  # and in how many trials
 GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 STILL = 1e-5  # a best point that moves less than this, as a share of the box, has not moved
 NO_GAIN = 1e-16  # a gain below this share of the depth, from the start design's median to the best value, is none
@@ -31,7 +29,6 @@ DESIGN_POINTS = 10  # of which that median is taken
 CONVERGED_AFTER = 4  # steps near the best point without a gain, and one more for each variable
 NEAR = 0.02  # the longest such step of the global move, as a root mean square
 ROUGH_STALL = 0.25  # what a step counts towards a restart on a rough function, where it still sharpens the trend
-NEWTON_BONUS = 3.0  # added to Newton's share as the global move takes over, since that does the other moves' work
 
 
 class Standing(NamedTuple):
@@ -39,23 +36,27 @@ class Standing(NamedTuple):
 
     centre: Array
     best: float
-    gap: float  # half the distance from the best value to the tenth after it
     g: Array  # its constraint values
+    gap: float = 0.0  # half the distance from the best value to the tenth after it, for the global move's odds
 
 
 class Proposal(NamedTuple):
     """The state in which a point was proposed, by which it is judged however late its value comes."""
 
     search: "Search"
-    move: int
+    move: Move
     standing: Standing
 
 
+def _gain(standing: Standing, value: float) -> float:
+    """Halved, so that values near ±1e308 stay finite."""
+    return 0.5 * standing.best - 0.5 * value
+
+
 class Search:
-    """All that a restart forgets: the points, the model, and what each move has earned."""
+    """All that a restart forgets: the points, the model, and the sizes of the moves."""
 
     USES_EDA = False  # unless no other move is left: beside the global move it does not pay
-    JUMPS_SHARE = 0.3  # their least; the bandit underrates them, since it rewards polishing as much as a new basin
 
     def __init__(self, task: Task, without: Collection[str]) -> None:
         self.task = task
@@ -64,9 +65,9 @@ class Search:
         self.focus = Focus(without)
         self.probes = None if "probes" in without or not len(task.space.ordered) else self._make_probes()
         self.explorer = None if "global" in without else self._make_explorer(without)
-        self.moves = self._make_moves(without)
-        self.rewards = np.zeros(len(self.moves))
-        self.trials = np.zeros(len(self.moves))
+        self.moves = self._make_moves(without)  # the local ones
+        self.odds = Odds()
+        self.penalty = math.inf  # values from here up count as failures
         self.fitted = 0  # successes that the model has seen
         self.anchor = np.full(task.space.dim, np.inf)  # where the best point was when it last moved
         self.stalled = 0.0  # steps since then, without the early ones of the global move
@@ -95,34 +96,23 @@ class Search:
         return [self.model.predict(U, optimism)]
 
     def urgent_move(self, scene: Scene) -> Move | None:
-        """One that goes before the bandit's choice."""
+        """One that goes before the local moves."""
         if self.explorer and scene.rng.random() < self._global_chance(self.explorer, scene.left):
             return self.explorer
         if self.probes and self.focus.on_trend and self.probes.due(scene.rng):
             return self.probes
         return None
 
-    def shares(self) -> Array:
-        """Each local move's chance: a least share, and the rest in proportion to its recent reward a trial."""
-        least = np.array([move.least_share for move in self.moves if not move.apart])  # the others come last
-        quality = ((self.rewards + PRIOR_REWARD) / (self.trials + PRIOR_TRIALS))[: len(least)]
-        shares = least + (1 - least.sum()) * quality / quality.sum()
-        if self.explorer and isinstance(self.moves[0], Newton):
-            shares[0] += NEWTON_BONUS * self.trials[-1] / (self.trials.sum() + 1)
-        return shares
-
     def credit(self, proposal: Proposal, u: Array, value: float, g: Array) -> None:
-        centre = proposal.standing.centre
-        reward = self._reward(proposal, value, g) if math.isfinite(value) else None
-        self.rewards *= MEMORY
-        self.trials *= MEMORY
-        self.rewards[proposal.move] += reward or 0.0
-        self.trials[proposal.move] += 1
-        move = self.moves[proposal.move]
+        move, standing = proposal.move, proposal.standing
+        centre = standing.centre
+        improved = math.isfinite(value) and self._improved(proposal, value, g)
         step = float(np.sqrt(((u - centre) ** 2).mean()))
-        move.adapt(reward is not None, step)
+        move.adapt(improved, step)
+        if self.explorer:
+            self.odds.record(move is self.explorer, _gain(standing, value) if improved else 0.0, standing.gap)
 
-        if reward is not None and self._is_progress(proposal.standing, value):
+        if improved and self._is_progress(standing, value):
             self.idle = 0
         elif move is not self.explorer or step < NEAR:
             self.idle += 1
@@ -133,11 +123,12 @@ class Search:
             self.stalled = 0.0
 
     def _refit(self, training_size: int, left: int | None) -> tuple[Population, Standing]:
-        self.focus.fit(self.model, self.archive, training_size, left)
+        self.penalty = least_penalty(self.archive)
+        self.focus.fit(self.model, self.archive, training_size, left, self.penalty)
         best = self.archive.best(training_size)
         rows = self.archive.best_rows(GAP_RANK + 1)
         values = self.archive.y[rows].tolist()
-        return best, Standing(best.X[0], values[0], 0.5 * values[-1] - 0.5 * values[0], self.archive.G[rows[0]])
+        return best, Standing(best.X[0], values[0], self.archive.G[rows[0]], 0.5 * values[-1] - 0.5 * values[0])
 
     def _global_chance(self, explorer: "Explorer", left: int | None) -> float:
         space = self.task.space
@@ -146,20 +137,16 @@ class Search:
         evaluations = len(self.archive)
         if not converged:
             evaluations += left or AHEAD_A_VARIABLE * len(space.free)
-        own = Earnings(self.rewards[-1], self.trials[-1])
-        local = Earnings(self.rewards[:-1].sum(), self.trials[:-1].sum())
-        return global_chance(variables, evaluations, own, local, converged)
+        return self.odds.global_chance(variables, evaluations, converged)
 
     def _is_progress(self, standing: Standing, value: float) -> bool:
-        """Whether a step that was rewarded gained more than rounding."""
+        """Whether an improvement is more than rounding."""
         design = np.sort(self.archive.y[self.archive.succeeded[:DESIGN_POINTS]])
         depth = abs(0.5 * design[len(design) // 2] - 0.5 * standing.best)
-        return not 0 < 0.5 * standing.best - 0.5 * value < NO_GAIN * depth
+        return not 0 < _gain(standing, value) < NO_GAIN * depth
 
-    def _reward(self, proposal: Proposal, value: float, g: Array) -> float | None:
-        """From 0 to 1, and a half for a gain as large as the gap. None if there is no gain."""
-        gain = 0.5 * proposal.standing.best - 0.5 * value  # halved, so that values near ±1e308 stay finite
-        return 1 / (1 + proposal.standing.gap / gain) if gain > 0 else None
+    def _improved(self, proposal: Proposal, value: float, g: Array) -> bool:
+        return _gain(proposal.standing, value) > 0
 
     def _make_explorer(self, without: Collection[str]) -> "Explorer | None":
         from .explorer import Explorer  # which loads scipy and numba
@@ -176,14 +163,10 @@ class Search:
         space = self.task.space
         moves: dict[str, Move] = {}
         if len(space.ordered):
-            moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps(self.JUMPS_SHARE)}
+            moves = {"newton": self._make_newton(), "gaussian": Gaussian(), "jumps": Jumps()}
         moves = {name: move for name, move in moves.items() if name not in without}
         if (self.USES_EDA and "eda" not in without) or not (moves or space.choices):
             moves["eda"] = Offspring()
         if space.choices:
             moves["switches"] = Switches()
-        if self.probes:
-            moves["probes"] = self.probes
-        if self.explorer:
-            moves["global"] = self.explorer
         return list(moves.values())

@@ -70,10 +70,18 @@ IDENTITY = Warp(1.0, 0.5)
 WARPS = [IDENTITY] + [Warp(power, quantile) for power in (-0.5, 0, 0.25, 0.5, 0.75) for quantile in (0.15, 0.6)]
 
 
-def most_likely(warps: Sequence[AnyWarp], y: Array, cholesky: Array) -> AnyWarp:
+class Evidence(NamedTuple):
+    warp: AnyWarp
+    log_likelihood: float  # up to a constant
+    amplitude: float  # the factor on the kernel at which that is reached
+
+
+def most_likely(warps: Sequence[AnyWarp], y: Array, cholesky: Array) -> Evidence:
     """The warp under which `y` is most likely, for a kernel matrix with this factor and any amplitude."""
     from scipy.linalg.lapack import dtrtrs
 
     targets, log_jacobians = zip(*(warp.apply(y) for warp in warps), strict=True)
-    misfit = (dtrtrs(cholesky, np.transpose(targets), lower=1)[0] ** 2).sum(axis=0)
-    return warps[int(np.argmax(log_jacobians - len(y) / 2 * np.log(np.maximum(misfit, TINY))))]
+    amplitudes = np.maximum((dtrtrs(cholesky, np.transpose(targets), lower=1)[0] ** 2).mean(axis=0), TINY)
+    likelihoods = log_jacobians - len(y) / 2 * np.log(amplitudes) - np.log(cholesky.diagonal()).sum()
+    best = int(np.argmax(likelihoods))
+    return Evidence(warps[best], float(likelihoods[best]), float(amplitudes[best]))
