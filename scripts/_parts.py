@@ -11,25 +11,25 @@ from _usea_plus import PLUS
 from usea.shared.types import Array
 from usea_experiments.analysis import stats
 
-GROUPS = ["bowls", "funnels", "sums", "quadratics", "basins", "landscapes"]  # the configs in scripts/tuning/problem
+# The configs in scripts/tuning/problem.
+GROUPS = ["bowls", "slopes", "quadratics", "funnels", "fractals", "sums", "basins", "landscapes"]
 LARGEST_RATIO = 100  # on one function, either way
 RESAMPLES = 2000
 
 
 def blocks(tuning: pd.DataFrame) -> dict[str, str]:
     runs = tuning[tuning["algorithm"].str.startswith(PLUS)]
-    titles = []
-    entries: dict[str, dict[str, str]] = {}
+    rows = []
     for group in GROUPS:
         names = yaml.safe_load((Path(__file__).parent / f"tuning/problem/{group}.yaml").read_text())["name"]
         own = runs[runs["problem"].isin(names)]
         values = own.pivot(index="seed", columns=["algorithm", "problem"], values="best").clip(lower=stats.SOLVED)
-        titles.append(f"{code(group)} ({own['budget'].max()} evaluations, {len(values)} seeds)")
+        effects = []
         for label in sorted(set(own["algorithm"]) - {PLUS}):
-            ratio = effect(values[label][names].to_numpy(), values[PLUS][names].to_numpy())
-            entries.setdefault(label.partition("=")[2][:-1], {})[group] = ratio
-    rows = [[code(part), *(found.get(group, "") for group in GROUPS)] for part, found in entries.items()]
-    return {"plus-ablation": table(["without", *titles], rows)}
+            part = label.partition("=")[2][:-1]
+            effects.append(f"{code(part)} {effect(values[label][names].to_numpy(), values[PLUS][names].to_numpy())}")
+        rows.append([f"{code(group)} ({len(names)})", own["budget"].max(), len(values), ", ".join(effects)])
+    return {"plus-ablation": table(["functions", "evaluations", "seeds", "without each part"], rows)}
 
 
 def effect(without: Array, whole: Array) -> str:

@@ -1,7 +1,7 @@
 # usea --config-dir scripts/tuning experiment=parts first_seed=6001 output=results/tuning
 description: USEA+ without each of its parts, on generated functions
 sweeps:
-  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=40
+  - algorithm=usea_plus algorithm.without=null,global,basins problem=landscapes budget=60 seeds=100
   - algorithm=usea_plus algorithm.without=null,restarts,basins problem=basins dim=10 budget=500 seeds=60
   - algorithm=usea_plus algorithm.without=null,newton,gaussian,metric problem=bowls dim=15 budget=400 seeds=12
   - >-
@@ -9,3 +9,5 @@ sweeps:
     algorithm.without=null,gaussian,probes,trend,zoom,noise,warp
   - algorithm=usea_plus algorithm.without=null,jumps,additive problem=sums dim=15 budget=300 seeds=20
   - algorithm=usea_plus algorithm.without=null,newton,quadratic problem=quadratics dim=15 budget=200 seeds=20
+  - algorithm=usea_plus algorithm.without=null,gaussian,metric problem=slopes budget=500 seeds=20
+  - algorithm=usea_plus algorithm.without=null,gaussian,zoom problem=fractals budget=500 seeds=40
