@@ -11,6 +11,7 @@ from usea.shared.values import scaled
 from usea.space.limits import Limits
 
 START_CAPACITY = 64
+FIRST_POINTS = 10
 NO_LIMITS = Limits()
 
 
@@ -69,6 +70,10 @@ class Archive:
         place = bisect.bisect(self._feasible_values, value)
         self._feasible_values.insert(place, value)
         self._feasible_rows.insert(place, row)
+
+    def first_values(self) -> Array:
+        """Those of the first successes, ascending. Their points are spread over the box, so they show what is usual."""
+        return np.sort(self._y[self.succeeded[:FIRST_POINTS]])
 
     def violation(self, rows: Array | list[int]) -> Array:
         """Of some evaluations that succeeded."""

@@ -5,7 +5,6 @@ on the next, and a smoothing regression under noise. It also learns a transform 
 """
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from usea.shared.types import Array
 from usea.shared.values import scaled
 
 from .metric import Metric
+from .terms import TERMS, Terms
 from .warps import WARPS, AnyWarp, most_likely
 
-TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
-START = np.array([1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3])
+START = np.array([1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3])  # the weight of each of the TERMS
 # Weights change by factors, so one that reached 0 would never return. The first two terms have few coefficients and
 # carry the search direction: they are never allowed to fade.
 FLOORS = np.array([0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15])
@@ -26,20 +25,10 @@ EARLY_FITS = 10  # which all tune the weights, the warp and the metric
 TUNE_EVERY = 4  # fits, after those
 # Small steps on the weights cannot find a quadratic that only fits once the warp changes too. So, with the points for a
 # full quadratic, the model is now and then held against a rival that is one: exactly, nearly or roughly, in turn.
-RIVAL_EVERY = 8  # fits
+RIVAL_EVERY = 2 * TUNE_EVERY  # fits. Only one that tunes meets a rival.
 RIVALS = [np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-4 * rest]) for rest in (1e-8, 1e-3, 1e-1)]
 LEAST_AMPLITUDE = 1e-12  # of a rival, below which the values are all alike and it has explained nothing
-DECAY = np.sqrt(3) / 1.5  # of the Matérn 3/2 term, whose length scale is 1.5 times the data's radius
 METRIC_POINTS = 1.5  # for each variable, before a metric is learnt
-
-
-class Features(NamedTuple):
-    """Offsets from the centre in three scalings: by the metric's diagonal, by the metric, by the data's extent."""
-
-    axes: Array
-    whitened: Array
-    squared_norm: Array  # of `whitened`
-    relative: Array
 
 
 def quadratic_terms(dim: int) -> int:
@@ -64,13 +53,8 @@ class MixtureModel:
         self._weights = self._next_weights
         self.root = self._metric.root
         self.inverse_root = self._metric.inverse_root
-        offsets = U - self.centre
-        diagonal = np.linalg.norm(self.root, axis=1)
-        self._to_axes = diagonal / _radius(offsets * diagonal)
-        self._to_whitened = self.root / _radius(offsets @ self.root)
-        self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
-        self._train = self._features(U)
-        grams = self._grams(self._train)
+        self._terms = terms = Terms(U, self.root)
+        grams, falloff = terms.grams(terms.train)
         self._cholesky = _factorise(grams, self._weights)
         tune = self._fits < EARLY_FITS or self._fits % TUNE_EVERY == 0
         if tune:
@@ -78,11 +62,12 @@ class MixtureModel:
         self._fits += 1
         self._target = self.warp.apply(y)[0]
         self._alpha = dpotrs(self._cholesky, self._target, lower=1)[0]
-        self.gradient, self.hessian = self._derivatives()
+        self.gradient, self.hessian = terms.derivatives(self._weights, self._alpha)
         if tune:
             self._update_weights(grams)
             if self._learns_metric and len(U) > METRIC_POINTS * U.shape[1]:
-                self._metric.learn(self._train.whitened, self._slopes(), self._to_whitened)
+                slopes = terms.slopes(self._weights, self._alpha, falloff)
+                self._metric.learn(terms.train.whitened, slopes, terms.to_whitened)
 
     def fit_unsorted(self, U: Array, values: Array) -> None:
         """`fit` for an objective's values as they came, after which `in_units` can be used."""
@@ -99,18 +84,15 @@ class MixtureModel:
         if optimism:
             mean, deviation = self.mean_and_deviation(U)
             return mean - optimism * deviation
-        return _combine(self._grams(self._features(U)), self._weights) @ self._alpha
+        grams = self._terms.grams(self._terms.features(U))
+        return _combine(grams.each, self._weights) @ self._alpha
 
     def mean_and_deviation(self, U: Array) -> tuple[Array, Array]:
         from scipy.linalg.lapack import dtrtrs
 
-        features = self._features(U)
-        K = _combine(self._grams(features), self._weights)
-        squares = features.axes**2
-        quartic = features.squared_norm**2
-        ones = np.ones(len(U))
-        diagonals = [squares.sum(1), (squares**2).sum(1) * U.shape[1] / 3, quartic, quartic, ones, ones]
-        prior = _combine(diagonals, self._weights)
+        features = self._terms.features(U)
+        K = _combine(self._terms.grams(features).each, self._weights)
+        prior = _combine(self._terms.variances(features), self._weights)
         explained = (dtrtrs(self._cholesky, K.T, lower=1)[0] ** 2).sum(axis=0)
         return K @ self._alpha, np.sqrt(np.maximum(prior - explained, 0))
 
@@ -143,51 +125,6 @@ class MixtureModel:
             self._weights = weights * rival.amplitude
             self._cholesky = cholesky * np.sqrt(rival.amplitude)
 
-    def _features(self, U: Array) -> Features:
-        offsets = U - self.centre
-        whitened = offsets @ self._to_whitened
-        return Features(offsets * self._to_axes, whitened, (whitened**2).sum(axis=1), offsets * self._to_relative)
-
-    def _grams(self, new: Features) -> list[Array]:
-        """Each term's kernel between new points and the training points, in the order of `TERMS`."""
-        from .kernels import additive, distances
-
-        old = self._train
-        products = new.whitened @ self._train.whitened.T
-        exponents = distances(new.squared_norm, old.squared_norm, products, -DECAY)
-        falloff = np.exp(exponents)
-        radial = np.subtract(1, exponents, out=exponents)
-        radial *= falloff
-        return [
-            new.axes @ old.axes.T,
-            (new.axes**2 * (len(self.centre) / 3)) @ (old.axes**2).T,
-            np.square(products, out=products),
-            np.outer(new.squared_norm, old.squared_norm),
-            radial,
-            additive(new.relative, old.relative),
-        ]
-
-    def _derivatives(self) -> tuple[Array, Array]:
-        """The gradient and the Hessian of the mean at the centre, term by term."""
-        Z, W, norm, V = self._train
-        alpha = self._alpha
-        dim = len(self.centre)
-        linear, separable, quadratic, bowl, radial, additive, _ = self._weights
-
-        # The Matérn term, the full quadratic and the bowl act in whitened coordinates.
-        r = DECAY * np.sqrt(norm)
-        pull = radial * DECAY**2 * alpha * np.exp(-r)
-        whitened = (W.T * (2 * quadratic * alpha + pull * DECAY**2 / np.maximum(r, 1e-9))) @ W
-        whitened += np.eye(dim) * (2 * bowl * (alpha @ norm) - pull.sum())
-
-        # The additive spline, the linear term and the separable quadratic act along the axes.
-        s = np.maximum(1 - np.abs(V), 0)
-        spline = 12 * additive / dim * self._to_relative * alpha
-        gradient = linear * (alpha @ Z) * self._to_axes + self._to_whitened @ (pull @ W) + spline @ (V * s**2)
-        diagonal = 2 * separable * dim / 3 * (alpha @ Z**2) * self._to_axes**2
-        diagonal += self._to_relative * spline @ (s * (2 - 3 * s))
-        return gradient, self._to_whitened @ whitened @ self._to_whitened.T + np.diag(diagonal)
-
     def _update_weights(self, grams: list[Array]) -> None:
         """One fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G."""
         from scipy.linalg.lapack import dpotri
@@ -199,26 +136,6 @@ class MixtureModel:
         expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in grams] + [diagonal.sum()]
         factors = np.clip(np.divide(found, np.maximum(expected, 1e-100)), 1 / LARGEST_CHANGE, LARGEST_CHANGE)
         self._next_weights = np.where(self._used, np.clip(self._weights * factors, FLOORS, CEILING), 0.0)
-
-    def _slopes(self) -> Array:
-        """The mean's gradient at each training point, in whitened coordinates.
-
-        It leaves out the linear term, which is the same everywhere, and the additive spline, which has no valleys.
-        """
-        from .kernels import distances
-
-        Z, W, norm, _ = self._train
-        alpha = self._alpha
-        _, separable, quadratic, bowl, radial, _, _ = self._weights
-        pull = radial * DECAY**2 * np.exp(distances(norm, norm, W @ W.T, -DECAY)) * alpha
-        slopes = pull @ W - pull.sum(axis=1)[:, None] * W
-        slopes += W @ ((W.T * (2 * quadratic * alpha)) @ W) + 2 * bowl * (alpha @ norm) * W
-        along_axes = Z * (2 * separable * len(self.centre) / 3 * (alpha @ Z**2) * self._to_axes)
-        return slopes + np.linalg.solve(self._to_whitened, along_axes.T).T
-
-
-def _radius(offsets: Array) -> float:
-    return max(float(np.sqrt((offsets**2).sum(axis=1).mean())), 1e-30)
 
 
 def _combine(grams: list[Array], weights: Array) -> Array:

@@ -8,15 +8,13 @@ from usea.optimisers.archive import Archive
 from usea.shared.values import scaled
 
 CLIFF = 30  # the factor from one value to the next higher, both above the least, that marks a penalty
-FIRST_POINTS = 10  # which are spread over the box
-ORDINARY = 3  # of those, which must lie below the cliff. Lower down, a leap is only the search's own progress.
+ORDINARY = 3  # of the first values must lie below the cliff. Lower down, a leap is only the search's own progress.
 
 
 def least_penalty(archive: Archive) -> float:
     """The lowest value above a cliff, or infinity if there is none."""
-    values = archive.y[archive.succeeded]
-    floor = np.sort(values[:FIRST_POINTS])[:ORDINARY][-1]
-    rising = np.sort(values)
+    floor = archive.first_values()[:ORDINARY][-1]
+    rising = np.sort(archive.y[archive.succeeded])
     heights = scaled(rising)
     cliffs = (heights[1:] > CLIFF * heights[:-1]) & (rising[:-1] >= floor) & (heights[:-1] > 0)
     return float(rising[1:][cliffs][0]) if cliffs.any() else math.inf

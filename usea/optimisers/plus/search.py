@@ -24,8 +24,7 @@ if TYPE_CHECKING:
 MOVES = ("newton", "gaussian", "jumps", "eda")  # the local ones
 GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 STILL = 1e-5  # a best point that moves less than this, as a share of the box, has not moved
-NO_GAIN = 1e-16  # a gain below this share of the depth, from the start design's median to the best value, is none
-DESIGN_POINTS = 10  # of which that median is taken
+NO_GAIN = 1e-16  # a gain below this share of the depth, from the first values' median to the best value, is none
 CONVERGED_AFTER = 4  # steps near the best point without a gain, and one more for each variable
 NEAR = 0.02  # the longest such step of the global move, as a root mean square
 ROUGH_STALL = 0.25  # what a step counts towards a restart on a rough function, where it still sharpens the trend
@@ -69,6 +68,7 @@ class Search:
         self.odds = Odds()
         self.penalty = math.inf  # values from here up count as failures
         self.fitted = 0  # successes that the model has seen
+        self._state: tuple[Population, Standing]  # what that fit returned
         self.anchor = np.full(task.space.dim, np.inf)  # where the best point was when it last moved
         self.stalled = 0.0  # steps since then, without the early ones of the global move
         self.idle = 0  # steps near the best point since the last gain
@@ -141,8 +141,8 @@ class Search:
 
     def _is_progress(self, standing: Standing, value: float) -> bool:
         """Whether an improvement is more than rounding."""
-        design = np.sort(self.archive.y[self.archive.succeeded[:DESIGN_POINTS]])
-        depth = abs(0.5 * design[len(design) // 2] - 0.5 * standing.best)
+        first = self.archive.first_values()
+        depth = abs(0.5 * first[len(first) // 2] - 0.5 * standing.best)
         return not 0 < _gain(standing, value) < NO_GAIN * depth
 
     def _improved(self, proposal: Proposal, value: float, g: Array) -> bool:
