@@ -62,9 +62,17 @@ def display_names(labels: Iterable[str], chosen: Mapping[str, str] | None = None
 
 
 def implementations_note(labels: Iterable[str], names: Mapping[str, str] | None = None) -> str:
-    by_text: dict[str, list[str]] = {}
+    by_source: dict[str, list[str]] = {}
     for label in labels:
         if text := implementation(label):
-            by_text.setdefault(text, []).append(names[label] if names else label)
-    parts = [f"{', '.join(columns)}: {text}" for text, columns in by_text.items()]
-    return f"Implementations in the USEA harness. {'; '.join(parts)}." if parts else ""
+            by_source.setdefault(_source(text), []).append(names[label] if names else label)
+    return " ".join(f"{source}: {', '.join(columns)}." for source, columns in by_source.items())
+
+
+def _source(implementation: str) -> str:
+    """Without "our", which in a user's own paper would mean that paper's authors."""
+    if implementation.startswith("our version"):
+        return "The USEA harness's own versions, not their authors' code"
+    if implementation.startswith("our "):
+        return f"The USEA harness's own {implementation.removeprefix('our ')}"
+    return f"From {implementation}"

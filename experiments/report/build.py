@@ -87,7 +87,8 @@ def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
 def _write_tables(own: Ownership, stem: Path, cells: pd.DataFrame, grids: Sequence[Grid]) -> None:
     forms = {".csv": to_csv(cells), ".md": to_markdown(grids), ".tex": latex.to_document(grids)}
     texts = {stem.with_suffix(suffix): text for suffix, text in forms.items()}
-    texts |= {stem.parent / "latex" / f"{grid.name}.tex": latex.to_fragment(grid) for grid in grids}
+    for grid in grids:
+        texts |= {stem.parent / "latex" / f"{name}.tex": text for name, text in latex.to_fragments(grid).items()}
     own.add(*texts)
     for path, text in texts.items():
         write_atomically(path, text.encode())

@@ -1,5 +1,6 @@
-"""Laid-out tables in LaTeX: a whole document to look at, and a fragment to put into a paper."""
+"""Laid-out tables in LaTeX: a whole document to look at, and fragments to put into a paper."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ ESCAPES = {
 FIRST_COLUMN = 26  # millimetres, in the document
 OTHER_COLUMNS = 228  # together
 WIDEST_COLUMN = 32
+NARROW_COLUMNS = 6  # algorithms that stay legible side by side, on a page with one column of text
+FLOAT_ROWS = 16  # problems that fit one float when their algorithms stand in blocks, counted once for each block
 
 DOCUMENT = r"""\documentclass{article}
 \usepackage[a4paper,landscape,margin=12mm]{geometry}
@@ -27,24 +30,24 @@ DOCUMENT = r"""\documentclass{article}
 <body>
 \end{document}
 """
-FRAGMENT = r"""% Needs \usepackage{booktabs}. With graphicx too, a table that is too wide shrinks to fit.
-\begin{table*}
+NEEDS = "% Needs \\usepackage{booktabs}. With graphicx too, a table that is too wide or too tall shrinks to fit.\n"
+CAPTION = "\\caption{<title>}\n\\label{tab:<name>}"
+CONTINUED = "\\addtocounter{table}{-1}\n\\caption[]{<title> (continued)}"
+NOTES = "\\par\\smallskip\n\\parbox{\\linewidth}{\\scriptsize <notes>}"
+FLOAT = r"""\begin{table*}
 \centering
-\caption{<title>}
-\label{tab:<name>}
+<caption>
 \sbox2{\footnotesize\setlength{\tabcolsep}{3pt}%
 \begin{tabular}{<columns>}
 \toprule
-<header>
-\midrule
-<rows>
-\midrule
-<footer>
+<blocks>
 \bottomrule
 \end{tabular}}%
-\ifdefined\resizebox\ifdim\wd2>\linewidth\sbox2{\resizebox{\linewidth}{!}{\usebox2}}\fi\fi
-\usebox2\par\smallskip
-\parbox{\linewidth}{\scriptsize <notes>}
+\ifdefined\resizebox
+\ifdim\wd2>\linewidth\sbox2{\resizebox{\linewidth}{!}{\usebox2}}\fi
+\ifdim\dimexpr\ht2+\dp2>0.8\textheight\sbox2{\resizebox*{!}{0.8\textheight}{\usebox2}}\fi
+\fi
+\usebox2<notes>
 \end{table*}
 """
 
@@ -54,23 +57,43 @@ def to_document(grids: Sequence[Grid]) -> str:
     return _filled(DOCUMENT, body="\n\\clearpage\n".join(map(_long_table, grids)) or "There are no runs.")
 
 
-def to_fragment(grid: Grid) -> str:
-    """A float for `\\input`. What stands under each value has a line of its own, as in the paper."""
+def to_fragments(grid: Grid) -> dict[str, str]:
+    """Floats for `\\input`, by their files' names: the table in one piece, and in blocks if it has many columns."""
+    algorithms = range(1, len(grid.header))
+    fragments = {grid.name: _fragment(grid, [[algorithms]])}
+    if len(algorithms) > NARROW_COLUMNS:
+        width = math.ceil(len(algorithms) / math.ceil(len(algorithms) / NARROW_COLUMNS))
+        blocks = [algorithms[start : start + width] for start in range(0, len(algorithms), width)]
+        floats = [blocks] if len(blocks) * len(grid.rows) <= FLOAT_ROWS else [[block] for block in blocks]
+        fragments[f"{grid.name}-narrow"] = _fragment(grid, floats)
+    return fragments
+
+
+def _fragment(grid: Grid, floats: list[list[range]]) -> str:
+    """Each float stacks some blocks of columns. All share one table number, and the last has the notes."""
+    text = NEEDS
+    for blocks in floats:
+        text += _filled(
+            FLOAT,
+            caption=_filled(CAPTION if blocks is floats[0] else CONTINUED, title=_text(grid.title), name=grid.name),
+            columns="l" + "c" * len(blocks[0]),
+            blocks="\n\\midrule[\\heavyrulewidth]\n".join(_block(grid, [0, *block]) for block in blocks),
+            notes=_filled(NOTES, notes="\n".join(map(_text, grid.notes))) if blocks is floats[-1] else "",
+        )
+    return text
+
+
+def _block(grid: Grid, columns: list[int]) -> str:
+    """What stands under each value has a line of its own, as in the paper."""
 
     def lines(row: list[Cell]) -> str:
-        below = [_text(cell.below) for cell in row]
-        return _line([_value(cell) for cell in row]) + ("\n" + _line(below) if any(below) else "")
+        values = _line([_value(row[column]) for column in columns])
+        below = [_text(row[column].below) for column in columns]
+        return f"{values}\n{_line(below)}" if any(below) else values
 
-    return _filled(
-        FRAGMENT,
-        title=_text(grid.title),
-        name=grid.name,
-        columns="l" + "c" * (len(grid.header) - 1),
-        header=_line([_text(name) for name in grid.header]),
-        rows="\n\\addlinespace[2pt]\n".join(map(lines, grid.rows)),
-        footer="\n".join(map(lines, grid.footer)),
-        notes="\n".join(map(_text, grid.notes)),
-    )
+    header = _line([_text(grid.header[column]) for column in columns])
+    rows = "\n\\addlinespace[2pt]\n".join(map(lines, grid.rows))
+    return "\n\\midrule\n".join([header, rows, "\n".join(map(lines, grid.footer))])
 
 
 def _long_table(grid: Grid) -> str:

@@ -146,6 +146,8 @@ def _source_notes(measured: pd.DataFrame, columns: Sequence[str], settings: Sett
     if "shipped" in measured:
         shipped = set(measured.loc[measured["shipped"] > 0, "algorithm"])
         if names := [settings.name(label) for label in present if label in shipped]:
-            yield f"{', '.join(names)}: runs that ship with the USEA harness, measured by it and not the paper's own."
+            others = [settings.name(label) for label in present if label not in shipped]
+            which = f"All columns but {', '.join(others)}" if 0 < len(others) < len(names) else ", ".join(names)
+            yield f"{which}: runs that ship with the USEA harness, and not published values."
     if note := implementations_note(present, {label: settings.name(label) for label in present}):
         yield note

@@ -38,6 +38,9 @@ def test_my_algorithm_beside_the_papers_nine():
     assert cells["verdict"]["usea_plus"] == "+"
     (lines,) = markdown_tables()
     assert lines[0][:3] == ["problem", "Hill climber", "USEA-EDA"] and "EDA/LS" in lines[0]
+    notes = (REPORT / "table.md").read_text()
+    assert "All columns but Hill climber: runs that ship" in notes and "own extension of USEA: USEA+." in notes
+    assert "not their authors' code: USEA-EDA, USEA-DE" in notes and not re.search(r"\bour\b", notes)
     assert "Overfull" not in compile_fragments(REPORT / "latex", "booktabs,graphicx")
     assert "Overfull" not in compile_latex(REPORT / "table.tex")
 

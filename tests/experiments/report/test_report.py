@@ -142,7 +142,7 @@ def test_published_values_are_marked_in_every_format_and_never_tested(open_page)
     markdown = (REPORT / "paper/table1.md").read_text()
     assert all(
         part in markdown
-        for part in ("***9.10e-01†[1]***", "3.17e+04‡", "(10 runs)", "our version of HEBO", "leave out YLLF13")
+        for part in ("***9.10e-01†[1]***", "3.17e+04‡", "(10 runs)", "code: USEA-EDA, HEBO (fast)", "leave out YLLF13")
     )
     assert r"9.10e-01\dag" in (REPORT / "paper/table1.tex").read_text()
     compile_latex(REPORT / "paper/table1.tex")
