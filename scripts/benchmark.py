@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -129,13 +130,18 @@ def scaling() -> Iterator[Row]:
 
 
 def harness() -> Iterator[Row]:
-    """Start-up and the final table are included."""
+    """Start-up and the final table are included.
+
+    The sweep and the bare loop run side by side, a core each, since a machine's speed can drift more than they differ.
+    """
     seeds = 24
-    bare = sum(timed(loop, name, dim, seed=seed + 1) for seed in range(seeds) for dim in DIMS for name in LZG)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
         sweep = [BIN / "usea", "problem=lzg", "dim=20,50", f"seeds={seeds}"]
+        beside = pool.submit(command, *sweep, "n_jobs=1", f"output={folder}/beside")
+        bare = sum(timed(loop, name, dim, seed=seed + 1) for seed in range(seeds) for dim in DIMS for name in LZG)
+        swept, _ = beside.result()
         (one, _), (two, peak) = (command(*sweep, f"n_jobs={n}", f"output={folder}/{n}") for n in (1, 2))
-    yield f"sweep of {8 * seeds} runs / bare loop", ratio(one, bare), "≤ 1.1×"
+    yield f"sweep of {8 * seeds} runs / bare loop, side by side", ratio(swept, bare), "≤ 1.1×"
     yield "that sweep on 1 core / on 2", ratio(one, two), "≥ 1.8×"
     yield "its largest process", f"{peak:.0f} MB", "< 400 MB"
     yield "`import usea`", f"{min(command(sys.executable, '-c', 'import usea')[0] for _ in range(3)):.2f} s", "< 1 s"
