@@ -1,6 +1,7 @@
 """The generated blocks of docs/reproduction.md and the README's line on fidelity."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,11 +36,13 @@ def fidelity(cells: pd.DataFrame) -> str:
         return f"{(part['agreement'] == 'agrees').sum()} of {len(part)} cells"
 
     better, worse = ((cells["agreement"] == word).sum() for word in ("better", "worse"))
+    loose = (far_off(cells)["agreement"] == "agrees").sum()
     eda = cells[cells["algorithm"] == "usea-eda"]
     return (
         f"- **Faithful in part.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} "
         f"seeds, our means agree with the published ones in {share(cells)}, are better in {better} and worse in "
-        f"{worse}. USEA-EDA, the paper's own method, agrees in {share(eda)}."
+        f"{worse}. Of those that agree, {loose} do so only through a wide spread, with means over {FAR} times apart. "
+        f"USEA-EDA, the paper's own method, agrees in {share(eda)}."
     )
 
 
@@ -52,14 +55,22 @@ def agreement(cells: pd.DataFrame) -> str:
     return table(["column", "runs a cell", "agree", "better", "worse", "median of ours / published"], rows)
 
 
+def far_off(cells: pd.DataFrame) -> pd.DataFrame:
+    return cells[np.log(cells["ratio"]).abs() > np.log(FAR)]
+
+
 def mismatches(cells: pd.DataFrame) -> str:
-    """Those of more than `FAR`, as our mean over the published one."""
-    far = cells[(cells["agreement"] != "agrees") & (np.log(cells["ratio"]).abs() > np.log(FAR))]
+    """Those of more than `FAR`, as our mean over the published one. A star marks one that agrees all the same."""
+
+    def text(cell: Any) -> str:
+        return f"{cell.problem} {cell.ratio:.2g}" + ("\\*" if cell.agreement == "agrees" else "")
+
+    far = far_off(cells)
     rows = []
     for name in stats.ordered(far["algorithm"]):
         column = far[far["algorithm"] == name]
         parts = [column[column["dim"] == dim].itertuples() for dim in (20, 50)]
-        rows.append([code(name), *(", ".join(f"{cell.problem} {cell.ratio:.2g}" for cell in part) for part in parts)])
+        rows.append([code(name), *(", ".join(map(text, part)) for part in parts)])
     return table(["column", "n = 20", "n = 50"], rows)
 
 
