@@ -10,7 +10,6 @@ from usea.shared.types import Array
 from usea.surrogates.matern import Kernel, Posterior, log_likelihood
 
 ORDER = 2.5
-WARM_ITERATIONS = 15
 
 
 @dataclass(frozen=True)
@@ -23,20 +22,14 @@ class Family:
     jitter: float  # a variance that is always added
     restarts: int
 
-    def fit(self, X: Array, y: Array, rng: np.random.Generator, warm: Array | None = None) -> Array:
-        """The logarithms of the most likely hyperparameters. An earlier result, `warm`, replaces all the starts."""
+    def fit(self, X: Array, y: Array, rng: np.random.Generator) -> Array:
+        """The logarithms of the most likely hyperparameters."""
         limits = np.log([*self.lengths, *filter(None, [self.amplitude, self.noise])])
         target = standardised(y)[0]
-        if warm is None:
-            starts = [np.zeros(len(limits)), *rng.uniform(limits[:, 0], limits[:, 1], (self.restarts, len(limits)))]
-            options = {}
-        else:
-            starts = [warm]
-            options = {"maxiter": WARM_ITERATIONS}
+        starts = [np.zeros(len(limits)), *rng.uniform(limits[:, 0], limits[:, 1], (self.restarts, len(limits)))]
         known = functools.cache(lambda *logs: self.cost(np.array(logs), X, target))  # many starts end on one limit
         fits = [
-            minimize(lambda logs: known(*logs), start, method="L-BFGS-B", jac=True, bounds=limits, options=options)
-            for start in starts
+            minimize(lambda logs: known(*logs), start, method="L-BFGS-B", jac=True, bounds=limits) for start in starts
         ]
         return min(fits, key=lambda fit: fit.fun).x
 

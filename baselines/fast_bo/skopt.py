@@ -1,5 +1,6 @@
 """Our version of scikit-optimize's `gp_hedge`: three acquisitions each propose a point, and Hedge picks one."""
 
+import dataclasses
 import functools
 import math
 import warnings
@@ -28,7 +29,6 @@ KAPPA = 1.96
 TREES = 100
 MIN_LEAF = 3
 SAME_POINT = 1e-8  # a sum of distances, in the problem's units
-COLD_GROWTH = 2  # ours: the factor by which the points grow between two fits from scratch
 EI, LCB, PI = ACQUISITIONS = range(3)
 
 
@@ -66,7 +66,6 @@ class Hedge:
         self._rng = rng
         self._trees = Trees(TREES, MIN_LEAF) if model == "rf" else None
         self._family = family(len(width))
-        self._points_at_cold_fit = 0
         self._gains = np.zeros(len(ACQUISITIONS))
         self._proposals = np.empty((0, len(width)))  # of the last step, one for each acquisition
 
@@ -104,12 +103,13 @@ class Hedge:
         return model.predict(self._proposals)[0], ends.reshape(-1, DESCENTS, dim)[ACQUISITIONS, winners]
 
     def _refit(self, U: Array, y: Array) -> None:
-        """The library's fit from scratch while one is due at every step. Later ones mostly go on from the last."""
-        if self._refits.interval(len(y)) == 1 or len(y) >= COLD_GROWTH * self._points_at_cold_fit:
-            self._logs = self._family.fit(U, y, self._rng)
-            self._points_at_cold_fit = len(y)
-        else:
-            self._logs = self._family.fit(U, y, self._rng, warm=self._logs)
+        """The library's three starts while a fit is due at every step. Later only the first, which mostly wins.
+
+        Going on from the last fit would be quicker, but stays in poor optima, such as taking all values for noise.
+        """
+        every_step = self._refits.interval(len(y)) == 1
+        kernels = self._family if every_step else dataclasses.replace(self._family, restarts=0)
+        self._logs = kernels.fit(U, y, self._rng)
 
     def _with_forest(self, trees: Trees, U: Array, y: Array) -> tuple[Array, Array]:
         life = self._refits.interval(len(y)) if len(self._proposals) else 1
