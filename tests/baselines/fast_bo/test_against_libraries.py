@@ -160,6 +160,24 @@ def test_skopts_fit_predictions_and_acquisitions():
             assert gradients == pytest.approx(np.array(slopes), rel=1e-4, abs=1e-7)
 
 
+def test_a_late_refit_of_skopt_is_the_librarys_first_start_whatever_came_before():
+    from skopt.utils import cook_estimator
+
+    rng = np.random.default_rng(0)
+    points = rng.random((63, 3))
+    values = np.sin(5 * points).sum(axis=1) + 0.1 * rng.standard_normal(63)
+    search = skopt.Hedge(np.ones(3), "gp", True, Refits(0.05), rng)
+    search.suggest(points[:60], values[:60])
+    search._logs = np.log([0.01, 0.01, 0.01, 0.01, 1.0])  # pure noise, which no slope leads away from
+    search.suggest(points, values)
+
+    theirs = cook_estimator("GP", [(0.0, 1.0)] * 3, n_restarts_optimizer=0).fit(points, values)
+    product = theirs.kernel_.k1
+    assert search._logs == pytest.approx(
+        np.log([*product.k2.length_scale, product.k1.constant_value, theirs.noise_]), abs=0.01
+    )
+
+
 def test_bots_fit_and_acquisition():
     from bayes_opt import BayesianOptimization
 
