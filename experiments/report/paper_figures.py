@@ -36,7 +36,7 @@ RUNTIME = {
 RUNTIME_NOTE = (
     "Black: the libraries that the paper timed. Blue: our own code for the same method. HEBO and Skopt use a GP at "
     "n = 20 and a forest at n = 50.\nThe libraries HEBO and BOT ran with our shortcuts, which give the same "
-    "points sooner. These runs were not timed side by side, so compare them within a factor of two."
+    "points sooner. These runs were not timed side by side, so compare them within a factor of three."
 )
 STRONGEST = 100  # percent, at which a colour is full
 CELLS = [(dim, problem) for dim in (20, 50) for problem in stats.PAPER_ROWS]
