@@ -136,13 +136,18 @@ def test_nsga2_keeps_the_survivors_that_pymoo_keeps(tied):
     )
 
 
+def skopts_logs(fitted):
+    """The logarithms of the library's hyperparameters, in our order."""
+    product = fitted.kernel_.k1
+    return np.log([*product.k2.length_scale, product.k1.constant_value, fitted.noise_])
+
+
 def test_skopts_fit_predictions_and_acquisitions():
     from skopt.acquisition import _gaussian_acquisition
     from skopt.utils import cook_estimator
 
     theirs = cook_estimator("GP", [(0.0, 1.0)] * 3, random_state=0).fit(U, Y)
-    product, family = theirs.kernel_.k1, skopt.family(3)
-    logs = np.log([*product.k2.length_scale, product.k1.constant_value, theirs.noise_])
+    logs, family = skopts_logs(theirs), skopt.family(3)
     assert family.fit(U, Y, RNG) == pytest.approx(logs, abs=0.01)
     model = Model(U, Y, family.kernel(logs))
     assert np.array(model.predict(QUERIES)) == pytest.approx(
@@ -172,10 +177,7 @@ def test_a_late_refit_of_skopt_is_the_librarys_first_start_whatever_came_before(
     search.suggest(points, values)
 
     theirs = cook_estimator("GP", [(0.0, 1.0)] * 3, n_restarts_optimizer=0).fit(points, values)
-    product = theirs.kernel_.k1
-    assert search._logs == pytest.approx(
-        np.log([*product.k2.length_scale, product.k1.constant_value, theirs.noise_]), abs=0.01
-    )
+    assert search._logs == pytest.approx(skopts_logs(theirs), abs=0.01)
 
 
 def test_bots_fit_and_acquisition():
