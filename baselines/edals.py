@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from usea.operators import EDA, Population
-from usea.shared.checks import check_count
+from usea.shared.checks import check_choice, check_count
 from usea.shared.types import Array, Objective
 from usea.shared.values import scaled
 from usea.space.designs import latin_hypercube
@@ -17,9 +17,21 @@ STALL = 0.1  # a relative change below this counts as converged
 
 
 def solve(
-    fun: Objective, bounds: Array, budget: int, seed: int, population: int = 30, bins: int = 15, window: int = 50
+    fun: Objective,
+    bounds: Array,
+    budget: int,
+    seed: int,
+    population: int = 30,
+    bins: int = 15,
+    window: int = 50,
+    survival: str = "best",
 ) -> None:
-    """The Powell stage waits at least `window` generations, so at the defaults it needs over 1,500 evaluations."""
+    """The Powell stage waits at least `window` generations, so at the defaults it needs over 1,500 evaluations.
+
+    `survival` is "best", which keeps the best of parents and offspring, or "one-to-one": offspring i replaces parent i
+    of the sorted population if it is better.
+    """
+    check_choice("survival", survival, ["best", "one-to-one"])
     check_count("population", population, 4)
     check_count("window", window)
     objective = Budgeted(fun, bounds, budget)
@@ -39,7 +51,12 @@ def solve(
                 history = []
                 continue
             offspring = operator(Population(X, scaled(finite(f))), Population(X[:0], f[:0]), population, rng)
-            X, f = np.concatenate([X, offspring]), np.concatenate([f, objective.rows(offspring)])
+            values = objective.rows(offspring)
+            if survival == "best":
+                X, f = np.concatenate([X, offspring]), np.concatenate([f, values])
+            else:
+                better = values < f
+                X[better], f[better] = offspring[better], values[better]
 
 
 def _stalled(before: Array, now: Array) -> bool:

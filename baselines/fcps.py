@@ -25,23 +25,27 @@ def solve(
     neighbours: int = 30,
     good_share: float = 0.5,
     third: str = "current-to-best/1",
+    stray: str = "reflect",
 ) -> None:
     """`candidates` (M), `neighbours` (K) and the labelling (`good_share`) are not confirmed by any source.
 
     `third` is CoDE's third strategy: its own "current-to-rand/1", or the one that the USEA paper's first author uses.
+    `stray` says where a coordinate goes that leaves the box: "reflect" mirrors it in the bound, as CoDE does, and
+    "centre" puts it at the box's centre, which flatters the method wherever the optimum lies there.
     """
     check_count("population", population, 6)
     check_count("candidates", candidates)
     check_count("neighbours", neighbours)
     check_range("good_share", good_share)
     check_choice("third", third, ["current-to-best/1", "current-to-rand/1"])
+    check_choice("stray", stray, ["reflect", "centre"])
     objective = Budgeted(fun, bounds, budget)
     rng = np.random.default_rng(seed)
     with contextlib.suppress(Spent):
         X = latin_hypercube(population, objective.dim, rng)
         f = objective.rows(X)
         while True:
-            trials = _trials(X, X[f.argmin()], candidates, third, rng)
+            trials = _trials(X, X[f.argmin()], candidates, third, stray, rng)
             good = np.argsort(np.argsort(f, kind="stable")) < good_share * population
             scores = membership(trials.reshape(-1, objective.dim), X, good, neighbours).reshape(candidates, -1)
             chosen = trials[scores.argmax(axis=0), np.arange(population)]
@@ -50,7 +54,7 @@ def solve(
             X[better], f[better] = chosen[better], values[better]
 
 
-def _trials(X: Array, best: Array, candidates: int, third: str, rng: np.random.Generator) -> Array:
+def _trials(X: Array, best: Array, candidates: int, third: str, stray: str, rng: np.random.Generator) -> Array:
     """Shape (M, N, n): each parent's candidates, the three strategies in turn."""
     own = np.tile(np.arange(len(X)), candidates)
     strategy = np.repeat(np.arange(candidates) % 3, len(X))[:, None]
@@ -63,7 +67,11 @@ def _trials(X: Array, best: Array, candidates: int, third: str, rng: np.random.G
     else:
         last = VARIANTS[third](x, best, r, F)
     trials = np.where(strategy == 2, last, binomial_crossover(x, mutants, Cr, rng))  # no crossover follows the third
-    return repair(trials, x, "reflect").reshape(candidates, *X.shape)
+    if stray == "centre":
+        trials[(trials < 0) | (trials > 1)] = 0.5
+    else:
+        trials = repair(trials, x, "reflect")
+    return trials.reshape(candidates, *X.shape)
 
 
 def membership(points: Array, X: Array, labels: Array, neighbours: int) -> Array:
