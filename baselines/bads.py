@@ -1,14 +1,17 @@
 """Bayesian adaptive direct search (Acerbi and Ma, 2017), through PyBADS."""
 
+import contextlib
+
 import numpy as np
 
 from usea.shared.checks import require
 from usea.shared.types import Array, Objective
 
-from ._common import Budgeted, global_numpy_seed, with_restarts
+from ._common import Budgeted, Spent, global_numpy_seed, with_restarts
 
 PLAUSIBLE = (0.05, 0.95)  # the part of the cube in which BADS starts; it must lie strictly inside the bounds
 LEAST_BUDGET = 40  # beyond 2n, that the library is told, so that its start design fits; ours ends the run anyway
+REPEATS = 4  # of one point, to measure the noise
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, noisy: bool = False) -> Array | None:
@@ -17,6 +20,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, noisy: bool = F
     objective, rng = Budgeted(fun, bounds, budget), np.random.default_rng(seed)
     sides = [np.full(objective.dim, side) for side in (0.0, 1.0, *PLAUSIBLE)]
     results = []
+    scale = _noise_size(objective, rng.uniform(*PLAUSIBLE, objective.dim)) if noisy else 1.0
 
     def attempt() -> None:
         options = {
@@ -26,7 +30,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, noisy: bool = F
             "display": "off",
         }
         start = rng.uniform(*PLAUSIBLE, objective.dim)
-        search = pybads.BADS(lambda u: objective.finite_unit(np.ravel(u)), start, *sides, options=options)
+        search = pybads.BADS(lambda u: objective.finite_unit(np.ravel(u)) / scale, start, *sides, options=options)
         results.append(search.optimize())
 
     with global_numpy_seed(seed):
@@ -34,3 +38,12 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, noisy: bool = F
     if not (noisy and results):
         return None
     return objective.point(np.ravel(min(results, key=lambda result: result["fval"])["x"]))
+
+
+def _noise_size(objective: Budgeted, u: Array) -> float:
+    """PyBADS expects noise of a size near 1, cannot model one above 148, and advises to rescale the values."""
+    values = np.empty(0)
+    with contextlib.suppress(Spent):
+        values = objective.rows(np.tile(u, (REPEATS, 1)))
+    values = values[np.isfinite(values)]
+    return float(values.std(ddof=1)) if len(set(values)) > 1 else 1.0

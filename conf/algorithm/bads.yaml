@@ -1,2 +1,2 @@
 _target_: usea_baselines.bads.solve
-_version_: 1
+_version_: 2
