@@ -1,4 +1,5 @@
 _target_: usea.problems.mixed
+_version_: 2
 name:
   - Mixint-f01
   - Mixint-f02

@@ -15,22 +15,29 @@ from ._base import Problem
 
 MIXINT = [f"Mixint-f{number:02}" for number in range(1, 25)]
 MIXINT_DIM = 10
+# The factors by which the suite scales BBOB's functions, and with them their optima, as powers of ten.
+MIXINT_SCALES = [0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1]
 LETTERS = list("abcde")
 Point = Mapping[str, Any]
 
 
 def _mixint(name: str, seed: int) -> Problem:
-    """Eight integers and two reals (Tušar, Brockhoff and Hansen, 2019). The seed is the instance."""
+    """Eight integers and two reals (Tušar, Brockhoff and Hansen, 2019).
+
+    The seed is the instance, and values are distances above its optimum.
+    """
     check_count("the seed of a bbob-mixint problem", seed, 1, 200_000)
-    options = f"dimensions: {MIXINT_DIM} function_indices: {MIXINT.index(name) + 1}"
-    suite = require("cocoex", "suites").Suite("bbob-mixint", f"instances: {seed}", options)
+    cocoex = require("cocoex", "suites")
+    number = MIXINT.index(name) + 1
+    suite = cocoex.Suite("bbob-mixint", f"instances: {seed}", f"dimensions: {MIXINT_DIM} function_indices: {number}")
     function = suite.get_problem(0)
+    optimum = 10.0 ** MIXINT_SCALES[number - 1] * cocoex.BareProblem("bbob", number, MIXINT_DIM, seed).best_value()
     kinds: list[Any] = [Integer if i < function.number_of_integer_variables else Real for i in range(MIXINT_DIM)]
     sides = zip(kinds, function.lower_bounds, function.upper_bounds, strict=True)
     variables = {f"x{i}": kind(lower, upper) for i, (kind, lower, upper) in enumerate(sides)}
 
     def evaluate(point: Point, keep_alive: Any = suite) -> float:
-        return function([point[name] for name in variables])
+        return function([point[name] for name in variables]) - optimum
 
     return Problem(evaluate, variables)
 
@@ -129,7 +136,7 @@ OTHERS: dict[str, Callable[[int], Problem]] = {
     ),
 }
 NAMES = [*MIXINT, *OTHERS]
-OPTIMUM_ZERO = ["Shuffled-Ackley", "Bowls"]
+OPTIMUM_ZERO = [*MIXINT, "Shuffled-Ackley", "Bowls"]
 
 
 def mixed(name: str, seed: int = 1) -> Problem:
