@@ -1,38 +1,54 @@
-"""The compiled loops of the random forest.
+"""The compiled loops of the random forest, which grow its trees. `_split_kernels` finds their splits."""
 
-Each feature is sorted once a fit. To order a node's points by a feature, their ranks are set in a bit set and read
-back in turn, which is linear and free of comparisons. The inner loops avoid branches, whose outcome would be random,
-and indices are unsigned because numba checks every signed one for Python's wrap-around.
-"""
-
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import boolean, uint64
-from numba.extending import intrinsic
 
 from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
-u64: Any = uint64
-ZERO: Any = np.uint64(0)
-ONE: Any = np.uint64(1)
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+from ._lanes import LANES, lane_of
+from ._split_kernels import (
+    FEW,
+    LEVEL_SHIFT,
+    ONE,
+    ZERO,
+    arrange_few,
+    arrange_many,
+    best_cuts,
+    describe_points,
+    kernel,
+    parted,
+    point_at,
+    u64,
+)
 
-# For functions that allocate nothing: without numba's runtime, passing an array costs no reference counting.
-kernel = compiled(error_model="numpy", _nrt=False, forceinline=True)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 # The columns of a recorded node. A leaf has the feature -1.
 FEATURE, THRESHOLD, MEAN, VARIANCE = range(4)
 
 
-def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], context.get_constant(boolean, False))
+class Data(NamedTuple):
+    """The first three have a row for each feature."""
 
-    return u64(u64), generate
+    columns: Array
+    order: Array  # the points, from the lowest value up
+    facts: Array  # see `describe_points`
+    y: Array
 
 
-_trailing_zeros: Any = intrinsic(_count_trailing_zeros)
+class Work(NamedTuple):
+    """Room to grow a tree."""
+
+    moments: Array  # each point's bootstrap weight, and that times its value less the node's mean
+    points: Array  # the points of the sample. A node is a stretch of them,
+    here: Array  # and a stretch of these queries
+    tags: Array  # two tables of a node's points with a lane for each feature: the best so far, and a spare one
+    words: Array  # an empty bit set
+    shuffled: Array  # the features
+    swaps: Array  # what the shuffle did to them
+    drawn: Array  # a feature for each lane
+    stack: Array  # nodes that are still to be grown
 
 
 @kernel
@@ -49,66 +65,56 @@ def _below(state: Any, limit: Any) -> Any:
 
 
 @kernel
-def _sort_ranks(rank: Array, points: Array, words: Array, out: Array) -> None:
-    """Write the ranks of a node's points to `out`, ascending."""
-    size = u64(len(points))
-    if len(words) <= 2:  # up to 128 points the set fits two registers, and every loop has the same known length
-        low = high = ZERO
-        for k in range(size):
-            r = u64(rank[points[k]])
-            bit = ONE << (r & u64(63))
-            upper = ZERO - (r >> u64(6))
-            low |= bit & ~upper
-            high |= bit & upper
-        for k in range(size):
-            spent = ZERO - u64(low == ZERO)
-            out[k] = _trailing_zeros(low) + (_trailing_zeros(high) & spent)
-            low &= low - ONE
-            high &= high + spent
-        return
-    for k in range(size):
-        r = u64(rank[points[k]])
-        words[r >> u64(6)] |= ONE << (r & u64(63))
-    k = ZERO
-    for w in range(u64(len(words))):
-        word = words[w]
-        words[w] = ZERO
-        while word:
-            out[k] = (w << u64(6)) + _trailing_zeros(word)
-            word &= word - ONE
-            k += ONE
-
-
-@kernel
-def _best_cut(ranks: Array, size: Any, order: Array, value: Array, moments: Array, mass: float, min_leaf: Any) -> Any:
-    """The best split of sorted points as one integer, or 0 if there is none.
-
-    The integer is the gain's bit pattern, which orders as the gain does, with the number of points on the left in its
-    lowest bits. Those cost the gain only digits that rounding has spoilt already.
-    """
-    left_mass = left_sum = 0.0
-    for k in range(min_leaf - ONE):
-        i = order[ranks[k]]
-        left_mass, left_sum = left_mass + moments[i, 0], left_sum + moments[i, 1]
-    best = ZERO
-    keep = ~_cut_mask(u64(len(order)))
-    for k in range(min_leaf, size - min_leaf + ONE):
-        r = ranks[k - ONE]
-        i = order[r]
-        left_mass, left_sum = left_mass + moments[i, 0], left_sum + moments[i, 1]
-        gain = np.float64(left_sum * left_sum / (left_mass * (mass - left_mass)))
-        key = (gain.view(np.uint64) & keep | k) * u64(value[r] < value[ranks[k]])
-        best = max(best, key)
-    return best
-
-
-@kernel
 def _cut_mask(count: Any) -> Any:
     if count < 0x100:
         return u64(0xFF)
     if count < 0x10000:
         return u64(0xFFFF)
     return u64(0xFFFFFFFF)
+
+
+@kernel
+def _best_split(data: Any, node: Array, members: Any, mass: float, rules: Any, state: Any, work: Any) -> Any:
+    """The best cut of the features drawn, or 0; its feature; the generator's state. It sorts `node` by that feature."""
+    tries, min_leaf, mask, ignored = rules
+    shuffled, swaps = work.shuffled, work.swaps
+    dim, size = u64(len(shuffled)), u64(len(node))
+    best = feature = best_lane = spare = drawn = ZERO
+    varied = False
+    # As in scikit-learn, drawing goes on past `tries` while all drawn so far are constant here.
+    while drawn < tries or (not varied and drawn < dim):
+        last = max(tries, drawn + ONE)
+        j = ZERO
+        for lane in range(LANES):  # lanes that are left over repeat a feature, which cannot beat itself
+            if drawn < last:
+                state += GOLDEN
+                swaps[drawn] = other = drawn + _below(state, dim - drawn)
+                j = shuffled[other]
+                shuffled[other] = shuffled[drawn]
+                drawn += ONE
+            work.drawn[lane] = j
+        tags = work.tags[spare]
+        if len(data.y) <= FEW:
+            arrange_few(data.facts, work.drawn, node, members, tags)
+        else:
+            arrange_many(data.facts, data.order, work.drawn, node, work.words, tags)
+        keys = best_cuts(tags, work.moments, size, mass, min_leaf, mask)
+        improved = ZERO
+        for lane in range(u64(LANES)):
+            key = lane_of(keys, lane)
+            better = u64((key | ignored) > (best | ignored))
+            best += better * (key - best)
+            feature += better * (work.drawn[lane] - feature)
+            best_lane += better * (lane - best_lane)
+            improved |= better
+            varied |= (tags[lane] ^ tags[(size - ONE) * u64(LANES) + lane]) >> LEVEL_SHIFT != ZERO
+        spare ^= improved
+    for k in range(drawn):  # undo the shuffle, so that no node depends on which others were grown
+        shuffled[swaps[k]] = swaps[k]
+    if best:
+        for k in range(size):
+            node[k] = point_at(work.tags[ONE - spare], k, best_lane)
+    return best & mask, feature, state
 
 
 @kernel
@@ -119,15 +125,16 @@ def _grow(
 
     `nodes` is None, or an array that gets a row for each node, in the order in which they are grown.
     """
-    rank, order, value, y = data
-    moments, points, here, ranks, shuffled, swaps, words, stack = work
-    dim = u64(len(rank))
+    y, moments, points, here, stack = data.y, work.moments, work.points, work.here, work.stack
     count = u64(len(y))
-    size = ZERO
+    size = low = high = ZERO
     mask = _cut_mask(count)
     for i in range(count):
         points[size] = i
-        size += u64(moments[i, 0] > 0)
+        sampled = u64(moments[i, 0] > 0)
+        size += sampled
+        low, high = low | (sampled & u64(i < 64)) << (i & u64(63)), high | (sampled & u64(i >= 64)) << (i & u64(63))
+    members = low, high  # the node's points as a set, which is used only if there are `FEW`
     # A node is points[start : start + size] with the queries here[first:last].
     start, first, last, depth = ZERO, ZERO, u64(len(here)), ZERO
     # With many features, small nodes often tie. A recorded tree takes the first feature drawn, as scikit-learn does.
@@ -141,30 +148,14 @@ def _grow(
             mean = mean + moments[i, 0] * y[i]
         mean /= mass
 
-        best = feature = spare = drawn = ZERO
+        cut = feature = ZERO
         if size >= min_leaf + min_leaf:
             for i in node:
                 moments[i, 1] = moments[i, 0] * (y[i] - mean)
-            varied = False
             tries = ONE if nodes is not None and size == 2 else features  # any feature parts two points equally well
-            # As in scikit-learn, drawing goes on past `features` while all drawn so far are constant here.
-            while drawn < tries or (not varied and drawn < dim):
-                state += GOLDEN
-                swaps[drawn] = other = drawn + _below(state, dim - drawn)
-                j = shuffled[other]
-                shuffled[other] = shuffled[drawn]
-                drawn += ONE
-                _sort_ranks(rank[j], node, words, ranks[spare])
-                varied |= value[j, ranks[spare, ZERO]] < value[j, ranks[spare, size - ONE]]
-                key = _best_cut(ranks[spare], size, order[j], value[j], moments, mass, min_leaf)
-                better = u64((key | ignored) > (best | ignored))
-                best += better * (key - best)
-                feature += better * (j - feature)
-                spare ^= better
-            for k in range(drawn):  # undo the shuffle, so that no node depends on which others were grown
-                shuffled[swaps[k]] = swaps[k]
+            cut, feature, state = _best_split(data, node, members, mass, (tries, min_leaf, mask, ignored), state, work)
 
-        if best == ZERO:
+        if cut == ZERO:
             if nodes is not None:
                 squares = 0.0
                 for i in node:
@@ -183,13 +174,10 @@ def _grow(
             first = stack[depth, 2]
             last = stack[depth, 3]
             state = stack[depth, 4]
+            members = stack[depth, 5], stack[depth, 6]
             continue
 
-        cut = best & mask
-        chosen = ranks[ONE - spare]
-        for k in range(size):
-            node[k] = order[feature, chosen[k]]
-        below, above = value[feature, chosen[cut - ONE]], value[feature, chosen[cut]]
+        below, above = data.columns[feature, node[cut - ONE]], data.columns[feature, node[cut]]
         threshold = 0.5 * below + 0.5 * above
         threshold = threshold if threshold < above else below
         if nodes is not None:
@@ -203,16 +191,20 @@ def _grow(
             here[middle] = query
             middle += u64(queries[feature, query] <= threshold)
         right_state = _mix(state + ONE)
+        left_members, right_members = parted(data.facts[feature], members, node[cut])
         if middle == first:
             start = start + cut
             size = size - cut
             state = right_state
+            members = right_members
         else:
             stack[depth, 0] = start + cut
             stack[depth, 1] = size - cut
             stack[depth, 2] = middle
             stack[depth, 3] = last
             stack[depth, 4] = right_state
+            stack[depth, 5], stack[depth, 6] = right_members
+            members = left_members
             depth += u64(middle < last)
             size = cut
             last = middle
@@ -236,22 +228,18 @@ def grow(
     `nodes` is None, or an array of shape (trees, 2 × points, 4) in which the trees are recorded.
     """
     dim, count = columns.shape
-    rank = np.empty((dim, count), np.uint32)
-    value = np.empty((dim, count))
-    for j in range(dim):
-        for r in range(count):
-            rank[j, order[j, r]] = r
-            value[j, r] = columns[j, order[j, r]]
-    moments = np.ones((count, 2))  # each point's bootstrap weight, and that times its value less the node's mean
-    work = (
-        moments,
-        np.empty(count, np.uint64),
-        np.arange(queries.shape[1]).view(np.uint64),
-        np.empty((2, count), np.uint64),
-        np.arange(dim).view(np.uint64),
-        np.empty(dim, np.uint64),
-        np.zeros((count + 63) // 64, np.uint64),
-        np.empty((count + 1, 5), np.uint64),
+    data = Data(columns, order, describe_points(columns, order), y)
+    moments = np.ones((count, 2))
+    work = Work(
+        moments=moments,
+        points=np.empty(count, np.uint64),
+        here=np.arange(queries.shape[1]).view(np.uint64),
+        tags=np.empty((2, count * LANES), np.uint64),
+        words=np.zeros((count + 63) // 64, np.uint64),
+        shuffled=np.arange(dim).view(np.uint64),
+        swaps=np.empty(dim, np.uint64),
+        drawn=np.empty(LANES, np.uint64),
+        stack=np.empty((count + 1, 7), np.uint64),
     )
     total = np.zeros(queries.shape[1])
     for tree in range(trees):
@@ -262,9 +250,9 @@ def grow(
                 state += GOLDEN
                 moments[_below(state, u64(count)), 0] += 1.0
         if nodes is None:
-            _grow((rank, order, value, y), queries, features, min_leaf, state, work, total, None)
+            _grow(data, queries, features, min_leaf, state, work, total, None)
         else:
-            _grow((rank, order, value, y), queries, features, min_leaf, state, work, total, nodes[tree])
+            _grow(data, queries, features, min_leaf, state, work, total, nodes[tree])
     return total / trees
 
 
