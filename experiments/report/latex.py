@@ -2,17 +2,11 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from .grids import Cell, Grid
+from .latex_text import escaped
 
-ESCAPES = {
-    **{char: "\\" + char for char in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"≈": r"$\approx$", "†": r"\dag{}", "‡": r"\ddag{}", "×": r"$\times$", "–": "--"},
-}
 FIRST_COLUMN = 26  # millimetres, in the document
 OTHER_COLUMNS = 228  # together
 WIDEST_COLUMN = 32
@@ -75,10 +69,10 @@ def _fragment(grid: Grid, floats: list[list[range]]) -> str:
     for blocks in floats:
         text += _filled(
             FLOAT,
-            caption=_filled(CAPTION if blocks is floats[0] else CONTINUED, title=_text(grid.title), name=grid.name),
+            caption=_filled(CAPTION if blocks is floats[0] else CONTINUED, title=escaped(grid.title), name=grid.name),
             columns="l" + "c" * len(blocks[0]),
             blocks="\n\\midrule[\\heavyrulewidth]\n".join(_block(grid, [0, *block]) for block in blocks),
-            notes=_filled(NOTES, notes="\n".join(map(_text, grid.notes))) if blocks is floats[-1] else "",
+            notes=_filled(NOTES, notes="\n".join(map(escaped, grid.notes))) if blocks is floats[-1] else "",
         )
     return text
 
@@ -88,21 +82,21 @@ def _block(grid: Grid, columns: list[int]) -> str:
 
     def lines(row: list[Cell]) -> str:
         values = _line([_value(row[column]) for column in columns])
-        below = [_text(row[column].below) for column in columns]
+        below = [escaped(row[column].below) for column in columns]
         return f"{values}\n{_line(below)}" if any(below) else values
 
-    header = _line([_text(grid.header[column]) for column in columns])
+    header = _line([escaped(grid.header[column]) for column in columns])
     rows = "\n\\addlinespace[2pt]\n".join(map(lines, grid.rows))
     return "\n\\midrule\n".join([header, rows, "\n".join(map(lines, grid.footer))])
 
 
 def _long_table(grid: Grid) -> str:
     def name(value: str) -> str:  # long labels may break after their punctuation
-        return r"\allowbreak{}".join(map(_text, re.split(r"(?<=[,=_/])|(?=\[)", value)))
+        return r"\allowbreak{}".join(map(escaped, re.split(r"(?<=[,=_/])|(?=\[)", value)))
 
     def cell(item: Cell) -> str:
         value = _value(item).replace("{[}", r"\allowbreak{[}")
-        return value + (rf"\newline {_text(item.below)}" if item.below else "")
+        return value + (rf"\newline {escaped(item.below)}" if item.below else "")
 
     def rows(lines: list[list[Cell]]) -> list[str]:
         return [_line([cell(item) for item in line]) for line in lines]
@@ -110,10 +104,10 @@ def _long_table(grid: Grid) -> str:
     count = len(grid.header) - 1
     ragged = r">{\raggedright\arraybackslash}p"
     columns = f"{ragged}{{{FIRST_COLUMN}mm}}*{{{count}}}{{{ragged}{{{min(WIDEST_COLUMN, OTHER_COLUMNS // count)}mm}}}}"
-    lines = [rf"\begin{{longtable}}{{{columns}}}", rf"\caption*{{{_text(grid.title)}}} \\ \hline"]
+    lines = [rf"\begin{{longtable}}{{{columns}}}", rf"\caption*{{{escaped(grid.title)}}} \\ \hline"]
     lines += [_line([name(title) for title in grid.header]) + r" \hline \endhead", *rows(grid.rows), r"\hline"]
     lines += [*rows(grid.footer), r"\hline", r"\end{longtable}"]
-    return "\n".join(lines + [rf"\noindent {_text(note)}\par" for note in grid.notes])
+    return "\n".join(lines + [rf"\noindent {escaped(note)}\par" for note in grid.notes])
 
 
 def _filled(template: str, **parts: str) -> str:
@@ -126,14 +120,4 @@ def _line(cells: list[str]) -> str:
 
 def _value(cell: Cell) -> str:
     style = cell.emphasis(best=r"\bfseries ", published=r"\itshape ")
-    return f"{{{style}{_text(cell.text)}}}" if style else _text(cell.text)
-
-
-def _text(text: str) -> str:
-    def escape(char: str) -> str:
-        if char in ESCAPES:
-            return ESCAPES[char]
-        accented = unicodedata.normalize("NFD", char)[0].isascii() and char < "\u0100"
-        return char if char.isprintable() and (accented or char == "ß") else f"U+{ord(char):04X}"
-
-    return "".join(map(escape, text))
+    return f"{{{style}{escaped(cell.text)}}}" if style else escaped(cell.text)

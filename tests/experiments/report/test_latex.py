@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from reports import compile_fragments
 
-from usea_experiments.report import latex
+from usea import InputWarning
+from usea_experiments.report import latex, latex_text
 from usea_experiments.report.grids import Cell, Grid
 
 
@@ -38,3 +39,19 @@ def test_a_tall_table_shrinks_to_the_page():
     Path("latex/t.tex").write_text(text)
     assert "too large" in compile_fragments("latex", "booktabs")
     assert "too large" not in compile_fragments("latex", "booktabs,graphicx")
+
+
+def test_greek_letters_and_symbols_become_latex_that_compiles():
+    assert latex_text.escaped("(μ+λ)-ES, σ₀²") == r"($\mu$+$\lambda$)-ES, $\sigma$$_0$$^2$"
+    table = grid(1, 1)
+    table.notes.append("".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3AA), *range(0x3B1, 0x3CA)])))
+    table.notes.append("".join(latex_text.ESCAPES))
+    (text,) = latex.to_fragments(table).values()
+    Path("latex").mkdir()
+    Path("latex/t.tex").write_text(text)
+    assert "U+" not in text and "Missing character" not in compile_fragments("latex", "booktabs")
+
+
+def test_a_character_that_latex_lacks_is_named():
+    with pytest.warns(InputWarning, match="算"):
+        assert latex_text.escaped("算") == "U+7B97"
