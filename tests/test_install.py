@@ -33,10 +33,13 @@ def test_a_wheel_and_a_git_url_run_the_same_sweep(tmp_path):
         assert traces(name).equals(traces())
     run(python.with_name("usea"), "algorithm=random", "problem=ackley", "seeds=2", "output=git")
     assert "USEA-EDA" in run(python.with_name("usea-report"), "git", "--no-figures", "--with", "usea-eda").stdout
+    run(python.with_name("usea-report"), "git", "--no-figures", "--with", "lsade")
+    assert "LSADE" in (tmp_path / "git/report/table.md").read_text()
     assert "usage" in run(python.with_name("usea-minimize"), "--help").stdout
 
     missing = {"algorithm=usea,optuna": 'pip install ".[peers]"', "algorithm=hebo": "scripts/setup hebo"}
     missing |= {"problem=bbob": "scripts/setup suites", "backend=dask": "scripts/setup dask"}
+    missing |= {"algorithm=lsade": "scripts/setup rivals"}
     for argument, command in missing.items():
         assert command in run(python.with_name("usea"), argument, "output=none", code=2).stderr
     assert not (tmp_path / "none").exists()

@@ -1,8 +1,10 @@
 description: Table 1, nine algorithms on 15 problems at n = 20
 sweeps:
-  - algorithm=usea,hebo_fast,skopt_fast,bot_fast,edals,samso_platemo,fcps operator=eda,de,ga problem=lzg,yll dim=20
+  - >-
+    algorithm=usea,hebo_fast,skopt_fast,bot_fast,edals_paper,samso_platemo,fcps_paper
+    operator=eda,de,ga problem=lzg,yll dim=20
   # to compare with the published YLLF13 cells of these columns
   - algorithm=usea,hebo_fast,skopt_fast,bot_fast operator=eda,de,ga problem=yllf13_wide dim=20
-  - algorithm=samso problem=lzg,yll dim=20  # as its authors describe it, to hold the paper's claims against
+  - algorithm=edals,samso,fcps problem=lzg,yll dim=20  # as their authors describe them, to hold the paper's claims against
 costly:
   - algorithm=hebo,skopt,bot problem=lzg,yll dim=20

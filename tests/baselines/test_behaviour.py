@@ -5,7 +5,7 @@ import pytest
 from helpers import Counted, sphere
 
 from usea.problems import classic, constrained
-from usea_baselines import bads, cobyqa, dycors, edals, lq_cma, optuna, random, samso, samso_platemo, scipy, skopt
+from usea_baselines import bads, cobyqa, dycors, edals, fcps, lq_cma, optuna, random, samso, samso_platemo, scipy, skopt
 from usea_baselines._common import Budgeted
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -103,3 +103,34 @@ def test_cobyqa_goes_on_after_a_restart_that_meets_only_known_points():
     problem = constrained("G11")
     cobyqa.solve(counted := Counted(problem), problem.bounds, 500, 5, n_constraints=problem.n_constraints)
     assert len(counted.calls) == 500
+
+
+def test_bads_gets_noise_of_the_size_that_it_expects():
+    def run(scale):
+        noise = np.random.default_rng(1)
+        return calls(bads.solve, 2, 40, lambda x: scale * (sphere(x) + noise.normal()), noisy=True)
+
+    assert (run(2.0**20) == run(1)).all()
+
+
+def test_cobyqas_path_does_not_depend_on_units():
+    def run(units):
+        def simulate(x):
+            return units[0] * sphere(x), units[1:] * [x[0] + x[1] - 1, x[0] - x[2] + 2]
+
+        return calls(cobyqa.solve, 3, 30, simulate, n_constraints=2)
+
+    X = run(np.ones(3))
+    assert (run(2.0 ** np.array([10, 30, -12])) == X).all() and len(np.unique(X, axis=0)) == 30
+
+
+def test_one_to_one_survival_keeps_worse_parents_and_so_converges_later():
+    def last_values(survival):
+        return [sphere(x) for seed in range(5) for x in calls(edals.solve, 10, 450, seed=seed, survival=survival)[-30:]]
+
+    assert np.median(last_values("one-to-one")) > 1.3 * np.median(last_values("best"))
+
+
+def test_fcps_puts_stray_coordinates_at_the_centre_only_if_asked():
+    assert (calls(fcps.solve, 5, 90, stray="centre")[30:] == 0).mean() > 0.05
+    assert not (calls(fcps.solve, 5, 90) == 0).any()

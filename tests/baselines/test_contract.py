@@ -2,6 +2,7 @@
 
 import importlib
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from helpers import Counted, run, sphere, traces
 
 from usea import FallbackWarning
 from usea.problems import classic
-from usea_baselines import edals, fcps
+from usea_baselines import ddmtolab, edals, fcps
 from usea_baselines import optuna as optuna_baseline
+from usea_baselines import pymoo as pymoo_baseline
 from usea_baselines import scipy as scipy_baseline
 from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
@@ -21,6 +23,7 @@ ALGORITHMS = list(Composer().files["algorithm"])
 # Budgets of a few model steps past the start design in two dimensions.
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
 SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}
+SLOW |= {"turbo": 24, "nomad": 24, "lsade": 56, "autosaea": 56}
 BOX = np.array([(-5.0, 5.0), (10.0, 11.0)])
 every = pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS])
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -71,7 +74,8 @@ def test_the_same_seed_gives_the_same_trace_in_another_process():
     "name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS if n != "random"]
 )
 def test_better_than_random_search_on_a_sphere(name):
-    dim, budget = (2, 30 if name == "bads" else 18) if name in SLOW else (5, 250)
+    own = {"bads": (2, 30), "turbo": (2, 44), "nomad": (2, 40), "lsade": (6, 62), "autosaea": (6, 58)}
+    dim, budget = own.get(name, (2, 18) if name in SLOW else (5, 250))
     bounds = np.tile([-5.0, 5.0], (dim, 1))
     chance = ((np.random.default_rng(0).uniform(-5, 5, (300, budget, dim)) - 1) ** 2).sum(axis=2).min(axis=1)
     assert min(map(sphere, points(name, sphere, budget, bounds=bounds))) < np.quantile(chance, 0.2)
@@ -83,6 +87,40 @@ def test_every_scipy_method(method):
     for seed, counted in enumerate(calls):
         scipy_baseline.solve(counted, BOX, 60, seed, method)
     assert len(calls[0].calls) == 60 and calls[0].calls != calls[1].calls
+
+
+@pytest.mark.parametrize("method", pymoo_baseline.methods())
+def test_every_pymoo_method(method):
+    calls = [Counted(), Counted(), Counted()]
+    for seed, counted in zip([0, 0, 1], calls, strict=True):
+        pymoo_baseline.solve(counted, BOX, 130, seed, method)
+    assert len(calls[0].calls) == 130 and calls[0].calls == calls[1].calls != calls[2].calls
+
+
+def test_a_pymoo_method_that_would_mislead_is_refused():
+    with pytest.raises(ValueError, match="starts at the centre"):
+        pymoo_baseline.solve(sphere, BOX, 10, 1, "DIRECT")
+
+
+@pytest.mark.xdist_group("lsade")
+@pytest.mark.parametrize(("method", "budget"), [("de", 210), ("CMA_ES", 110), ("SHPSO", 110), ("TLRBF", 60)])
+def test_other_ddmtolab_methods_cost_exactly_the_budget_and_write_no_file(method, budget):
+    ddmtolab.solve(counted := Counted(), BOX, budget, 1, method)
+    assert len(counted.calls) == budget and counted.calls[0] != (-5, 10) and not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("lsade", "nomad")])
+def test_an_objectives_error_ends_a_library_that_would_swallow_it(name):
+    def broken(x):
+        calls.append(x)
+        if len(calls) >= 3:
+            raise RuntimeError("no licence")
+        return 1.0
+
+    calls = []
+    with pytest.raises(RuntimeError, match="no licence"):
+        points(name, broken)
+    assert len(calls) == 3
 
 
 @pytest.mark.parametrize("sampler", ["random", "CmaEsSampler", "qmc"])

@@ -1,0 +1,5 @@
+# Our version of TuRBO-1, on BoTorch's Gaussian process.
+_target_: usea_baselines.turbo.solve
+_version_: 1
+batch: 10  # points from each fit
+fit_steps: 50  # of L-BFGS-B, at most

@@ -1,0 +1,64 @@
+"""Each of today's rivals does what defines it."""
+
+import numpy as np
+import pytest
+from helpers import Counted, sphere
+
+from usea_baselines import ddmtolab, nomad, turbo
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def calls(solve, dim, budget, function=sphere, **options):
+    solve(counted := Counted(function), np.tile([-5.0, 5.0], (dim, 1)), budget, 1, **options)
+    return np.array(counted.calls)
+
+
+@pytest.mark.xdist_group("lsade")
+def test_every_third_step_of_lsade_is_a_local_search_and_the_best_of_the_three():
+    values = np.array([sphere(x) for x in calls(ddmtolab.solve, 8, 62)])
+    rbf, lipschitz, local = np.median(values[50:].reshape(-1, 3), axis=0)
+    assert local < min(rbf, lipschitz) and max(rbf, lipschitz) < np.quantile(values[:50], 0.25)
+
+
+@pytest.mark.xdist_group("autosaea")
+@pytest.mark.parametrize("shortcuts", [False, True])
+def test_autosaea_tries_each_arm_and_the_sixth_searches_a_quadratic_model(shortcuts):
+    values = [sphere(x) for x in calls(ddmtolab.solve, 6, 56, method="AutoSAEA", shortcuts=shortcuts)]
+    assert values[55] < 0.1 * min(values[:50])
+
+
+def test_nomad_polls_in_orthogonal_directions_and_refines_its_mesh():
+    options = {"DIRECTION_TYPE": "ORTHO 2N", "QUAD_MODEL_SEARCH": "no", "NM_SEARCH": "no"}
+    X = calls(nomad.solve, 2, 41, lambda x: 1.0, options=options)
+    polls = (X[1:] - X[0]).reshape(10, 4, 2)
+    sizes = np.abs(polls).max(axis=(1, 2))
+    assert sizes[-1] < 0.01 * sizes[0]
+    directions = polls[-1] / np.linalg.norm(polls[-1], axis=1, keepdims=True)
+    assert np.sort(directions @ directions[0]) == pytest.approx([-1, 0, 0, 1], abs=0.05)
+
+
+def test_nomads_models_solve_a_quadratic():
+    assert min(map(sphere, calls(nomad.solve, 3, 70))) < 1e-3
+
+
+def test_turbos_region_doubles_after_three_successes_and_halves_after_a_streak_of_failures():
+    region, sides = turbo.TrustRegion(failures_to_shrink=2), []
+    for success in [False, True, False, False, *[True] * 9]:
+        region.update(success)
+        sides.append(region.side)
+    assert sides == [0.8, 0.8, 0.8, 0.4, 0.4, 0.4, 0.8, 0.8, 0.8, 1.6, 1.6, 1.6, 1.6]
+
+
+def test_turbos_candidates_fill_a_stretched_box_and_move_twenty_coordinates():
+    scales = np.repeat([0.1, 0.4], 25)
+    offsets = turbo.TrustRegion(1, side=0.2).candidates(np.full(50, 0.5), scales, np.random.default_rng(1)) - 0.5
+    assert np.abs(offsets).max(axis=0) == pytest.approx(np.repeat([0.05, 0.2], 25), rel=0.02)
+    assert len(offsets) == 5000 and (offsets != 0).sum(axis=1).mean() == pytest.approx(20, rel=0.02)
+
+
+@pytest.mark.xdist_group("turbo")
+def test_turbo_shrinks_its_region_on_a_plateau_and_then_starts_afresh():
+    X = calls(turbo.solve, 2, 36, lambda x: 1.0, batch=4)
+    distances = np.abs(X - X[0]).max(axis=1)
+    assert distances[28:32].max() < 0.2 and distances[32:].max() > 2
