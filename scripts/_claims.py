@@ -13,7 +13,7 @@ from usea_experiments.report.paper_figures import CELLS, SENSITIVITY, improvemen
 from usea_experiments.report.paper_tables import LEAST_RUNS, SURROGATES, select
 
 Finding = tuple[bool, str]
-EAS = ["edals", "samso_platemo", "fcps"]
+EAS = ["edals_paper", "samso_platemo", "fcps_paper"]
 TRUE_EAS = ["edals", "samso", "fcps"]
 VERDICTS = {True: "holds", False: "**does not hold**", None: "not tested"}
 
@@ -27,8 +27,8 @@ def claims(runs: pd.DataFrame) -> Iterator[list[str]]:
         "EDA is the best operator, then DE, then GA (5.2)": operator_order,
         "USEA-EDA ranks above EDA/LS, SAMSO and FCPS at n = 20 (5.2)": partial(leads, dim=20, rivals=EAS),
         "USEA-EDA ranks above EDA/LS, SAMSO and FCPS at n = 50 (5.2)": partial(leads, dim=50, rivals=EAS),
-        "The same at n = 20, with SAMSO as its authors describe it": partial(leads, dim=20, rivals=TRUE_EAS),
-        "The same at n = 50, with SAMSO as its authors describe it": partial(leads, dim=50, rivals=TRUE_EAS),
+        "The same at n = 20, with the three as their authors describe them": partial(leads, dim=20, rivals=TRUE_EAS),
+        "The same at n = 50, with the three as their authors describe them": partial(leads, dim=50, rivals=TRUE_EAS),
         "USEA-EDA ranks above Skopt and BOT at n = 20 (5.2)": partial(leads, dim=20, rivals=FAST[1:]),
         "USEA-EDA ranks above HEBO, Skopt and BOT at n = 50 (5.2)": partial(leads, dim=50, rivals=FAST),
         "Un-evaluated solutions improve all three operators (5.3)": operators_gain,
@@ -37,7 +37,7 @@ def claims(runs: pd.DataFrame) -> Iterator[list[str]]:
         "K = 10 is the best number of bins (5.3.3)": partial(best_setting, figure="figure7", claimed="K = 10"),
         "GP and XGB rank above the forest at n = 20 (5.4)": surrogates_gain,
         "USEA beats both variants and EDA/LS on every problem (5.5)": partial(
-            beats, winner="usea-eda", losers=["usea_al-eda", "usea_ns-eda", "edals"]
+            beats, winner="usea-eda", losers=["usea_al-eda", "usea_ns-eda", "edals_paper"]
         ),
         "USEA-AL beats USEA-NS (5.5)": partial(beats, winner="usea_al-eda", losers=["usea_ns-eda"]),
         "USEA is over 100 times faster than HEBO and Skopt with a GP (5.6)": faster,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from usea_experiments.analysis.implementations import INFERRED, implementation
+
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
@@ -10,3 +12,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def code(label: str) -> str:
     return f"`{label}`"
+
+
+def column_name(label: str) -> str:
+    """An algorithm's label, marked if it is a reading that was inferred from the paper's figures."""
+    return code(label) + (" (inferred)" if INFERRED in implementation(label) else "")

@@ -6,18 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from _claims import claims
-from _markdown import code, table
-from _readings import readings
+from _markdown import column_name, table
+from _readings import readings, readings_by_size
 
+from usea.problems import suites
 from usea_experiments.analysis import published, stats
 from usea_experiments.report.comparisons import run_counts
 from usea_experiments.report.paper_tables import TABLES, filled
 
 FAR = 3  # a factor
+AS_DESCRIBED = ["edals", "samso", "fcps"]  # by their authors, where the paper's columns behave otherwise
+DE_LEADS = r"usea-de($|\[(F|Cr|population)=)"
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
-    shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], "samso"}
+    shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], *AS_DESCRIBED}
     cells = published.compared(stats.cells(runs[runs["algorithm"].isin(shown)]))
     header = ["table", "n", "column", "mean rank: ours", "published", "+/-/≈: ours", "published"]
     return {
@@ -26,8 +29,10 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
         "mismatches": mismatches(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
         "ranks": table(header, ranks(runs)),
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
-        "readings": readings(tuning, "usea-(de|ga)"),
-        "samso-readings": readings(tuning, "samso_platemo"),
+        "readings": readings(tuning, r"usea-(de|ga)($|\[(mutation|repair|selection)=)"),
+        "samso-readings": readings_by_size(tuning, "samso_platemo"),
+        "de-leads": readings_by_size(tuning, DE_LEADS),
+        "centre-repair": worth_of_centre_repair(runs),
     }
 
 
@@ -42,7 +47,8 @@ def fidelity(cells: pd.DataFrame) -> str:
         f"- **Faithful in part.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} "
         f"seeds, our means agree with the published ones in {share(cells)}, are better in {better} and worse in "
         f"{worse}. Of those that agree, {loose} do so only through a wide spread, with means over {FAR} times apart. "
-        f"USEA-EDA, the paper's own method, agrees in {share(eda)}."
+        f"USEA-EDA, the paper's own method, agrees in {share(eda)}. The readings of two columns were inferred from "
+        "the published figures."
     )
 
 
@@ -51,7 +57,7 @@ def agreement(cells: pd.DataFrame) -> str:
     for name in stats.ordered(cells["algorithm"]):
         column = cells[cells["algorithm"] == name]
         counts = [(column["agreement"] == word).sum() for word in ("agrees", "better", "worse")]
-        rows.append([code(name), run_counts(column["runs"]), *counts, f"{column['ratio'].median():.2g}"])
+        rows.append([column_name(name), run_counts(column["runs"]), *counts, f"{column['ratio'].median():.2g}"])
     return table(["column", "runs a cell", "agree", "better", "worse", "median of ours / published"], rows)
 
 
@@ -60,18 +66,32 @@ def far_off(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def mismatches(cells: pd.DataFrame) -> str:
-    """Those of more than `FAR`, as our mean over the published one. A star marks one that agrees all the same."""
+    """Our mean over the published one. A star marks a cell that agrees, although it is more than `FAR` off."""
 
     def text(cell: Any) -> str:
         return f"{cell.problem} {cell.ratio:.2g}" + ("\\*" if cell.agreement == "agrees" else "")
 
-    far = far_off(cells)
+    listed = cells[(cells["agreement"] != "agrees") | cells.index.isin(far_off(cells).index)]
     rows = []
-    for name in stats.ordered(far["algorithm"]):
-        column = far[far["algorithm"] == name]
+    for name in stats.ordered(listed["algorithm"]):
+        column = listed[listed["algorithm"] == name]
         parts = [column[column["dim"] == dim].itertuples() for dim in (20, 50)]
-        rows.append([code(name), *(", ".join(map(text, part)) for part in parts)])
+        rows.append([column_name(name), *(", ".join(map(text, part)) for part in parts)])
     return table(["column", "n = 20", "n = 50"], rows)
+
+
+def worth_of_centre_repair(runs: pd.DataFrame) -> str:
+    """`fcps_paper` against itself with CoDE's reflection. YLLF08 is left out, as its optimum is never central."""
+    reflecting = "fcps_paper[stray=reflect]"
+    own = runs[runs["algorithm"].isin(["fcps_paper", reflecting]) & ~runs["problem"].str.startswith("YLLF08")]
+    rows = []
+    for name, problems in {"at the centre": suites.PAPER, "shifted": suites.SHIFTED}.items():
+        cells = stats.cells(own[own["problem"].isin(problems)], reflecting)
+        medians = cells.pivot(index=stats.ROW, columns="algorithm", values="median")
+        ratio = (medians["fcps_paper"] / medians[reflecting]).median()
+        counts = [(cells["verdict"] == mark).sum() for mark in "+~-"]
+        rows.append([name, run_counts(cells["runs"]), f"{ratio:.2f}", *counts])
+    return table(["optimum", "seeds", "error, centre / reflection", "cells better", "alike", "worse"], rows)
 
 
 def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:
@@ -87,7 +107,7 @@ def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:
                 mean_ranks = ["" if pd.isna(rank) else f"{rank:.2f}", f"{printed['rank'].mean():.2f}"]
                 our_tally = tally(ours.loc[column, list("+-~")].fillna(0).tolist())
                 their_tally = tally([(printed["verdict"] == mark).sum() for mark in "+-~"])
-                yield [name[-1], dim, code(column), *mean_ranks, our_tally, their_tally]
+                yield [name[-1], dim, column_name(column), *mean_ranks, our_tally, their_tally]
 
 
 def tally(counts: list[float]) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _markdown import code, table
+from _markdown import code, column_name, table
 
 from usea.problems import suites
 from usea_experiments.analysis import published, significance, stats
@@ -69,7 +69,7 @@ def paper_table(cells: pd.DataFrame) -> str:
         rows.append([problem])
         for cell in pair.itertuples():
             ours = shown(cell.mean) + ("" if cell.mean < cell.mean_rival else " **(loses)**")
-            rows[-1] += [ours, f"{cell.mean_rival:.3g} ({code(cell.algorithm_rival)}, {cell.source})"]
+            rows[-1] += [ours, f"{cell.mean_rival:.3g} ({column_name(cell.algorithm_rival)}, {cell.source})"]
     titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "the best column")]
     return table(["problem", *titles], rows)
 

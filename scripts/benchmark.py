@@ -78,7 +78,7 @@ def command(*arguments: Any) -> tuple[float, float]:
 
 
 def forest() -> Iterator[Row]:
-    for dim, target in zip(DIMS, (80, 60), strict=True):
+    for dim, target in zip(DIMS, (150, 100), strict=True):
         theirs = timed(loop, "Ellipsoid", dim, surrogate="sklearn_rf")
         ours = statistics.median(timed(loop, "Ellipsoid", dim) for _ in range(5))
         yield f"`sklearn_rf` / `rf`, n = {dim}", ratio(theirs, ours), f"≥ {target}×"

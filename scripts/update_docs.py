@@ -13,6 +13,7 @@ import _fast_bo
 import _parts
 import _performance
 import _reproduction
+import _rivals
 import _usea_plus
 import pandas as pd
 
@@ -44,9 +45,8 @@ def run_times(runs: pd.DataFrame) -> str:
 
 
 def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
-    return shipped.thinned(
-        runs[runs["algorithm"].isin([*stats.PAPER_COLUMNS, *_usea_plus.FIELD, *_usea_plus.SMALL_FIELD])]
-    )
+    fields = [stats.PAPER_COLUMNS, _reproduction.AS_DESCRIBED, _usea_plus.FIELD, _usea_plus.SMALL_FIELD, _rivals.RIVALS]
+    return shipped.thinned(runs[runs["algorithm"].isin([label for field in fields for label in field])])
 
 
 def final_values(runs: pd.DataFrame) -> dict[str, float]:
@@ -59,6 +59,7 @@ def main() -> None:
     tuning = load("results/tuning")
     blocks = _reproduction.blocks(runs, tuning) | _fast_bo.blocks(runs, tuning) | _usea_plus.blocks(runs)
     blocks |= _parts.blocks(tuning) | _design_problems.blocks(runs) | _performance.blocks()
+    blocks |= _rivals.blocks(runs)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

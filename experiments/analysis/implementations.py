@@ -2,8 +2,9 @@
 
 import collections
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+INFERRED = "in a reading that was inferred from the paper's published figures"
 # the config's name: the name in tables and figures, and whose code it is
 BUILT_IN = {
     "usea": ("USEA", "our version of USEA"),
@@ -18,6 +19,8 @@ BUILT_IN = {
     "bot": ("BOT", "the library BayesianOptimization"),
     "samso_platemo": ("SAMSO (PlatEMO)", "our version of PlatEMO's SAMSO"),
     "samso": ("SAMSO", "our version of SAMSO as its authors describe it"),
+    "edals_paper": ("EDA/LS (inferred)", f"our version of EDA/LS, {INFERRED}"),
+    "fcps_paper": ("FCPS-CoDE (inferred)", f"our version of FCPS-CoDE, {INFERRED}"),
     "edals": ("EDA/LS", "our version of EDA/LS"),
     "fcps": ("FCPS-CoDE", "our version of FCPS-CoDE"),
     "dycors": ("DYCORS", "the library soogo, with its schedule repaired"),
@@ -26,9 +29,15 @@ BUILT_IN = {
     "optuna": ("Optuna", "the library Optuna"),
     "optuna_gp": ("Optuna GP", "the library Optuna"),
     "bads": ("BADS", "the library PyBADS"),
+    "lsade": ("LSADE", "the library DDMTOLab, whose ports are not their authors' code"),
+    "autosaea": ("AutoSAEA", "the library DDMTOLab, whose ports are not their authors' code"),
+    "nomad": ("NOMAD", "the library PyNomad"),
+    "turbo": ("TuRBO-1", "our version of TuRBO-1, on BoTorch"),
+    "pymoo": ("pymoo", "the library pymoo"),
     "scipy": ("SciPy", "the library scipy"),
     "random": ("Random search", ""),
 }
+DOMAIN_REDUCTION = {"bot": True, "bot_fast": False}  # as their configs have it
 # The operators and surrogates that follow it in a label.
 PARTS = {name: name.upper() for name in ("eda", "de", "ga", "gp", "xgb", "rbf")} | {"sklearn_rf": "sklearn"}
 
@@ -61,12 +70,39 @@ def display_names(labels: Iterable[str], chosen: Mapping[str, str] | None = None
     return {label: name if uses[name] == 1 else f"{name} ({label})" for label, name in names.items()}
 
 
-def implementations_note(labels: Iterable[str], names: Mapping[str, str] | None = None) -> str:
+def implementations_note(labels: Sequence[str], names: Mapping[str, str] | None = None) -> str:
+    """Whose code the columns are, and then their `cautions`."""
     by_source: dict[str, list[str]] = {}
     for label in labels:
         if text := implementation(label):
             by_source.setdefault(_source(text), []).append(names[label] if names else label)
-    return " ".join(f"{source}: {', '.join(columns)}." for source, columns in by_source.items())
+    sources = [f"{source}: {', '.join(columns)}." for source, columns in by_source.items()]
+    return " ".join(sources + cautions(labels, names))
+
+
+def cautions(labels: Sequence[str], names: Mapping[str, str] | None = None) -> list[str]:
+    """What a reader would not guess from the columns' names."""
+
+    def shown(chosen: Iterable[str]) -> str:
+        return ", ".join(names[label] if names else label for label in chosen)
+
+    notes = []
+    if inferred := [label for label in labels if INFERRED in implementation(label)]:
+        notes.append(f"{shown(inferred)}: {INFERRED.removeprefix('in ')}, and that no source confirms.")
+    bots = [label for label in labels if _parse(label)[0] in DOMAIN_REDUCTION]
+    reducing = [label for label in bots if _reduces_domain(label)]
+    if len({_parse(label)[0] for label in bots}) > 1 and 0 < len(reducing) < len(bots):
+        notes.append(
+            f"Domain reduction is on in {shown(reducing)} and off in {shown(b for b in bots if b not in reducing)}, so "
+            "these are different algorithms. Set algorithm.domain_reduction to compare like with like."
+        )
+    return notes
+
+
+def _reduces_domain(label: str) -> bool:
+    config, _, options = _parse(label)
+    changed = re.search(r"domain_reduction=(\w+)", options)
+    return changed[1] in ("true", "1") if changed else DOMAIN_REDUCTION[config]
 
 
 def _source(implementation: str) -> str:

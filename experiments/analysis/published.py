@@ -19,6 +19,8 @@ STANDS_FOR = {
     "skopt_fast": "skopt",
     "bot_fast": "bot",
     "samso_platemo": "samso",
+    "edals_paper": "edals",
+    "fcps_paper": "fcps",
 }
 KEY = ["budget", "dim", "problem", "algorithm"]
 

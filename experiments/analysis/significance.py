@@ -10,6 +10,8 @@ from usea.shared.types import Array
 ALPHA = 0.05
 SMALL_SAMPLE = 10  # runs, up to which the rank-sum test is exact,
 MOST_EXACT = 500  # as long as both samples together have no more than this
+LARGE_TABLE = (30, 4)  # problems and algorithms, from which on Friedman's statistic is near enough to chi-squared
+SHUFFLES = 9999
 
 
 def rank_sum_test(sample: Array, reference: Array) -> tuple[float, float]:
@@ -57,12 +59,33 @@ def holm_correction(p: pd.Series) -> pd.Series:
 
 
 def friedman(ranks: pd.DataFrame) -> tuple[float, float]:
-    """The p-value of Friedman's test with tie correction, and Nemenyi's critical difference of mean ranks."""
-    from scipy.stats import chi2, studentized_range
+    """The p-value of Friedman's test, and Nemenyi's critical difference of mean ranks."""
+    from scipy.stats import studentized_range
 
     rows, columns = ranks.shape
-    deviations = ranks.to_numpy() - (columns + 1) / 2
-    spread = (deviations**2).sum()
-    statistic = (columns - 1) * (deviations.sum(axis=0) ** 2).sum() / spread if spread else 0.0
     difference = studentized_range.ppf(1 - ALPHA, columns, np.inf) * np.sqrt(columns * (columns + 1) / (12 * rows))
-    return float(chi2.sf(statistic, columns - 1)), float(difference)
+    return _friedman_p(ranks.to_numpy(float) - (columns + 1) / 2), float(difference)
+
+
+def _friedman_p(deviations: Array) -> float:
+    """From each rank's deviation from the middle one. The usual chi-squared approximation needs a large table."""
+    from scipy.stats import binomtest, chi2, permutation_test
+
+    rows, columns = deviations.shape
+    spread = (deviations**2).sum()
+    if not spread:
+        return 1.0
+    if columns == 2:  # it is the sign test
+        return float(binomtest((deviations[:, 0] < 0).sum(), np.count_nonzero(deviations[:, 0])).pvalue)
+
+    def statistic(*samples: Array, axis: int) -> Array:
+        """With the correction for ties."""
+        return (columns - 1) * sum(sample.sum(axis=axis) ** 2 for sample in samples) / spread
+
+    if rows >= LARGE_TABLE[0] and columns >= LARGE_TABLE[1]:
+        return float(chi2.sf(statistic(*deviations.T, axis=0), columns - 1))
+    # This goes through all the orders of every row if there are no more of them than shuffles, and is then exact.
+    test = permutation_test(
+        deviations.T, statistic, permutation_type="samples", alternative="greater", n_resamples=SHUFFLES, rng=0
+    )
+    return float(test.pvalue)

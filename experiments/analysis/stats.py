@@ -22,9 +22,9 @@ PAPER_COLUMNS = [
     "hebo_fast",
     "skopt_fast",
     "bot_fast",
-    "edals",
+    "edals_paper",
     "samso_platemo",
-    "fcps",
+    "fcps_paper",
 ]
 PAPER_ROWS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank"]
 CELL_COLUMNS = ["problem", "dim", "algorithm", "runs", "mean", "std", "rank", "verdict", "p"]

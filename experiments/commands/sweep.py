@@ -12,6 +12,7 @@ import yaml
 import usea
 from usea.shared import help_text
 from usea.shared.shell import FAILED, run_command, say
+from usea_experiments.analysis.implementations import cautions
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer
 from usea_experiments.planning.plan import Options, check_algorithms, make_plan
@@ -100,6 +101,9 @@ def sweep(argv: Sequence[str]) -> int:
     else:
         store.check_writable()
     print(f"{len(plan)} runs: {len(stored)} already done, {len(pending)} to run.", flush=True)
+    if pending:  # the table at the end says it too, but by then the time is spent
+        for note in cautions(list(dict.fromkeys(spec.algorithm.label for spec in plan))):
+            print(f"Note: {note}", flush=True)
     if options.dry_run or (experiment and pending):
         print(f"Estimate: {cost.estimate(pending, store)}.", flush=True)
     if preset.costly and not options.costly:

@@ -18,8 +18,8 @@ from .convergence import convergence
 from .style import Palette
 
 BETAS = (0.2, 0.5, 0.8, 1)
-ABLATION = ["usea-eda", "usea_al-eda", "usea_ns-eda", "edals"]
-ABLATION_NAMES = ["USEA", "USEA-AL (evaluates all)", "USEA-NS (no un-evaluated)", "EDA/LS"]
+ABLATION = ["usea-eda", "usea_al-eda", "usea_ns-eda", "edals_paper"]
+ABLATION_NAMES = ["USEA", "USEA-AL (evaluates all)", "USEA-NS (no un-evaluated)", "EDA/LS (inferred reading)"]
 # label: its name, and whether it is what the paper timed
 RUNTIME = {
     "usea-eda-sklearn_rf": ("USEA, scikit-learn's forest", True),

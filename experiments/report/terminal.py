@@ -10,7 +10,7 @@ from rich.table import Column, Table
 
 from usea.shared.words import counted
 from usea_experiments.analysis import published, stats
-from usea_experiments.analysis.implementations import implementations_note
+from usea_experiments.analysis.implementations import cautions, implementations_note
 from usea_experiments.storage.spec import Record, RunSpec
 
 from .tables import caveats, number
@@ -30,7 +30,8 @@ def print_table(records: Sequence[Record], crashed: Sequence[RunSpec]) -> None:
     if (table["verdict"] != "").any():
         marks = "+ better, - worse, ~ no significant difference (rank-sum test at 0.05)"
         console.print(f"Verdicts are against {table['reference'].iloc[0]}: {marks}.")
-    if table["algorithm"].nunique() > 1 and (note := implementations_note(stats.ordered(table["algorithm"]))):
+    labels = stats.ordered(table["algorithm"])
+    if note := implementations_note(labels) if len(labels) > 1 else " ".join(cautions(labels)):
         console.print(note)
     if compared := int((~table["agreement"].isin(["", stats.TOO_FEW])).sum()):
         agreeing = (table["agreement"] == "agrees").sum()

@@ -22,6 +22,8 @@ def safest_first(risk: Array, *scores: Array) -> Array:
 
 def failure_risk(archive: Archive, U: Array, rng: np.random.Generator, penalty: float = math.inf) -> Array:
     """A value of `penalty` or more counts as a failure too."""
+    if not archive.failed and penalty == math.inf:
+        return np.zeros(len(U))
     rows = archive.failed[-SAMPLE:] + archive.succeeded[-SAMPLE:]
     failed = ~np.isfinite(archive.y[rows]) | (archive.y[rows] >= penalty)
     if not failed.any() or not len(U):

@@ -1,9 +1,14 @@
+import functools
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
+from helpers import ROOT
 from scipy.stats import PermutationMethod, friedmanchisquare, mannwhitneyu
 
-from usea_experiments.analysis import published, samples, significance, stats
+from usea_experiments.analysis import implementations, published, samples, significance, stats
 
 
 def runs(budget=500, dim=20, problem="Ellipsoid", **samples):
@@ -74,11 +79,58 @@ def test_budgets_never_share_a_cell_and_mean_ranks_need_full_columns():
     assert totals["lacks"].tolist() == [0, 0, 1]
 
 
-def test_friedman_is_scipys_and_the_difference_is_demsars():
-    values = np.random.default_rng(0).integers(4, size=(14, 4))
+def test_friedman_is_scipys_on_a_large_table_and_the_difference_is_demsars():
+    values = np.random.default_rng(0).integers(4, size=(30, 4))
     p, difference = significance.friedman(pd.DataFrame(values).rank(axis=1))
     assert p == pytest.approx(friedmanchisquare(*values.T).pvalue)
-    assert difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 14)), rel=1e-3)
+    assert difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 30)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ranks", "p"),
+    [
+        ([[1, 2]] * 4, 2 / 2**4),
+        ([[1, 2]] * 7 + [[2, 1], [1.5, 1.5]], 2 * 9 / 2**8),
+        ([[1, 2, 3]] * 3, 6 / 6**3),
+        ([[1, 2.5, 2.5]] * 3, 3 / 3**3),
+        ([[2, 2, 2]] * 3, 1),
+    ],
+)
+def test_friedman_is_exact_on_a_small_table(ranks, p):
+    assert significance.friedman(pd.DataFrame(ranks))[0] == pytest.approx(p)
+
+
+def test_friedman_shuffles_a_table_of_middling_size_and_always_in_the_same_way():
+    ranks = pd.DataFrame([[1, 2, 3]] * 6 + [[3, 2, 1]])
+    orders = np.array(list(itertools.permutations([-1, 0, 1])))
+    sums = functools.reduce(lambda sums, _: (sums[:, None] + orders).reshape(-1, 3), range(6), orders)
+    exact = ((sums**2).sum(axis=1) >= 50).mean()
+    assert significance.friedman(ranks) == significance.friedman(ranks)
+    assert significance.friedman(ranks)[0] == pytest.approx(exact, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        (["bot", "bot_fast"], "on in bot and off in bot_fast"),
+        (
+            ["bot[domain_reduction=false]", "bot_fast[domain_reduction=true]"],
+            "on in bot_fast[",
+        ),
+        (["bot", "bot_fast[domain_reduction=true,starts=random]"], ""),
+        (["bot_fast", "bot_fast[domain_reduction=true]"], ""),
+        (["edals", "fcps_paper"], "fcps_paper: a reading that was inferred"),
+    ],
+)
+def test_cautions(labels, expected):
+    notes = implementations.cautions(labels)
+    assert len(notes) == bool(expected) and all(expected in note for note in notes)
+    assert implementations.implementations_note(labels).endswith(" ".join(notes))
+
+
+def test_the_caution_on_domain_reduction_knows_the_configs():
+    for name, default in implementations.DOMAIN_REDUCTION.items():
+        assert yaml.safe_load((ROOT / f"conf/algorithm/{name}.yaml").read_text())["domain_reduction"] is default
 
 
 @pytest.mark.parametrize(("mean", "agreement"), [(9.68 + 3.8, "agrees"), (9.68 + 4, "worse"), (9.68 - 4, "better")])

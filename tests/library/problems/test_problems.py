@@ -1,11 +1,12 @@
 import math
 
+import cocoex
 import numpy as np
 import pytest
 from pymoo.problems import get_problem
 from scipy.optimize import minimize
 
-from usea.problems import bbob, cec2011, classic, real, small, suites
+from usea.problems import bbob, cec2011, classic, mixed, real, small, suites
 from usea.problems._cec2011 import NUMBERS
 from usea.problems._classic import FUNCTIONS
 from usea.problems._small import CLASSICS
@@ -130,3 +131,14 @@ def test_real_models_repeat_and_favour_a_sensible_design(name, good, limit):
 def test_the_optima_of_the_constrained_problems_are_pymoos():
     for number in range(1, 14):
         assert suites.OPTIMA[f"G{number:02}"] == pytest.approx(get_problem(f"g{number}").pareto_front().item())
+
+
+@pytest.mark.parametrize("seed", [1, 7])
+def test_mixint_is_zero_at_cocos_optimum(seed):
+    suite = cocoex.Suite("bbob-mixint", f"instances: {seed}", "dimensions: 10")
+    for number, function in enumerate(suite, 1):
+        function._best_parameter("print")
+        best = np.loadtxt("._bbob_problem_best_parameter.txt")
+        value = mixed(f"Mixint-f{number:02}", seed)({f"x{i}": x for i, x in enumerate(best)})
+        assert value == pytest.approx(0, abs=1e-9)
+    assert number == 24

@@ -1,5 +1,8 @@
+import os
+
 import numpy as np
 import pytest
+from helpers import run
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
@@ -134,3 +137,16 @@ def test_warm_gp_does_not_collapse_to_white_noise(seed):
     problem = usea.problems.classic("Ackley", 10)
     run = usea.minimize(problem, problem.bounds, 100, seed, surrogate="gp")
     assert run.fun < 0.8 * run.history[:50].min()
+
+
+def test_the_forest_is_the_same_on_a_processor_without_wide_vectors_or_a_bit_count(tmp_path):
+    source = """
+import numpy as np
+from usea.surrogates import RandomForest
+
+for count in (100, 200):
+    X = np.random.default_rng(0).integers(16, size=(count, 25))
+    print(RandomForest(random_state=1).fit(X, X.cumsum(axis=1).std(axis=1)).predict(X + 0.3).tolist())
+"""
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert run("python", "-c", source, env=plain).stdout == run("python", "-c", source).stdout != ""
