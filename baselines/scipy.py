@@ -33,6 +33,9 @@ def solve(
             getattr(optimize, name)(objective.unit, cube, rng=rng, **options)
         else:  # these always start at the centre: warp the cube so that its centre is a random point
             power = np.log2(1 / rng.uniform(0.1, 0.9, objective.dim))
-            getattr(optimize, name)(lambda u: objective.unit(np.clip(u, 0, 1) ** power), cube, **options)
+            try:
+                getattr(optimize, name)(lambda u: objective.unit(np.clip(u, 0, 1) ** power), cube, **options)
+            except SystemError as error:  # in which scipy 1.15's `direct` wraps whatever the objective raised
+                raise error.__cause__ or error from None
 
     with_restarts(objective, attempt)

@@ -86,6 +86,6 @@ def _friedman_p(deviations: Array) -> float:
         return float(chi2.sf(statistic(*deviations.T, axis=0), columns - 1))
     # This goes through all the orders of every row if there are no more of them than shuffles, and is then exact.
     test = permutation_test(
-        deviations.T, statistic, permutation_type="samples", alternative="greater", n_resamples=SHUFFLES, rng=0
+        [*deviations.T], statistic, permutation_type="samples", alternative="greater", n_resamples=SHUFFLES, rng=0
     )
     return float(test.pvalue)
