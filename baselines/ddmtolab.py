@@ -111,7 +111,7 @@ def _with_compiled_breeding(algorithm: Any, seed: int) -> Any:
 
 @functools.cache
 def _compiled(function: Callable[..., Array]) -> tuple[Any, Any]:
-    from usea.shared.compiled import compiled
+    from usea.numerics.compiled import compiled
 
     return compiled()(function), compiled()(_seed)
 

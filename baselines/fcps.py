@@ -4,9 +4,9 @@ import contextlib
 
 import numpy as np
 
+from usea.numerics.distances import squared_distances
 from usea.operators.variation import VARIANTS, binomial_crossover, distinct_others, repair
 from usea.shared.checks import check_choice, check_count, check_range
-from usea.shared.distances import squared_distances
 from usea.shared.types import Array, Objective
 from usea.space.designs import latin_hypercube
 

@@ -12,9 +12,9 @@ from scipy.linalg.lapack import dgesv, dsysv
 from scipy.optimize import Bounds, minimize
 from scipy.spatial.distance import cdist, pdist, squareform
 
+from usea.numerics.distances import squared_distances
 from usea.operators.variation import distinct_others
 from usea.shared.checks import check_choice
-from usea.shared.distances import squared_distances
 from usea.shared.types import Array, Objective
 from usea.space.designs import latin_hypercube
 

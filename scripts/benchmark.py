@@ -17,14 +17,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import _performance
 import numpy as np
 import pandas as pd
 import yaml
+from doc_blocks import performance
 from threadpoolctl import threadpool_limits
 
 import usea
-from usea.problems import classic, small
+from usea.problems import Problem, classic, noisy, small
 from usea.surrogates import GaussianProcess
 from usea_baselines import optuna, samso
 from usea_experiments.planning import overrides
@@ -48,7 +48,10 @@ Row = tuple[str, str, str]  # what, measured, target
 def loop(name: str, dim: int, budget: int = 500, seed: int = 1, method: Any = usea.USEA, **options: Any) -> float:
     """The bare ask/tell loop. Returns the best value."""
     problem = classic(name, dim, seed)
-    optimiser = method(problem.bounds, seed=seed, **options)
+    return drive(method(problem.bounds, seed=seed, **options), problem, budget)
+
+
+def drive(optimiser: Any, problem: Problem, budget: int) -> float:
     for _ in range(budget):
         X = optimiser.ask()
         optimiser.tell(X, problem(X))
@@ -121,10 +124,19 @@ def few_evaluations() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    for name, method in [("usea", usea.USEA), ("usea_plus", usea.USEAPlus)]:
-        run = functools.partial(timed, loop, "Rosenbrock", 20, method=method)
+    methods = {
+        "`usea`": usea.USEA,
+        "`usea_plus`": usea.USEAPlus,
+        "`usea_plus` under noise": functools.partial(usea.USEAPlus, noisy=True),
+    }
+    for name, method in methods.items():
+        problem = noisy("Rosenbrock-low-noise", 20) if "noise" in name else classic("Rosenbrock", 20)
+
+        def run(budget: int, problem: Problem = problem, method: Any = method) -> float:
+            return timed(drive, method(problem.bounds, seed=1), problem, budget)
+
         long, short = run(5000), statistics.median(run(500) for _ in range(3))
-        yield f"`{name}`, 5,000 / 500 evaluations", ratio(long, short), "≤ 12×" if name == "usea" else "linear"
+        yield f"{name}, 5,000 / 500 evaluations", ratio(long, short), "≤ 12×"
     seconds = [timed(loop, "Rosenbrock", dim, method=usea.USEAPlus) for dim in (200, 50)]
     yield "`usea_plus`, n = 200 / n = 50", ratio(*seconds), "works"
 
@@ -176,10 +188,10 @@ def workers() -> Iterator[Row]:
 
 
 def constraints() -> Iterator[Row]:
-    """A step at n = 20, once the models have their full 260 points."""
-    rng = np.random.default_rng(0)
+    """A step at n = 20, once the models have their full 260 points. The constraints bind."""
 
     def step(count: int) -> float:
+        rng = np.random.default_rng(0)
         centres, X = rng.uniform(-1, 1, (count, 20)), rng.uniform(-2, 2, (260, 20))
 
         def tell(X: np.ndarray) -> None:
@@ -187,11 +199,19 @@ def constraints() -> Iterator[Row]:
 
         optimiser = usea.USEAPlus([(-2, 2)] * 20, 1, n_constraints=count)
         tell(X)
-        return statistics.fmean([timed(lambda: tell(optimiser.ask())) for _ in range(50)][10:])
+        return statistics.fmean([timed(lambda: tell(optimiser.ask())) for _ in range(90)][10:])
 
-    ten, twenty = step(10), step(20)
-    yield "a step of `usea_plus` with 10 constraints", f"{1000 * ten:.0f} ms", "< 50 ms"
-    yield "with 20 constraints / with 10", ratio(twenty, ten), "≤ 2×"
+    plain = statistics.median(step(0) for _ in range(3))
+    for count, target in [(10, 5), (200, 15)]:
+        yield f"a step of `usea_plus` with {count} constraints / with none", ratio(step(count), plain), f"≤ {target}×"
+
+
+def journal() -> Iterator[Row]:
+    problem = classic("Rosenbrock", 20)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.csv")
+        run, reopened = (timed(usea.minimize, problem, problem.bounds, 500, 1, journal=path) for _ in range(2))
+    yield "a run of 500 evaluations / opening its finished journal", ratio(run, reopened), "≥ 10×"
 
 
 def busy() -> Iterator[Row]:
@@ -206,10 +226,8 @@ def busy() -> Iterator[Row]:
     yield "`usea_plus` on a busy machine, default BLAS threads / one", ratio(default, one), "≤ 1.2×"
 
 
-SECTIONS = {
-    section.__name__: section
-    for section in (forest, gp, xgb, peers, few_evaluations, scaling, harness, store, workers, constraints, busy)
-}
+SPEED = (forest, gp, xgb, peers, few_evaluations, scaling, constraints, journal)
+SECTIONS = {section.__name__: section for section in (*SPEED, harness, store, workers, busy)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -222,8 +240,8 @@ if __name__ == "__main__":
     loop("Ackley", 2, 20, method=usea.USEAPlus)
     with threadpool_limits(1):
         for name in names:
-            rows = pd.DataFrame([(name, *row) for row in SECTIONS[name]()], columns=_performance.COLUMNS)
+            rows = pd.DataFrame([(name, *row) for row in SECTIONS[name]()], columns=performance.COLUMNS)
             print(rows.to_string(index=False, header=False), flush=True)
-            stored = pd.concat([_performance.load().query("section != @name"), rows])
+            stored = pd.concat([performance.load().query("section != @name"), rows])
             stored = stored.sort_values("section", key=lambda column: column.map(list(SECTIONS).index), kind="stable")
-            stored.to_csv(_performance.MEASURED, index=False, lineterminator="\n")
+            stored.to_csv(performance.MEASURED, index=False, lineterminator="\n")

@@ -8,14 +8,8 @@ import re
 import sys
 from pathlib import Path
 
-import _design_problems
-import _fast_bo
-import _parts
-import _performance
-import _reproduction
-import _rivals
-import _usea_plus
 import pandas as pd
+from doc_blocks import design_problems, fast_bo, parts, performance, reproduction, rivals, usea_plus
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.storage import summaries
@@ -45,7 +39,7 @@ def run_times(runs: pd.DataFrame) -> str:
 
 
 def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
-    fields = [stats.PAPER_COLUMNS, _reproduction.AS_DESCRIBED, _usea_plus.FIELD, _usea_plus.SMALL_FIELD, _rivals.RIVALS]
+    fields = [stats.PAPER_COLUMNS, reproduction.AS_DESCRIBED, usea_plus.FIELD, usea_plus.SMALL_FIELD, rivals.RIVALS]
     return shipped.thinned(runs[runs["algorithm"].isin([label for field in fields for label in field])])
 
 
@@ -57,9 +51,9 @@ def final_values(runs: pd.DataFrame) -> dict[str, float]:
 def main() -> None:
     runs = load("results")
     tuning = load("results/tuning")
-    blocks = _reproduction.blocks(runs, tuning) | _fast_bo.blocks(runs, tuning) | _usea_plus.blocks(runs)
-    blocks |= _parts.blocks(tuning) | _design_problems.blocks(runs) | _performance.blocks()
-    blocks |= _rivals.blocks(runs)
+    blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
+    blocks |= parts.blocks(tuning) | design_problems.blocks(runs) | performance.blocks()
+    blocks |= rivals.blocks(runs)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from usea.shared.compiled import compiled
+from usea.numerics.compiled import compiled
 from usea.shared.types import Array
 
 CROSSOVER_RATE = 0.9  # of a pair

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize, special
 
+from usea.numerics.compiled import compiled
 from usea.shared.checks import FallbackWarning
-from usea.shared.compiled import compiled
 from usea.shared.types import Array
 
 EPSILON = np.finfo(float).eps

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from usea.numerics.descent import descend
 from usea.shared.checks import check_choice, check_flag, check_range
-from usea.shared.descent import descend
 from usea.shared.types import Array, Objective
 
 from .._common import Budgeted

@@ -6,8 +6,8 @@ import warnings
 import numpy as np
 from scipy.stats import qmc
 
+from usea.numerics.compiled import compiled
 from usea.shared.checks import FallbackWarning, check_count, check_flag
-from usea.shared.compiled import compiled
 from usea.shared.types import Array, Objective
 
 from .._common import Budgeted, paper_model

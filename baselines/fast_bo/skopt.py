@@ -8,9 +8,9 @@ import warnings
 import numpy as np
 from scipy.special import ndtr
 
+from usea.numerics.compiled import compiled
+from usea.numerics.descent import descend
 from usea.shared.checks import FallbackWarning, check_flag
-from usea.shared.compiled import compiled
-from usea.shared.descent import descend
 from usea.shared.types import Array, Objective
 from usea.surrogates.trees import Trees
 

@@ -2,7 +2,6 @@
 
 import collections
 import dataclasses
-import itertools
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from usea.files.decoding import read_bytes
+from usea.driving.scoreboard import Answer, Scoreboard
 from usea.files.evaluation import Evaluation, Role
 from usea.files.journal_format import Layout
 from usea.files.journal_reader import StoredJournal
 from usea.files.journal_setup import Setup
+from usea.files.tables.decoding import read_bytes
 from usea.shared.types import Array
 from usea.space.points import belongs
 
@@ -61,44 +61,34 @@ class OneRun:
     def G(self) -> Array:
         return np.array([item.outcome.g for item in self.usable]).reshape(len(self.usable), len(self.setup.limits))
 
-    @property
-    def sign(self) -> float:
-        return -1.0 if self.setup.maximize else 1.0
-
     @cached_property
-    def repeats(self) -> list[Evaluation]:
-        """Of its result, if a noisy run has ended with some."""
-        last = self.usable[-1]
-        same = itertools.takewhile(
-            lambda item: item.role == Role.REPEAT and (item.x == last.x).all(), self.usable[::-1]
-        )
-        return list(same)
+    def answer(self) -> Answer:
+        """The best usable evaluation. Without a feasible one it is the nearest."""
+        scoreboard = Scoreboard(self.setup.space, self.setup.goal, self.setup.noisy)
+        scoreboard.add([item for item in self.counted if belongs(self.setup.space, item.x)])
+        answer = scoreboard.best()
+        assert answer is not None, "there is no usable evaluation"
+        return answer
 
     @cached_property
     def best(self) -> int:
-        """Its place among the usable ones. Without a feasible point it is the nearest."""
-        if self.repeats:
-            return len(self.usable) - 1
-        if self.setup.noisy and self.effects:
-            return self._lowest(self.effects.predict(self.X)[1])
-        return self._lowest(self.y)
+        """Its place among the usable ones."""
+        return self.usable.index(self.answer.evaluation)
+
+    @property
+    def best_constraints(self) -> Array:
+        return self.setup.goal.constraints(self.answer.best.outputs)
 
     @cached_property
     def effects(self) -> Effects | None:
         space = self.setup.space
         if len(self.y) < max(LEAST_FOR_A_MODEL, len(space.free) + 2) or not np.ptp(self.y) or not space.dim:
             return None
-        return Effects(space, self.X, self.y, self._lowest(self.y))
+        return Effects(space, self.X, self.y, self.best)
 
     def result(self) -> tuple[float, float]:
         """The best point's value and, under noise, its standard error. That is NaN where it is not known."""
-        values = [item.outcome.f for item in self.repeats]
-        if len(values) > 1:
-            return float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values)))
-        if self.setup.noisy and self.effects:
-            low, value, high = self.effects.predict(self.X[[self.best]])[:, 0]
-            return float(value), float(high - low) / 2
-        return float(self.y[self.best]), np.nan
+        return float(self.answer.best.outputs[0]), self.answer.best.error
 
     def bounds_touched(self) -> dict[int, str]:
         """The number variables whose best value lies at their "lower" or "upper" bound."""
@@ -113,7 +103,7 @@ class OneRun:
 
     def constraint_states(self) -> list[str]:
         """At the best point, each "is not met", "binds" or "has room"."""
-        limits, g = self.setup.limits, self.G[self.best]
+        limits, g = self.setup.limits, self.best_constraints
         room = np.minimum(g - limits.lower, limits.upper - g)
         first_ones = self.G[: max(LEAST_FOR_A_MODEL, len(self.G) // 4)]  # later ones crowd at a limit that binds
         usual = np.median(np.abs(first_ones - limits.reference), axis=0)
@@ -129,6 +119,3 @@ class OneRun:
                 )
                 groups[item.counts, pattern].append(item)
         return sorted(groups.values(), key=len, reverse=True)
-
-    def _lowest(self, values: Array) -> int:
-        return int(np.lexsort((self.sign * values, self.setup.limits.violation(self.G)))[0])

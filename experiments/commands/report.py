@@ -78,7 +78,7 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
     from usea_experiments.report import selection
     from usea_experiments.report.build import build_report
     from usea_experiments.report.comparisons import Settings
-    from usea_experiments.report.style import Palette
+    from usea_experiments.report.drawing.style import Palette
     from usea_experiments.storage import summaries
 
     stores = [Store(path, say) for path in arguments.outputs]
@@ -125,9 +125,9 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
 
 
 def _report_one_run(arguments: argparse.Namespace) -> int:
-    from usea.shared.threads import one_thread
+    from usea.numerics.threads import one_thread
     from usea_experiments.analysis.one_run import OneRun
-    from usea_experiments.report.run_page import headline, render_run_page
+    from usea_experiments.report.run.page import headline, render_run_page
 
     (journal,) = arguments.outputs
     for name, value in vars(arguments).items():

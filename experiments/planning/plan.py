@@ -9,9 +9,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from usea.numerics.threads import usable_cores
 from usea.shared.checks import MissingLibraryError, check_choice, check_count, check_flag, check_range, require
 from usea.shared.errors import UserError
-from usea.shared.threads import usable_cores
 from usea_experiments.storage.spec import Component, RunSpec
 
 from . import limits, overrides

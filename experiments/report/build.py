@@ -13,13 +13,14 @@ from usea_experiments.analysis.implementations import display_names
 from usea_experiments.storage import summaries
 from usea_experiments.storage.store import Store
 
-from . import latex, style
+from . import latex
 from .comparisons import Comparison, Settings, split
-from .figures import comparison_figures
+from .drawing import style
+from .drawing.figures import comparison_figures
+from .drawing.paper_figures import paper_figures
 from .grids import Grid, to_csv, to_markdown
 from .ownership import Ownership
 from .page import render_page
-from .paper_figures import paper_figures
 from .paper_tables import paper_tables
 from .selection import gather
 from .tables import comparison_grids
@@ -76,7 +77,7 @@ def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
     names = display_names(runs["algorithm"].unique(), store.display_names())
     build_report(runs, folder, Settings(names=names), style.Palette(runs["algorithm"]))
     if with_illustrations:
-        from .illustrations import illustrations
+        from .drawing.illustrations import illustrations
 
         with plotting.styled():
             for name, figure in illustrations():

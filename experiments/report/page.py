@@ -16,10 +16,10 @@ from usea_experiments.analysis import stats
 from usea_experiments.analysis.implementations import implementations_note
 from usea_experiments.storage.summaries import checkpoints
 
-from . import convergence
 from .comparisons import Comparison, run_counts
+from .drawing import convergence
+from .drawing.style import Palette
 from .grids import Grid, to_html
-from .style import Palette
 from .tables import MAX_COLUMNS, caveats, comparison_grids, number
 
 CAPTIONS = {"ranks": "Critical-difference diagram", "ecdf": "Targets reached", "time": "Quality and time"}

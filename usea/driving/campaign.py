@@ -9,12 +9,11 @@ import numpy as np
 
 from usea.files.evaluation import Evaluation, Outcome, Role
 from usea.files.initial import load_initial
-from usea.optimisers.base import read_results
-from usea.optimisers.task import Task
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.parsing import parse_space
 from usea.space.points import original, read_points, restored, within
+from usea.task.task import Task
 
 from .ledger import Ledger
 from .methods import optimiser_factory
@@ -59,10 +58,12 @@ class Campaign:
         **options: Any,
     ) -> None:
         self._space = parse_space(bounds, integrality, names)
-        task = Task.parse(self._space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
+        task = Task.parse(
+            self._space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0, maximize
+        )
         factory = optimiser_factory(task, method, options, Campaign)
-        known = load_initial(initial, self._space, task.limits, initial_column)
-        self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name, maximize=maximize)
+        known = load_initial(initial, self._space, task.goal.limits, initial_column)
+        self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name)
         self._closed = False
 
     def __enter__(self) -> Self:
@@ -92,12 +93,12 @@ class Campaign:
         """Report values, in any order, for pending points or any others. A point may come back rounded."""
         self._check_open()
         points, items = self._recognise(X)
-        values, G = read_results(self._ledger.task, y, constraints, len(points))
+        Y = self._ledger.task.goal.read(y, constraints, len(points))
         results = []
-        for x, item, f, g in zip(points, items, values.tolist(), G, strict=True):
+        for x, item, outputs in zip(points, items, Y, strict=True):
             item = item or self._ledger.open(x)
             item.x = x
-            results.append((item, Outcome(f, g, note="" if math.isfinite(f) else "told as failed")))
+            results.append((item, Outcome(outputs, note="" if math.isfinite(outputs[0]) else "told as failed")))
         self._ledger.finish(results)
 
     def cancel(self, X: Any) -> None:

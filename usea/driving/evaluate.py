@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from usea.files.evaluation import Outcome
 from usea.shared.types import Array
 from usea.space.box import Space
@@ -50,4 +52,4 @@ class Function:
                 wanted += " (or, with n_constraints, a value and its constraints)"
             point = self.space.to_dict(x) if self.space.by_name else x.tolist()
             raise ValueError(f"fun must return {wanted}, but gave {returned!r} at x = {point}") from None
-        return Outcome(f, g, seconds, "" if math.isfinite(f) else f"the objective returned {returned}")
+        return Outcome(np.append(f, g), seconds, "" if math.isfinite(f) else f"the objective returned {returned}")

@@ -1,37 +1,28 @@
 """The books of one optimisation. Each result goes to the journal first, and then to the optimiser."""
 
 import dataclasses
-import math
+import functools
 import os
 import warnings
-from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import Any, Self
 
 import numpy as np
 
 from usea.files.evaluation import Evaluation, Outcome, Role
 from usea.files.journal import Journal
 from usea.files.journal_setup import Setup, digest
-from usea.optimisers.task import Task
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
 from usea.space.points import belongs
+from usea.task.task import Task
 
 from .methods import Factory
-
-LEAST_REPEATS = 2  # for a standard error
-
-
-class Incumbent(NamedTuple):
-    """The best evaluation. Under noise its value is an estimate, with a standard error."""
-
-    evaluation: Evaluation
-    value: float
-    error: float
+from .scoreboard import Answer, Scoreboard, outputs_of
 
 
 class Ledger:
-    """`labels` are the fields of the journal's setup that the task does not have: the name, the direction and so on."""
+    """`labels` are the fields of the journal's setup that the task does not have: the problem's name and so on."""
 
     def __init__(
         self,
@@ -43,17 +34,16 @@ class Ledger:
         retry_failed: bool = False,
         **labels: Any,
     ) -> None:
-        check_flag("maximize", labels["maximize"])
         check_flag("retry_failed", retry_failed)
         if retry_failed and journal is None:
             raise ValueError("retrying failed points needs the journal that holds them")
         self.task = task
-        self.sign = -1.0 if labels["maximize"] else 1.0
         self.initial = initial = _lawful(task, initial)
         self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
         self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
         self.outside: set[Evaluation] = set()  # journal rows beyond today's bounds, which are kept but not used
-        self._learnt: list[Evaluation] = []  # in the order in which the optimiser was told them
+        self.scoreboard = Scoreboard(task.space, task.goal, task.noisy)
+        self._untold: list[Callable[[], None]] = []  # what the optimiser has yet to go through before its next point
         self._clock = self._last_number = 0
         self._journal: Journal | None = None
 
@@ -61,8 +51,7 @@ class Ledger:
         self._optimiser = factory(seed)
         self._optimiser.prepare()
         if journal is not None:
-            setup = Setup(task.space, task.limits, noisy=task.noisy, initial=_fingerprint(initial), **labels)
-            self._journal = Journal(journal, setup, seed)
+            self._journal = Journal(journal, Setup.of(task, initial=_fingerprint(initial), **labels), seed)
             if seed is None:
                 self._optimiser = factory(self._journal.seed)
         try:
@@ -93,6 +82,7 @@ class Ledger:
 
     def ask(self, count: int = 1) -> list[Evaluation]:
         """The optimiser's next points. They reach the journal with `save`, or else with their results."""
+        self._catch_up()
         return [self.open(x, asked=self._tick()) for x in self._optimiser.ask(count)]
 
     def open(self, x: Array, asked: int | None = None) -> Evaluation:
@@ -114,7 +104,8 @@ class Ledger:
 
     def set_aside(self, items: Sequence[Evaluation], role: Role) -> None:
         """Give evaluations a role in which they are not charged, and which the next replay skips."""
-        self._optimiser.cancel(self._points([item for item in items if item.role == Role.PENDING]))
+        pending = self._points([item for item in items if item.role == Role.PENDING])
+        self._untold.append(functools.partial(self._optimiser.cancel, pending))
         for item in items:
             item.role = role
         self.counted = [item for item in self.counted if item.counts]
@@ -124,30 +115,13 @@ class Ledger:
         if self._journal and items:
             self._journal.save(items)
 
-    def best(self) -> Incumbent | None:
-        """Under noise, a run that ended in repeats has their mean, which no choice of the point has biased."""
-        repeats = self.repeats()
-        values = [item.outcome.f for item in repeats if item.outcome.ok]
-        if len(values) >= LEAST_REPEATS:
-            g = np.mean([item.outcome.g for item in repeats if item.outcome.ok], axis=0)
-            mean = Evaluation(repeats[0].x, Outcome(float(np.mean(values)), g), repeats[0].number)
-            return Incumbent(mean, mean.outcome.f, float(np.std(values, ddof=1)) / math.sqrt(len(values)))
-        best = self._optimiser.best()
-        return None if best is None else Incumbent(self._learnt[best.row], self.sign * best.value, best.error)
+    def best(self) -> Answer | None:
+        return self.scoreboard.best()
 
     def has_reached(self, target: float | None) -> bool:
-        if target is None or (best := self.best()) is None:
+        if target is None or (answer := self.best()) is None:
             return False
-        return self.sign * best.value <= self.sign * target and bool(self.task.limits.met(best.evaluation.outcome.g))
-
-    def repeats(self) -> list[Evaluation]:
-        """Those that the run so far ends with."""
-        found: list[Evaluation] = []
-        for item in reversed(self.counted if self.task.noisy else []):
-            if item.role != Role.REPEAT or item in self.outside or (found and (item.x != found[0].x).any()):
-                break
-            found.append(item)
-        return found
+        return self.task.goal.reaches(answer.best.outputs, target)
 
     def _tick(self) -> int:
         self._clock += 1
@@ -158,10 +132,15 @@ class Ledger:
 
     def _teach(self, items: Sequence[Evaluation]) -> None:
         if items:
-            values = self.sign * np.array([item.outcome.f for item in items])
-            G = [item.outcome.g if item.outcome.ok else np.full(len(self.task.limits), np.nan) for item in items]
-            self._optimiser.tell(self._points(items), values, np.array(G))
-            self._learnt += items
+            self.scoreboard.add(items)
+            Y = outputs_of(items, self.task.goal)
+            self._untold.append(functools.partial(self._optimiser.tell, self._points(items), Y[:, 0], Y[:, 1:]))
+
+    def _catch_up(self) -> None:
+        """Replaying a journal's asks takes as long as they first did, so it waits until a new point is wanted."""
+        steps, self._untold = self._untold, []
+        for step in steps:
+            step()
 
     def _resume(self, journal: Journal, retry_failed: bool) -> None:
         """Repeating the journal's asks and tells in their order leaves the optimiser as the last run left it."""
@@ -180,7 +159,7 @@ class Ledger:
         tells = [(item.told or 0, "tell", item) for item in used]
         for _, event, item in sorted(asks + tells, key=lambda entry: entry[:2]):
             if event == "ask":
-                self._optimiser.assume_asked(item.x)
+                self._untold.append(functools.partial(self._optimiser.assume_asked, item.x.copy()))
             else:
                 self._teach([item])
 

@@ -11,19 +11,19 @@ import numpy as np
 
 from usea.files.evaluation import Evaluation
 from usea.files.initial import load_initial
-from usea.optimisers.task import Task
 from usea.shared.checks import check_choice
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.parsing import parse_space
+from usea.task.task import Task
 
 from . import progress as displays
 from .evaluate import Evaluator, Function
 from .ledger import Ledger
 from .methods import optimiser_factory
-from .run import Run
-from .schedule import Schedule
+from .running.run import Run
+from .running.schedule import Schedule
+from .running.workers import Workers, open_workers
 from .stopping import Ending, Rules
-from .workers import Workers, open_workers
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -121,18 +121,16 @@ def minimize(
     check_choice("on_error", on_error, ["raise", "fail"])
     rules = Rules(budget, target, max_seconds, outage_after)
     space = parse_space(bounds, integrality, names)
-    task = Task.parse(space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
-    known = load_initial(initial, space, task.limits, initial_column)
+    task = Task.parse(space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0, maximize)
+    known = load_initial(initial, space, task.goal.limits, initial_column)
     factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)
-    evaluate = Function(fun, args, space, task.limits, errors_fail=on_error == "fail")
+    evaluate = Function(fun, args, space, task.goal.limits, errors_fail=on_error == "fail")
     name = _default_name(args) if name is None else name
 
     with contextlib.ExitStack() as stack:
         pool = stack.enter_context(open_workers(workers, in_flight))
-        ledger = stack.enter_context(
-            Ledger(task, factory, seed, known, journal, retry_failed, name=name, maximize=maximize)
-        )
+        ledger = stack.enter_context(Ledger(task, factory, seed, known, journal, retry_failed, name=name))
         show = stack.enter_context(displays.bar(ledger, budget)) if progress else None
 
         def observe(evaluation: Evaluation) -> bool:

@@ -33,7 +33,7 @@ def lines(ledger: Ledger, budget: int) -> Iterator[Display]:
     def show(item: Evaluation) -> None:
         outcome = item.outcome
         value = f"f = {outcome.f:.6g}" if outcome.ok else f"failed: {one_line(outcome.note)[:NOTE_LENGTH]}"
-        if outcome.ok and not ledger.task.limits.met(outcome.g):
+        if outcome.ok and not ledger.task.goal.feasible(outcome.outputs):
             value += " (infeasible)"
         parts = [f"evaluation {item.number}", f"{outcome.seconds:.3g} s", value, _best(ledger)]
         say(f"[{len(ledger.counted)}/{budget}] {', '.join(filter(None, parts))}")
@@ -42,7 +42,8 @@ def lines(ledger: Ledger, budget: int) -> Iterator[Display]:
 
 
 def _best(ledger: Ledger) -> str:
-    best = ledger.best()
-    if best is None:
+    answer = ledger.best()
+    if answer is None:
         return ""
-    return f"best {best.value:.6g}" if ledger.task.limits.met(best.evaluation.outcome.g) else "none feasible yet"
+    outputs = answer.best.outputs
+    return f"best {outputs[0]:.6g}" if ledger.task.goal.feasible(outputs) else "none feasible yet"

@@ -9,13 +9,14 @@ from usea.optimisers.result import Result, describe
 from usea.shared.types import Array
 
 from .ledger import Ledger
+from .scoreboard import outputs_of
 from .stopping import MESSAGES, Ending
 
 
 def so_far(ledger: Ledger) -> Result:
-    best = ledger.best()
-    point = None if best is None else (best.evaluation.x, best.value, best.evaluation.outcome.g, best.error)
-    return describe(ledger.task, point, nfev=len(ledger.counted), nfail=ledger.failures)
+    answer = ledger.best()
+    point, best = (None, None) if answer is None else (answer.evaluation.x, answer.best)
+    return describe(ledger.task, point, best, nfev=len(ledger.counted), nfail=ledger.failures)
 
 
 def for_callback(ledger: Ledger, last: Evaluation) -> Result:
@@ -26,19 +27,17 @@ def for_callback(ledger: Ledger, last: Evaluation) -> Result:
 
 def with_history(ledger: Ledger) -> Result:
     result, items = so_far(ledger), ledger.counted
-    space, limits = ledger.task.space, ledger.task.limits
+    space, goal = ledger.task.space, ledger.task.goal
     points = np.array([item.x for item in items]).reshape(len(items), len(space.names))
-    values = np.array([item.outcome.f for item in items])
-    G = np.full((len(items), len(limits)), np.nan)
-    for row, item in zip(G, items, strict=True):
-        row[: len(item.outcome.g)] = item.outcome.g
+    Y = outputs_of(items, goal)
+    values, G = Y[:, 0], goal.constraints(Y)
     history_x = [space.to_dict(x) for x in points] if space.by_name else points
     result.update(history=values, history_x=history_x, history_best=_best_so_far(ledger))
 
     outputs: dict[str, Any] = {"f": values}
-    if len(limits):
+    if len(goal.limits):
         result.update(history_constraints=G)
-        outputs |= dict(zip(limits.names, G.T, strict=True)) | {"feasible": limits.met(G) & np.isfinite(values)}
+        outputs |= dict(zip(goal.limits.names, G.T, strict=True)) | {"feasible": goal.feasible(Y)}
     outputs["best"] = result.history_best
     outputs["seconds"] = [item.outcome.seconds for item in items]
     outputs["note"] = [item.outcome.note for item in items]
@@ -56,8 +55,12 @@ def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
     if not np.isfinite(result.fun):
         cause = f" The last failure: {ledger.counted[-1].outcome.note}" if ledger.counted else ""
         message = f"No evaluation succeeded. {message}{cause}"
+    elif not result.success and np.isfinite(result.history_best).any():
+        message = f"The constraints are noisy, and no point met them on average. {message}"
     elif not result.success:
         message = f"No feasible point was found, so this is the one that comes nearest. {message}"
+    elif (answer := ledger.best()) and answer.best.doubtful:
+        message = f"The constraints are noisy, and this point probably met them only by luck. {message}"
     success = result.success and ending not in (Ending.INTERRUPTED, Ending.OUTAGE)
     result.update(success=success, status=int(ending), message=message)
     return result
@@ -65,10 +68,7 @@ def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
 
 def _best_so_far(ledger: Ledger) -> Array:
     """Among the feasible values as they were observed, those of a warm start included."""
-
-    def merit(item: Evaluation) -> float:
-        usable = item.outcome.ok and item not in ledger.outside and ledger.task.limits.met(item.outcome.g)
-        return ledger.sign * item.outcome.f if usable else np.nan
-
-    merits = np.array([merit(item) for item in [*ledger.initial, *ledger.counted]])
-    return ledger.sign * np.fmin.accumulate(merits)[len(ledger.initial) :]
+    items = [*ledger.initial, *ledger.counted]
+    Y = outputs_of(items, ledger.task.goal)
+    Y[[item in ledger.outside for item in items]] = np.nan
+    return ledger.task.goal.best_so_far(Y)[len(ledger.initial) :]

@@ -23,13 +23,22 @@ class Role(enum.StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What an objective gave. `f` is NaN or infinite if it failed, and `note` then says why."""
+    """What one evaluation gave: a vector of outputs, or a failure, of which `note` then gives the cause."""
 
-    f: float = math.nan
-    g: Array = field(default_factory=lambda: np.empty(0))  # the values of the simulated constraints
+    outputs: Array = field(default_factory=lambda: np.array([math.nan]))  # in the order that the goal reads them
     seconds: float = 0.0
     note: str = ""
     extras: dict[str, str] = field(default_factory=dict)  # further cells of its row, by their titles
+
+    @property
+    def f(self) -> float:
+        """The value, which is NaN or infinite if it failed."""
+        return float(self.outputs[0])
+
+    @property
+    def g(self) -> Array:
+        """The values of the simulated constraints. A failure may have none."""
+        return self.outputs[1:]
 
     @property
     def ok(self) -> bool:

@@ -18,14 +18,14 @@ from usea.space.box import Space
 from usea.space.limits import Limits
 from usea.space.points import belongs, objection, read_points
 
-from .decoding import read_bytes
 from .evaluation import Evaluation, Outcome
 from .initial_table import Columns, from_table
 from .journal_format import Layout, is_journal_header
 from .journal_reader import StoredJournal
 from .journal_setup import Setup
-from .reader import MAX_ROWS, read_table
-from .table import Header, Row, Table
+from .tables.decoding import read_bytes
+from .tables.reader import MAX_ROWS, read_table
+from .tables.table import Header, Row, Table
 
 
 def load_initial(
@@ -81,7 +81,7 @@ def _from_arrays(source: Any, space: Space, limits: Limits) -> list[Evaluation]:
     points = read_points(space, X)
     values = parse_values(y, len(points)).tolist()
     constraints = limits.read(G[0] if G else [], len(points))
-    evaluations = [Evaluation(x, Outcome(f, g)) for x, f, g in zip(points, values, constraints, strict=True)]
+    evaluations = [Evaluation(x, Outcome(np.append(f, g))) for x, f, g in zip(points, values, constraints, strict=True)]
     return _inside(evaluations, [f"X[{row}]" for row in range(len(points))], space)
 
 
@@ -143,5 +143,5 @@ def _inside(evaluations: list[Evaluation], places: list[str], space: Space) -> l
     kept = []
     for item, x in zip(np.array(evaluations)[inside], space.nearest(points[inside]), strict=True):
         complete = np.isfinite(item.outcome.g).all()
-        kept.append(Evaluation(x, Outcome(item.outcome.f if complete else math.nan, item.outcome.g)))
+        kept.append(Evaluation(x, Outcome(np.append(item.outcome.f if complete else math.nan, item.outcome.g))))
     return kept

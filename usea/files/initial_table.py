@@ -15,7 +15,7 @@ from usea.space.limits import Limits
 from usea.space.variables import Choice
 
 from .evaluation import Evaluation, Outcome
-from .table import Header, Row, Table
+from .tables.table import Header, Row, Table
 
 VALUE_NAMES = ("f", "y", "value", "objective", "fun", "result", "cost", "loss", "score")
 # Columns that number or date the rows, and so are never taken for the value unasked.
@@ -114,11 +114,11 @@ def from_table(table: Table, space: Space, limits: Limits, value_name: str | Non
             continue
         x = [_variable(table, row, space, i, column) for i, column in enumerate(columns.variables)]
         if status in BAD:
-            outcome = Outcome(math.nan, np.full(len(limits), np.nan))
+            outcome = Outcome(np.full(1 + len(limits), np.nan))
         else:
             results = [columns.value, *columns.constraints]
-            f, *g = (math.nan if is_missing(row[column]) else table.number(row, column) for column in results)
-            outcome = Outcome(f, np.array(g))
+            outputs = [math.nan if is_missing(row[column]) else table.number(row, column) for column in results]
+            outcome = Outcome(np.array(outputs))
         evaluations.append(Evaluation(np.array(x, float), outcome, row.number))
 
     if rows and not any(row[columns.value] for row in rows) and columns.status is None:

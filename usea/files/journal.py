@@ -15,7 +15,7 @@ from .journal_file import JournalFile
 from .journal_format import FORMAT, Layout
 from .journal_reader import StoredJournal
 from .journal_setup import Setup
-from .workbook import is_workbook
+from .tables.workbook import is_workbook
 
 FAILURES = ("failed", Role.OUTAGE, Role.RETRIED)
 

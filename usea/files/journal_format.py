@@ -16,7 +16,7 @@ from usea.space.variables import Choice
 
 from .evaluation import Evaluation, Role
 from .journal_setup import Setup
-from .table import Header
+from .tables.table import Header
 
 FORMAT = 2
 BEFORE = ["evaluation", "status", "f"]

@@ -26,8 +26,8 @@ from .journal_format import (
     variable_title,
 )
 from .journal_setup import Setup
-from .reader import read_table
-from .table import Row, Table
+from .tables.reader import read_table
+from .tables.table import Row, Table
 
 SPREADSHEET_PRECISION = 1e-14  # they keep 15 digits
 
@@ -161,7 +161,7 @@ class StoredJournal:
 
         seconds = self.table.column("seconds")
         duration = self.table.number(row, seconds) if seconds is not None and row[seconds] else 0.0
-        outcome = Outcome(f, np.array(g), duration, self.cell(row, "note"), extras)
+        outcome = Outcome(np.array([f, *g]), duration, self.cell(row, "note"), extras)
         number = self._whole(row, self.table.column("evaluation") or 0)
         return Evaluation(np.array(x) + 0.0, outcome, number, role, asked, told)
 

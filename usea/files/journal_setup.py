@@ -12,6 +12,8 @@ from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.variables import Choice, Integer, Real, Variable
+from usea.task.goal import Goal
+from usea.task.task import Task
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,15 @@ class Setup:
     objective: str = ""  # which of a program's outputs is the value
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
+
+    @classmethod
+    def of(cls, task: Task, **labels: Any) -> "Setup":
+        """`labels` are the fields that a task does not have."""
+        return cls(task.space, task.goal.limits, maximize=task.goal.maximize, noisy=task.noisy, **labels)
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.limits, self.maximize)
 
     @property
     def problem(self) -> str:

@@ -14,9 +14,9 @@ from usea.space.box import Space
 from usea.space.parsing import MAX_VARIABLES, parse_space
 from usea.space.variables import Choice, Integer, Real, Variable
 
-from .decoding import CODE_PAGES, read_bytes
-from .reader import read_table
-from .table import Header, Row, Table
+from .tables.decoding import CODE_PAGES, read_bytes
+from .tables.reader import read_table
+from .tables.table import Header, Row, Table
 
 Named = tuple[str, Variable]
 SYNTAX = "write NAME=LOWER:UPPER, with any of :int, :log and :step=SIZE after it, or NAME=ONE,OTHER for a choice"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers.base import SpaceExhaustedError
-from usea.optimisers.plus.optimiser import USEAPlus
+from usea.optimisers.usea_plus import USEAPlus
 from usea.shared.checks import check_count, require
 from usea.shared.types import Array
 from usea.space.box import Space

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from usea.shared.compiled import compiled
+from usea.numerics.compiled import compiled
 from usea.shared.types import Array
 
 OUTER_WEIGHT = 0.1  # of the two bins beyond the population, where an inner bin has 1 plus its members

@@ -2,7 +2,7 @@
 
 import importlib
 
-_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.plus.kernels")
+_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.models.loops")
 
 
 def load_compiled_loops(global_move: bool = False) -> None:
@@ -13,6 +13,6 @@ def load_compiled_loops(global_move: bool = False) -> None:
     for module in _COMPILED:
         importlib.import_module(module)
     if global_move:
-        from .plus.explorer import compile_loops
+        from .moves.global_move import compile_loops
 
         compile_loops()

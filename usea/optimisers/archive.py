@@ -8,28 +8,30 @@ import numpy as np
 from usea.operators import Population
 from usea.shared.types import Array
 from usea.shared.values import scaled
-from usea.space.limits import Limits
+from usea.task.goal import Goal
 
 START_CAPACITY = 64
-FIRST_POINTS = 10
-NO_LIMITS = Limits()
+USUAL_POINTS = 10
+APART = 0.1  # the root mean square distance, as a share of the box, from which two points tell of different places
+ONE_VALUE = Goal()
 
 
 class Archive:
-    """Points of the unit cube `U`, their values `y` and their constraint values `G`.
+    """Points of the unit cube `U`, their outputs `Y`, and the objective `y` that the goal makes of those.
 
-    A value that is not finite marks a failed evaluation. Feasible points rank first, by value; then the others, by
-    violation (Deb, 2000).
+    Feasible points rank first, by their objective; then the others, by violation (Deb, 2000).
     """
 
-    def __init__(self, dim: int, limits: Limits = NO_LIMITS) -> None:
-        self.limits = limits
+    def __init__(self, dim: int, goal: Goal = ONE_VALUE) -> None:
+        self.goal = goal
         self._U = np.empty((START_CAPACITY, dim))
+        self._Y = np.empty((START_CAPACITY, goal.n_outputs))
         self._y = np.empty(START_CAPACITY)
-        self._G = np.empty((START_CAPACITY, len(limits)))
         self._feasible_values: list[float] = []  # ascending
-        self._feasible_rows: list[int] = []  # in that order
-        self._infeasible_rows: list[int] = []
+        self._usual: list[int] = []  # the first successes that lie apart from each other
+        self._usual_among = 0  # successes that have been looked at for those
+        self.feasible: list[int] = []  # rows, best first
+        self.infeasible: list[int] = []  # rows, in the order of their coming, as are the next two
         self.succeeded: list[int] = []
         self.failed: list[int] = []
 
@@ -41,67 +43,81 @@ class Archive:
         return self._U[: len(self)]
 
     @property
+    def Y(self) -> Array:
+        return self._Y[: len(self)]
+
+    @property
     def y(self) -> Array:
         return self._y[: len(self)]
 
-    @property
-    def G(self) -> Array:
-        return self._G[: len(self)]
-
-    @property
-    def feasible(self) -> list[int]:
-        """Their rows, best first."""
-        return self._feasible_rows
-
-    def add(self, u: Array, value: float, g: Array) -> None:
+    def add(self, u: Array, outputs: Array) -> None:
         row = len(self)
         if row == len(self._y):
-            self._U, self._y, self._G = (np.concatenate([part, part]) for part in (self._U, self._y, self._G))
+            self._U, self._Y, self._y = (np.concatenate([part, part]) for part in (self._U, self._Y, self._y))
         self._U[row] = u
-        self._y[row] = value
-        self._G[row] = g
+        self._Y[row] = outputs
+        self._y[row] = value = float(self.goal.objective(outputs))
         if not math.isfinite(value):
             self.failed.append(row)
             return
         self.succeeded.append(row)
-        if len(g) and not self.limits.met(g):
-            self._infeasible_rows.append(row)
+        if self.goal.limits.each and not self.goal.feasible(outputs):
+            self.infeasible.append(row)
             return
         place = bisect.bisect(self._feasible_values, value)
         self._feasible_values.insert(place, value)
-        self._feasible_rows.insert(place, row)
+        self.feasible.insert(place, row)
 
-    def first_values(self) -> Array:
-        """Those of the first successes, ascending. Their points are spread over the box, so they show what is usual."""
-        return np.sort(self._y[self.succeeded[:FIRST_POINTS]])
+    def usual_values(self) -> Array:
+        """Those of the first successes that are spread over the box, ascending."""
+        for row in self.succeeded[self._usual_among :]:
+            if len(self._usual) < USUAL_POINTS and lies_apart(self._U[row], self._U[self._usual]):
+                self._usual.append(row)
+        self._usual_among = len(self.succeeded)
+        return np.sort(self._y[self._usual])
 
     def violation(self, rows: Array | list[int]) -> Array:
         """Of some evaluations that succeeded."""
         violation = np.zeros(len(self))
-        violation[self.succeeded] = self.limits.violation(self.G[self.succeeded])
+        violation[self.succeeded] = self.goal.violation(self.Y[self.succeeded])
         return violation[rows]
 
-    def best_rows(self, count: int) -> Array:
-        rows = np.array(self._feasible_rows[:count], dtype=np.intp)
-        if len(rows) == count or not self._infeasible_rows:
+    def best_rows(self, count: int, below: float = math.inf) -> Array:
+        """Only those whose objective is `below` that."""
+        rows = np.array(self.feasible[: min(count, bisect.bisect_left(self._feasible_values, below))], dtype=np.intp)
+        if len(rows) == count or not self.infeasible:
             return rows
-        others = np.array(self._infeasible_rows)
+        others = np.array(self.infeasible)
+        others = others[self._y[others] < below]
         return np.append(rows, others[np.argsort(self.violation(others), kind="stable")])[:count]
 
-    def best(self, count: int) -> Population:
-        """The best points, their values scaled to [0, 1] so that models never meet extreme magnitudes.
+    def population(self, rows: Array) -> Population:
+        """Of some best rows, with values scaled to [0, 1] so that models never meet extreme magnitudes.
 
         An infeasible point's value has its violation added, as a penalty.
         """
-        rows = self.best_rows(count)
         values = scaled(self._y[rows])
-        if len(rows) > len(self._feasible_rows):
+        if self.infeasible and not self.goal.feasible(self._Y[rows[-1]]):
             values = scaled(values + self.violation(rows))
         return Population(self._U[rows], values)
 
-    def nearest_rows(self, row: int, count: int) -> Array:
-        """That row, and then the successes that lie nearest to it."""
-        rows = np.array(self.succeeded)
-        distances = ((self._U[rows] - self._U[row]) ** 2).sum(axis=1)
-        distances[rows == row] = -1
-        return rows[np.argsort(distances, kind="stable")[:count]]
+    def nearest_rows(self, row: int, count: int, below: float = math.inf) -> Array:
+        """That row, and then the successes that lie nearest to it and whose objective is `below` that."""
+        distances = ((self.U - self._U[row]) ** 2).sum(axis=1)
+        distances[row] = -1
+        rows = np.flatnonzero((np.isfinite(self.y) & (self.y < below)) | (distances < 0))
+        if len(rows) > count:
+            rows = rows[distances[rows] <= np.partition(distances[rows], count - 1)[count - 1]]
+        return rows[np.argsort(distances[rows], kind="stable")[:count]]
+
+    def replicated(self, rows: Array) -> Array:
+        """For each of these rows, the mean outputs of all among them that have its point."""
+        _, group, counts = np.unique(self._U[rows], axis=0, return_inverse=True, return_counts=True)
+        group = group.ravel()
+        means = np.zeros((len(counts), self.goal.n_outputs))
+        np.add.at(means, group, self._Y[rows] / counts[group, None])
+        return means[group]
+
+
+def lies_apart(u: Array, others: Array, distance: float = APART) -> bool:
+    return bool((((others - u) ** 2).sum(axis=1) >= distance**2 * len(u)).all())

@@ -1,35 +1,32 @@
 """The ask/tell bookkeeping that the optimisers share: start design, pending points, duplicates and failures."""
 
 import abc
+import collections
 import itertools
-import math
 import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
+from usea.numerics.threads import one_thread, own_numerics
 from usea.shared.checks import FallbackWarning, check_count
-from usea.shared.threads import one_thread
 from usea.shared.types import Array
-from usea.shared.values import parse_values
 from usea.space.designs import latin_hypercube
 from usea.space.points import original, read_points, restored, within
+from usea.task.task import Task
 
 from . import load_compiled_loops
 from .archive import Archive
-from .belief import Best, believed_best
-from .task import Task
+from .best import find_best
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 Tag = TypeVar("Tag")  # what an optimiser wants to know again when the value of a proposal comes in
-ATTEMPTS = 5  # rounds of proposals before a random point is taken
 MIN_SUCCESSES = 3  # for a model; until then points are random
 RANDOM_POINTS = 100  # tried when no proposal is new
 GRID_POINTS = 100_000  # tried after those, where cheap constraints exclude some
-NUMPY_DEFAULTS: Any = {"divide": "warn", "over": "warn", "invalid": "warn", "under": "ignore"}
 
 
 class SpaceExhaustedError(RuntimeError):
@@ -42,6 +39,8 @@ class Optimiser(abc.ABC, Generic[Tag]):
     `ask`, `tell`, `cancel` and `result` are for users. The other methods serve `minimize` and the integrations.
     """
 
+    _attempts = 5  # rounds of proposals before a random point is taken
+
     def __init__(self, task: Task, seed: int | np.random.Generator | None) -> None:
         if seed is not None and not isinstance(seed, np.random.Generator):
             check_count("seed", seed, 0)
@@ -49,11 +48,11 @@ class Optimiser(abc.ABC, Generic[Tag]):
         self._space = task.space
         self._dim = task.space.dim
         self._rng = np.random.default_rng(seed)
-        self._archive = Archive(self._dim, task.limits)
+        self._archive = Archive(self._dim, task.goal)
         self._X: list[Array] = []
         self._told: set[bytes] = set()
         self._pending: dict[bytes, Tag | None] = {}  # the tag of each
-        self._design: Iterator[Array] | None = None
+        self._design: collections.deque[Array] | None = None  # what is left of the start design
 
     @property
     @abc.abstractmethod
@@ -64,12 +63,24 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
         """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
 
-    def _observe(self, u: Array, value: float, g: Array, tag: Tag | None) -> None:
+    def _observe(self, u: Array, outputs: Array, tag: Tag | None) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
-        self._archive.add(u, value, g)
+        self._archive.add(u, outputs)
+
+    def _may_repeat(self, tag: Tag | None) -> bool:
+        """Whether a proposal with this tag may be a point that has been evaluated."""
+        return False
+
+    def _replicate(self) -> Array | None:
+        """A point to evaluate again, when no new one is left."""
+        return None
+
+    def _is_starting(self) -> bool:
+        """Whether it wants more of the start design."""
+        return len(self._told) + len(self._pending) < self._start_size
 
     def ask(self, k: int = 1) -> Any:
-        """`k` distinct points, none of them evaluated or still pending.
+        """`k` distinct points, none of them still pending, nor evaluated unless noise calls for a replicate.
 
         They are the rows of an array or, if the variables were given as a dict, a list of dicts.
         """
@@ -92,11 +103,11 @@ class Optimiser(abc.ABC, Generic[Tag]):
         `constraints` has a row of `n_constraints` values for each point. A point may come back rounded.
         """
         points, keys = self._recognise(X)
-        values, G = read_results(self._task, y, constraints, len(points))
-        for x, key, u, value, g in zip(points, keys, self._space.to_unit(points), values.tolist(), G, strict=True):
+        Y = self._task.goal.read(y, constraints, len(points))
+        for x, key, u, outputs in zip(points, keys, self._space.to_unit(points), Y, strict=True):
             self._told.add(key)
             self._X.append(x)
-            self._observe(u, value, g, self._pending.pop(key, None))
+            self._observe(u, outputs, self._pending.pop(key, None))
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -110,18 +121,9 @@ class Optimiser(abc.ABC, Generic[Tag]):
         """
         from .result import describe
 
-        best = self.best()
-        point = None if best is None else (self._X[best.row], best.value, self._archive.G[best.row], best.error)
-        return describe(self._task, point, nfev=len(self._archive), nfail=len(self._archive.failed))
-
-    def best(self) -> Best | None:
-        """The best evaluation, by its place among those told."""
-        if self._task.noisy and len(self._archive.feasible) >= MIN_SUCCESSES:
-            with one_thread, np.errstate(**NUMPY_DEFAULTS):
-                return believed_best(self._archive)
-        for row in self._archive.best_rows(1).tolist():
-            return Best(row, float(self._archive.y[row]), math.nan)
-        return None
+        best = find_best(self._archive, self._task.noisy)
+        x = None if best is None else self._X[best.row]
+        return describe(self._task, x, best, nfev=len(self._archive), nfail=len(self._archive.failed))
 
     def assume_asked(self, x: Array) -> None:
         """Take the step that `ask` takes, but with `x` as its point. Replaying a run's asks so restores its state."""
@@ -159,26 +161,29 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
     def _next(self, guesses: Array) -> tuple[Array, Tag | None] | None:
         region = self._task.region
-        with one_thread, np.errstate(**NUMPY_DEFAULTS):  # whatever an objective has set
+        with own_numerics():
             for x, tag in itertools.chain(((x.copy(), None) for x in guesses), self._candidates()):
                 key = x.tobytes()
-                if key not in self._told and key not in self._pending and (not region or region.contains(x[None])[0]):
+                is_new = key not in self._pending and (key not in self._told or self._may_repeat(tag))
+                if is_new and (not region or region.contains(x[None])[0]):
                     return x, tag
-        return None
+        known = self._replicate()
+        return None if known is None else (known, None)
 
     def _candidates(self) -> Iterator[tuple[Array, Tag | None]]:
         """Points and their tags, in the order of preference. Nothing is computed until it is needed."""
         if self._design is None:
-            self._design = iter(self._space.from_unit(self._start_design()))
-        known = len(self._told) + len(self._pending)
-        if known < self._start_size:
-            yield from ((x, None) for x in self._design)
+            self._design = collections.deque(self._space.from_unit(self._start_design()))
+        if self._is_starting():
+            while self._design:
+                yield self._design.popleft(), None
         if self._dim and len(self._archive.succeeded) >= MIN_SUCCESSES:
-            for U, tag in itertools.islice(self._proposals(), ATTEMPTS):
+            for U, tag in itertools.islice(self._proposals(), self._attempts):
                 yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:
                 warnings.warn("every proposal was a repeat; took a random point", FallbackWarning, stacklevel=2)
         yield from ((x, None) for x in self._space.from_unit(self._random_points(RANDOM_POINTS)))
+        known = len(self._told) + len(self._pending)
         tries = known + GRID_POINTS if self._task.region else known + 1
         yield from ((x, None) for x in itertools.islice(self._space.grid(), tries))
 
@@ -200,14 +205,3 @@ class Optimiser(abc.ABC, Generic[Tag]):
         if self._task.region is None:
             return self._space.snap(U)
         return self._task.region.repair(U, self._rng)
-
-
-def read_results(task: Task, y: Any, constraints: Any, count: int) -> tuple[Array, Array]:
-    """A user's values and constraint values for `count` points. A constraint without a finite value fails its point."""
-    values = parse_values(y, count)
-    if constraints is None:
-        if len(task.limits) and np.isfinite(values).any():
-            raise ValueError(f"n_constraints is {len(task.limits)}, so each value needs its constraint values")
-        return values, np.full((count, len(task.limits)), np.nan)
-    G = task.limits.read(constraints, count)
-    return np.where(np.isfinite(G).all(axis=1) | ~np.isfinite(values), values, np.nan), G

@@ -7,8 +7,9 @@ from scipy.optimize import OptimizeResult
 
 from usea.shared.types import Array
 from usea.shared.words import listed
+from usea.task.task import Task
 
-from .task import Task
+from .best import Best
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,21 +39,20 @@ class Result(OptimizeResult):
         return pd.DataFrame(self.table, index=pd.RangeIndex(1, self.nfev + 1, name="evaluation"))
 
 
-def describe(task: Task, best: tuple[Array, float, Array, float] | None, nfev: int, nfail: int) -> Result:
-    """`best` is a point, its value, its constraint values and the value's standard error."""
-    space, limits = task.space, task.limits
-    if best is None:
+def describe(task: Task, point: Array | None, best: Best | None, nfev: int, nfail: int) -> Result:
+    """`point` is the best evaluation's. Both are None if nothing has succeeded."""
+    space, goal = task.space, task.goal
+    if point is None or best is None:
         x: Any = dict.fromkeys(space.names, np.nan) if space.by_name else np.full(len(space.names), np.nan)
-        value, g, error = np.nan, np.full(len(limits), np.nan), np.nan
+        best = Best(-1, np.full(goal.n_outputs, np.nan))
     else:
-        point, value, g, error = best
         x = space.to_user(point)
-    feasible = best is not None and bool(limits.met(g))
-    result = Result(x=x, fun=value, nfev=nfev, nfail=nfail, success=feasible)
-    if len(limits):
-        result.update(feasible=feasible, constraints=g.copy())
+    feasible = bool(goal.feasible(best.outputs))
+    result = Result(x=x, fun=float(best.outputs[0]), nfev=nfev, nfail=nfail, success=feasible)
+    if len(goal.limits):
+        result.update(feasible=feasible, constraints=goal.constraints(best.outputs).copy())
     if task.noisy:
-        result.update(fun_error=error)
+        result.update(fun_error=best.error)
     return result
 
 

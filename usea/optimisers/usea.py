@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from usea.numerics.threads import one_thread
 from usea.operators import Operator, Population, make_operator
 from usea.shared.checks import check_count, check_flag
-from usea.shared.threads import one_thread
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
+from usea.task.task import Task
 
 from .base import Optimiser
 from .risk import failure_risk, safest_first
-from .task import Task
 
 
 class USEA(Optimiser[None]):
@@ -93,7 +93,7 @@ class USEA(Optimiser[None]):
 
     def _generation(self) -> Array:
         """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""
-        best = self._archive.best(max(self._N, self._tau))
+        best = self._archive.population(self._archive.best_rows(max(self._N, self._tau)))
         evaluated = best.head(self._N)
         training = best.head(self._tau)
         offspring = self._admitted(self._operator(evaluated, self._unevaluated, self._N, self._rng))

@@ -8,19 +8,19 @@ from typing import Any
 
 from usea.files import variables
 from usea.files.journal_setup import digest
-from usea.optimisers.task import Task
 from usea.shared.checks import check_choice, check_count, check_range
 from usea.shared.text import parse_number
 from usea.space.box import Space
 from usea.space.variables import Choice
+from usea.task.task import Task
 
 from .expressions import parse_limits, parse_rules
-from .folders import Folders
-from .outputs import parse_pattern
-from .placeholders import Placeholders
-from .processes import check_runnable
-from .program import Program, Wanted
-from .template import Template
+from .simulator.folders import Folders
+from .simulator.outputs import parse_pattern
+from .simulator.placeholders import Placeholders
+from .simulator.processes import check_runnable
+from .simulator.program import Program, Wanted
+from .simulator.template import Template
 
 DEFAULT_WORKDIR = "cases"
 
@@ -48,7 +48,9 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
         raise ValueError(f"--constraint limits outputs, and {name} is a variable; change its bounds, or use --require")
     rules = [rule for text in arguments.require for rule in parse_rules(text, space)]
     guesses = [_guess(text, space) for text in arguments.x0]
-    task = Task.parse(space, constraints=rules, n_constraints=limits, noisy=arguments.noisy, x0=guesses)
+    task = Task.parse(
+        space, constraints=rules, n_constraints=limits, noisy=arguments.noisy, x0=guesses, maximize=arguments.maximize
+    )
 
     patterns = [parse_pattern(text) for text in arguments.pattern]
     found_by_patterns = [name for pattern in patterns for name in pattern.groupindex if name not in limits.names]
@@ -57,7 +59,6 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
         raise ValueError("say with --objective which of the patterns' outputs is the value")
     labels = {
         "name": shlex.join(command) if arguments.name is None else arguments.name,
-        "maximize": arguments.maximize,
         "objective": objective or "",
         "inputs": {template.name: digest(template.text.encode()) for template in templates},
     }

@@ -12,8 +12,8 @@ from usea.driving import progress
 from usea.driving.ledger import Ledger
 from usea.driving.methods import optimiser_factory
 from usea.driving.minimize import drive, minimize
+from usea.driving.running.workers import open_workers
 from usea.driving.stopping import Ending, Rules
-from usea.driving.workers import open_workers
 from usea.files.evaluation import Evaluation
 from usea.files.initial import load_initial
 from usea.shared.errors import UserError, cause_of
@@ -67,7 +67,7 @@ def _exit_code(result: "Result") -> int:
 def _open_ledger(arguments: argparse.Namespace, assembly: Assembly, rules: Rules) -> Ledger:
     task = assembly.task
     known = load_initial(
-        arguments.initial, task.space, task.limits, arguments.initial_column, assembly.labels["objective"]
+        arguments.initial, task.space, task.goal.limits, arguments.initial_column, assembly.labels["objective"]
     )
     open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
     results = None if open_ended else rules.expected_results(len(known))

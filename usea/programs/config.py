@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from usea.files.decoding import decodings, read_bytes
+from usea.files.tables.decoding import decodings, read_bytes
 from usea.shared.checks import unknown
 
 MAX_BYTES = 1_000_000

@@ -5,12 +5,14 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from usea.driving.ledger import Ledger
 from usea.files.evaluation import Evaluation
 from usea.shared.shell import say
 from usea.shared.words import counted, listed
 
-from .program import FOLDER
+from .simulator.program import FOLDER
 
 if TYPE_CHECKING:
     from usea.optimisers.result import Result
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str, Any] | None = None) -> None:
     """`more` is added to the JSON."""
-    limits, best = ledger.task.limits, ledger.best()
+    limits, best = ledger.task.goal.limits, ledger.best()
     folder = best.evaluation.outcome.extras.get(FOLDER) if best else None
     if as_json:
         content = {"x": result.x if best else None, "fun": result.fun if best else None}
@@ -38,11 +40,11 @@ def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str
         say(summary)
         return
     title = "best value" if result.get("feasible", True) else "value at the nearest point, which is infeasible"
-    error = f" ± {result.fun_error:.2g} (standard error)" if ledger.task.noisy else ""
+    error = f" ± {result.fun_error:.2g} (standard error)" if math.isfinite(result.get("fun_error", math.nan)) else ""
     print(f"{summary}\n{title}: {result.fun!r}{error}")
     for name, value in result.x.items():
         print(f"  {name} = {value}")
-    for limit, value in zip(limits.each, best.evaluation.outcome.g.tolist(), strict=True):
+    for limit, value in zip(limits.each, result.get("constraints", np.empty(0)).tolist(), strict=True):
         print(f"{limit}: {value:.8g}{'' if limit.lower <= value <= limit.upper else ' (not met)'}")
     if folder:
         print(f"its files: {folder}")
@@ -51,7 +53,7 @@ def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str
 def print_suggestions(pending: Sequence[Evaluation], ledger: Ledger, journal: str) -> None:
     if not pending:
         return
-    columns = listed(["f", *ledger.task.limits.names])
+    columns = listed(["f", *ledger.task.goal.limits.names])
     print(f"{counted(len(pending), 'point')} to try. Fill in {columns} in {journal}, and run this command again:")
     for item in pending:
         values = ledger.task.space.to_dict(item.x).items()

@@ -74,6 +74,11 @@ class Space:
         return bool(self.spacing[self.free].any() or self.formats)
 
     @cached_property
+    def finite(self) -> bool:
+        """Whether no variable is continuous."""
+        return bool(self.spacing[self.free].all())
+
+    @cached_property
     def width(self) -> Array:
         """The length of each axis, in the variable's units or their logarithm."""
         return np.append(self._axes[1], np.ones(self.dim - len(self.ordered)))

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from usea.numerics.distances import squared_distances
 from usea.shared.checks import FallbackWarning, check_count, check_flag
-from usea.shared.distances import squared_distances
 from usea.shared.types import Array
 
 AMPLITUDES, LENGTHS = (0.01, 1000.0), (0.01, 100.0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from usea.shared.compiled import compiled
+from usea.numerics.compiled import compiled
 from usea.shared.types import Array
 
 # The highest power first: as many terms of exp's series as each precision needs within ±ln(2)/2.

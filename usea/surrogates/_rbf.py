@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from usea.numerics.distances import squared_distances
 from usea.shared.checks import check_choice
-from usea.shared.distances import squared_distances
 from usea.shared.types import Array
 
 # Each kernel as a function of the squared distance s, and its derivative by s.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numba import uint64
 
-from usea.shared.compiled import compiled
+from usea.numerics.compiled import compiled
 from usea.shared.types import Array
 
 from ._lanes import LANES, bit_patterns, count_ones, differ, gather_pairs, larger, load, spread, trailing_zeros

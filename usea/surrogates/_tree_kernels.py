@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from usea.shared.compiled import compiled
+from usea.numerics.compiled import compiled
 from usea.shared.types import Array
 
 from ._forest_kernels import FEATURE, MEAN, THRESHOLD, VARIANCE, grow

@@ -77,7 +77,6 @@ class Posterior:
         self._whitener = _inverted(factor).astype(dtype, copy=False)
         self._lifted = lifted
         self._partners = _partners(lifted).astype(dtype, copy=False)
-        self._trmm = get_blas_funcs("trmm", dtype=dtype)
 
     @property
     def float32_error(self) -> float:
@@ -107,9 +106,10 @@ class Posterior:
             solved = K @ self._inverse
             variance = self._kernel.amplitude * np.maximum(1 - np.vecdot(solved, K), 0)
         else:
-            whitened = self._trmm(1.0, self._whitener, K.T, lower=1, overwrite_b=1)
+            trmm = get_blas_funcs("trmm", dtype=self._whitener.dtype)
+            whitened = trmm(1.0, self._whitener, K.T, lower=1, overwrite_b=1)
             variance = self._variance(whitened)
-            solved = self._trmm(1.0, self._whitener, whitened, lower=1, trans_a=1, overwrite_b=1).T
+            solved = trmm(1.0, self._whitener, whitened, lower=1, trans_a=1, overwrite_b=1).T
 
         # Both gradients are weighted sums of the offsets from the query to the training points.
         mean_gradient = pull(slope * self._alpha, self._lifted, queries, self._scale)

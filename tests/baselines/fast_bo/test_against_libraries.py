@@ -11,8 +11,8 @@ from scipy.stats import ks_2samp, mannwhitneyu
 from sklearn.preprocessing import power_transform
 
 from usea import FallbackWarning
+from usea.numerics.descent import descend
 from usea.problems import classic
-from usea.shared.descent import descend
 from usea_baselines import bot as bot_library
 from usea_baselines.fast_bo import _hebo_models, _nsga2, _screening, _warp, bot, hebo, skopt
 from usea_baselines.fast_bo._loop import Refits

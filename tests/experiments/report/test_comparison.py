@@ -11,7 +11,7 @@ from helpers import DATA, ROOT, own_algorithm, run, trace_files, write
 from reports import REPORT, compile_fragments, compile_latex, fill, table
 
 from usea_experiments.analysis import shipped, stats
-from usea_experiments.report import convergence
+from usea_experiments.report.drawing import convergence
 from usea_experiments.storage import summaries
 from usea_experiments.storage.store import Store
 

@@ -10,7 +10,8 @@ from helpers import DATA, TINY, run, trace_files
 from reports import REPORT, compile_fragments, compile_latex, fill, table
 
 from usea_experiments import load_traces
-from usea_experiments.report import paper_figures, paper_tables, style
+from usea_experiments.report import paper_tables
+from usea_experiments.report.drawing import paper_figures, style
 from usea_experiments.storage import summaries, trace
 from usea_experiments.storage.spec import Component, RunSpec
 from usea_experiments.storage.store import Store

@@ -63,7 +63,7 @@ def test_bad_variables(make, message):
     ("name", "optimum"),
     [
         ("G06", -6961.8139),
-        ("G11", 0.7499),
+        ("G11", 0.74995),
         ("G10", 7049.248),
         ("Pressure-vessel", 5885.33),
         ("Speed-reducer", 2994.47),
@@ -73,9 +73,11 @@ def test_bad_variables(make, message):
 def test_simulated_constraints_with_tiny_regions_wild_scales_and_equalities(name, optimum):
     problem = constrained(name)
     counts = {"n_constraints": problem.n_constraints, "n_equalities": problem.n_equalities}
-    result = minimize(problem, problem.bounds, 160, 1, **counts)
-    assert result.feasible and result.fun == pytest.approx(optimum, rel=2e-3) == result.history_best[-1]
-    assert (result.constraints == problem(result.x)[1]).all()
+    for seed in (1, 2, 3):
+        target = optimum + 1e-4 * abs(optimum)
+        result = minimize(problem, problem.bounds, 160, seed, target=target, **counts)
+        assert result.feasible and result.fun == pytest.approx(optimum, rel=1e-4) == result.history_best[-1]
+        assert (result.constraints == problem(result.x)[1]).all()
 
 
 @both

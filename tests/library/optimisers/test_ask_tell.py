@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 
 import usea
 from usea.operators import EDA
-from usea.optimisers.plus.optimiser import PARTS
+from usea.optimisers.settings import PARTS
 from usea.problems import classic
 
 BOX = [(-5, 5)] * 4
@@ -159,7 +159,7 @@ def test_plus_takes_200_variables():
     "module",
     [
         usea.optimisers.usea,
-        usea.optimisers.plus.optimiser,
+        usea.optimisers.usea_plus,
         usea.driving.minimize,
         usea.driving.campaign,
         usea.integrations.scipy_method,

@@ -6,11 +6,12 @@ from scipy.stats import norm, ortho_group
 
 import usea
 from usea.optimisers.archive import Archive
-from usea.optimisers.plus.focus import Focus
-from usea.optimisers.plus.global_model import GlobalModel
-from usea.optimisers.plus.improvement import log_improvement
-from usea.optimisers.plus.metric import Metric
-from usea.optimisers.plus.model import MixtureModel
+from usea.optimisers.models.global_model import GlobalModel
+from usea.optimisers.models.improvement import log_improvement
+from usea.optimisers.models.metric import Metric
+from usea.optimisers.search.search import Search
+from usea.optimisers.settings import Settings
+from usea.task.task import Task
 
 
 def two_wells(x):
@@ -37,16 +38,17 @@ def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
 
 
 def test_the_model_follows_the_trend_until_the_final_steps():
-    archive = Archive(2)
-    for u in np.random.default_rng(0).random((80, 2)):
-        archive.add(u, ((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum()), np.empty(0))
-    archive.add(np.array([0.7, 0.5]), -0.03, np.empty(0))
-    model, focus = MixtureModel(2), Focus(without=["zoom"])
-    for _ in range(10):
-        focus.fit(model, archive, 100, left=None, penalty=np.inf)
-    assert np.abs(model.centre - 0.5).max() < 0.1
-    focus.fit(model, archive, 100, left=10, penalty=np.inf)
-    assert model.centre.tolist() == [0.7, 0.5]
+    rng, nothing = np.random.default_rng(0), np.empty((0, 2))
+    search = Search(Task.parse([(0, 1)] * 2), Settings(without=frozenset(["zoom"])))
+    search.archive.add(np.array([0.7, 0.5]), np.array([-0.03]))
+
+    def centre_after(points, left):
+        for u in rng.random((points, 2)):
+            search.archive.add(u, np.array([((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum())]))
+        return search.state(rng, nothing, left, len(search.archive)).model.centre
+
+    centres = [centre_after(points, left=None) for points in [70, *[1] * 10]]
+    assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, left=10).tolist() == [0.7, 0.5]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -62,7 +64,7 @@ def test_a_rotated_quadratic_is_solved_soon_after_there_are_points_enough(seed):
 def test_the_global_model_finds_the_variables_that_matter():
     archive = Archive(12)
     for u in np.random.default_rng(0).random((60, 12)):
-        archive.add(u, np.sin(6 * u[3]) + np.cos(5 * u[7]), np.empty(0))
+        archive.add(u, np.sin(6 * u[[3]]) + np.cos(5 * u[7]))
     model = GlobalModel(12)
     model.fit(archive, np.empty((0, 12)))
     assert np.flatnonzero(model.relevance > 0.6).tolist() == [3, 7]
@@ -99,7 +101,7 @@ def test_the_budget_is_only_a_hint():
         usea.USEAPlus([(0, 1)], budget=0)
 
 
-def test_a_dare_reaches_another_feasible_island():
+def test_an_unconstrained_step_reaches_another_feasible_island():
     def islands(x):
         return ((x - 5) ** 2).sum(), [((x - np.rint(x)) ** 2).sum() - 0.04]
 

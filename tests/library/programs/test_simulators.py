@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 import usea
 from usea.driving.evaluate import EvaluationError
-from usea.programs import outputs
 from usea.programs.expressions import parse_limits, parse_rules
-from usea.programs.placeholders import Placeholders
-from usea.programs.template import Template
+from usea.programs.simulator import outputs
+from usea.programs.simulator.placeholders import Placeholders
+from usea.programs.simulator.template import Template
 from usea.space.parsing import parse_space
 
 SOLVER = """

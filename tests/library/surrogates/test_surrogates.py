@@ -14,7 +14,7 @@ from sklearn.tree import DecisionTreeRegressor
 from xgboost import XGBRegressor
 
 import usea
-from usea.optimisers.plus.model import MixtureModel
+from usea.optimisers.models.local_model import LocalModel
 from usea.surrogates import RBF, GaussianProcess, RandomForest, XGBoost, sklearn_forest
 from usea.surrogates._gp import negative_log_likelihood
 
@@ -123,7 +123,7 @@ def test_rbf_is_scipys_with_a_gradient(kernel):
 
 def test_mixture_derivatives_match_its_predictions():
     X, y, _ = data(60, 4)
-    order, model = np.argsort(y := y + np.sin(5 * X[:, 0] * X[:, 1])), MixtureModel(4)
+    order, model = np.argsort(y := y + np.sin(5 * X[:, 0] * X[:, 1])), LocalModel(4)
     for _ in range(3):  # later fits have a metric
         model.fit(X[order], (y[order] - y.min()) / np.ptp(y))
     steps = 1e-4 * np.random.default_rng(0).standard_normal((10, 4))

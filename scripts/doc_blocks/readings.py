@@ -1,0 +1,46 @@
+"""Compare readings of a method that the paper leaves open, on tuning runs."""
+
+import numpy as np
+import pandas as pd
+
+from usea_experiments.analysis import published, stats
+from usea_experiments.report.comparisons import run_counts
+
+from .markdown import code, table
+
+
+def readings(tuning: pd.DataFrame, pattern: str) -> str:
+    """How near to the published column each setting comes, on the cells and seeds that all of them have."""
+    rows = [
+        [code(str(label)), _factor(part), len(part), run_counts(part["runs"])]
+        for label, part in _compared(tuning, pattern).groupby("label")
+    ]
+    return table(["reading", "typical factor from the published mean", "cells", "runs a cell"], rows)
+
+
+def readings_by_size(tuning: pd.DataFrame, pattern: str) -> str:
+    """The same for each number of variables, with the side on which ours lies."""
+    rows = []
+    for (dim, label), part in _compared(tuning, pattern).groupby(["dim", "label"]):
+        agreeing = (part["agreement"] == "agrees").sum()
+        judged = "" if (part["agreement"] == stats.TOO_FEW).any() else f"{agreeing} of {len(part)}"
+        rows.append(
+            [dim, code(label), run_counts(part["runs"]), _factor(part), f"{part['ratio'].median():.2f}", judged]
+        )
+    header = ["n", "reading", "runs a cell", "typical factor", "median of ours / published", "cells that agree"]
+    width = len(header) if any(row[-1] for row in rows) else -1
+    return table(header[:width], [row[:width] for row in rows])
+
+
+def _compared(tuning: pd.DataFrame, pattern: str) -> pd.DataFrame:
+    runs = tuning[tuning["algorithm"].str.match(pattern) & (tuning["budget"] == published.BUDGET)]
+    runs = runs[runs.groupby([*stats.ROW, "seed"])["algorithm"].transform("nunique") == runs["algorithm"].nunique()]
+    cells = stats.cells(runs)
+    return published.compared(
+        cells.assign(label=cells["algorithm"], algorithm=cells["algorithm"].str.partition("[")[0])
+    )
+
+
+def _factor(cells: pd.DataFrame) -> str:
+    """The geometric mean of the distances from the published means."""
+    return f"{np.exp(np.log(cells['ratio']).abs().mean()):.2f}"

@@ -1,0 +1,149 @@
+"""The generated blocks of docs/usea-plus.md and the README's line on USEA+."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from usea.problems import suites
+from usea_experiments.analysis import published, significance, stats
+from usea_experiments.report.comparisons import SUITES, run_counts
+
+from .markdown import code, column_name, table
+
+PLUS = "usea_plus"
+USEA = "usea-eda"
+FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
+SMALL_FIELD = [PLUS, "optuna_gp", "hebo_fast", "bads", "dycors", "optuna", "cobyqa"]
+REAL_FIELD = [PLUS, "dycors", "cobyqa"]
+ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD, "Real": REAL_FIELD}
+STAR = "\\*"
+COCO_FACTOR = 1.6  # the spacing of COCO's targets
+
+
+def blocks(runs: pd.DataFrame) -> dict[str, str]:
+    cells = against_the_paper(runs)
+    arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
+    wins = (cells["mean"] < cells["mean_rival"]).sum()
+    ranks = [stats.rank_matrix(arena).mean() for arena in arenas.values()]
+    leads = [means for means in ranks if round(means.drop(PLUS).min() - means[PLUS], 9) > 0]
+    seeds = run_counts(pd.concat(arenas.values())["runs"])
+    headline = (
+        "- **Strong.** On the paper's own problems USEA+ has a lower mean than all nine columns, published or "
+        f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against peers "
+        f"such as COBYQA, DYCORS and Optuna's GP sampler, it has the best mean rank on {len(leads)} of {len(ARENAS)} "
+        f"suites without constraints or noise ({seeds} seeds). "
+        "It [still loses in places](docs/usea-plus.md#against-todays-peers)."
+    )
+    summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
+    return {
+        "plus-headline": headline,
+        "plus-paper": f"{summary}\n\n{paper_table(cells)}",
+        "plus-peers": peer_table(arenas),
+        "plus-losses": losses(pd.concat(arenas.values())),
+        "plus-small": small_table(arenas["Small"]),
+        "plus-real": means_table(arenas["Real"], REAL_FIELD, digits=5),
+        "plus-coco": against_coco(runs),
+        "plus-bias": centre_bias(runs),
+    }
+
+
+def shared_runs(runs: pd.DataFrame, problems: list[str], field: list[str]) -> pd.DataFrame:
+    """Those whose problem, size and seed the whole field has run."""
+    runs = runs[runs["algorithm"].isin(field) & runs["problem"].isin(problems)]
+    return runs[runs.groupby([*stats.ROW, "seed"])["algorithm"].transform("nunique") == len(field)]
+
+
+def against_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each of USEA+'s cells, with the lowest mean of the nine columns. Published ones on another box are left out."""
+    runs = runs[runs["problem"].isin(suites.PAPER) & (runs["budget"] == published.BUDGET)]
+    measured = stats.cells(runs[runs["algorithm"].isin(stats.PAPER_COLUMNS)]).assign(source="measured")
+    paper = published.load().query("table < 3 and not (problem == 'YLLF13' and bound == 600)")
+    rivals = pd.concat([measured, paper.assign(source="published")])
+    best = rivals.sort_values("mean", kind="stable").drop_duplicates(["dim", "problem"])
+    return stats.cells(runs[runs["algorithm"] == PLUS]).merge(best, on=["dim", "problem"], suffixes=("", "_rival"))
+
+
+def paper_table(cells: pd.DataFrame) -> str:
+    rows = []
+    for problem, pair in cells.groupby("problem", sort=False):
+        rows.append([problem])
+        for cell in pair.itertuples():
+            ours = shown(cell.mean) + ("" if cell.mean < cell.mean_rival else " **(loses)**")
+            rows[-1] += [ours, f"{cell.mean_rival:.3g} ({column_name(cell.algorithm_rival)}, {cell.source})"]
+    titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "the best column")]
+    return table(["problem", *titles], rows)
+
+
+def shown(value: float, digits: int = 3) -> str:
+    return "<1e-08" if 0 <= value < stats.SOLVED else f"{value:.{digits}g}"
+
+
+def peer_table(arenas: dict[str, pd.DataFrame]) -> str:
+    """A row for each suite, with a star on the peers that Nemenyi's test puts significantly behind USEA+."""
+    rows = []
+    for name, cells in arenas.items():
+        ranks = stats.rank_matrix(cells)
+        means = ranks.mean().sort_values(kind="stable")
+        p, difference = significance.friedman(ranks)
+        behind = (means - means[PLUS] > difference) & (p < significance.ALPHA)
+        peers = [f"{code(label)} {rank:.2f}{STAR if behind[label] else ''}" for label, rank in means.drop(PLUS).items()]
+        rows.append([name, len(ranks), run_counts(cells["runs"]), f"{means[PLUS]:.2f}", ", ".join(peers)])
+    return table(["suite", "cells", "seeds", code(PLUS), "peers"], rows)
+
+
+def losses(cells: pd.DataFrame) -> str:
+    """Where a peer is significantly better. The test goes by ranks, so medians show its reason better than means."""
+    cells = cells.assign(error=cells["median"] - cells["problem"].map(suites.OPTIMA).fillna(0))
+    ours = cells[cells["algorithm"] == PLUS][[*stats.ROW, "error"]]
+    better = cells[cells["verdict"] == "+"].merge(ours, on=stats.ROW, suffixes=("", "_plus"))
+    rows = []
+    for cell, part in better.sort_values("error", kind="stable").groupby(["problem", "dim", "budget"]):
+        peers = ", ".join(f"{code(peer.algorithm)} {shown(peer.error)}" for peer in part.itertuples())
+        rows.append([*cell, shown(part["error_plus"].iloc[0]), peers])
+    return table(["problem", "n", "evaluations", "`usea_plus`", "significantly better"], rows)
+
+
+def small_table(cells: pd.DataFrame) -> str:
+    means = cells.pivot(index="problem", columns="algorithm", values="mean")
+    wins = (means[PLUS] < means["optuna_gp"]).sum()
+    summary = f"USEA+ has a lower mean than `optuna_gp` on **{wins} of {len(means)}** problems."
+    return f"{summary}\n\n{means_table(cells, SMALL_FIELD)}"
+
+
+def means_table(cells: pd.DataFrame, field: list[str], digits: int = 3) -> str:
+    rows = []
+    means = cells.pivot(index=["dim", "problem", "budget"], columns="algorithm", values="mean")[field]
+    for (dim, problem, budget), row in means.iterrows():
+        texts = [f"**{shown(mean, digits)}**" if mean == row.min() else shown(mean, digits) for mean in row]
+        rows.append([problem, dim, budget, *texts])
+    return table(["problem", "n", "evaluations", *map(code, field)], rows)
+
+
+def against_coco(runs: pd.DataFrame) -> str:
+    best = pd.read_csv(Path(__file__).parents[1] / "data/coco_best.csv")
+    cells = stats.cells(runs[(runs["algorithm"] == PLUS) & (runs["dim"] == 10)]).merge(best, on="problem")
+    behind = cells[cells["median"] > COCO_FACTOR * cells["published"]]
+    gaps = ", ".join(f"f{int(c.problem[-2:])} {c.median:.2g} ({c.published:.2g})" for c in behind.itertuples())
+    return (
+        f"USEA+'s median over {run_counts(cells['runs'])} seeds is within {COCO_FACTOR} times that, or better, on "
+        f"**{len(cells) - len(behind)} of {len(cells)}** functions. It is behind on these, with the published value in "
+        f"brackets: {gaps}."
+    )
+
+
+def centre_bias(runs: pd.DataFrame) -> str:
+    rows = []
+    for name in (PLUS, USEA, "samso"):
+        own = runs[(runs["algorithm"] == name) & runs["problem"].isin(suites.SHIFTED + suites.PAPER)]
+        own = own.assign(
+            algorithm=np.where(own["problem"].str.endswith("-shifted"), "shifted", "centred"),
+            problem=own["problem"].str.removesuffix("-shifted"),
+            best=own["best"].clip(lower=stats.SOLVED),
+        )
+        cells = stats.cells(own[own["problem"] != "YLLF08"], "centred")
+        medians = cells.pivot(index=stats.ROW, columns="algorithm", values="median")
+        counts = [(cells["verdict"] == mark).sum() for mark in "-~+"]
+        ratio = (medians["shifted"] / medians["centred"]).median()
+        rows.append([code(name), run_counts(cells["runs"]), f"{ratio:.2f}", *counts])
+    return table(["algorithm", "seeds", "shifted / centred", "cells worse", "alike", "better"], rows)

@@ -1,0 +1,168 @@
+"""Features in combination. Each new feature of a task adds a field to `Case`, and so joins every property."""
+
+import collections
+import contextlib
+import io
+import json
+import tempfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from usea import Campaign, Choice, Integer, Real, minimize
+from usea.programs.command import optimise
+from usea_experiments.analysis.one_run import OneRun
+
+pytestmark = pytest.mark.filterwarnings("ignore::usea.FallbackWarning")
+BUDGET = 24
+# Each variable in the library and on the command line, and its share of the objective.
+VARIABLES = {
+    "a": (Real(0, 4), "0:4", lambda a: (a - 3) ** 2),
+    "rate": (Real(1e-3, 1, log=True), "1e-3:1:log", lambda rate: abs(np.log10(rate) + 1)),
+    "gap": (Real(0, 4, step=0.25), "0:4:step=0.25", lambda gap: np.sin(2 * gap) + 1),
+    "kind": (Choice(["oak", "ash", "elm"]), "oak,ash,elm", {"oak": 1.0, "ash": 0.0, "elm": 2.0}.get),
+}
+GUESSES = [{"a": 1.0, "rate": 0.5, "gap": 1.0, "kind": "oak", "n": n} for n in (3, 4)]
+
+
+@dataclass(frozen=True)
+class Case:
+    """Every case also has the integer n, on which the rule, the constraints, the failures and the penalties depend."""
+
+    names: frozenset[str]
+    rule: bool
+    n_constraints: int
+    noisy: bool
+    failures: bool
+    penalties: bool
+    guesses: bool
+    maximize: bool
+    method: str
+    seed: int
+
+    @property
+    def space(self):
+        return {name: VARIABLES[name][0] for name in sorted(self.names)} | {"n": Integer(0, 39)}
+
+    @property
+    def options(self):
+        """Those that `minimize` and `Campaign` share."""
+        options = {"method": self.method, "seed": self.seed, "noisy": self.noisy, "maximize": self.maximize}
+        options["n_constraints"] = self.n_constraints
+        if self.method == "usea":
+            options["population"] = 8
+        if self.rule:
+            options["constraints"] = {"type": "ineq", "fun": lambda p: 33 - p["n"] - p.get("a", 0)}
+        if self.guesses:
+            options["x0"] = [{name: guess[name] for name in self.space} for guess in GUESSES]
+        return options
+
+    @property
+    def flags(self):
+        flags = [f"--var={name}={VARIABLES[name][1]}" for name in sorted(self.names)] + ["--var=n=0:39:int"]
+        flags += [f"--constraint=g{i} <= 0" for i in range(self.n_constraints)]
+        flags += ["--require=n + a <= 33" if "a" in self.names else "--require=n <= 33"] * self.rule
+        return [
+            *flags,
+            *["--noisy"] * self.noisy,
+            *["--maximize"] * self.maximize,
+            "--name=",
+            f"--method={self.method}",
+        ]
+
+    def keeps_rule(self, p):
+        return not self.rule or p["n"] + p.get("a", 0) <= 33
+
+
+class Simulator:
+    """Its noise depends only on the point and on how often that was evaluated, so that runs can be compared."""
+
+    def __init__(self, case):
+        self.case, self.calls, self._seen = case, [], collections.Counter()
+
+    def __call__(self, p):
+        case, key = self.case, repr(sorted(p.items()))
+        self.calls.append(p)
+        self._seen[key] += 1
+        noise = case.noisy * 0.1 * np.random.default_rng([zlib.crc32(key.encode()), self._seen[key]]).normal(size=3)
+        if case.failures and p["n"] % 5 == 0:
+            return None
+        cost = sum(VARIABLES[name][2](p[name]) for name in case.names) + (p["n"] - 25) ** 2 / 100 + noise[0]
+        if case.penalties and p["n"] % 7 == 1:
+            cost = 1e6
+        value = -cost if case.maximize else cost
+        g = [(p["n"] - 20) / 10 + noise[1], p.get("a", 1) - 2.5 + noise[2]][: case.n_constraints]
+        return (value, g) if g else value
+
+
+cases = st.builds(
+    Case,
+    names=st.frozensets(st.sampled_from(sorted(VARIABLES))),
+    n_constraints=st.integers(0, 2),
+    method=st.sampled_from(["usea_plus", "usea_plus", "usea"]),
+    seed=st.integers(0, 1000),
+    **dict.fromkeys(["rule", "noisy", "failures", "penalties", "guesses", "maximize"], st.booleans()),
+)
+
+
+def check_result(case, result, simulator):
+    """No evaluated point breaks the rule, none is lost or paid for twice, and the result is the goal's best."""
+    assert all(map(case.keeps_rule, simulator.calls))
+    assert sorted(map(repr, simulator.calls)) == sorted(map(repr, result.history_x)) and result.nfev == BUDGET
+    feasible = np.isfinite(result.history)
+    if case.n_constraints:
+        feasible &= (result.history_constraints <= 0).all(axis=1)
+    if case.noisy:
+        assert not result.success or result.x in [result.history_x[i] for i in np.flatnonzero(feasible)]
+        assert "No feasible point" not in result.get("message", "") or not feasible.any()
+        return
+    assert len(set(map(repr, simulator.calls))) == BUDGET and result.success == feasible.any()
+    if feasible.any():
+        assert result.fun == (max if case.maximize else min)(result.history[feasible]) == result.history_best[-1]
+        assert result.x == result.history_x[np.flatnonzero(feasible & (result.history == result.fun))[0]]
+
+
+def check_one_answer(case, result, journal):
+    """The command and the page about the journal say what the library said."""
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        optimise([*case.flags, f"--journal={journal}", f"--budget={BUDGET}", "--suggest=1", "--json"])
+    command, page = json.loads(printed.getvalue()), OneRun.read(journal)
+    assert command["x"] == result.x == page.setup.space.to_dict(page.X[page.best])
+    assert command["fun"] == result.fun == page.result()[0]
+    if case.noisy:
+        errors = [result.fun_error, page.result()[1], command["fun_error"]]
+        np.testing.assert_array_equal(np.array(errors, float), result.fun_error)
+
+
+@settings(max_examples=30)
+@given(case=cases, stop=st.integers(1, BUDGET - 1))
+def test_a_run_that_is_stopped_and_resumed_is_the_run_that_never_stopped(case, stop):
+    whole = minimize(Simulator(case), case.space, BUDGET, **case.options)
+    with tempfile.TemporaryDirectory() as folder:
+        simulator, journal = Simulator(case), Path(folder, "run.csv")
+        for callback in (lambda so_far: so_far.nfev == stop, None):
+            result = minimize(simulator, case.space, BUDGET, journal=journal, callback=callback, **case.options)
+        assert result.history_x == whole.history_x and (result.x, result.fun) == (whole.x, whole.fun)
+        check_result(case, result, simulator)
+        check_one_answer(case, result, journal)
+
+
+@settings(max_examples=20)
+@given(case=cases, batch=st.sampled_from([4, 6, 8]))
+def test_batches_with_the_journal_reopened_in_between(case, batch):
+    with tempfile.TemporaryDirectory() as folder:
+        simulator, journal = Simulator(case), Path(folder, "lab.csv")
+        for _ in range(BUDGET // batch):
+            with Campaign(case.space, journal, **case.options) as campaign:
+                campaign.ask(batch)
+            with Campaign(case.space, journal, **case.options) as campaign:
+                for point in campaign.pending[::-1]:
+                    returned = simulator(point)
+                    campaign.tell(point, *(returned if isinstance(returned, tuple) else [returned]))
+        check_result(case, campaign.result(), simulator)
+        check_one_answer(case, campaign.result(), journal)

@@ -1,0 +1,1 @@
+"""Run the evaluations: which one is next, where it runs, and what Ctrl-C does."""

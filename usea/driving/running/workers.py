@@ -1,0 +1,55 @@
+"""The threads or the executor on which evaluations run."""
+
+import contextlib
+import numbers
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
+
+from usea.numerics.threads import usable_cores
+from usea.shared.checks import check_count
+
+
+class Workers:
+    def __init__(self, executor: Executor, width: int, own: bool) -> None:
+        self._executor = executor
+        self._own = own  # whether the executor is ours to shut down
+        self.width = width  # evaluations to keep in flight
+
+    def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
+        return self._executor.submit(function, *args)
+
+    def revive(self) -> bool:
+        """Replace a process pool that a death has broken by one like it. Returns whether that could be done."""
+        from concurrent.futures import ProcessPoolExecutor
+
+        old: Any = self._executor
+        if type(old) is not ProcessPoolExecutor:
+            return False
+        self.close()
+        # The pool has no public way to say how it was made.
+        self._executor = ProcessPoolExecutor(old._max_workers, old._mp_context, old._initializer, old._initargs)  # type: ignore[attr-defined]
+        self._own = True
+        return True
+
+    def close(self) -> None:
+        if self._own:
+            self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+@contextlib.contextmanager
+def open_workers(workers: Any, in_flight: int | None) -> Iterator[Workers | None]:
+    """None means to evaluate in this thread."""
+    if in_flight is not None:
+        check_count("in_flight", in_flight)
+    if hasattr(workers, "submit"):
+        opened = Workers(workers, in_flight or getattr(workers, "_max_workers", None) or usable_cores(), own=False)
+    else:
+        count = usable_cores() if isinstance(workers, numbers.Integral) and workers == -1 else workers
+        check_count("workers (a count, -1 or a concurrent.futures executor)", count)
+        if count == 1:
+            yield None
+            return
+        opened = Workers(ThreadPoolExecutor(count, thread_name_prefix="usea"), min(count, in_flight or count), own=True)
+    with contextlib.closing(opened):
+        yield opened

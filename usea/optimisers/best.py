@@ -1,0 +1,85 @@
+"""The best of some evaluations. It depends on them alone, whichever optimiser chose them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from usea.numerics.threads import own_numerics
+from usea.shared.types import Array
+
+from .archive import Archive
+from .penalties import least_penalty
+from .settings import DEFAULTS
+
+LEAST_REPEATS = 2  # for a standard error
+LEAST_FOR_A_MODEL = 3  # successes
+ROUNDS = 3  # of moving the models to the best point, and fitting them there
+TWO_ERRORS = 0.97725  # the normal distribution's share below two standard deviations
+
+
+class Best(NamedTuple):
+    row: int
+    outputs: Array  # under noise, the value among them is an estimate
+    error: float = math.nan  # that estimate's standard error
+    doubtful: bool = False  # whether it probably met noisy constraints only by luck
+
+
+def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
+    """The last `repeats` rows are measurements of one point that was chosen beforehand."""
+    if not archive.succeeded:
+        return None
+    measured = _mean_of_repeats(archive, repeats)
+    if measured and archive.goal.feasible(measured.outputs):
+        return measured
+    if noisy and archive.feasible and len(archive.succeeded) >= LEAST_FOR_A_MODEL:
+        with own_numerics():
+            return posterior_best(archive) or measured or _lowest(archive)
+    return measured or _lowest(archive)
+
+
+def _lowest(archive: Archive) -> Best:
+    row = int(archive.best_rows(1)[0])
+    return Best(row, archive.Y[row].copy())
+
+
+def _mean_of_repeats(archive: Archive, repeats: int) -> Best | None:
+    """No choice of the point has biased it. Student's t widens the error, so that two of them cover 95%."""
+    rows = [row for row in range(len(archive) - repeats, len(archive)) if math.isfinite(archive.y[row])]
+    if len(rows) < LEAST_REPEATS:
+        return None
+    from scipy.special import stdtrit
+
+    error = np.std(archive.y[rows], ddof=1) / math.sqrt(len(rows)) * stdtrit(len(rows) - 1, TWO_ERRORS) / 2
+    return Best(rows[-1], archive.Y[rows].mean(axis=0), float(error))
+
+
+def posterior_best(archive: Archive) -> Best | None:
+    """Not the luckiest evaluation, but the one that models of them all rate best. None if all fail on average."""
+    from .models.constraints import ConstraintModels
+    from .models.local_model import LocalModel
+    from .models.posterior import posterior_order, value_and_error
+
+    settings, goal = DEFAULTS, archive.goal
+    model = LocalModel(archive.U.shape[1], settings)
+    constraints = ConstraintModels(goal, settings) if archive.infeasible else None
+    row = archive.feasible[0]
+    penalty = least_penalty(archive, settings)
+    if not archive.U.shape[1] or np.count_nonzero(archive.y < penalty) < LEAST_FOR_A_MODEL:
+        penalty = math.inf
+    for _ in range(ROUNDS):
+        rows = archive.nearest_rows(row, settings.noisy_training, below=penalty)
+        for _ in range(settings.early_fits // ROUNDS):
+            model.fit(archive.U[rows], archive.y[rows])
+            if constraints:
+                constraints.fit(archive.U[rows], archive.Y[rows])
+        order = posterior_order(archive, rows, model, constraints, settings.sure_deviations)
+        if not len(order):
+            return None
+        row = int(order[0])
+
+    near = archive.nearest_rows(row, settings.averaged_points, below=penalty)
+    value, error = value_and_error(archive.U[near], archive.y[near], settings)
+    outputs = archive.replicated(rows)[np.flatnonzero(rows == row)[0]]
+    outputs[0] = goal.sign * value
+    return Best(row, outputs, error, bool(constraints and constraints.violation(archive.U[[row]], caution=0)[0] > 0))

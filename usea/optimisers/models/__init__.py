@@ -1,0 +1,1 @@
+"""The models of USEA+, which predict outputs and their uncertainty."""

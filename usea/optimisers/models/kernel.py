@@ -1,0 +1,117 @@
+"""The kernel of a local model as a weighted sum of `terms`: its factorisation, and the tuning of its weights.
+
+The formulas of Gaussian-process regression are those of Rasmussen and Williams (2006), chapters 2 and 5.
+"""
+
+import copy
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotri, dpotrs, dtrtrs
+
+from usea.optimisers.settings import Settings
+from usea.shared.types import Array
+
+from .loops import add_multiple
+from .terms import TERMS, quadratic_terms
+
+LEAST_AMPLITUDE = 1e-12  # of a fit, below which the values are all alike and it has explained nothing
+TINY = 1e-300
+
+
+class Kernel:
+    """K = Σ wₜ Gₜ + σ² I on some training points, where Gₜ is a term's Gram matrix and σ² the last weight."""
+
+    def __init__(self, grams: list[Array], weights: Array) -> None:
+        self.weights = weights
+        self._grams = grams
+        self._cholesky = _factorise(combine(grams, weights), weights[-1])
+
+    def rescaled(self, amplitude: float) -> "Kernel":
+        kernel = copy.copy(self)
+        kernel.weights = self.weights * amplitude
+        kernel._cholesky = self._cholesky * np.sqrt(amplitude)
+        return kernel
+
+    def solve(self, targets: Array) -> Array:
+        """α = K⁻¹ t, for one target or a column of each."""
+        return dpotrs(self._cholesky, targets, lower=1)[0]
+
+    def deviation(self, cross: Array, variances: list[Array]) -> Array:
+        """√(k(u, u) − kᵀ K⁻¹ k) at new points, from their rows k of the kernel and each term's k(u, u)."""
+        explained = (dtrtrs(self._cholesky, cross.T, lower=1)[0] ** 2).sum(axis=0)
+        return np.sqrt(np.maximum(combine(variances, self.weights) - explained, 0))
+
+    def evidence(self, targets: Array) -> tuple[Array, Array]:
+        """For each column: the log likelihood up to a constant, and the factor on the kernel that makes it largest."""
+        amplitudes = np.maximum((dtrtrs(self._cholesky, targets, lower=1)[0] ** 2).mean(axis=0), TINY)
+        return -len(targets) / 2 * np.log(amplitudes) - np.log(self._cholesky.diagonal()).sum(), amplitudes
+
+    def tuned_weights(self, alpha: Array, settings: Settings) -> Array:
+        """One fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G.
+
+        Where several outputs share the kernel, `alpha` has a column for each, and the left side is their mean.
+        """
+        triangle = dpotri(self._cholesky, lower=1)[0].T
+        diagonal = triangle.diagonal()
+        if alpha.ndim == 1:
+            found = [alpha @ gram @ alpha for gram in self._grams] + [alpha @ alpha]
+        else:
+            products = alpha @ alpha.T / alpha.shape[1]
+            found = [np.vdot(products, gram) for gram in self._grams] + [products.trace()]
+        expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in self._grams] + [diagonal.sum()]
+        factors = np.divide(found, np.maximum(expected, 1e-100))
+        factors = np.clip(factors, 1 / settings.largest_change, settings.largest_change)
+        return np.clip(self.weights * factors, settings.least_weights, settings.largest_weight) * _used(settings)
+
+
+class TuningClock:
+    """Says which fits tune a model, and which of those also hold it against a rival.
+
+    Small steps on the weights cannot find a quadratic that only fits once the warp changes too. So, with the points for
+    a full quadratic, a model is now and then compared with a kernel that is one: exactly, nearly or roughly, in turn.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._fits = -1
+        self.slowness = 1  # a factor on the time between tunings
+
+    def tick(self) -> bool:
+        """Count a fit. Returns whether it tunes."""
+        self._fits += 1
+        return self._fits < self._settings.early_fits or self._fits % (self._settings.tune_every * self.slowness) == 0
+
+    def rival_weights(self, points: int, dim: int) -> Array | None:
+        settings = self._settings
+        turn, between = divmod(self._fits, settings.rival_every * settings.tune_every * self.slowness)
+        if between or not settings.uses("quadratic") or points <= quadratic_terms(dim) + 2:
+            return None
+        rest = settings.rival_rests[turn % len(settings.rival_rests)]
+        return np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-4 * rest]) * _used(settings)
+
+
+def start_weights(settings: Settings) -> Array:
+    return np.array(settings.start_weights) * _used(settings)
+
+
+def combine(grams: list[Array], weights: Array) -> Array:
+    """The kernel without the noise."""
+    K = np.full(grams[0].shape, weights.max())  # the constant term
+    for weight, gram in zip(weights, grams, strict=False):
+        add_multiple(K.ravel(), weight, gram.ravel())
+    return K
+
+
+def _used(settings: Settings) -> Array:
+    return np.array([settings.uses(term) for term in TERMS])
+
+
+def _factorise(K: Array, noise: float) -> Array:
+    """The Cholesky factor, with the least rounding allowance that lets it succeed."""
+    diagonal = K.diagonal().copy()
+    for allowance in 10.0 ** np.arange(-13, 2, 2):
+        np.fill_diagonal(K, diagonal * (1 + allowance) + noise)
+        factor, failed = dpotrf(K.T, lower=1)
+        if not failed:
+            return factor
+    raise np.linalg.LinAlgError("the model's kernel matrix is not positive definite")

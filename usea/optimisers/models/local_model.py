@@ -1,0 +1,102 @@
+"""The local model of the objective: a Gaussian process whose kernel is a weighted sum of simple terms.
+
+The data set the weights, so one model is a separable quadratic on one problem, a full quadratic or an additive spline
+on the next, and a smoothing regression under noise. It also learns a transform of the values and a metric.
+"""
+
+import numpy as np
+
+from usea.optimisers.settings import DEFAULTS, Settings
+from usea.shared.types import Array
+from usea.shared.values import scaled
+
+from .kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
+from .metric import Metric
+from .terms import Terms
+from .warps import BoxCox, box_cox_family
+
+
+class LocalModel:
+    """Its predictions are of the transformed value. `gradient` and `hessian` are those of the mean at `centre`."""
+
+    def __init__(self, dim: int, settings: Settings = DEFAULTS) -> None:
+        self._settings = settings
+        self._next_weights = start_weights(settings)
+        self._warps = box_cox_family(settings)
+        self._warp = self._warps[0]
+        self._metric = Metric(dim, settings)
+        self.clock = TuningClock(settings)
+
+    def fit(self, U: Array, values: Array) -> None:
+        """The model is centred on the first point."""
+        settings = self._settings
+        self.centre = U[0]
+        self.root = self._metric.root
+        self.inverse_root = self._metric.inverse_root
+        self._values = values
+        self._terms = terms = Terms(U, self.root, settings.radial_length)
+        self._grams, falloff = terms.grams(terms.train)
+        self._kernel = Kernel(self._grams, self._next_weights)
+        y = scaled(values)
+        tune = self.clock.tick()
+        if tune:
+            self._choose_warp_and_kernel(y)
+
+        weights = self._kernel.weights
+        self.target = self._warp.apply(y)[0]
+        self._alpha = self._kernel.solve(self.target)
+        self.gradient, self.hessian = terms.derivatives(weights, self._alpha)
+        if tune:
+            self._next_weights = self._kernel.tuned_weights(self._alpha, settings)
+            if settings.uses("metric") and len(U) > settings.metric_points * U.shape[1]:
+                slopes = terms.slopes(weights, self._alpha, falloff)
+                self._metric.learn(terms.train.whitened, slopes, terms.to_whitened)
+
+    def in_units(self, predictions: Array) -> Array:
+        """Undo the scaling and the warp, within the range of the training values."""
+        order = np.argsort(self._values)
+        return np.interp(predictions, self.target[order], self._values[order])
+
+    def predict(self, U: Array, optimism: float = 0.0) -> Array:
+        """The mean, less `optimism` standard deviations."""
+        if optimism:
+            mean, deviation = self.mean_and_deviation(U)
+            return mean - optimism * deviation
+        return combine(self._terms.grams(self._terms.features(U)).each, self._kernel.weights) @ self._alpha
+
+    def mean_and_deviation(self, U: Array) -> tuple[Array, Array]:
+        features = self._terms.features(U)
+        cross = combine(self._terms.grams(features).each, self._kernel.weights)
+        return cross @ self._alpha, self._kernel.deviation(cross, self._terms.variances(features))
+
+    @property
+    def noise(self) -> float:
+        """Its deviation, where that of the transformed training values is 1."""
+        return float(np.sqrt(self._kernel.weights[-1]))
+
+    @property
+    def smoothed(self) -> Array:
+        """The mean at each training point, which is t − σ² α."""
+        return self.target - self._kernel.weights[-1] * self._alpha
+
+    def noise_radius(self, deviations: float) -> float:
+        """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
+        curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
+        return float(np.sqrt(2 * deviations * self.noise / curvature))
+
+    def _choose_warp_and_kernel(self, y: Array) -> None:
+        targets, log_jacobians = zip(*(warp.apply(y) for warp in self._warps), strict=True)
+
+        def most_likely(kernel: Kernel) -> tuple[BoxCox, float, float]:
+            likelihoods, amplitudes = kernel.evidence(np.transpose(targets))
+            best = int(np.argmax(likelihoods + log_jacobians))
+            return self._warps[best], likelihoods[best] + log_jacobians[best], float(amplitudes[best])
+
+        self._warp, likelihood, _ = most_likely(self._kernel)
+        weights = self.clock.rival_weights(len(y), len(self.centre))
+        if weights is None:
+            return
+        rival = Kernel(self._grams, weights)
+        warp, rival_likelihood, amplitude = most_likely(rival)
+        if rival_likelihood > likelihood and amplitude > LEAST_AMPLITUDE:
+            self._warp, self._kernel = warp, rival.rescaled(amplitude)

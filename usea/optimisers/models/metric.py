@@ -1,0 +1,46 @@
+"""The metric of USEA+: an estimate of the curvature, by which it measures distances and shapes its steps."""
+
+import numpy as np
+
+from usea.optimisers.settings import DEFAULTS, Settings
+from usea.shared.types import Array
+
+
+class Metric:
+    """`root` and `inverse_root` are its square roots. Its determinant is 1."""
+
+    def __init__(self, dim: int, settings: Settings = DEFAULTS) -> None:
+        self._settings = settings
+        self._rate = np.clip(settings.metric_rate_entries / max(dim, 1) ** 2, *settings.metric_rates)
+        self._logarithm = np.zeros((dim, dim))
+        self.root = self.inverse_root = np.eye(dim)
+
+    def learn(self, points: Array, slopes: Array, basis: Array) -> None:
+        """From the gradients at some points, both in the coordinates `offsets @ basis`.
+
+        The estimate is the H for which cov(slopes) = H cov(points) H. On a quadratic that is the Hessian. On anything
+        else it is the curvature across all the points, which ripples and kinks disturb far less than one at a point.
+        """
+        if not np.ptp(slopes, axis=0).any() or not np.ptp(points, axis=0).any():
+            return
+        shrinkage = self._settings.metric_shrinkage
+        factor = np.linalg.cholesky(_covariance(points, shrinkage))
+        squares, vectors = np.linalg.eigh(factor.T @ _covariance(slopes, shrinkage) @ factor)
+        directions = basis @ np.linalg.solve(factor.T, vectors)
+        curvatures, vectors = np.linalg.eigh((directions * np.sqrt(np.abs(squares))) @ directions.T)
+
+        # Averaging logarithms keeps the metric positive definite.
+        curvatures = np.abs(curvatures) / np.abs(curvatures).max()
+        logs = np.log(curvatures + self._settings.metric_floor * curvatures.mean())
+        self._logarithm += self._rate * ((vectors * (logs - logs.mean())) @ vectors.T - self._logarithm)
+        logs, vectors = np.linalg.eigh(self._logarithm)
+        self.root = (vectors * np.exp(0.5 * logs)) @ vectors.T
+        self.inverse_root = (vectors * np.exp(-0.5 * logs)) @ vectors.T
+
+
+def _covariance(rows: Array, shrinkage: float) -> Array:
+    """Up to a factor."""
+    centred = rows - rows.mean(axis=0)
+    centred /= np.abs(centred).max()
+    products = centred.T @ centred
+    return products + shrinkage * products.diagonal().mean() * np.eye(len(products))

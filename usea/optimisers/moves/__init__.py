@@ -1,0 +1,24 @@
+"""The ways in which USEA+ proposes candidates, a file each."""
+
+from .base import Move
+from .gaussian import Gaussian
+from .global_move import GlobalMove
+from .jumps import Jumps
+from .newton import Newton, UnconstrainedStep
+from .offspring import Offspring
+from .probes import Probes
+from .replicates import Replicates
+from .switches import Switches
+
+# By the name under which `without` knows it, if it does. Moves that are due go first, in this order.
+MOVES: dict[str, type[Move]] = {
+    "unconstrained": UnconstrainedStep,
+    "global": GlobalMove,
+    "probes": Probes,
+    "newton": Newton,
+    "gaussian": Gaussian,
+    "jumps": Jumps,
+    "eda": Offspring,
+    "switches": Switches,
+    "replicates": Replicates,
+}

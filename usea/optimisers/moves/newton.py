@@ -1,0 +1,104 @@
+"""The minimum of the models' Taylor expansions in a trust region."""
+
+import numpy as np
+
+from usea.optimisers.settings import Settings
+from usea.shared.types import Array
+from usea.task.task import Task
+
+from .base import Feedback, Move, SearchState
+from .subproblems import Quadratics, constrained_step, damped_steps
+
+
+class Newton(Move):
+    def __init__(self, task: Task, settings: Settings) -> None:
+        super().__init__(task, settings)
+        self._radius = settings.start_radius
+
+    def is_due(self, state: SearchState) -> bool:
+        return state.binding and state.rng.random() < self.settings.newton_first
+
+    def propose(self, state: SearchState) -> Array:
+        self._radius = max(self._radius, state.least_random_step if state.noisy else state.least_step)
+        return self._within_constraints(state) if state.binding else self._downhill(state)
+
+    def adapt(self, feedback: Feedback) -> None:
+        radius = self.settings.radius_shrinking * self._radius
+        if feedback.improved:
+            radius = max(radius, self.settings.radius_growth * feedback.step)
+        self._radius = min(self.settings.largest_step, radius)
+
+    def _downhill(self, state: SearchState) -> Array:
+        """Steps of many lengths, shaped by the metric."""
+        model = state.model
+        x = model.centre
+        held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))  # by a bound
+        held[len(self.space.ordered) :] = True  # choices
+        if held.all():
+            return x[None]
+        root = model.root[~held]
+        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
+        return np.clip(x + damped_steps(model.gradient, model.hessian, basis, self._radius * np.sqrt(len(x))), 0, 1)
+
+    def _within_constraints(self, state: SearchState) -> Array:
+        """One step. Each pass makes the constraints' quadratics exact where the last one ended."""
+        space, centre = self.space, state.model.centre
+        axes = len(space.ordered)
+        spacing = space.steps_at(centre)[:axes]
+        reach = np.maximum(self.settings.constrained_reach * self._radius, spacing)
+        box = np.array([np.maximum(-reach, -centre[:axes]), np.minimum(reach, 1 - centre[:axes])])
+        objective = Quadratics.of([(state.model.gradient, state.model.hessian)], axes)
+        u = centre.copy()
+        for _ in range(self.settings.passes):
+            step = (u - centre)[:axes]
+            room = self._simulated_room(state, u, step).joined(self._cheap_room(u, step))
+            step = constrained_step(objective, room, box, step, reach, self.settings.violation_penalty)
+            u[:axes] = centre[:axes] + step
+            u = space.snap(np.clip(u, 0, 1))
+            box[:, spacing > 0] = (u - centre)[:axes][spacing > 0]  # discrete variables stay where they were rounded to
+        return u[None]
+
+    def _simulated_room(self, state: SearchState, u: Array, step: Array) -> Quadratics:
+        """To the limits of the constraints that are nearest to them, less the margins."""
+        constraints, settings = state.constraints, self.settings
+        if constraints is None:
+            return Quadratics.of([], len(step))
+        (mean,), (margin,) = constraints.predict(u[None])
+        count = max(settings.least_constraints, settings.constraints_a_variable * len(step))
+        near = np.sort(np.argsort(constraints.room(mean, margin), kind="stable")[:count])
+        outputs = Quadratics.of([constraints.models.derivatives(j) for j in near.tolist()], len(step))
+        lower, upper = constraints.lower + margin, constraints.upper - margin
+        return outputs.through(step, mean[near]).room(lower[near], upper[near])
+
+    def _cheap_room(self, u: Array, step: Array) -> Quadratics:
+        region = self.task.region
+        if region is None:
+            return Quadratics.of([], len(step))
+        (values,), (slopes,) = region.linearise(u[None])
+        planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes], len(step))
+        return planes.through(step, np.nan_to_num(values)).room(region.lower, region.upper)
+
+
+class UnconstrainedStep(Newton):
+    """One long step that ignores the simulated constraints, whose models cannot see another feasible island."""
+
+    ranks_itself = True
+
+    def __init__(self, task: Task, settings: Settings) -> None:
+        super().__init__(task, settings)
+        self._radius = settings.largest_step
+        self._tried = False
+
+    def is_regular(self, state: SearchState) -> bool:
+        return False
+
+    def is_due(self, state: SearchState) -> bool:
+        held_back = state.binding and state.constraints is not None
+        return held_back and state.converged and not (state.noisy or self._tried)
+
+    def propose(self, state: SearchState) -> Array:
+        U = self._downhill(state)
+        return U[np.argsort(state.model.predict(U))]
+
+    def adapt(self, feedback: Feedback) -> None:
+        self._tried = True

@@ -1,1 +1,0 @@
-"""USEA+: its loop, its moves and its model. docs/usea-plus.md explains them."""

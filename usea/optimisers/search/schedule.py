@@ -1,0 +1,77 @@
+"""In which order USEA+ tries its moves.
+
+The global move is the best use of a few evaluations on a few variables. With more of either, or along constraints that
+bind, the local moves get further, and it waits until they have converged.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from usea.optimisers.moves import MOVES, GlobalMove, Move, Newton, Offspring, Probes
+from usea.optimisers.moves.base import SearchState
+from usea.optimisers.settings import Settings
+from usea.task.task import Task
+
+
+class MoveSchedule:
+    """The moves of one search, and what the local ones together, and the global one, have lately earned."""
+
+    def __init__(self, task: Task, settings: Settings) -> None:
+        self._task = task
+        self._settings = settings
+        moves = {name: kind(task, settings) for name, kind in MOVES.items()}
+        self._moves = [
+            move
+            for name, move in moves.items()
+            if move.suits() and (settings.uses(name) or (isinstance(move, Offspring) and move.is_last_resort))
+        ]
+        self.probes = next((move for move in self._moves if isinstance(move, Probes)), None)
+        self._rewards = np.zeros(2)
+        self._trials = np.zeros(2)
+
+    @property
+    def rough(self) -> bool:
+        """Whether a function without noise looks noisy to the model."""
+        return self.probes is not None and self.probes.rough and not self._task.noisy
+
+    def order(self, state: SearchState, waiting: Collection[Move]) -> list[Move]:
+        """One that is due, and the regular ones at random. Newton's goes last while it is `waiting` for a value."""
+        regular = [move for move in self._moves if move.is_regular(state)]
+        order = [regular[i] for i in state.rng.permutation(len(regular))]
+        due = next((move for move in self._moves if self._is_due(move, state)), None)
+        if due is not None:
+            order = [due, *(move for move in order if move is not due)]
+        return sorted(order, key=lambda move: isinstance(move, Newton) and move in waiting)
+
+    def record(self, move: Move, gain: float, gap: float) -> None:
+        """The reward is from 0 to 1, and a half for a gain as large as the `gap`."""
+        side = int(isinstance(move, GlobalMove))
+        self._rewards *= self._settings.memory
+        self._trials *= self._settings.memory
+        self._rewards[side] += 1 / (1 + gap / gain) if gain > 0 else 0.0
+        self._trials[side] += 1
+
+    def _is_due(self, move: Move, state: SearchState) -> bool:
+        if isinstance(move, GlobalMove):
+            return state.feasible and state.rng.random() < self._global_chance(move, state)
+        return move.is_due(state)
+
+    def _global_chance(self, move: GlobalMove, state: SearchState) -> float:
+        settings, space = self._settings, self._task.space
+        variables = (move.model.relevance**2).sum() * len(space.free) / space.dim  # that matter
+        converged = state.converged and not self.rough  # where gains come seldom, a pause is no sign of the end
+        evaluations = len(state.archive)
+        if not converged:
+            evaluations += state.left or settings.ahead_a_variable * len(space.free)
+
+        local, own = (self._rewards + settings.prior_reward) / (self._trials + settings.prior_trials)
+        odds = settings.base_odds * own / local
+        odds *= min(1, settings.few_variables / variables) ** 2 * min(1, settings.few_evaluations / evaluations) ** 3
+        if converged:
+            odds *= settings.converged_odds
+        if state.binding:
+            odds *= settings.binding_odds
+        if evaluations > settings.few_evaluations and odds < settings.least_odds:
+            return 0.0
+        return odds / (1 + odds)

@@ -1,0 +1,150 @@
+"""The loop of USEA+, this project's own extension of USEA."""
+
+import collections
+from collections.abc import Collection, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from usea.shared.checks import check_choice, check_count
+from usea.shared.types import Array
+from usea.space.limits import EQUALITY_TOLERANCE
+from usea.task.task import Task
+
+from .archive import lies_apart
+from .base import MIN_SUCCESSES, Optimiser
+from .risk import HIGH_RISK, failure_risk, safest_first
+from .settings import LOCAL_MOVES, PARTS, RETIRED_PARTS, Settings
+
+if TYPE_CHECKING:
+    from .search.search import Proposal, Search
+
+RANDOM_CANDIDATES = 10  # at a time, while a search has too few points for a model
+
+
+class USEAPlus(Optimiser["Proposal"]):
+    """Local moves, ranked by a local model, and a global move, by expected improvement.
+
+    >>> opt = USEAPlus([(-5, 5)] * 10, seed=1)
+    >>> for _ in range(25):
+    ...     X = opt.ask(4)
+    ...     opt.tell(X, ((X - 1) ** 2).sum(axis=1))
+    >>> opt.result().fun < 1e-3
+    True
+
+    It has nothing to tune. `budget` is a hint of how many results it will be told in all, with which it can explore
+    first and polish last; it goes on past that. `without` switches parts off, for ablations.
+    The arguments that describe the problem are those of `minimize`.
+    """
+
+    _attempts = 10  # enough for every move
+
+    def __init__(
+        self,
+        bounds: Any,
+        seed: int | np.random.Generator | None = None,
+        *,
+        integrality: Any = None,
+        budget: int | None = None,
+        without: str | Collection[str] | None = None,
+        constraints: Any = None,
+        n_constraints: int = 0,
+        n_equalities: int = 0,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+        noisy: bool = False,
+        x0: Any = None,
+    ) -> None:
+        off = frozenset([without] if isinstance(without, str) else without or ())
+        for part in off.difference(RETIRED_PARTS):
+            check_choice("part", part, PARTS)
+        if off >= {*LOCAL_MOVES, "coordinates"}:
+            raise ValueError(f"without must leave one of the moves {', '.join(LOCAL_MOVES)}")
+        if budget is not None:
+            check_count("budget", budget)
+        task = Task.parse(bounds, integrality, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
+        super().__init__(task, seed)
+        self._budget = budget
+        self._settings = Settings(without=off)
+        self._search = self._new_search()
+        self._restart_design: list[Array] = []
+        self._started = False
+
+    def _proposals(self) -> Iterator[tuple[Array, "Proposal | None"]]:
+        """One step: restart if the search is spent, fit its models, and let one move after another make its offer."""
+        if self._search.is_spent:
+            self._search = self._new_search()
+            self._restart_design = list(self._start_design())
+        search = self._search
+        while self._restart_design:
+            yield self._restart_design.pop()[None], None
+        ordinary = search.archive.best_rows(MIN_SUCCESSES, search.penalty)
+        while len(ordinary) < MIN_SUCCESSES:
+            yield self._scouts(search.archive.U[ordinary]), None
+
+        state = search.state(self._rng, self._pending_points(), self._left(), len(self._archive))
+        order = search.schedule.order(state, waiting={tag.move for tag in self._pending.values() if tag})
+        for move in order:
+            proposal = search.proposal(move)
+            U = self._admitted(move.propose(state))
+            risk = failure_risk(self._archive, U, self._rng, search.penalty)
+            # Every candidate is likely to fail when a move heads for a minimum among the failures.
+            if len(U) and (move is order[-1] or risk.min() <= HIGH_RISK):
+                yield U[safest_first(risk, *search.scores(U, move))], proposal
+            search.credit(proposal, proposal.incumbent.u, None)  # it had nothing new and safe to offer
+
+    def _observe(self, u: Array, outputs: Array, tag: "Proposal | None") -> None:
+        super()._observe(u, outputs, tag)
+        if tag is None or tag.search is self._search:  # a late value from before a restart would pull it back
+            self._search.archive.add(u, outputs)
+        if tag is not None:
+            tag.search.credit(tag, u, outputs)
+
+    def _may_repeat(self, tag: "Proposal | None") -> bool:
+        return tag is not None and tag.move.repeats
+
+    def _replicate(self) -> Array | None:
+        """Under noise, the point that has worked least often. A tiny space runs out before there can be a model."""
+        counts = collections.Counter(self._X[row].tobytes() for row in self._archive.succeeded)
+        free = [key for key in counts if key not in self._pending]
+        return np.frombuffer(min(free, key=counts.__getitem__)).copy() if free and self._task.noisy else None
+
+    @property
+    def _start_size(self) -> int:
+        free, sizes = len(self._space.free), self._settings.start_sizes
+        most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
+        return max(sizes[min(free, len(sizes) - 1)], free + most_options)
+
+    def _is_starting(self) -> bool:
+        """Known points stand in for those of the start design only as far as they lie apart from each other."""
+        if not self._started and not super()._is_starting():
+            spread: list[Array] = []
+            for u in [*self._archive.U, *self._pending_points()]:
+                others = np.reshape(spread, (len(spread), len(u)))
+                if len(spread) < self._start_size and lies_apart(u, others, self._settings.distinct):
+                    spread.append(u)
+            self._started = len(spread) >= self._start_size or not self._design
+        return not self._started
+
+    @property
+    def _has_global_move(self) -> bool:
+        return self._settings.uses("global")
+
+    def _new_search(self) -> "Search":
+        from .search.search import Search  # which loads scipy and numba
+
+        return Search(self._task, self._settings)
+
+    def _scouts(self, ordinary: Array) -> Array:
+        """Points around the few that are not penalised, or anywhere if there are none or no others."""
+        if not len(ordinary) or len(ordinary) == len(self._search.archive.succeeded):
+            return self._random_points(RANDOM_CANDIDATES)
+        steps = self._settings.scouting_sigma * self._rng.standard_normal((RANDOM_CANDIDATES, self._dim))
+        return self._admitted(np.clip(self._rng.choice(ordinary) + steps, 0, 1))
+
+    def _pending_points(self) -> Array:
+        return self._space.to_unit(np.frombuffer(b"".join(self._pending)).reshape(-1, len(self._space.names)))
+
+    def _left(self) -> int | None:
+        """Evaluations that are still to be asked for. A run that goes on past its budget has an unknown number."""
+        left = (self._budget or 0) - len(self._archive) - len(self._pending)
+        return left if left > 0 else None

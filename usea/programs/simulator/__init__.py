@@ -1,0 +1,1 @@
+"""An external program as an objective: its inputs, its folder and its process."""

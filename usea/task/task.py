@@ -1,0 +1,68 @@
+"""What an optimiser is asked to solve."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from usea.shared.checks import check_flag
+from usea.shared.types import Array
+from usea.space.box import Space
+from usea.space.limits import EQUALITY_TOLERANCE, Limits
+from usea.space.parsing import parse_space
+from usea.space.points import check_points
+from usea.space.region import Region
+
+from .goal import Goal
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Parsed once at the door. The library, the commands and the journal pass this one object."""
+
+    space: Space
+    region: Region | None  # the cheap constraints
+    goal: Goal
+    noisy: bool
+    guesses: Array
+
+    @classmethod
+    def parse(
+        cls,
+        bounds: Any,
+        integrality: Any = None,
+        constraints: Any = None,
+        n_constraints: int | Limits = 0,
+        n_equalities: int = 0,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+        noisy: bool = False,
+        x0: Any = None,
+        maximize: bool = False,
+    ) -> "Task":
+        """The arguments are those of `minimize`."""
+        if isinstance(bounds, Task):
+            return bounds
+        check_flag("noisy", noisy)
+        check_flag("maximize", maximize)
+        space = parse_space(bounds, integrality)
+        limits = Limits.parse(n_constraints, n_equalities, equality_tolerance)
+        region = Region.parse(space, constraints)
+        return cls(space, region, Goal(limits, maximize), noisy, _guesses(space, region, x0))
+
+    def with_arrays(self) -> "Task":
+        """The same, for an optimiser that is to give and take arrays even where the variables have names."""
+        return dataclasses.replace(self, space=dataclasses.replace(self.space, by_name=False))
+
+
+def _guesses(space: Space, region: Region | None, x0: Any) -> Array:
+    if x0 is None or (isinstance(x0, list | tuple) and not x0):
+        return np.empty((0, len(space.names)))
+    try:
+        guesses = space.as_written(check_points(space, x0))
+    except ValueError as error:
+        raise ValueError(f"x0: {error}") from None
+    if region and not (lawful := region.contains(guesses)).all():
+        point = space.to_dict(guesses[lawful.argmin()])
+        raise ValueError(f"x0: {point} breaks the constraints, so it cannot be evaluated")
+    return guesses
