@@ -15,6 +15,7 @@ def least_penalty(archive: Archive, settings: Settings) -> float:
 
     A gap does so if it is a cliff, far wider than all the values below it, or if it parts two clusters. Either way some
     usual values must lie below it, unless the values above it are one constant: most of the box may be penalised.
+    And it must be more than the rise that is to be expected far from a huddle of low points.
     """
     rising = np.sort(archive.y[archive.succeeded])
     heights = scaled(rising)
@@ -26,5 +27,14 @@ def least_penalty(archive: Archive, settings: Settings) -> float:
     cliff = (heights[1:] > settings.cliff * spread_below) & (spread_below > 0)
     clusters = many_above & (gap > settings.cluster_gap * np.maximum(spread_below, spread_above))
     constant = spread_above <= settings.flat * gap
-    marks = (cliff & usual_below) | (clusters & (usual_below | constant))
-    return float(rising[1:][marks][0]) if marks.any() else math.inf
+    for mark in np.flatnonzero((cliff & usual_below) | (clusters & (usual_below | constant))):
+        if gap[mark] > settings.cluster_gap * spread_below[mark] * _growth(archive, rising[mark]):
+            return float(rising[mark + 1])
+    return math.inf
+
+
+def _growth(archive: Archive, value: float) -> float:
+    """The factor by which a bowl rises, from the extent of the points up to this value to the extent of them all."""
+    U, y = archive.U[archive.succeeded], archive.y[archive.succeeded]
+    lower, whole = ((np.ptp(points, axis=0) ** 2).sum() for points in (U[y <= value], U))
+    return float(whole / lower) if lower else 1.0
