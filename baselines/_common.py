@@ -9,8 +9,12 @@ import numpy as np
 
 from usea.shared.checks import FallbackWarning, check_choice
 from usea.shared.types import Array
-from usea.space.limits import Limits, read_returned
+from usea.space.limits import Limits
 from usea.space.parsing import parse_space
+from usea.task.formulas import Formula
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+from usea.task.reading import read_returned
 
 FOREST_FROM = 50  # variables
 
@@ -25,7 +29,14 @@ class Budgeted:
     Variables with equal bounds are hidden: Skopt rejects them, and HEBO's GP breaks down on them.
     """
 
-    def __init__(self, fun: Callable[[Array], Any], bounds: Array, budget: int, limits: Limits | None = None) -> None:
+    def __init__(
+        self,
+        fun: Callable[[Array], Any],
+        bounds: Array,
+        budget: int,
+        limits: Limits | None = None,
+        formula: Formula | None = None,
+    ) -> None:
         space = parse_space(bounds)
         self._corner = space.lower
         self._free = space.free
@@ -36,14 +47,19 @@ class Budgeted:
         self.left = budget
         self._fun = fun
         self._worst = -np.inf
-        self._limits = limits or Limits()
-        self.last_constraints = np.empty(0)  # the simulated ones, of the last evaluation
+        self._goal = Goal(limits or Limits(), formula=formula)
+        self.last = Outcome()  # what the last evaluation gave
+
+    @property
+    def last_constraints(self) -> Array:
+        return self._goal.constraints(self._goal.outputs(self.last))
 
     def __call__(self, x: Array) -> float:
         if self.left <= 0:
             raise Spent
         self.left -= 1
-        value, self.last_constraints = read_returned(self._fun(self._whole(x)), self._limits)
+        self.last = read_returned(self._goal, self._fun(self._whole(x)))
+        value = self.last.f
         if np.isfinite(value):
             self._worst = max(self._worst, value)
         return value
@@ -77,11 +93,19 @@ class Budgeted:
 
     def excess(self) -> Array:
         """For each constraint of the last evaluation, a number that is at most 0 where it is met."""
-        return np.maximum(self._limits.lower - self.last_constraints, self.last_constraints - self._limits.upper)
+        limits = self._goal.limits
+        return np.maximum(limits.lower - self.last_constraints, self.last_constraints - limits.upper)
 
     def point(self, u: Array) -> Array:
         """The problem's point for one of the unit cube."""
         return self._whole(self._from_unit(u))
+
+    def starts(self, x0: Array | None, rng: np.random.Generator) -> Iterator[Array]:
+        """In the unit cube: the problem's own start if it has one, and then random ones."""
+        if x0 is not None:
+            yield (np.asarray(x0, float)[self._free] - self.lower) / (self.upper - self.lower)
+        while True:
+            yield rng.random(self.dim)
 
     def rows(self, U: Array) -> Array:
         return np.array([self.unit(u) for u in U])

@@ -25,11 +25,13 @@ def solve(
     radius: float = 0.2,
     n_constraints: int = 0,
     n_equalities: int = 0,
+    x0: Array | None = None,
 ) -> None:
     """`radius` is the first trust region as a share of the box. The default of 1 would move the start to the centre."""
     check_range("radius", radius, 1e-5, 0.5)
     limits = Limits.parse(n_constraints, n_equalities)
-    objective, rng = Budgeted(fun, bounds, budget, limits), np.random.default_rng(seed)
+    objective = Budgeted(fun, bounds, budget, limits)
+    starts = objective.starts(x0, np.random.default_rng(seed))
     cube = [(0.0, 1.0)] * objective.dim
     options = {"initial_tr_radius": radius, "final_tr_radius": FINAL_RADIUS}
     outputs: dict[bytes, Array] = {}  # by point: the library asks for its value and its constraints apart
@@ -48,7 +50,7 @@ def solve(
         optimize.minimize(lambda u: evaluate(u)[0] / scales[0], start, **settings)
 
     def attempt() -> None:
-        start = rng.random(objective.dim)
+        start = next(starts)
         if not n_constraints:
             optimize.minimize(objective.unit, start, method="cobyqa", bounds=cube, options=options)
             return

@@ -206,6 +206,29 @@ def constraints() -> Iterator[Row]:
         yield f"a step of `usea_plus` with {count} constraints / with none", ratio(step(count), plain), f"≤ {target}×"
 
 
+def residuals() -> Iterator[Row]:
+    """A step at n = 20, over a run of 300 evaluations, on a sum of ten peaks that is fitted to 1,000 measurements."""
+    t = np.linspace(0, 1, 1000)[:, None]
+
+    def curve(x: np.ndarray) -> np.ndarray:
+        return np.exp(-(((t - x[:10]) / 0.1) ** 2)) @ x[10:]
+
+    measured = curve(np.random.default_rng(0).random(20)) + 0.01 * np.random.default_rng(1).standard_normal(len(t))
+
+    def step(is_fit: bool) -> float:
+        optimiser, seconds = usea.USEAPlus([(0, 1)] * 20, 1, residuals=is_fit), 0.0
+        for _ in range(300):
+            start = time.perf_counter()
+            X = optimiser.ask()
+            seconds += time.perf_counter() - start
+            differences = curve(X[0]) - measured
+            seconds += timed(optimiser.tell, X, differences if is_fit else differences @ differences)
+        return seconds / 300
+
+    fitting, plain = (statistics.median(step(is_fit) for _ in range(3)) for is_fit in (True, False))
+    yield "a step of `usea_plus` with 1,000 residuals / with their sum", ratio(fitting, plain), "≤ 5×"
+
+
 def journal() -> Iterator[Row]:
     problem = classic("Rosenbrock", 20)
     with tempfile.TemporaryDirectory() as folder:
@@ -226,7 +249,7 @@ def busy() -> Iterator[Row]:
     yield "`usea_plus` on a busy machine, default BLAS threads / one", ratio(default, one), "≤ 1.2×"
 
 
-SPEED = (forest, gp, xgb, peers, few_evaluations, scaling, constraints, journal)
+SPEED = (forest, gp, xgb, peers, few_evaluations, scaling, constraints, residuals, journal)
 SECTIONS = {section.__name__: section for section in (*SPEED, harness, store, workers, busy)}
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from doc_blocks import design_problems, fast_bo, parts, performance, reproduction, rivals, usea_plus
+from doc_blocks import calibration, design_problems, fast_bo, parts, performance, reproduction, rivals, usea_plus
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.storage import summaries
@@ -53,7 +53,7 @@ def main() -> None:
     tuning = load("results/tuning")
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs) | performance.blocks()
-    blocks |= rivals.blocks(runs)
+    blocks |= rivals.blocks(runs) | calibration.blocks(load("results/goals"))
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"  # as in a worker, and before numpy loads
@@ -20,3 +22,29 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def in_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names))))
+
+
+@pytest.fixture
+def open_page(browser):
+    page, trouble = browser.new_context(offline=True).new_page(), []
+    for event in ("pageerror", "dialog"):
+        page.on(event, lambda item: trouble.append(item))
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("request", lambda request: request.url.endswith("alone.html") or trouble.append(request.url))
+
+    def load(path="results/report/index.html"):
+        page.goto(Path(shutil.copy(path, "alone.html")).resolve().as_uri())
+        return page
+
+    yield load
+    page.context.close()
+    assert not trouble

@@ -49,7 +49,5 @@ def test_links_lead_somewhere(page):
 
 def test_generated_figures_match_the_committed_results():
     run("python", ROOT / "scripts/update_docs.py", "--check")
-    files = [
-        path for name in ("summaries", "report", "tuning/summaries") for path in (ROOT / "results" / name).rglob("*")
-    ]
+    files = [path for name in ("summaries", "report") for path in (ROOT / "results").rglob(f"{name}/**/*")]
     assert 0 < sum(path.stat().st_size for path in files) < 30e6

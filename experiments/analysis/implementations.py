@@ -33,6 +33,8 @@ BUILT_IN = {
     "autosaea": ("AutoSAEA", "the library DDMTOLab, whose ports are not their authors' code"),
     "nomad": ("NOMAD", "the library PyNomad"),
     "turbo": ("TuRBO-1", "our version of TuRBO-1, on BoTorch"),
+    "dfols": ("DFO-LS", "the library DFO-LS"),
+    "least_squares": ("SciPy least_squares", "the library scipy"),
     "pymoo": ("pymoo", "the library pymoo"),
     "scipy": ("SciPy", "the library scipy"),
     "random": ("Random search", ""),

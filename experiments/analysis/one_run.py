@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from usea.driving.scoreboard import Answer, Scoreboard
+from usea.driving.scoreboard import Answer, Scoreboard, outputs_of
 from usea.files.evaluation import Evaluation, Role
 from usea.files.journal_format import Layout
 from usea.files.journal_reader import StoredJournal
@@ -17,6 +17,7 @@ from usea.files.journal_setup import Setup
 from usea.files.tables.decoding import read_bytes
 from usea.shared.types import Array
 from usea.space.points import belongs
+from usea.task.goal import Goal
 
 from .effects import Effects
 
@@ -36,7 +37,7 @@ class OneRun:
     def read(cls, path: Path, maximize: bool = False) -> "OneRun":
         """It takes no lock and changes nothing, so the run may be going on."""
         stored = StoredJournal.parse(path, read_bytes(path, limit=None))
-        setup = stored.setup or dataclasses.replace(stored.guessed_setup(), maximize=maximize)
+        setup = stored.setup or dataclasses.replace(stored.guessed_setup(), goal=Goal(maximize=(maximize,)))
         return cls(path.name, setup, stored.setup is not None, stored.evaluations(Layout(setup, seed=0)))
 
     @cached_property
@@ -59,14 +60,18 @@ class OneRun:
 
     @cached_property
     def G(self) -> Array:
-        return np.array([item.outcome.g for item in self.usable]).reshape(len(self.usable), len(self.setup.limits))
+        return self.setup.goal.constraints(outputs_of(self.usable, self.setup.goal))
+
+    @cached_property
+    def scoreboard(self) -> Scoreboard:
+        scoreboard = Scoreboard(self.setup.space, self.setup.goal, self.setup.noisy)
+        scoreboard.add([item for item in self.counted if belongs(self.setup.space, item.x)])
+        return scoreboard
 
     @cached_property
     def answer(self) -> Answer:
         """The best usable evaluation. Without a feasible one it is the nearest."""
-        scoreboard = Scoreboard(self.setup.space, self.setup.goal, self.setup.noisy)
-        scoreboard.add([item for item in self.counted if belongs(self.setup.space, item.x)])
-        answer = scoreboard.best()
+        answer = self.scoreboard.best()
         assert answer is not None, "there is no usable evaluation"
         return answer
 

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
-import numpy as np
-
 from usea.numerics.threads import usable_cores
 from usea.shared.checks import MissingLibraryError, check_choice, check_count, check_flag, check_range, require
 from usea.shared.errors import UserError
@@ -103,19 +101,20 @@ def check_algorithms(plan: Sequence[RunSpec]) -> None:
     def stop(x: object) -> NoReturn:
         raise _Reached
 
-    for spec in {spec.algorithm.id: spec for spec in plan}.values():
-        settings = spec.algorithm.settings
-        with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached):
-            solve = make_solver(settings)
-            if settings["_target_"].partition(".")[0] in OURS:
-                with warnings.catch_warnings(action="ignore"):
-                    solve(stop, np.tile([0.0, 1.0], (spec.dim, 1)), spec.budget, spec.seed)
-
     problems = {spec.problem.id: spec for spec in plan}
-    demands = {key: make_problem(spec.problem.settings, spec.dim, spec.seed).demands for key, spec in problems.items()}
-    for spec in {(spec.algorithm.id, *demands[spec.problem.id]): spec for spec in plan}.values():
+    made = {key: make_problem(spec.problem.settings, spec.dim, spec.seed) for key, spec in problems.items()}
+    kinds = {key: (*problem.demands, *problem.offers) for key, problem in made.items()}
+    for spec in {spec.algorithm.id: spec for spec in plan}.values():
+        with _explained(f"algorithm {spec.algorithm.label}"):
+            make_solver(spec.algorithm.settings)
+    for spec in {(spec.algorithm.id, kinds[spec.problem.id]): spec for spec in plan}.values():
+        settings, problem = spec.algorithm.settings, made[spec.problem.id]
         with _explained(f"algorithm {spec.algorithm.label} on {spec.problem.label}"):
-            make_solver(spec.algorithm.settings, demands[spec.problem.id])
+            solve = make_solver(settings, problem.demands, problem.offers)
+        if settings["_target_"].partition(".")[0] in OURS:
+            quietly = warnings.catch_warnings(action="ignore")
+            with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached), quietly:
+                solve(stop, problem.bounds, spec.budget, spec.seed)
 
 
 def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:

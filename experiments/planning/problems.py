@@ -12,15 +12,16 @@ from usea.files.variables import parse_definition
 from usea.problems import Problem
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.limits import Limits
 from usea.space.parsing import parse_space
 from usea.space.region import Region
 from usea.space.variables import Real
+from usea.task.goal import Goal
+from usea.task.task import Task
 
 from .targets import accepted, bind, split
 
 # Keys of an objective's config that describe its problem, unless the objective takes them itself.
-DESCRIPTION = ("constraints", "n_constraints", "n_equalities", "noise_free")
+DESCRIPTION = ("constraints", "n_constraints", "n_equalities", "noise_free", "residuals", "x0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,10 @@ class Benchmark:
     function: Callable[[Any], Any]
     space: Space
     region: Region | None
-    limits: Limits
+    goal: Goal
     n_equalities: int
     noise_free: Callable[[Any], Any] | None
+    x0: Array | None
 
     @property
     def dim(self) -> int:
@@ -50,11 +52,17 @@ class Benchmark:
             demands["variables"] = self.space.variables
         if self.region:
             demands["constraints"] = self.region.for_scipy()
-        if len(self.limits):
-            demands["n_constraints"] = len(self.limits)
+        if len(self.goal.limits):
+            demands["n_constraints"] = len(self.goal.limits)
         if self.n_equalities:
             demands["n_equalities"] = self.n_equalities
         return demands
+
+    @property
+    def offers(self) -> dict[str, Any]:
+        """The keywords that an algorithm gets if it takes them."""
+        offers = {"noisy": self.noise_free is not None, "residuals": self.goal.is_fit, "x0": self.x0}
+        return {key: value for key, value in offers.items() if value is not None and value is not False}
 
 
 def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
@@ -77,9 +85,12 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
         described = {key: getattr(function, key) for key in DESCRIPTION if isinstance(function, Problem)}
     space = parse_space(bounds)
     equalities = described.get("n_equalities", 0)
-    limits = Limits.parse(described.get("n_constraints", 0), equalities)
-    region = Region.parse(space, described.get("constraints"))
-    return Benchmark(function, space, region, limits, equalities, described.get("noise_free"))
+    goal = Goal.parse(described.get("n_constraints", 0), equalities, residuals=described.get("residuals", False))
+    task = Task.parse(space, goal, described.get("constraints"), x0=described.get("x0"))
+    if len(task.guesses) > 1:
+        raise ValueError("a benchmark's x0 is one point")
+    x0 = task.guesses[0] if len(task.guesses) else None
+    return Benchmark(function, space, task.region, goal, equalities, described.get("noise_free"), x0)
 
 
 def _bounds(bounds: Any, dim: int) -> Any:

@@ -1,8 +1,9 @@
 """An algorithm's settings as a function that runs it."""
 
 import contextlib
+import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,32 +23,49 @@ NEEDS = {
 }
 
 
-def make_solver(settings: dict[str, Any], demands: dict[str, Any] | None = None, noisy: bool = False) -> Solver:
+def make_solver(
+    settings: dict[str, Any], demands: dict[str, Any] | None = None, offers: dict[str, Any] | None = None
+) -> Solver:
     """A `solve(fun, bounds, budget, seed)` for a function of that form or for an ask/tell class.
 
-    `demands` are keywords that describe the problem, and which the target must take. It is told of noise if it can be.
+    `demands` and `offers` are keywords that describe the problem. The target must take the first, and may take the
+    second. One that does not take `residuals` gets their sum of squares.
     """
     target, options = split(settings)
-    demands = dict(demands or {})
+    demands, offers = dict(demands or {}), offers or {}
     ours = inspect.isclass(target) and issubclass(target, usea.USEA | usea.USEAPlus)
     variables = demands.pop("variables", None) if ours else None  # they take those in place of the bounds
     parameters = inspect.signature(target).parameters
     for key in demands.keys() - parameters.keys():
         raise ValueError(f"it cannot take {NEEDS[key]}, since it has no argument `{key}`")
-    if noisy and "noisy" in parameters:
-        options = {"noisy": True} | options
-    if not inspect.isclass(target):
-        return bind(target, 4, options | demands)
+    options = {key: value for key, value in offers.items() if key in parameters} | options
+    if inspect.isclass(target):
+        solve = _ask_and_tell(target, options | demands, variables, noisy="noisy" in offers)
+    else:
+        solve = bind(target, 4, options | demands)
+    if "residuals" not in offers or options.get("residuals"):
+        return solve
+    return lambda fun, *rest: solve(functools.partial(_summed, fun), *rest)
+
+
+def _summed(fun: Callable[[Array], Any], x: Array) -> Any:
+    returned = fun(x)
+    residuals, *rest = returned if isinstance(returned, tuple) else (returned,)
+    value = float((residuals**2).sum())
+    return (value, *rest) if rest else value
+
+
+def _ask_and_tell(target: Any, options: dict[str, Any], variables: Any, noisy: bool) -> Solver:
     if not (hasattr(target, "ask") and hasattr(target, "tell")):
         raise TypeError(f"the class {target.__name__} needs the methods ask() and tell(X, y)")
-    create = bind(target, 1, options | demands, accepted(target, seed=0, budget=1))
+    create = bind(target, 1, options, accepted(target, seed=0, budget=1))
 
     def solve(fun: Callable[[Array], Any], bounds: Array, budget: int, seed: int) -> Any:
         space = Space(variables, tuple(f"x{i}" for i in range(len(variables)))) if variables else bounds
         optimiser = create(space, **accepted(target, seed=seed, budget=budget))
         with contextlib.suppress(usea.SpaceExhaustedError):
             while budget > 0:
-                budget -= _step(optimiser, fun, constrained="n_constraints" in demands)
+                budget -= _step(optimiser, fun, constrained="n_constraints" in options)
         return optimiser.result() if noisy and hasattr(optimiser, "result") else None
 
     return solve
@@ -61,8 +79,13 @@ def _step(optimiser: Any, fun: Callable[[Array], Any], constrained: bool) -> int
     single = np.ndim(X) == 1
     results = [fun(X)] if single else [fun(x) for x in X]
     if constrained:
-        y, G = results[0] if single else map(np.array, zip(*results, strict=True))
+        y, G = results[0] if single else map(_stacked, zip(*results, strict=True))
         optimiser.tell(X, y, constraints=G)
     else:
-        optimiser.tell(X, results[0] if single else np.array(results))
+        optimiser.tell(X, results[0] if single else _stacked(results))
     return len(results)
+
+
+def _stacked(results: Sequence[Any]) -> Array:
+    """A failure's one NaN is spread over its row."""
+    return np.array(results if len(results) == 1 else np.broadcast_arrays(*results))

@@ -21,6 +21,7 @@ TITLES = {
     "Constrained": ["constrained"],
     "Mixed": ["mixed"],
     "Noisy": ["noisy"],
+    "Calibration": ["calibration"],
     "LZG and YLL": ["lzg", "yll"],
     "YLLF13 on the wide box": ["yllf13_wide"],
     "Other problems": [],

@@ -22,7 +22,12 @@ from .drawing.style import Palette
 from .grids import Grid, to_html
 from .tables import MAX_COLUMNS, caveats, comparison_grids, number
 
-CAPTIONS = {"ranks": "Critical-difference diagram", "ecdf": "Targets reached", "time": "Quality and time"}
+CAPTIONS = {
+    "ranks": "Critical-difference diagram",
+    "ecdf": "Targets reached",
+    "profile": "Data profile",
+    "time": "Quality and time",
+}
 Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
 
 

@@ -1,5 +1,6 @@
 """The `fun` that an algorithm gets: it checks each point, evaluates it and keeps the result."""
 
+import dataclasses
 import math
 import time
 from collections.abc import Callable
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from usea.shared.types import Array
-from usea.shared.values import parse_value
-from usea.space.limits import read_returned
+from usea.space.limits import Limits
 from usea.space.points import within
+from usea.task.outcome import RESIDUALS, Outcome
+from usea.task.reading import read_returned
 from usea_experiments.planning.problems import Benchmark
 from usea_experiments.storage.trace import EXTRA_COLUMNS
 
@@ -44,23 +46,25 @@ class Recorder:
         return self._rows[: self._count]
 
     def __call__(self, x: Array) -> Any:
-        """The value, or with simulated constraints the value and theirs."""
+        """The value or a fit's residuals, and with simulated constraints a pair of that and their values."""
         if self._count == len(self._rows):
             self._refused += 1
             if self._refused == MAX_REFUSALS:
                 self._stuck()
             raise BudgetSpent
         problem, point = self._problem, self._inside(x)
-        f, g = read_returned(problem.function(problem.space.to_user(point)), problem.limits)
+        outcome = self._evaluate(point)
+        f, g = outcome.f, problem.goal.constraints(outcome.outputs)
         row = self._rows[self._count]
         row[0] = time.perf_counter() - self._start
         row[1] = f
         row[2:-2] = point
-        row[-2] = problem.limits.excess(g).max() if len(g) else 0.0
+        row[-2] = problem.goal.limits.excess(g).max() if len(g) else 0.0
         row[-1] = self._noise_free(point) if problem.noise_free and math.isfinite(f) else f
         self._count += 1
         self._spool(row.tobytes())
-        return (f, g) if len(g) else f
+        value = outcome.responses.get(RESIDUALS, np.array([math.nan])) if problem.goal.is_fit else f
+        return (value, g) if len(g) else value
 
     def reported_value(self, reported: Any) -> float | None:
         """For a noisy problem: the noise-free value at the point that the algorithm returned.
@@ -75,16 +79,19 @@ class Recorder:
             usable = rows[np.isfinite(rows[:, 1]) & (rows[:, -2] == 0)]
             return float(usable[usable[:, 1].argmin(), -1]) if len(usable) else math.inf
         point = self._inside(point)
-        if len(problem.limits):
-            _, g = read_returned(problem.function(problem.space.to_user(point)), problem.limits)
-            if not problem.limits.met(g):
-                return math.inf
+        limits = problem.goal.limits
+        if len(limits) and not limits.met(problem.goal.constraints(self._evaluate(point).outputs)):
+            return math.inf
         return self._noise_free(point)
+
+    def _evaluate(self, point: Array) -> Outcome:
+        return read_returned(self._problem.goal, self._problem.function(self._problem.space.to_user(point)))
 
     def _noise_free(self, point: Array) -> float:
         assert self._problem.noise_free is not None
         value = self._problem.noise_free(self._problem.space.to_user(point))
-        return parse_value(value[0] if isinstance(value, tuple) else value)
+        goal = dataclasses.replace(self._problem.goal, limits=Limits())
+        return read_returned(goal, value[0] if isinstance(value, tuple) else value).f
 
     def _inside(self, given: Any) -> Array:
         x, space = np.asarray(given, dtype=float), self._problem.space

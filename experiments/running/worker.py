@@ -39,7 +39,7 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
     random.seed(spec.seed)
     np.random.seed(spec.seed)  # noqa: NPY002
     problem = make_problem(spec.problem.settings, spec.dim, spec.seed)
-    solve = make_solver(spec.algorithm.settings, problem.demands, noisy=problem.noise_free is not None)
+    solve = make_solver(spec.algorithm.settings, problem.demands, problem.offers)
     notes: collections.Counter[str] = collections.Counter()
 
     def finish(status: str, reported: Any = None) -> None:

@@ -25,7 +25,7 @@ KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
 PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
     bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment
-    spotpy neuralfoil gymnasium box2d""".split()  # noqa: SIM905
+    DFO-LS optimagic spotpy neuralfoil gymnasium box2d""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 

@@ -19,7 +19,8 @@ from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
 from usea_experiments.planning.solvers import make_solver
 
-ALGORITHMS = list(Composer().files["algorithm"])
+FOR_FITS = ["dfols", "least_squares"]  # which test_calibration.py holds to the same
+ALGORITHMS = [name for name in Composer().files["algorithm"] if name not in FOR_FITS]
 # Budgets of a few model steps past the start design in two dimensions.
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
 SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}

@@ -1,18 +1,20 @@
 """Ask and tell with a journal, for evaluations that take days or happen elsewhere."""
 
-import math
+import dataclasses
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from usea.files.evaluation import Evaluation, Outcome, Role
+from usea.files.evaluation import Evaluation, Role
 from usea.files.initial import load_initial
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.parsing import parse_space
 from usea.space.points import original, read_points, restored, within
+from usea.task.goal import Goal
+from usea.task.reading import read_told
 from usea.task.task import Task
 
 from .ledger import Ledger
@@ -48,6 +50,7 @@ class Campaign:
         n_constraints: int = 0,
         n_equalities: int = 0,
         equality_tolerance: float = EQUALITY_TOLERANCE,
+        residuals: bool = False,
         noisy: bool = False,
         maximize: bool = False,
         x0: Any = None,
@@ -58,11 +61,10 @@ class Campaign:
         **options: Any,
     ) -> None:
         self._space = parse_space(bounds, integrality, names)
-        task = Task.parse(
-            self._space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0, maximize
-        )
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize=maximize, residuals=residuals)
+        task = Task.parse(self._space, goal, constraints, noisy, x0)
         factory = optimiser_factory(task, method, options, Campaign)
-        known = load_initial(initial, self._space, task.goal.limits, initial_column)
+        known = load_initial(initial, self._space, goal, initial_column)
         self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name)
         self._closed = False
 
@@ -93,12 +95,13 @@ class Campaign:
         """Report values, in any order, for pending points or any others. A point may come back rounded."""
         self._check_open()
         points, items = self._recognise(X)
-        Y = self._ledger.task.goal.read(y, constraints, len(points))
+        outcomes = read_told(self._ledger.task.goal, y, constraints, len(points))
+        self._ledger.scoreboard.check(outcomes)
         results = []
-        for x, item, outputs in zip(points, items, Y, strict=True):
+        for x, item, outcome in zip(points, items, outcomes, strict=True):
             item = item or self._ledger.open(x)
             item.x = x
-            results.append((item, Outcome(outputs, note="" if math.isfinite(outputs[0]) else "told as failed")))
+            results.append((item, dataclasses.replace(outcome, note="" if outcome.ok else "told as failed")))
         self._ledger.finish(results)
 
     def cancel(self, X: Any) -> None:

@@ -1,6 +1,6 @@
 """Call a user's function, and read what it returns."""
 
-import math
+import dataclasses
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from usea.files.evaluation import Outcome
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.limits import Limits, read_returned
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+from usea.task.reading import expected, read_returned
 
 Evaluator = Callable[[Array, int], Outcome]  # of a point and its evaluation's number
 
@@ -27,7 +28,7 @@ class Function:
     fun: Callable[..., Any]
     args: tuple[Any, ...]
     space: Space
-    limits: Limits
+    goal: Goal
     errors_fail: bool
 
     def __call__(self, x: Array, number: int) -> Outcome:
@@ -43,13 +44,12 @@ class Function:
         seconds = time.perf_counter() - start
 
         try:
-            f, g = read_returned(returned, self.limits)
+            outcome = read_returned(self.goal, returned)
         except ValueError:
-            wanted = "one real number or None"
-            if len(self.limits):
-                wanted = f"a pair: its value, and the {len(self.limits)} constraint value(s) that n_constraints says"
-            elif isinstance(returned, tuple) and len(returned) == 2:
-                wanted += " (or, with n_constraints, a value and its constraints)"
+            wanted = expected(self.goal)
+            if self.goal.n_outputs == 1 and not self.goal.is_fit and np.iterable(returned):
+                wanted += " (for more, see n_constraints and residuals)"
             point = self.space.to_dict(x) if self.space.by_name else x.tolist()
-            raise ValueError(f"fun must return {wanted}, but gave {returned!r} at x = {point}") from None
-        return Outcome(np.append(f, g), seconds, "" if math.isfinite(f) else f"the objective returned {returned}")
+            raise ValueError(f"fun must return {wanted}, but gave {returned!r:.500} at x = {point}") from None
+        note = "" if outcome.ok else f"the objective returned {returned!s:.500}"
+        return dataclasses.replace(outcome, seconds=seconds, note=note)

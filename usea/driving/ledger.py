@@ -9,16 +9,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from usea.files.evaluation import Evaluation, Outcome, Role
+from usea.files.evaluation import Evaluation, Role
 from usea.files.journal import Journal
 from usea.files.journal_setup import Setup, digest
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
 from usea.space.points import belongs
+from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 from .methods import Factory
-from .scoreboard import Answer, Scoreboard, outputs_of
+from .scoreboard import Answer, Scoreboard
 
 
 class Ledger:
@@ -133,8 +134,8 @@ class Ledger:
     def _teach(self, items: Sequence[Evaluation]) -> None:
         if items:
             self.scoreboard.add(items)
-            Y = outputs_of(items, self.task.goal)
-            self._untold.append(functools.partial(self._optimiser.tell, self._points(items), Y[:, 0], Y[:, 1:]))
+            outcomes = [item.outcome for item in items]
+            self._untold.append(functools.partial(self._optimiser.learn, self._points(items), outcomes))
 
     def _catch_up(self) -> None:
         """Replaying a journal's asks takes as long as they first did, so it waits until a new point is wanted."""

@@ -14,6 +14,7 @@ from usea.files.initial import load_initial
 from usea.shared.checks import check_choice
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.parsing import parse_space
+from usea.task.goal import Goal
 from usea.task.task import Task
 
 from . import progress as displays
@@ -45,6 +46,7 @@ def minimize(
     n_constraints: int = 0,
     n_equalities: int = 0,
     equality_tolerance: float = EQUALITY_TOLERANCE,
+    residuals: bool = False,
     noisy: bool = False,
     maximize: bool = False,
     x0: Any = None,
@@ -81,7 +83,9 @@ def minimize(
         names: The variables' names, for the journal, `initial` and messages. The default is x0, x1, ...
         constraints: Cheap constraints, in any of scipy's forms. No evaluated point breaks one.
         n_constraints: How many constraint values `fun` returns. A point is feasible where each is at most 0.
+            One may be a list, such as the stress of every element, which the search follows better than its peak.
         n_equalities: How many of those, the last ones, must instead be 0, within `equality_tolerance`.
+        residuals: Fit a model to data. In place of a number `fun` returns a vector, whose sum of squares is the value.
         noisy: The same point can give other values. The result is then the point that a model believes best, and
             the last tenth of the budget, at most 20 evaluations, measures its value.
         maximize: Seek the largest value instead. All values keep their own sign.
@@ -111,6 +115,8 @@ def minimize(
         If nothing succeeded, `success` is False and `x` and `fun` are NaN. Ctrl-C returns the result so far.
         With `n_constraints` it has `feasible`, `constraints` and `history_constraints`; if no point was feasible,
         `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
+        A fit has `residuals`, the standard errors `x_error`, the variables' `correlations`, and in `undetermined` the
+        names of those that the data cannot determine.
         Its `to_frame()` gives the evaluations as a DataFrame.
     """
     from . import results
@@ -121,11 +127,12 @@ def minimize(
     check_choice("on_error", on_error, ["raise", "fail"])
     rules = Rules(budget, target, max_seconds, outage_after)
     space = parse_space(bounds, integrality, names)
-    task = Task.parse(space, None, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0, maximize)
-    known = load_initial(initial, space, task.goal.limits, initial_column)
+    goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize=maximize, residuals=residuals)
+    task = Task.parse(space, goal, constraints, noisy, x0)
+    known = load_initial(initial, space, goal, initial_column)
     factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)
-    evaluate = Function(fun, args, space, task.goal.limits, errors_fail=on_error == "fail")
+    evaluate = Function(fun, args, space, goal, errors_fail=on_error == "fail")
     name = _default_name(args) if name is None else name
 
     with contextlib.ExitStack() as stack:

@@ -14,9 +14,10 @@ from .stopping import MESSAGES, Ending
 
 
 def so_far(ledger: Ledger) -> Result:
-    answer = ledger.best()
-    point, best = (None, None) if answer is None else (answer.evaluation.x, answer.best)
-    return describe(ledger.task, point, best, nfev=len(ledger.counted), nfail=ledger.failures)
+    answer, board = ledger.best(), ledger.scoreboard
+    result = describe(ledger.task, board.archive, [item.x for item in board.evaluations], answer and answer.best)
+    result.update(nfev=len(ledger.counted), nfail=ledger.failures)
+    return result
 
 
 def for_callback(ledger: Ledger, last: Evaluation) -> Result:

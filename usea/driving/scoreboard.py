@@ -1,7 +1,7 @@
 """The best of a run's evaluations. The call, the command and the page about a journal all ask here."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from usea.optimisers.best import Best, find_best
 from usea.shared.types import Array
 from usea.space.box import Space
 from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+
+if TYPE_CHECKING:
+    from usea.optimisers.fit import Fit
 
 
 class Answer(NamedTuple):
@@ -22,26 +26,38 @@ class Scoreboard:
     def __init__(self, space: Space, goal: Goal, noisy: bool) -> None:
         self._space = space
         self._noisy = noisy
-        self._archive = Archive(space.dim, goal)
-        self._evaluations: list[Evaluation] = []
+        self.archive = Archive(space.dim, goal)
+        self.evaluations: list[Evaluation] = []  # one for each of its rows
         self._answer: Answer | None = None  # until more are added
+
+    def check(self, outcomes: Sequence[Outcome]) -> None:
+        """Raises `ValueError` if they cannot be compared with those before."""
+        self.archive.check(outcomes)
 
     def add(self, items: Sequence[Evaluation]) -> None:
         """In the order of their results."""
-        for item, outputs in zip(items, outputs_of(items, self._archive.goal), strict=True):
-            self._archive.add(self._space.to_unit(item.x), outputs)
-            self._evaluations.append(item)
+        self.check([item.outcome for item in items])
+        for item in items:
+            self.archive.add(self._space.to_unit(item.x), item.outcome)
+            self.evaluations.append(item)
             self._answer = None
 
     def best(self) -> Answer | None:
-        if self._answer is None and (best := find_best(self._archive, self._noisy, len(self.repeats()))):
-            self._answer = Answer(self._evaluations[best.row], best)
+        if self._answer is None and (best := find_best(self.archive, self._noisy, len(self.repeats()))):
+            self._answer = Answer(self.evaluations[best.row], best)
         return self._answer
+
+    def fit(self) -> "Fit | None":
+        """At the best point, if that has residuals."""
+        from usea.optimisers.fit import fit_at
+
+        answer = self.best()
+        return answer and fit_at(self._space, self.archive, answer.best.row)
 
     def repeats(self) -> list[Evaluation]:
         """Those of one point with which a noisy run so far ends, the last first."""
         found: list[Evaluation] = []
-        for item in reversed(self._evaluations if self._noisy else []):
+        for item in reversed(self.evaluations if self._noisy else []):
             if item.role != Role.REPEAT or (found and (item.x != found[0].x).any()):
                 break
             found.append(item)
@@ -50,7 +66,4 @@ class Scoreboard:
 
 def outputs_of(items: Sequence[Evaluation], goal: Goal) -> Array:
     """A row for each. What a failed evaluation did not give is NaN."""
-    Y = np.full((len(items), goal.n_outputs), np.nan)
-    for row, item in zip(Y, items, strict=True):
-        row[: len(item.outcome.outputs)] = item.outcome.outputs
-    return Y
+    return np.array([goal.outputs(item.outcome) for item in items]).reshape(len(items), goal.n_outputs)

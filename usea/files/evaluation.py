@@ -1,12 +1,10 @@
 """One evaluation, from the moment that it is asked for."""
 
 import enum
-import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from usea.shared.types import Array
+from usea.task.outcome import Outcome
 
 
 class Role(enum.StrEnum):
@@ -19,30 +17,6 @@ class Role(enum.StrEnum):
     CHECK = "check"  # of the best point, to tell an outage from a bad region
     OUTAGE = "outage"  # it failed, but not for its own fault
     RETRIED = "retried"  # it failed, and a later row tries its point again
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one evaluation gave: a vector of outputs, or a failure, of which `note` then gives the cause."""
-
-    outputs: Array = field(default_factory=lambda: np.array([math.nan]))  # in the order that the goal reads them
-    seconds: float = 0.0
-    note: str = ""
-    extras: dict[str, str] = field(default_factory=dict)  # further cells of its row, by their titles
-
-    @property
-    def f(self) -> float:
-        """The value, which is NaN or infinite if it failed."""
-        return float(self.outputs[0])
-
-    @property
-    def g(self) -> Array:
-        """The values of the simulated constraints. A failure may have none."""
-        return self.outputs[1:]
-
-    @property
-    def ok(self) -> bool:
-        return math.isfinite(self.f)
 
 
 @dataclass(eq=False)

@@ -1,7 +1,6 @@
 """Earlier evaluations for a warm start, from arrays, data frames, tables and other runs' journals."""
 
 import dataclasses
-import math
 import os
 import warnings
 from collections.abc import Mapping
@@ -12,28 +11,30 @@ import numpy as np
 
 from usea.shared.checks import InputWarning
 from usea.shared.shell import say
-from usea.shared.values import parse_values
 from usea.shared.words import counted
 from usea.space.box import Space
-from usea.space.limits import Limits
 from usea.space.points import belongs, objection, read_points
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+from usea.task.reading import read_told
 
-from .evaluation import Evaluation, Outcome
+from .evaluation import Evaluation
 from .initial_table import Columns, from_table
 from .journal_format import Layout, is_journal_header
 from .journal_reader import StoredJournal
 from .journal_setup import Setup
+from .measurements import Measurements
 from .tables.decoding import read_bytes
 from .tables.reader import MAX_ROWS, read_table
 from .tables.table import Header, Row, Table
 
 
 def load_initial(
-    initial: Any, space: Space, limits: Limits, column: str | None = None, objective: str = ""
+    initial: Any, space: Space, goal: Goal, column: str | None = None, measured: Measurements | None = None
 ) -> list[Evaluation]:
     """`initial` is one source or a list of them.
 
-    A table's values are in `column`, or else in the one that is titled as the `objective`, or else in its likeliest.
+    A table's values are in `column`, or else in the one that is titled as the objective, or else in its likeliest.
     """
     if initial is None:
         return []
@@ -41,13 +42,13 @@ def load_initial(
     evaluations: list[Evaluation] = []
     for source in sources:
         if isinstance(source, str | os.PathLike):
-            evaluations += _from_file(Path(source).expanduser(), space, limits, column, objective)
+            evaluations += _from_file(Path(source).expanduser(), space, goal, column, measured)
             continue
         try:
             if hasattr(source, "columns"):
-                evaluations += _from_frame(source, space, limits, column)
+                evaluations += _from_frame(source, space, goal, column)
             else:
-                evaluations += _from_arrays(source, space, limits)
+                evaluations += _from_arrays(source, space, goal)
         except ValueError as error:
             raise ValueError(f"initial: {error}") from None
     return evaluations
@@ -63,10 +64,10 @@ def _is_points(X: Any) -> bool:
     return hasattr(X, "__len__") and len(X) > 0 and (hasattr(X, "columns") or np.iterable(X[0]))
 
 
-def _from_arrays(source: Any, space: Space, limits: Limits) -> list[Evaluation]:
+def _from_arrays(source: Any, space: Space, goal: Goal) -> list[Evaluation]:
     count = len(space.names)
-    if getattr(source, "ndim", None) == 2 and source.shape[1] == count + 1 + len(limits):
-        source = (source[:, :count], source[:, count], source[:, count + 1 :])
+    if getattr(source, "ndim", None) == 2 and source.shape[1] == count + goal.n_outputs:
+        source = (source[:, :count], goal.values(source[:, count:]), goal.constraints(source[:, count:]))
     if not isinstance(source, tuple | list) or len(source) not in (2, 3) or isinstance(source[0], float | int):
         raise ValueError("expected a pair (X, y), a DataFrame or the path of a table. Points without values go in x0")
     X, y, *G = source
@@ -76,16 +77,15 @@ def _from_arrays(source: Any, space: Space, limits: Limits) -> list[Evaluation]:
         return []
     if len(X) > MAX_ROWS and not isinstance(X, Mapping):
         raise ValueError(f"there are more than {MAX_ROWS:,} points, the limit")
-    if len(limits) and not G:
+    if len(goal.limits) and not G:
         raise ValueError("with n_constraints, give the constraint values too, as in (X, y, G)")
     points = read_points(space, X)
-    values = parse_values(y, len(points)).tolist()
-    constraints = limits.read(G[0] if G else [], len(points))
-    evaluations = [Evaluation(x, Outcome(np.append(f, g))) for x, f, g in zip(points, values, constraints, strict=True)]
+    outcomes = read_told(goal, y, G[0] if G else None, len(points))
+    evaluations = [Evaluation(x, outcome) for x, outcome in zip(points, outcomes, strict=True)]
     return _inside(evaluations, [f"X[{row}]" for row in range(len(points))], space)
 
 
-def _from_frame(frame: Any, space: Space, limits: Limits, column: str | None) -> list[Evaluation]:
+def _from_frame(frame: Any, space: Space, goal: Goal, column: str | None) -> list[Evaluation]:
     if len(frame) > MAX_ROWS:
         raise ValueError(f"the DataFrame has more than {MAX_ROWS:,} rows, the limit")
     header = Header(str(title).strip() for title in frame.columns)
@@ -96,25 +96,30 @@ def _from_frame(frame: Any, space: Space, limits: Limits, column: str | None) ->
         Row(number, ["" if absent else str(cell) for cell, absent in zip(cells, gaps, strict=True)])
         for number, (cells, gaps) in enumerate(zip(frame.itertuples(index=False, name=None), missing, strict=True))
     ]
-    return _from_table(Table("the DataFrame", header, rows), space, limits, column)
+    return _from_table(Table("the DataFrame", header, rows), space, goal, column)
 
 
-def _from_file(path: Path, space: Space, limits: Limits, column: str | None, objective: str) -> list[Evaluation]:
+def _from_file(
+    path: Path, space: Space, goal: Goal, column: str | None, measured: Measurements | None
+) -> list[Evaluation]:
     def is_header(header: Header) -> bool:
         return is_journal_header(header) or Columns.fit(header, space)
 
     table = read_table(path, read_bytes(path), is_header, Columns.expected(space))
+    objective = goal.names[0]
     if column is None and objective and table.column(f"out:{objective}", objective) is not None:
         column = objective
     if not is_journal_header(table.header):
-        return _from_table(table, space, limits, column)
+        return _from_table(table, space, goal, column)
     stored = StoredJournal(table)
-    theirs = stored.setup.objective if stored.setup else ""
+    theirs = stored.setup.goal.names[0] if stored.setup else ""
     if column not in (None, "f", theirs):  # another of its outputs is to be the value
-        return _from_table(dataclasses.replace(table, rows=stored.rows), space, limits, column)
+        return _from_table(dataclasses.replace(table, rows=stored.rows), space, goal, column)
+    if goal.is_fit and stored.setup and stored.setup.measured != measured:
+        raise ValueError(f"{path} was fitted to other measurements, so its residuals do not count here")
     if column is None and objective and theirs not in ("", objective):
         raise ValueError(f"{path} has values of {theirs}, and none of {objective}")
-    everything = stored.evaluations(Layout(Setup(space, limits), seed=0))
+    everything = stored.evaluations(Layout(Setup(space, goal), seed=0))
     evaluations = [item for item in everything if item.counts]
     others = len(everything) - len(evaluations)
     left = f", and left {others} that are pending or were not charged" if others else ""
@@ -122,8 +127,8 @@ def _from_file(path: Path, space: Space, limits: Limits, column: str | None, obj
     return _inside(evaluations, [f"{path}, evaluation {item.number}" for item in evaluations], space)
 
 
-def _from_table(table: Table, space: Space, limits: Limits, column: str | None) -> list[Evaluation]:
-    evaluations = from_table(table, space, limits, column)
+def _from_table(table: Table, space: Space, goal: Goal, column: str | None) -> list[Evaluation]:
+    evaluations = from_table(table, space, goal, column)
     return _inside(evaluations, [f"{table.source}, row {item.number}" for item in evaluations], space)
 
 
@@ -140,8 +145,5 @@ def _inside(evaluations: list[Evaluation], places: list[str], space: Space) -> l
             raise ValueError(f"{cause}. No initial point lies within the bounds")
         count = f"{(~inside).sum():,} of {len(points):,} initial points lie outside the bounds and are not used"
         warnings.warn(f"{count}. The first is {cause}", InputWarning, stacklevel=2)
-    kept = []
-    for item, x in zip(np.array(evaluations)[inside], space.nearest(points[inside]), strict=True):
-        complete = np.isfinite(item.outcome.g).all()
-        kept.append(Evaluation(x, Outcome(np.append(item.outcome.f if complete else math.nan, item.outcome.g))))
-    return kept
+    kept = zip(np.array(evaluations)[inside], space.nearest(points[inside]), strict=True)
+    return [Evaluation(x, Outcome(item.outcome.outputs, responses=item.outcome.responses)) for item, x in kept]

@@ -13,8 +13,10 @@ from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limits
 from usea.space.variables import Choice
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
 
-from .evaluation import Evaluation, Outcome
+from .evaluation import Evaluation
 from .tables.table import Header, Row, Table
 
 VALUE_NAMES = ("f", "y", "value", "objective", "fun", "result", "cost", "loss", "score")
@@ -99,9 +101,9 @@ class Columns:
         return cls(variables, value, constraints, None if status == value else status, [i for i in free if i != value])
 
 
-def from_table(table: Table, space: Space, limits: Limits, value_name: str | None) -> list[Evaluation]:
+def from_table(table: Table, space: Space, goal: Goal, value_name: str | None) -> list[Evaluation]:
     """Each is numbered by its row. Says what was read, and what was not."""
-    columns = Columns.of(table, space, limits, value_name)
+    columns = Columns.of(table, space, goal.limits, value_name)
     rows, remarks = table.rows, []
     if rows and _holds_units(table, rows[0], columns, space):
         remarks.append(f"Row {rows[0].number} is taken for units.")
@@ -114,11 +116,11 @@ def from_table(table: Table, space: Space, limits: Limits, value_name: str | Non
             continue
         x = [_variable(table, row, space, i, column) for i, column in enumerate(columns.variables)]
         if status in BAD:
-            outcome = Outcome(np.full(1 + len(limits), np.nan))
+            outcome = Outcome(np.full(goal.n_outputs, np.nan))
         else:
             results = [columns.value, *columns.constraints]
             outputs = [math.nan if is_missing(row[column]) else table.number(row, column) for column in results]
-            outcome = Outcome(np.array(outputs))
+            outcome = goal.settled(Outcome(np.array(outputs)))
         evaluations.append(Evaluation(np.array(x, float), outcome, row.number))
 
     if rows and not any(row[columns.value] for row in rows) and columns.status is None:

@@ -68,6 +68,7 @@ class Journal:
             raise OSError(error.errno, f"cannot write to the journal {self.name}: {error.strerror}.{lost}") from None
 
     def _content(self, more: Sequence[Evaluation] = ()) -> bytes:
+        self._layout.add_columns(more)
         return self._layout.header() + self._layout.lines([*self.evaluations, *more], first=True)
 
     def _load(self, data: bytes, keep_seed: bool) -> None:

@@ -1,6 +1,8 @@
 """Read a journal of any format, also after a spreadsheet has saved it or a user has filled it in."""
 
 import dataclasses
+import itertools
+import json
 import math
 import re
 from functools import cached_property
@@ -12,15 +14,19 @@ from usea.shared.text import fold, is_missing, last_digit
 from usea.space.box import Space
 from usea.space.points import FINE_ROUNDING
 from usea.space.variables import Choice, Real, label_of
+from usea.task.outcome import Outcome, Responses
 
-from .evaluation import Evaluation, Outcome, Role
+from .evaluation import Evaluation, Role
 from .journal_format import (
     AFTER,
     BEFORE,
     FORMAT,
+    RESPONSES,
+    SETUP,
     Layout,
     fingerprint,
     is_journal_header,
+    joined,
     output_title,
     unpack,
     variable_title,
@@ -67,11 +73,26 @@ class StoredJournal:
         """None in format 1, and if the row that held it was deleted."""
         for row in self.rows:
             if text := self.own_cell(row, "setup"):
+                text = joined([text, *self._long_cells(row, SETUP)])
                 try:
                     return dataclasses.replace(Setup.from_json(text), name=self.cell(row, "problem").partition(" ")[2])
                 except ValueError as error:
                     raise self.table.error(row, str(error)) from None
         return None
+
+    def _long_cells(self, row: Row, stem: str) -> list[str]:
+        if self.version < 3:
+            return []
+        cells = (self.cell(row, f"{stem}{count}") for count in itertools.count(1))
+        return list(itertools.takewhile(bool, cells))
+
+    def _responses(self, row: Row) -> Responses:
+        """Damaged ones only cost the search some knowledge, since the outputs stand in columns of their own."""
+        try:
+            content = json.loads(joined(self._long_cells(row, RESPONSES)) or "{}")
+            return {name: np.array(numbers, float).ravel() for name, numbers in content.items() if len(numbers)}
+        except (ValueError, TypeError, AttributeError, RecursionError, OverflowError):
+            return {}
 
     def guessed_setup(self) -> Setup:
         """For a journal that does not state one: real variables that span the rows, and no constraints."""
@@ -108,7 +129,7 @@ class StoredJournal:
         titles = [
             "f",
             *(variable_title(name, self.version) for name in names),
-            *(output_title(name, names) for name in limits),
+            *(output_title(name, names, self.version) for name in limits),
         ]
         columns = []
         for title in titles:
@@ -117,6 +138,9 @@ class StoredJournal:
             columns.append(column)
         own = {*columns, *(self.table.column(title) for title in BEFORE + AFTER[self.version])}
         extras = {i: title for i, title in enumerate(self.table.header) if title and i not in own}
+        more = {i for i, title in extras.items() if title.startswith("more:")}
+        layout.more = [extras.pop(i) for i in sorted(more)] if self.version >= 3 else []
+        extras |= {i: f"out:{extras[i]}" for i in more & extras.keys()}
         places = np.r_[0, 1 + np.argsort(np.argsort(names)), 1 + len(names) + np.argsort(np.argsort(limits))]
 
         evaluations = []
@@ -156,12 +180,12 @@ class StoredJournal:
             gave_up = status == "failed" or (row[fields[0][0]] and not math.isfinite(f))
             complete = all(row[column] for column, _ in results)
             role = Role.SEARCH if gave_up or complete else Role.PENDING
-        if role != Role.PENDING and math.isfinite(f) and not np.isfinite(g).all():
-            f = math.nan
 
         seconds = self.table.column("seconds")
         duration = self.table.number(row, seconds) if seconds is not None and row[seconds] else 0.0
-        outcome = Outcome(np.array([f, *g]), duration, self.cell(row, "note"), extras)
+        outcome = Outcome(np.array([f, *g]), duration, self.cell(row, "note"), extras, self._responses(row))
+        if role != Role.PENDING:
+            outcome = layout.setup.goal.settled(outcome)
         number = self._whole(row, self.table.column("evaluation") or 0)
         return Evaluation(np.array(x) + 0.0, outcome, number, role, asked, told)
 

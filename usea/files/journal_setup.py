@@ -12,29 +12,30 @@ from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.variables import Choice, Integer, Real, Variable
-from usea.task.goal import Goal
+from usea.task.goal import SUM_OF_SQUARES, Goal
 from usea.task.task import Task
+
+from .measurements import Measurements
 
 
 @dataclass(frozen=True)
 class Setup:
     space: Space
-    limits: Limits = field(default_factory=Limits)
+    goal: Goal = field(default_factory=Goal)
     name: str = ""
-    maximize: bool = False
     noisy: bool = False
-    objective: str = ""  # which of a program's outputs is the value
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
+    measured: Measurements | None = None  # that a program's curves are fitted to
 
     @classmethod
     def of(cls, task: Task, **labels: Any) -> "Setup":
         """`labels` are the fields that a task does not have."""
-        return cls(task.space, task.goal.limits, maximize=task.goal.maximize, noisy=task.noisy, **labels)
+        return cls(task.space, task.goal, noisy=task.noisy, **labels)
 
     @property
-    def goal(self) -> Goal:
-        return Goal(self.limits, self.maximize)
+    def limits(self) -> Limits:
+        return self.goal.limits
 
     @property
     def problem(self) -> str:
@@ -48,9 +49,11 @@ class Setup:
         content = {
             "variables": dict(zip(self.space.names, map(_described, self.space.variables), strict=True)),
             "constraints": {limit.name: [_finite(limit.lower), _finite(limit.upper)] for limit in self.limits.each},
-            "maximize": bool(self.maximize),
+            "maximize": self.goal.maximize[0],
             "noisy": bool(self.noisy),
-            "objective": self.objective,
+            "objective": self.goal.names[0],
+            "residuals": self.goal.is_fit,
+            "measured": self.measured and self.measured.described(),
             "initial": self.initial if self.initial[0] else None,
             "inputs": self.inputs,
         }
@@ -66,12 +69,13 @@ class Setup:
                 for name, (lower, upper) in content.get("constraints", {}).items()
             ]
             count, mark = content.get("initial", (0, ""))
+            formula = SUM_OF_SQUARES if content.get("residuals") else None
+            maximize, names = (bool(content.get("maximize")),), (str(content.get("objective", "")),)
             return cls(
                 Space(tuple(map(_variable, variables.values())), tuple(variables)),
-                Limits(tuple(limits)),
-                maximize=bool(content.get("maximize")),
+                Goal(Limits(tuple(limits)), maximize, names, formula),
                 noisy=bool(content.get("noisy")),
-                objective=str(content.get("objective", "")),
+                measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
                 initial=(int(count), str(mark)),
                 inputs=dict(content.get("inputs", {})),
             )
@@ -80,10 +84,14 @@ class Setup:
 
     def conflict(self, old: "Setup") -> str:
         """Why the journal of `old` cannot be continued as this problem, or nothing."""
-        if old.maximize != self.maximize:
-            return "maximises, and this run minimises" if old.maximize else "minimises, and this run maximises"
-        if old.objective != self.objective:
-            theirs, ours = (setup.objective or "the last line" for setup in (old, self))
+        if old.goal.is_fit != self.goal.is_fit:
+            return "fits residuals, and this run does not" if old.goal.is_fit else "has no residuals to fit"
+        if (old.measured and old.measured.described()) != (self.measured and self.measured.described()):
+            return "fits other measurements or weights"
+        if old.goal.maximize != self.goal.maximize:
+            return "maximises, and this run minimises" if old.goal.maximize[0] else "minimises, and this run maximises"
+        if old.goal.names != self.goal.names:
+            theirs, ours = (setup.goal.names[0] or "the last line" for setup in (old, self))
             return f"takes {theirs} for the value, and this run {ours}"
         if set(old.limits.names) != set(self.limits.names):
             theirs, ours = (listed(setup.limits.names) or "none" for setup in (old, self))

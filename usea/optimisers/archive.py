@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from usea.operators import Population
 from usea.shared.types import Array
 from usea.shared.values import scaled
 from usea.task.goal import Goal
+from usea.task.outcome import RESIDUALS, Outcome, Responses
 
 START_CAPACITY = 64
 USUAL_POINTS = 10
@@ -27,6 +29,7 @@ class Archive:
         self._U = np.empty((START_CAPACITY, dim))
         self._Y = np.empty((START_CAPACITY, goal.n_outputs))
         self._y = np.empty(START_CAPACITY)
+        self.responses: list[Responses] = []  # for each row
         self._feasible_values: list[float] = []  # ascending
         self._usual: list[int] = []  # the first successes that lie apart from each other
         self._usual_among = 0  # successes that have been looked at for those
@@ -50,8 +53,20 @@ class Archive:
     def y(self) -> Array:
         return self._y[: len(self)]
 
-    def add(self, u: Array, outputs: Array) -> None:
-        row = len(self)
+    def check(self, outcomes: Sequence[Outcome]) -> None:
+        """Refuse residuals of another length. A simulation that stopped early would else look like a better fit."""
+        if self.goal.is_fit:
+            known = next(([own] for own in self.responses if RESIDUALS in own), [])
+            every = [*known, *(outcome.responses for outcome in outcomes)]
+            if len(lengths := list(dict.fromkeys(len(own[RESIDUALS]) for own in every if RESIDUALS in own))) > 1:
+                raise ValueError(
+                    f"an evaluation gave {lengths[1]} residuals, and an earlier one {lengths[0]}; "
+                    "each must give the same ones, or None if it failed"
+                )
+
+    def add(self, u: Array, outcome: Outcome) -> None:
+        row, outputs = len(self), self.goal.outputs(outcome)
+        self.responses.append(outcome.responses)
         if row == len(self._y):
             self._U, self._Y, self._y = (np.concatenate([part, part]) for part in (self._U, self._Y, self._y))
         self._U[row] = u
@@ -109,6 +124,14 @@ class Archive:
         if len(rows) > count:
             rows = rows[distances[rows] <= np.partition(distances[rows], count - 1)[count - 1]]
         return rows[np.argsort(distances[rows], kind="stable")[:count]]
+
+    def lengths(self, row: int, names: Sequence[str]) -> tuple[int, ...]:
+        """Of some responses of that row, with 0 for any that it lacks."""
+        return tuple(len(self.responses[row].get(name, ())) for name in names)
+
+    def stacked(self, rows: Array, name: str) -> Array:
+        """One response, which all these rows must have at one length."""
+        return np.array([self.responses[row][name] for row in rows.tolist()])
 
     def replicated(self, rows: Array) -> Array:
         """For each of these rows, the mean outputs of all among them that have its point."""

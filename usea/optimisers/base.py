@@ -4,7 +4,7 @@ import abc
 import collections
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -13,7 +13,11 @@ from usea.numerics.threads import one_thread, own_numerics
 from usea.shared.checks import FallbackWarning, check_count
 from usea.shared.types import Array
 from usea.space.designs import latin_hypercube
+from usea.space.parsing import parse_space
 from usea.space.points import original, read_points, restored, within
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+from usea.task.reading import read_told
 from usea.task.task import Task
 
 from . import load_compiled_loops
@@ -31,6 +35,13 @@ GRID_POINTS = 100_000  # tried after those, where cheap constraints exclude some
 
 class SpaceExhaustedError(RuntimeError):
     """The bounds hold no more points that have not been evaluated or asked for."""
+
+
+def task_of(bounds: Any, integrality: Any, goal: Goal, constraints: Any, noisy: bool, x0: Any) -> Task:
+    """From an optimiser's arguments. `minimize` and the commands pass their whole task as the `bounds`."""
+    if isinstance(bounds, Task):
+        return bounds
+    return Task.parse(parse_space(bounds, integrality), goal, constraints, noisy, x0)
 
 
 class Optimiser(abc.ABC, Generic[Tag]):
@@ -63,9 +74,9 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
         """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
 
-    def _observe(self, u: Array, outputs: Array, tag: Tag | None) -> None:
+    def _observe(self, u: Array, outcome: Outcome, tag: Tag | None) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
-        self._archive.add(u, outputs)
+        self._archive.add(u, outcome)
 
     def _may_repeat(self, tag: Tag | None) -> bool:
         """Whether a proposal with this tag may be a point that has been evaluated."""
@@ -100,14 +111,11 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
         """Report values, in any order, for any points in the box. NaN, inf or None marks a failed evaluation.
 
-        `constraints` has a row of `n_constraints` values for each point. A point may come back rounded.
+        `constraints` has a row of `n_constraints` values for each point, and with `residuals` so has `y` a row. A point
+        may come back rounded.
         """
         points, keys = self._recognise(X)
-        Y = self._task.goal.read(y, constraints, len(points))
-        for x, key, u, outputs in zip(points, keys, self._space.to_unit(points), Y, strict=True):
-            self._told.add(key)
-            self._X.append(x)
-            self._observe(u, outputs, self._pending.pop(key, None))
+        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)))
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -117,13 +125,16 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def result(self) -> "OptimizeResult":
         """The best `x` and `fun` among everything told so far; both are NaN if nothing has succeeded.
 
-        With `n_constraints` it has `feasible` and `constraints`, and with `noisy` the standard error `fun_error`.
+        With `n_constraints` it has `feasible` and `constraints`, with `noisy` the standard error `fun_error`, and
+        with `residuals` the fields of a fit that `minimize` lists.
         """
         from .result import describe
 
-        best = find_best(self._archive, self._task.noisy)
-        x = None if best is None else self._X[best.row]
-        return describe(self._task, x, best, nfev=len(self._archive), nfail=len(self._archive.failed))
+        return describe(self._task, self._archive, self._X, find_best(self._archive, self._task.noisy))
+
+    def learn(self, X: Array, outcomes: Sequence[Outcome]) -> None:
+        """As `tell`, for outcomes that have been read already."""
+        self._learn(*self._recognise(X), outcomes)
 
     def assume_asked(self, x: Array) -> None:
         """Take the step that `ask` takes, but with `x` as its point. Replaying a run's asks so restores its state."""
@@ -141,6 +152,13 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
         with one_thread:
             load_compiled_loops(self._has_global_move)
+
+    def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome]) -> None:
+        self._archive.check(outcomes)
+        for x, key, u, outcome in zip(points, keys, self._space.to_unit(points), outcomes, strict=True):
+            self._told.add(key)
+            self._X.append(x)
+            self._observe(u, outcome, self._pending.pop(key, None))
 
     def _recognise(self, X: Any) -> tuple[Array, list[bytes]]:
         """The points, checked, and for each the key under which it was asked for, or else its own."""

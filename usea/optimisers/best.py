@@ -72,7 +72,7 @@ def posterior_best(archive: Archive) -> Best | None:
         for _ in range(settings.early_fits // ROUNDS):
             model.fit(archive.U[rows], archive.y[rows])
             if constraints:
-                constraints.fit(archive.U[rows], archive.Y[rows])
+                constraints.fit(archive, rows)
         order = posterior_order(archive, rows, model, constraints, settings.sure_deviations)
         if not len(order):
             return None
@@ -81,5 +81,5 @@ def posterior_best(archive: Archive) -> Best | None:
     near = archive.nearest_rows(row, settings.averaged_points, below=penalty)
     value, error = value_and_error(archive.U[near], archive.y[near], settings)
     outputs = archive.replicated(rows)[np.flatnonzero(rows == row)[0]]
-    outputs[0] = goal.sign * value
+    outputs[0] = goal.signs[0] * value
     return Best(row, outputs, error, bool(constraints and constraints.violation(archive.U[[row]], caution=0)[0] > 0))

@@ -1,5 +1,6 @@
 """The result that users get. Importing this loads scipy."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,9 +8,12 @@ from scipy.optimize import OptimizeResult
 
 from usea.shared.types import Array
 from usea.shared.words import listed
+from usea.space.box import Space
 from usea.task.task import Task
 
+from .archive import Archive
 from .best import Best
+from .fit import Fit, fit_at
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,10 +26,14 @@ class Result(OptimizeResult):
         lines = [self.message] if "message" in self else []
         lines.append(f"evaluations: {self.nfev} ({self.nfail} failed)")
         if np.isfinite(self.fun):
-            error = f" ± {self.fun_error:.2g} (standard error)" if "fun_error" in self else ""
+            error = f" ± {self.fun_error:.2g} (standard error)" if np.isfinite(self.get("fun_error", np.nan)) else ""
             title = "best value" if self.get("feasible", True) else "value at the nearest point, which is infeasible"
             lines.append(f"{title}: {self.fun:.8g}{error}")
             lines.append(f"at: {_shown(self.x)}")
+            if "x_error" in self:
+                lines.append(f"standard errors: {_shown(self.x_error, digits=2)}")
+            if self.get("undetermined"):
+                lines.append(f"the data cannot determine: {listed(self.undetermined)}")
             if "constraints" in self:
                 lines.append(f"constraints: {_shown(self.constraints)}")
         return "\n".join(lines)
@@ -39,26 +47,31 @@ class Result(OptimizeResult):
         return pd.DataFrame(self.table, index=pd.RangeIndex(1, self.nfev + 1, name="evaluation"))
 
 
-def describe(task: Task, point: Array | None, best: Best | None, nfev: int, nfail: int) -> Result:
-    """`point` is the best evaluation's. Both are None if nothing has succeeded."""
+def describe(task: Task, archive: Archive, points: Sequence[Array], best: Best | None) -> Result:
+    """`points` has one for each row of the archive. There is no `best` if nothing has succeeded."""
     space, goal = task.space, task.goal
-    if point is None or best is None:
-        x: Any = dict.fromkeys(space.names, np.nan) if space.by_name else np.full(len(space.names), np.nan)
-        best = Best(-1, np.full(goal.n_outputs, np.nan))
-    else:
-        x = space.to_user(point)
-    feasible = bool(goal.feasible(best.outputs))
-    result = Result(x=x, fun=float(best.outputs[0]), nfev=nfev, nfail=nfail, success=feasible)
+    x = _by_variable(space, np.full(len(space.names), np.nan)) if best is None else space.to_user(points[best.row])
+    outputs = np.full(goal.n_outputs, np.nan) if best is None else best.outputs
+    feasible = bool(goal.feasible(outputs))
+    result = Result(x=x, fun=float(outputs[0]), nfev=len(archive), nfail=len(archive.failed), success=feasible)
     if len(goal.limits):
-        result.update(feasible=feasible, constraints=goal.constraints(best.outputs).copy())
+        result.update(feasible=feasible, constraints=goal.constraints(outputs).copy())
     if task.noisy:
-        result.update(fun_error=best.error)
+        result.update(fun_error=np.nan if best is None else best.error)
+    if goal.is_fit:
+        fit = (best and fit_at(space, archive, best.row)) or Fit.unknown(space, np.empty(0))
+        result.update(residuals=fit.residuals.copy(), x_error=_by_variable(space, fit.errors))
+        result.update(correlations=fit.correlations, undetermined=[space.names[i] for i in fit.undetermined])
     return result
 
 
-def _shown(values: Any) -> str:
+def _by_variable(space: Space, numbers: Array) -> Any:
+    return dict(zip(space.names, numbers.tolist(), strict=True)) if space.by_name else numbers
+
+
+def _shown(values: Any, digits: int = 6) -> str:
     def text(value: Any) -> str:
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
+        return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
     if isinstance(values, dict):
         return listed([f"{name} = {text(value)}" for name, value in values.items()], most=20)

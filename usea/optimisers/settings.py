@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 LOCAL_MOVES = ("newton", "gaussian", "jumps", "eda")
 # What `without` can switch off.
-SEARCH_PARTS = ("global", "basins", "probes", "trend", "zoom")
+SEARCH_PARTS = ("gauss_newton", "global", "basins", "probes", "trend", "zoom")
 MODEL_PARTS = ("quadratic", "additive", "noise", "warp", "metric")
 PARTS = (*LOCAL_MOVES, *SEARCH_PARTS, *MODEL_PARTS, "restarts")
 RETIRED_PARTS = ("bandit", "coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
@@ -131,6 +131,36 @@ class Settings:
     constraints_a_variable: int = 2  # the nearest constraints that one pass heeds, for each variable
     least_constraints: int = 15  # that one pass heeds
     violation_penalty: float = 100.0  # in that subproblem, where a unit is what a function can change within the box
+
+    # Lists and formulas
+    steady_share: float = 0.7  # of the nearest points, which must have a list at one length for it to be modelled
+    formula_draws: int = 6  # from the models of a formula's inputs, by which its own deviation is estimated
+
+    # The model of a fit's residuals. Here and for its move, a distance is a length in the unit cube.
+    series_lengths: tuple[float, ...] = (0.03, 0.1, 0.3, 1.0, 3.0, 30.0)  # from which it takes the most likely ℓ
+    series_noises: tuple[float, ...] = (1e-13, 1e-7, 1e-5, 1e-3, 3e-2)  # and the most likely noise
+    series_points_a_variable: int = 3  # that it sees
+    series_points: int = 60  # or, up to this many, those for a full quadratic
+    series_spare_points: int = 6  # and this many more
+
+    # The Gauss-Newton move
+    start_reach: float = 0.1  # of its trust region, and of the start design around a guess
+    good_share: float = 0.7  # of the expected gain, above which the region grows
+    poor_share: float = 0.1  # below which it shrinks
+    reach_growth: float = 3.0  # a factor on a good step
+    reach_shrinking: float = 0.5  # a factor
+    fit_passes: int = 4  # of solving, and then linearising the residuals again
+    fit_backtracks: int = 4  # tries at a step that the model expects to gain
+    backtracking: float = 0.2  # a factor on its length, from one to the next
+    fair_gain: float = 0.02  # of the sum of squares
+    unmeasured: float = 0.9  # the share of a slope's prior deviation that is left, above which it is measured at once
+    stale: float = 3.0  # times the reach over ℓ: the share above which it is measured when steps fail
+    failures_before_geometry: int = 2  # steps in a row
+    least_gain: float = 1e-7  # of the sum of squares, which a step must promise
+    settled_reach: float = 3e-3  # at which the slopes are measured before the move counts as converged
+    most_in_vain: int = 12  # steps without a fair gain, after which it counts as converged all the same
+    most_in_vain_a_variable: int = 2  # further ones
+    fit_patience: int = 3  # steps of the other moves after that, and n more, before a restart
 
     # How often the global move is taken
     base_odds: float = 6.0  # against all the local moves together

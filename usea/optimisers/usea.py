@@ -13,9 +13,9 @@ from usea.shared.checks import check_count, check_flag
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
-from usea.task.task import Task
+from usea.task.goal import Goal
 
-from .base import Optimiser
+from .base import Optimiser, task_of
 from .risk import failure_risk, safest_first
 
 
@@ -33,7 +33,7 @@ class USEA(Optimiser[None]):
     regressor with `fit` and `predict`, which is copied. `population` is N and `training_size` is τ. The ablations of
     section 5.5 are `evaluate_all=True` (USEA-AL) and `use_unevaluated=False` (USEA-NS). The arguments that describe the
     problem are those of `minimize`. Infeasible points rank behind all feasible ones, and the surrogate sees them
-    with a penalty. Noise only changes `result`.
+    with a penalty. Noise and residuals only change `result`.
     """
 
     def __init__(
@@ -54,13 +54,14 @@ class USEA(Optimiser[None]):
         equality_tolerance: float = EQUALITY_TOLERANCE,
         noisy: bool = False,
         x0: Any = None,
+        residuals: bool = False,
     ) -> None:
         check_count("population", population, 4)
         check_count("training_size", training_size, 3)
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
-        task = Task.parse(bounds, integrality, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
-        super().__init__(task, seed)
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, residuals=residuals)
+        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
         self._N = population
         self._tau = training_size
         self._keep_unevaluated = use_unevaluated and not evaluate_all

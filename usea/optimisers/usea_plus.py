@@ -9,10 +9,11 @@ import numpy as np
 from usea.shared.checks import check_choice, check_count
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
-from usea.task.task import Task
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
 
 from .archive import lies_apart
-from .base import MIN_SUCCESSES, Optimiser
+from .base import MIN_SUCCESSES, Optimiser, task_of
 from .risk import HIGH_RISK, failure_risk, safest_first
 from .settings import LOCAL_MOVES, PARTS, RETIRED_PARTS, Settings
 
@@ -53,6 +54,7 @@ class USEAPlus(Optimiser["Proposal"]):
         equality_tolerance: float = EQUALITY_TOLERANCE,
         noisy: bool = False,
         x0: Any = None,
+        residuals: bool = False,
     ) -> None:
         off = frozenset([without] if isinstance(without, str) else without or ())
         for part in off.difference(RETIRED_PARTS):
@@ -61,8 +63,8 @@ class USEAPlus(Optimiser["Proposal"]):
             raise ValueError(f"without must leave one of the moves {', '.join(LOCAL_MOVES)}")
         if budget is not None:
             check_count("budget", budget)
-        task = Task.parse(bounds, integrality, constraints, n_constraints, n_equalities, equality_tolerance, noisy, x0)
-        super().__init__(task, seed)
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, residuals=residuals)
+        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
         self._budget = budget
         self._settings = Settings(without=off)
         self._search = self._new_search()
@@ -92,12 +94,12 @@ class USEAPlus(Optimiser["Proposal"]):
                 yield U[safest_first(risk, *search.scores(U, move))], proposal
             search.credit(proposal, proposal.incumbent.u, None)  # it had nothing new and safe to offer
 
-    def _observe(self, u: Array, outputs: Array, tag: "Proposal | None") -> None:
-        super()._observe(u, outputs, tag)
+    def _observe(self, u: Array, outcome: Outcome, tag: "Proposal | None") -> None:
+        super()._observe(u, outcome, tag)
         if tag is None or tag.search is self._search:  # a late value from before a restart would pull it back
-            self._search.archive.add(u, outputs)
+            self._search.archive.add(u, outcome)
         if tag is not None:
-            tag.search.credit(tag, u, outputs)
+            tag.search.credit(tag, u, self._task.goal.outputs(outcome))
 
     def _may_repeat(self, tag: "Proposal | None") -> bool:
         return tag is not None and tag.move.repeats
@@ -111,8 +113,22 @@ class USEAPlus(Optimiser["Proposal"]):
     @property
     def _start_size(self) -> int:
         free, sizes = len(self._space.free), self._settings.start_sizes
+        if self._starts_at_guess:
+            return len(self._task.guesses) + len(self._space.ordered)
         most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
         return max(sizes[min(free, len(sizes) - 1)], free + most_options)
+
+    def _start_design(self) -> Array:
+        if not self._starts_at_guess:
+            return super()._start_design()
+        guess = self._space.to_unit(self._task.guesses[0])
+        steps = np.maximum(self._settings.start_reach, self._space.steps_at(guess)) * np.where(guess > 0.5, -1, 1)
+        return self._admitted(np.clip(guess + np.diag(steps)[: len(self._space.ordered)], 0, 1))
+
+    @property
+    def _starts_at_guess(self) -> bool:
+        """A fit's first search measures the slopes at its guess, a step along each axis, and goes downhill."""
+        return self._task.goal.is_fit and len(self._task.guesses) > 0 and not self._started
 
     def _is_starting(self) -> bool:
         """Known points stand in for those of the start design only as far as they lie apart from each other."""

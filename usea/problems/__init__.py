@@ -1,7 +1,8 @@
-"""Benchmark problems: the paper's, BBOB, CEC 2011, and small, real, constrained, mixed and noisy ones."""
+"""Benchmark problems: the paper's, BBOB, CEC 2011, and small, real, constrained, mixed and noisy ones, and fits."""
 
 from ._base import Problem
 from ._bbob import bbob
+from ._calibration import calibration
 from ._cec2011 import cec2011
 from ._classic import classic
 from ._constrained import constrained
@@ -10,4 +11,4 @@ from ._noisy import noisy
 from ._real import real
 from ._small import small
 
-__all__ = ["Problem", "bbob", "cec2011", "classic", "constrained", "mixed", "noisy", "real", "small"]
+__all__ = ["Problem", "bbob", "calibration", "cec2011", "classic", "constrained", "mixed", "noisy", "real", "small"]

@@ -13,8 +13,8 @@ from usea.shared.types import Array
 class Problem:
     """A function to minimise and its `bounds`: an array of shape (n, 2), or a dict of variables as `minimize` takes it.
 
-    `constraints`, `n_constraints` and `n_equalities` are as in `minimize` too. A noisy problem has `noise_free`, its
-    function without the noise, by which a benchmark judges the point that an algorithm reports.
+    `constraints`, `n_constraints`, `n_equalities`, `residuals` and `x0` are as in `minimize` too. A noisy problem has
+    `noise_free`, its function without the noise, by which a benchmark judges the point that an algorithm reports.
     """
 
     function: Callable[[Any], Any]
@@ -24,6 +24,8 @@ class Problem:
     n_constraints: int = 0
     n_equalities: int = 0
     noise_free: Callable[[Any], Any] | None = None
+    residuals: bool = False
+    x0: Any = None
 
     @property
     def dim(self) -> int:

@@ -12,21 +12,24 @@ from usea.shared.types import Array
 
 from ._base import Problem
 
+HYMOD_BOX = [(1, 500), (0.1, 2), (0.1, 0.99), (0.001, 0.1), (0.1, 0.99)]
 SHAPE_TERMS = 8  # of each side of a wing section, in Kulfan's form
 LEAST_THICKNESS = 0.12  # of the chord
 EPISODES = 3  # of the lander, each over its own fixed terrain
 MOST_STEPS = 400  # in an episode
 
 
-def _hymod() -> Problem:
-    """The error of SPOTPY's rainfall-runoff model HYMOD against a river's measured discharge."""
+def hymod_errors() -> Callable[[Array], Array]:
+    """Of SPOTPY's rainfall-runoff model HYMOD, on each day on which a river's discharge was measured."""
     setup = require("spotpy.examples.spot_setup_hymod_python", "real").spot_setup()
     observed = np.array(setup.evaluation())
+    return lambda x: (np.array(setup.simulation(x.tolist())) - observed)[np.isfinite(observed)]
 
-    def evaluate(x: Array) -> float:
-        return float(np.sqrt(np.nanmean((np.array(setup.simulation(x.tolist())) - observed) ** 2)))
 
-    return Problem(evaluate, np.array([(1, 500), (0.1, 2), (0.1, 0.99), (0.001, 0.1), (0.1, 0.99)]))
+def _hymod() -> Problem:
+    """Their root mean square."""
+    errors = hymod_errors()
+    return Problem(lambda x: float(np.sqrt(np.mean(errors(x) ** 2))), np.array(HYMOD_BOX))
 
 
 def _wing() -> Problem:

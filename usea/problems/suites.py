@@ -1,6 +1,6 @@
 """The names of each built-in suite's problems, by which a report groups its runs, and their known optima. Internal."""
 
-from . import _bbob, _cec2011, _classic, _constrained, _mixed, _noisy, _real, _small
+from . import _bbob, _calibration, _cec2011, _classic, _constrained, _mixed, _noisy, _real, _small
 
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
@@ -20,10 +20,13 @@ BY_CONFIG = {
     "constrained": _constrained.NAMES,
     "mixed": _mixed.NAMES,
     "noisy": _noisy.NAMES,
+    "calibration": list(_calibration.OPTIMA),
 }
-OWN_DIMENSIONS = ("cec2011", "small", "real", "constrained", "mixed")  # the suites whose problems ignore `dim`
+REAL_FITS = list(_calibration.FITS)
+# The suites whose problems ignore `dim`.
+OWN_DIMENSIONS = ("cec2011", "small", "real", "constrained", "mixed", "calibration")
 
 OPTIMA = dict.fromkeys(
     [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
 )
-OPTIMA |= _constrained.OPTIMA
+OPTIMA |= _constrained.OPTIMA | _calibration.OPTIMA

@@ -31,8 +31,11 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     split = argv.index("--") if "--" in argv else len(argv)
     parser = _parser()
     options, command, base = argv[:split], argv[split + 1 :], Path.cwd()
-    if config := parser.parse_known_args(options)[0].config:
+    typed = parser.parse_known_args(options)[0]
+    if config := typed.config:
         from_file, file_command = as_arguments(config, parser)
+        if typed.objective:  # these replace the file's, where other lists are added to
+            from_file = [option for option in from_file if not option.startswith("--objective=")]
         options = [*from_file, *options]
         if not command:
             command = file_command
@@ -70,8 +73,14 @@ def _parser() -> argparse.ArgumentParser:
         "--vars", type=Path, metavar="FILE", help="a table of variables: name, lower, upper; type, step, scale, options"
     )
     add("--require", **many, metavar="RULE", help="* a rule that no evaluated point breaks, as 'inner < outer'")
-    add("--objective", metavar="NAME", help="the output to minimise (default: the last line)")
-    add("--constraint", **many, metavar="LIMIT", help="* a limit on an output, as 'stress<=200' or 'flow==3'")
+    add(
+        "--objective",
+        **many,
+        metavar="FORMULA",
+        help="* the output to minimise, as mass or 'CD/CL' (default: the last line)",
+    )
+    add("--fit", type=Path, metavar="FILE", help="a table of measured curves, which the program's are to match")
+    add("--constraint", **many, metavar="LIMIT", help="* a limit on outputs, as 'flow==3' or 'max(abs(sxx))<=200'")
     add("--equality-tolerance", type=float, default=EQUALITY_TOLERANCE, metavar="SIZE", help="for == (default: 1e-4)")
     add("--maximize", action="store_true", help="seek the largest value")
     add("--noisy", action="store_true", help="the same point can give other values")
@@ -79,11 +88,13 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("the program").add_argument
     add("--template", **many, type=Path, metavar="FILE", help="* an input file with {name} or {name:.3f} in it")
+    add("--stdin", type=Path, metavar="FILE", help="a template that the program gets as its standard input")
     add("--copy", **many, type=Path, metavar="PATH", help="* a file or folder to copy into each evaluation's folder")
     add("--workdir", type=Path, metavar="DIR", help="give each evaluation a folder in here (default: cases, if needed)")
     add("--keep", choices=["all", "best"], default="all", help="best: keep only the best and the failed folders")
     add("--result", metavar="FILE", help="read the outputs from this file of the evaluation's folder")
     add("--pattern", **many, metavar="NAME=REGEX", help="* find an output by a regular expression with one (group)")
+    add("--fail-on", **many, metavar="TEXT", help="* an evaluation has failed if its output has this text")
     add("--workers", type=int, default=1, metavar="N", help="programs at a time (default: 1; -1: one a core)")
     add("--timeout", type=float, metavar="SECONDS", help="kill an evaluation, with all that it started, after this")
     add("--suggest", type=int, metavar="K", help="run no program: keep K points in the journal, to fill in by hand")

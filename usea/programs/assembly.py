@@ -2,25 +2,28 @@
 
 import argparse
 import shlex
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from usea.files import variables
 from usea.files.journal_setup import digest
-from usea.shared.checks import check_choice, check_count, check_range
+from usea.shared.checks import InputWarning, check_choice, check_count, check_range
 from usea.shared.text import parse_number
 from usea.space.box import Space
 from usea.space.variables import Choice
 from usea.task.task import Task
 
-from .expressions import parse_limits, parse_rules
+from .expressions import parse_rules
+from .reading.reader import Reader
 from .simulator.folders import Folders
-from .simulator.outputs import parse_pattern
 from .simulator.placeholders import Placeholders
 from .simulator.processes import check_runnable
-from .simulator.program import Program, Wanted
+from .simulator.program import Call, Program
+from .simulator.suspicions import suspicions
 from .simulator.template import Template
+from .wanted import parse_wanted
 
 DEFAULT_WORKDIR = "cases"
 
@@ -38,39 +41,46 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
     command = arguments.command
     space = _space(arguments)
     placeholders = Placeholders(space)
-    templates = [Template.read(path, lambda text: len(placeholders.found_in([text]))) for path in arguments.template]
+    templates = [Template.read(path, lambda text: len(placeholders.found_in([text]))) for path in _templates(arguments)]
     if arguments.suggest is None:
+        for suspicion in suspicions(space, command, {template.source.name: template.text for template in templates}):
+            warnings.warn(suspicion, InputWarning, stacklevel=2)
         placeholders.check(command, [template.text for template in templates])
         space = placeholders.rounded_space([*command, *(template.text for template in templates)])
 
-    limits = parse_limits(arguments.constraint, arguments.equality_tolerance)
-    for name in set(limits.names) & set(space.names):
-        raise ValueError(f"--constraint limits outputs, and {name} is a variable; change its bounds, or use --require")
+    wanted = parse_wanted(arguments, space)
     rules = [rule for text in arguments.require for rule in parse_rules(text, space)]
-    guesses = [_guess(text, space) for text in arguments.x0]
-    task = Task.parse(
-        space, constraints=rules, n_constraints=limits, noisy=arguments.noisy, x0=guesses, maximize=arguments.maximize
-    )
-
-    patterns = [parse_pattern(text) for text in arguments.pattern]
-    found_by_patterns = [name for pattern in patterns for name in pattern.groupindex if name not in limits.names]
-    objective = arguments.objective or (found_by_patterns[0] if len(found_by_patterns) == 1 else None)
-    if found_by_patterns and not objective:
-        raise ValueError("say with --objective which of the patterns' outputs is the value")
+    task = Task.parse(space, wanted.goal, rules, arguments.noisy, [_guess(text, space) for text in arguments.x0])
     labels = {
         "name": shlex.join(command) if arguments.name is None else arguments.name,
-        "objective": objective or "",
         "inputs": {template.name: digest(template.text.encode()) for template in templates},
+        "measured": wanted.measured,
     }
     if arguments.suggest is not None:
         return Assembly(task, labels, None, None)
 
-    _check_templates(templates, space, placeholders)
+    piped = next((one for one in templates if arguments.stdin and one.source == arguments.stdin.absolute()), None)
+    _check_templates(templates, piped, space, placeholders)
     if "{" not in command[0] and Path(command[0]).name not in _own_files(arguments, templates):
         check_runnable(command[0], arguments.base)
+    if not all(text.strip() for text in arguments.fail_on):
+        raise ValueError("--fail-on needs a text")
     folders = _folders(arguments, templates)
-    wanted = Wanted(objective, limits, arguments.result, patterns)
-    return Assembly(task, labels, Program(command, space, wanted, folders, arguments.base, arguments.timeout), folders)
+    call = Call(
+        command=command,
+        base=arguments.base,
+        timeout=arguments.timeout,
+        stdin=folders.place(piped) if folders and piped else None,
+        result=arguments.result,
+        fail_on=arguments.fail_on,
+    )
+    return Assembly(task, labels, Program(call, space, Reader(space, wanted), folders), folders)
+
+
+def _templates(arguments: argparse.Namespace) -> list[Path]:
+    """The standard input is one too."""
+    is_new = arguments.stdin and arguments.stdin.absolute() not in map(Path.absolute, arguments.template)
+    return [*arguments.template, *([arguments.stdin] if is_new else [])]
 
 
 def _check_numbers(arguments: argparse.Namespace) -> None:
@@ -90,8 +100,8 @@ def _check_numbers(arguments: argparse.Namespace) -> None:
         check_count("--suggest", arguments.suggest, 0)
         if not arguments.journal:
             raise ValueError("--suggest needs --journal, the CSV file that it writes the points to")
-        if arguments.command or arguments.template:
-            raise ValueError("--suggest is for experiments by hand, so it takes no command and no template")
+        if arguments.command or _templates(arguments) or arguments.fit:
+            raise ValueError("--suggest is for experiments by hand, so it takes no command, no template and no --fit")
 
 
 def _space(arguments: argparse.Namespace) -> Space:
@@ -100,7 +110,7 @@ def _space(arguments: argparse.Namespace) -> Space:
 
     listed = []
     if arguments.vars:
-        texts = [*arguments.command, *(Template.read(path, len).text for path in arguments.template)]
+        texts = [*arguments.command, *(Template.read(path, len).text for path in _templates(arguments))]
         listed = variables.read_file(arguments.vars, is_used)
     return variables.make_space([*listed, *map(variables.parse_option, arguments.var)])
 
@@ -123,11 +133,13 @@ def _guess(text: str, space: Space) -> dict[str, Any]:
     return guess
 
 
-def _check_templates(templates: list[Template], space: Space, placeholders: Placeholders) -> None:
+def _check_templates(
+    templates: list[Template], piped: Template | None, space: Space, placeholders: Placeholders
+) -> None:
     """Each must be able to hold the options that it is to be filled with."""
     for template in templates:
         used = {name for name, _ in placeholders.found_in([template.text])}
-        if not used:
+        if not used and template is not piped:
             raise ValueError(f"the template {template.source.name} has no placeholder; for a fixed file use --copy")
         for name, variable in zip(space.names, space.variables, strict=True):
             if name in used and isinstance(variable, Choice):

@@ -67,7 +67,7 @@ def _exit_code(result: "Result") -> int:
 def _open_ledger(arguments: argparse.Namespace, assembly: Assembly, rules: Rules) -> Ledger:
     task = assembly.task
     known = load_initial(
-        arguments.initial, task.space, task.goal.limits, arguments.initial_column, assembly.labels["objective"]
+        arguments.initial, task.space, task.goal, arguments.initial_column, assembly.labels["measured"]
     )
     open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
     results = None if open_ended else rules.expected_results(len(known))
@@ -78,6 +78,7 @@ def _open_ledger(arguments: argparse.Namespace, assembly: Assembly, rules: Rules
 def _run(arguments: argparse.Namespace, assembly: Assembly, ledger: Ledger, rules: Rules) -> "Result":
     program, early_failures = assembly.program, []
     assert program is not None
+    program.reader.resume([*ledger.evaluations, *ledger.initial])
     display = progress.bar if sys.stderr.isatty() else progress.lines
     with contextlib.ExitStack() as stack:
         stack.callback(program.stop)

@@ -10,7 +10,7 @@ from usea.files.tables.decoding import decodings, read_bytes
 from usea.shared.checks import unknown
 
 MAX_BYTES = 1_000_000
-PLURALS = {"variables": "var", "templates": "template", "constraints": "constraint", "patterns": "pattern"}
+PLURALS = {"variables": "var"} | {f"{name}s": name for name in ("template", "objective", "constraint", "pattern")}
 TRUE, FALSE = ("true", "yes", "on"), ("false", "no", "off")
 EMPTY = ("", "null", "~")
 

@@ -1,43 +1,46 @@
-"""Constraints as the command line writes them. The text is parsed and interpreted here, and never run as code."""
+"""Objectives, limits and rules as the command line writes them."""
 
-import ast
 import functools
 import itertools
 import re
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from usea.shared.checks import unknown
-from usea.shared.text import parse_number
+from usea.shared.text import parse_number, without_unit
 from usea.shared.types import Array
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.region import Rule
 from usea.space.variables import Choice
+from usea.task.formulas import Formula
 
-OPERATORS: dict[type, Any] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: np.power,
-    ast.USub: np.negative,
-    ast.UAdd: np.positive,
-}
-FUNCTIONS = {"abs": np.abs, "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "sin": np.sin, "cos": np.cos, "tan": np.tan}
 TINY = 1e-300  # makes an inequality strict
 # The bounds on the left side minus the right.
 COMPARISONS = {
-    ast.LtE: (-np.inf, 0),
-    ast.Lt: (-np.inf, -TINY),
-    ast.GtE: (0, np.inf),
-    ast.Gt: (TINY, np.inf),
-    ast.Eq: (0, 0),
+    "<=": (-np.inf, 0),
+    "≤": (-np.inf, 0),
+    "<": (-np.inf, -TINY),
+    ">=": (0, np.inf),
+    "≥": (0, np.inf),
+    ">": (TINY, np.inf),
+    "==": (0, 0),
+    "=": (0, 0),
 }
-LONGEST = 5000  # characters
-Term = Callable[[Array], Array]  # of rows of points
+
+
+def parse_output(option: str, text: str) -> Formula | None:
+    """The formula that an objective or a limited output is, or None if it is just a name, such as "max stress"."""
+    try:
+        formula = Formula(text)
+    except ValueError as error:
+        if re.search(r"[()\[\]+*^]|^[-/]|[-/]$", without_unit(text)) or not text:
+            raise ValueError(f"{option} {text}: {error}") from None
+        return None
+    if not formula.names:
+        return None
+    return None if formula.is_a_name and formula.names == [text] else formula
 
 
 def parse_limits(texts: Sequence[str], tolerance: float) -> Limits:
@@ -52,26 +55,37 @@ def parse_limits(texts: Sequence[str], tolerance: float) -> Limits:
     return Limits(tuple(limits.values()))
 
 
-def _limits(text: str, tolerance: float) -> list[Limit]:
+def _sides_and_signs(text: str) -> tuple[list[str], list[str]]:
     parts = [part.strip() for part in re.split(r"(<=|>=|==|<|>|=|≤|≥)", text)]
-    limits: list[Limit] = []
-    for left, sign, right in zip(parts[0::2], parts[1::2], parts[2::2], strict=False):
-        below = sign in ("<=", "<", "≤")
+    return parts[0::2], parts[1::2]
+
+
+def _limits(text: str, tolerance: float) -> list[Limit]:
+    sides, signs = _sides_and_signs(text)
+    pairs = list(itertools.pairwise(sides))
+    if not signs or not all(sides) or any(_is_number(left) and _is_number(right) for left, right in pairs):
+        raise ValueError(
+            f"--constraint {text}: compare an output with a number, in quotes, as in 'stress<=200'. "
+            "A rule among the variables goes in --require"
+        )
+    limits = []
+    for (left, right), sign in zip(pairs, signs, strict=True):
+        below = COMPARISONS[sign][0] < 0
         if _is_number(left):
             left, right, below = right, left, not below
-        if not left or _is_number(left) or not _is_number(right):
-            limits = []
-            break
+        if not _is_number(right):
+            left, right = f"{left} - {right}" if right.isidentifier() else f"{left} - ({right})", "0"
+            try:
+                Formula(left)
+            except ValueError:
+                raise ValueError(
+                    f"--constraint {text}: each side must be a number or a formula, with no unit"
+                ) from None
         bound = parse_number(right)
         if sign in ("==", "="):
             limits.append(Limit(left, bound - tolerance, bound + tolerance))
         else:
             limits.append(Limit(left, upper=bound) if below else Limit(left, lower=bound))
-    if not limits:
-        raise ValueError(
-            f"--constraint {text}: compare an output with a number, in quotes, as in 'stress<=200'. "
-            "A rule among the variables goes in --require"
-        )
     return limits
 
 
@@ -84,53 +98,26 @@ def _is_number(text: str) -> bool:
 
 def parse_rules(text: str, space: Space) -> list[Rule]:
     """A comparison of arithmetic on the variables, such as "inner < outer" or "a + b + c == 1"."""
+    sides, signs = _sides_and_signs(text)
     try:
-        source = (
-            re.sub(r"(?<![<>=!])=(?!=)", "==", text.strip()).replace("^", "**").replace("≤", "<=").replace("≥", ">=")
-        )
-        tree = ast.parse(source[:LONGEST], mode="eval").body
-        if (
-            not isinstance(tree, ast.Compare)
-            or len(source) > LONGEST
-            or not all(type(op) in COMPARISONS for op in tree.ops)
-        ):
+        if not signs or "!=" in text:
             raise ValueError("compare two sides with <, <=, ==, >= or >, as in 'inner < outer'")
-        sides = [_term(node, space) for node in [tree.left, *tree.comparators]]
-    except (SyntaxError, RecursionError, MemoryError, OverflowError):
-        raise ValueError(f"--require {text}: that is no formula; write one such as '2 * a + b <= 10'") from None
+        formulas = [Formula(side) for side in sides]
+        for name in (name for formula in formulas for name in formula.names):
+            if name not in (*space.names, "pi"):
+                raise ValueError(f"{unknown('variable', name, space.names)}. A limit on an output goes in --constraint")
+            if name in space.names and isinstance(space.variables[space.names.index(name)], Choice):
+                raise ValueError(f"{name} is a choice, and no number")
+        pairs = zip(itertools.pairwise(formulas), signs, strict=True)
+        rules = [Rule(functools.partial(_difference, space.names, *pair), *COMPARISONS[sign]) for pair, sign in pairs]
+        for rule in rules:
+            rule.values(space.lower[None])
     except ValueError as error:
         raise ValueError(f"--require {text}: {error}") from None
-    pairs = zip(itertools.pairwise(sides), tree.ops, strict=True)
-    return [Rule(functools.partial(_difference, *pair), *COMPARISONS[type(op)]) for pair, op in pairs]
+    return rules
 
 
-def _difference(left: Term, right: Term, X: Array) -> Array:
+def _difference(names: Sequence[str], left: Formula, right: Formula, X: Array) -> Array:
+    values = {name: X[:, i : i + 1] for i, name in enumerate(names)}
     with np.errstate(all="ignore"):
-        return (left(X) - right(X))[:, None]
-
-
-def _term(node: ast.expr, space: Space) -> Term:
-    match node:
-        case ast.Constant(value=int() | float() as value):
-            number = float(value)
-            return lambda X: np.full(len(X), number)
-        case ast.Name(id=name) if name in space.names:
-            column = space.names.index(name)
-            if isinstance(space.variables[column], Choice):
-                raise ValueError(f"{name} is a choice, and no number")
-            return lambda X: X[:, column]
-        case ast.Name(id="pi"):
-            return lambda X: np.full(len(X), np.pi)
-        case ast.Name(id=name):
-            raise ValueError(f"{unknown('variable', name, space.names)}. A limit on an output goes in --constraint")
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
-            return _applied(OPERATORS[type(op)], _term(left, space), _term(right, space))
-        case ast.UnaryOp(op=op, operand=operand) if type(op) in OPERATORS:
-            return _applied(OPERATORS[type(op)], _term(operand, space))
-        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in FUNCTIONS:
-            return _applied(FUNCTIONS[name], _term(argument, space))
-    raise ValueError(f"only numbers, variables, + - * / ^ and {', '.join(FUNCTIONS)} may be used")
-
-
-def _applied(function: Any, *terms: Term) -> Term:
-    return lambda X: function(*(term(X) for term in terms))
+        return np.broadcast_to(left(values) - right(values), (len(X), 1))

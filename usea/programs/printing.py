@@ -12,7 +12,7 @@ from usea.files.evaluation import Evaluation
 from usea.shared.shell import say
 from usea.shared.words import counted, listed
 
-from .simulator.program import FOLDER
+from .reading.reader import FOLDER
 
 if TYPE_CHECKING:
     from usea.optimisers.result import Result
@@ -30,6 +30,8 @@ def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str
             content |= {"feasible": result.feasible, "constraints": values}
         if ledger.task.noisy:
             content["fun_error"] = result.fun_error if math.isfinite(result.fun_error) else None
+        if ledger.task.goal.is_fit:
+            content |= {key: _plain(result[key]) for key in ("x_error", "correlations", "undetermined", "residuals")}
         if folder:
             content[FOLDER] = folder
         print(json.dumps(content | (more or {})))
@@ -40,14 +42,29 @@ def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str
         say(summary)
         return
     title = "best value" if result.get("feasible", True) else "value at the nearest point, which is infeasible"
-    error = f" ± {result.fun_error:.2g} (standard error)" if math.isfinite(result.get("fun_error", math.nan)) else ""
+    error = _error(result.get("fun_error", math.nan))
     print(f"{summary}\n{title}: {result.fun!r}{error}")
     for name, value in result.x.items():
-        print(f"  {name} = {value}")
+        print(f"  {name} = {value}{_error(result.get('x_error', {}).get(name, math.nan))}")
     for limit, value in zip(limits.each, result.get("constraints", np.empty(0)).tolist(), strict=True):
         print(f"{limit}: {value:.8g}{'' if limit.lower <= value <= limit.upper else ' (not met)'}")
     if folder:
         print(f"its files: {folder}")
+
+
+def _error(error: float) -> str:
+    if math.isnan(error):
+        return ""
+    return f" ± {error:.2g} (standard error)" if math.isfinite(error) else ", which the data cannot determine"
+
+
+def _plain(content: Any) -> Any:
+    """As JSON has it, where a number that is not finite is null."""
+    if isinstance(content, dict):
+        return {key: _plain(item) for key, item in content.items()}
+    if isinstance(content, list | np.ndarray):
+        return [_plain(item) for item in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
 def print_suggestions(pending: Sequence[Evaluation], ledger: Ledger, journal: str) -> None:

@@ -133,6 +133,12 @@ class Space:
             steps[..., self._log_axes] /= self.from_unit(U)[..., self.ordered[self._log_axes]]
         return steps
 
+    def slopes_at(self, u: Array) -> Array:
+        """For each ordered axis, how fast its variable changes along it."""
+        slopes = self._axes[1].copy()
+        slopes[self._log_axes] *= self.from_unit(u)[self.ordered[self._log_axes]]
+        return slopes
+
     def grid(self) -> Iterator[Array]:
         """Every point of an all-discrete space in turn. Continuous variables stay at their lower bounds."""
         steps = np.divide(self.upper - self.lower, self.spacing, out=np.zeros(len(self.lower)), where=self.spacing > 0)

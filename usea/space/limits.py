@@ -9,11 +9,10 @@ import numpy as np
 
 from usea.shared.checks import check_count, check_range
 from usea.shared.types import Array
-from usea.shared.values import parse_numbers, parse_value
+from usea.shared.values import parse_numbers
 
 EQUALITY_TOLERANCE = 1e-4
 MAX_CONSTRAINTS = 1_000
-NO_VALUES = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,14 @@ class Limit:
             return f"{self.name} >= {self.lower:.12g}"
         return f"{self.lower:.12g} <= {self.name} <= {self.upper:.12g}"
 
+    def worst(self, values: Array) -> float:
+        """The one with the least room. It is NaN if any is not finite."""
+        if not np.isfinite(values).all():
+            return math.nan
+        if math.isinf(self.lower) or math.isinf(self.upper):
+            return float(values.max() if math.isinf(self.lower) else values.min())
+        return float(values[np.maximum(self.lower - values, values - self.upper).argmax()])
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -37,11 +44,7 @@ class Limits:
     each: tuple[Limit, ...] = ()
 
     @classmethod
-    def parse(
-        cls, n_constraints: "int | Limits", n_equalities: int = 0, tolerance: float = EQUALITY_TOLERANCE
-    ) -> "Limits":
-        if isinstance(n_constraints, Limits):
-            return n_constraints
+    def parse(cls, n_constraints: int, n_equalities: int = 0, tolerance: float = EQUALITY_TOLERANCE) -> "Limits":
         check_count("n_constraints", n_constraints, 0, MAX_CONSTRAINTS)
         check_count("n_equalities, the last ones of n_constraints,", n_equalities, 0, n_constraints)
         check_range("equality_tolerance", tolerance, 1e-300, 1e300)
@@ -97,16 +100,3 @@ class Limits:
                 f"got {len(values)} values for {points} point(s)"
             )
         return values.reshape(points, len(self))
-
-
-def read_returned(returned: Any, limits: Limits) -> tuple[float, Array]:
-    """The value and the constraint values. A constraint without a finite value makes the value NaN."""
-    if not limits.each:
-        return parse_value(returned), NO_VALUES
-    if not isinstance(returned, tuple | list) or len(returned) != 2:
-        returned = (returned, None)
-    f = parse_value(returned[0])
-    if returned[1] is None and not math.isfinite(f):
-        return f, np.full(len(limits), np.nan)
-    (g,) = limits.read(returned[1], 1)
-    return (f if np.isfinite(g).all() else math.nan), g

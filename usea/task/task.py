@@ -9,8 +9,6 @@ import numpy as np
 from usea.shared.checks import check_flag
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.limits import EQUALITY_TOLERANCE, Limits
-from usea.space.parsing import parse_space
 from usea.space.points import check_points
 from usea.space.region import Region
 
@@ -28,27 +26,11 @@ class Task:
     guesses: Array
 
     @classmethod
-    def parse(
-        cls,
-        bounds: Any,
-        integrality: Any = None,
-        constraints: Any = None,
-        n_constraints: int | Limits = 0,
-        n_equalities: int = 0,
-        equality_tolerance: float = EQUALITY_TOLERANCE,
-        noisy: bool = False,
-        x0: Any = None,
-        maximize: bool = False,
-    ) -> "Task":
-        """The arguments are those of `minimize`."""
-        if isinstance(bounds, Task):
-            return bounds
+    def parse(cls, space: Space, goal: Goal, constraints: Any = None, noisy: bool = False, x0: Any = None) -> "Task":
+        """The last three arguments are those of `minimize`."""
         check_flag("noisy", noisy)
-        check_flag("maximize", maximize)
-        space = parse_space(bounds, integrality)
-        limits = Limits.parse(n_constraints, n_equalities, equality_tolerance)
         region = Region.parse(space, constraints)
-        return cls(space, region, Goal(limits, maximize), noisy, _guesses(space, region, x0))
+        return cls(space, region, goal, noisy, _guesses(space, region, x0))
 
     def with_arrays(self) -> "Task":
         """The same, for an optimiser that is to give and take arrays even where the variables have names."""

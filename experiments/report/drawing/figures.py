@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from usea.problems import suites
 from usea.shared import plotting
 from usea.shared.types import Array
-from usea_experiments.analysis import significance, stats
+from usea_experiments.analysis import profiles, significance, stats
 from usea_experiments.report.comparisons import Comparison
 from usea_experiments.report.tables import MAX_COLUMNS
 from usea_experiments.storage.summaries import best_so_far, checkpoints
@@ -31,10 +32,13 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
         name = "convergence" if page == 1 else f"convergence{page}"
         yield name, convergence(part, comparison.title, comparison.settings, palette)
     yield "ecdf", ecdf(comparison, palette)
+    if runs["problem"].isin(suites.BY_CONFIG["calibration"]).all():
+        yield "profile", data_profile(comparison, palette)
     if len(comparison.ranks.columns) > 1:
         yield "time", quality_against_time(comparison, palette)
     if comparison.friedman:
-        yield "ranks", critical_difference(comparison, *comparison.friedman, palette)
+        p, difference = comparison.friedman
+        yield "ranks", critical_difference(comparison, p, difference, palette)
 
 
 def ecdf(comparison: Comparison, palette: Palette) -> Figure:
@@ -59,6 +63,28 @@ def ecdf(comparison: Comparison, palette: Palette) -> Figure:
     axes.set(ylabel="share of targets reached", ylim=(0, 1.02), title=comparison.title)
     ending = sorted(shares, key=lambda label: -np.mean(shares[label], axis=0)[-1])  # the order of the lines' ends
     palette.legend(figure, {label: comparison.settings.name(label) for label in ending}, loc="outside right center")
+    return figure
+
+
+def data_profile(comparison: Comparison, palette: Palette) -> Figure:
+    """It ends where the first problem's budget does. Each problem weighs the same, whatever its seeds."""
+    runs = comparison.ranked_runs
+    real = runs["problem"].isin(suites.REAL_FITS)
+    panels = {
+        f"Moré and Wild's, solved to {profiles.TOLERANCE:g}": runs[~real],
+        f"Real fits, within {profiles.REAL_TOLERANCE:.0%} of the optimum": runs[real],
+    }
+    panels = {title: part for title, part in panels.items() if len(part)}
+    figure = Figure((3 + 3.5 * len(panels), 3.6), layout="constrained")
+    for axes, (title, part) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
+        x = np.linspace(0, (part["budget"] / (part["dim"] + 1)).min(), 201)
+        costs = profiles.cost_to_solve(part)
+        for label, own in costs.groupby(part["algorithm"]):
+            shares = [(cell.to_numpy()[:, None] <= x).mean(axis=0) for _, cell in own.groupby(part["problem"])]
+            axes.step(x, np.mean(shares, axis=0), where="post", **palette.line(label))
+        axes.set(xlabel="evaluations / (n + 1)", ylabel="share solved", ylim=(0, 1.02), title=title)
+    names = {label: comparison.settings.name(label) for label in comparison.mean_ranks.index}
+    palette.legend(figure, names, loc="outside right center")
     return figure
 
 

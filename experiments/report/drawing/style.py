@@ -59,6 +59,8 @@ KNOWN = {
     "autosaea": (PINK, "-"),
     "nomad": (TEAL, "-"),
     "turbo": (WINE, "--"),
+    "dfols": (BLUE, "--"),
+    "least_squares": (GREEN, ":"),
     "random": (PINK, ":"),
 }
 

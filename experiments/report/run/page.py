@@ -1,14 +1,12 @@
 """The page of one optimisation: one file, with its style and pictures inside, and no script."""
 
-import base64
 import collections
 import importlib.resources
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from usea.files.evaluation import Role
 from usea.shared import plotting
@@ -17,6 +15,8 @@ from usea_experiments.analysis.effects import Effects
 from usea_experiments.analysis.one_run import OneRun
 
 from . import figures
+from .fit import fit_sections
+from .markup import note, picture, table
 
 MOST_SLICES = 12
 MOST_BARS = 30
@@ -41,21 +41,24 @@ def headline(run: OneRun) -> str:
         return "No evaluation has succeeded yet."
     value, error = run.result()
     text = f"{value:.8g}" if math.isnan(error) else f"{value:.5g} ± {error:.2g} (standard error)"
-    name = run.setup.objective or "value"
+    name = "sum of squares" if run.setup.goal.is_fit else run.setup.goal.names[0] or "value"
     if not run.setup.limits.met(run.best_constraints):
         return f"No feasible point yet. The one that comes nearest has {name} {text}."
-    return f"{'Largest' if run.setup.maximize else 'Smallest'} {name}: {text}"
+    return f"{'Largest' if run.setup.goal.maximize[0] else 'Smallest'} {name}: {text}"
 
 
 def _sections(run: OneRun) -> Iterator[str]:
-    yield f'<h1>{escape(run.name)}</h1><p class="headline">{escape(headline(run))}</p>{_note(_counts(run))}'
+    yield f'<h1>{escape(run.name)}</h1><p class="headline">{escape(headline(run))}</p>{note(_counts(run))}'
     if not run.bounds_known:
-        yield _note("This journal does not state its bounds or its direction. If the run maximised, add --maximize.")
+        yield note("This journal does not state its bounds or its direction. If the run maximised, add --maximize.")
     if run.usable:
         yield f'<div class="pair"><section>{_best_point(run)}{_constraints(run)}</section>'
-        picture = _picture(figures.convergence(run), "Values by evaluation")
-        yield f"<section><h2>Convergence</h2>{picture}</section></div>"
-        yield from _model_sections(run, run.effects) if run.effects else [_too_few()]
+        convergence = picture(figures.convergence(run), "Values by evaluation")
+        yield f"<section><h2>Convergence</h2>{convergence}</section></div>"
+        if run.setup.goal.is_fit:
+            yield from fit_sections(run)
+        else:
+            yield from _model_sections(run, run.effects) if run.effects else [_too_few()]
     yield _failures(run)
 
 
@@ -79,13 +82,13 @@ def _best_point(run: OneRun) -> str:
         allowed = str(variable).removeprefix("a number from ").removeprefix("a whole number from ")
         remark = f"at its {touched[i]} bound" if i in touched else ""
         rows.append([name, f"{value:.6g}" if isinstance(value, float) else str(value), allowed, remark])
-    table = _table(["variable", "value", "range" if run.bounds_known else "range tried", ""], rows)
+    content = table(["variable", "value", "range" if run.bounds_known else "range tried", ""], rows)
     notes = [f"Evaluation {best.number}."]
     if extras := [f"{name} = {value}" for name, value in best.outcome.extras.items()]:
         notes.append(f"{listed(extras, most=12)}.")
     if touched:
         notes.append("A variable at a bound may do better beyond it. A run with wider bounds keeps the journal's work.")
-    return f'<h2>The best point</h2><div id="best">{table}</div>{_note(" ".join(notes))}'
+    return f'<h2>The best point</h2><div id="best">{content}</div>{note(" ".join(notes))}'
 
 
 def _constraints(run: OneRun) -> str:
@@ -95,14 +98,14 @@ def _constraints(run: OneRun) -> str:
     met = (limits.excess(run.G) == 0).mean(axis=0)
     states = zip(limits.each, run.best_constraints, met, run.constraint_states(), strict=True)
     rows = [[str(limit), f"{value:.6g}", f"{share:.0%}", state] for limit, value, share, state in states]
-    table = _table(["constraint", "value", "met by", ""], rows)
-    return f'<h2>Constraints</h2><div id="constraints">{table}</div>' + _note(
+    content = table(["constraint", "value", "met by", ""], rows)
+    return f'<h2>Constraints</h2><div id="constraints">{content}</div>' + note(
         "Loosening one that binds allows a better value."
     )
 
 
 def _too_few() -> str:
-    return "<h2>Which variables matter</h2>" + _note("There are too few different values yet to tell.")
+    return "<h2>Which variables matter</h2>" + note("There are too few different values yet to tell.")
 
 
 def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
@@ -115,7 +118,7 @@ def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
         for i in order[:MOST_BARS]
     )
     yield f'<h2>Which variables matter</h2><ol id="importances">{bars}</ol>'
-    yield _note(
+    yield note(
         f"The share of the variation of the {modelled} over the whole box that involves each variable. Shares add up "
         "to more than 100% where variables act together. They come from a model of the evaluations, which "
         "predicts "
@@ -124,10 +127,10 @@ def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
     if explained < TRUSTWORTHY:
         yield '<p class="warning">That is a poor model, so take the shares and the slices as rough hints only.</p>'
     pictures = (
-        _picture(figures.slice_along(run, effects, i), f"Slice along {space.names[i]}") for i in order[:MOST_SLICES]
+        picture(figures.slice_along(run, effects, i), f"Slice along {space.names[i]}") for i in order[:MOST_SLICES]
     )
     yield f'<h2>Slices through the best point</h2><div id="slices">{"".join(pictures)}</div>'
-    yield _note(
+    yield note(
         "The model's value as one variable moves and the others stay, with two standard deviations around it. The star "
         "is the best point." + (" Slices ignore the constraints." if len(run.setup.limits) else "")
     )
@@ -136,28 +139,10 @@ def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
 def _failures(run: OneRun) -> str:
     groups = run.failures()
     if not groups:
-        return "<h2>Failures</h2>" + _note("None.")
+        return "<h2>Failures</h2>" + note("None.")
     rows = []
     for group in groups[:MOST_CAUSES]:
         cause = (group[0].outcome.note or "no cause was recorded")[:400] + ("" if group[0].counts else " (not charged)")
         rows.append([str(len(group)), cause, listed([str(item.number) for item in group], most=6)])
-    rest = _note(f"And {counted(len(groups) - MOST_CAUSES, 'rarer cause')}.") if len(groups) > MOST_CAUSES else ""
-    return f'<h2>Failures</h2><div id="failures">{_table(["count", "cause", "evaluations"], rows)}</div>{rest}'
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-    return (
-        f"<table><thead>{line('th', header)}</thead><tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
-    )
-
-
-def _note(text: str) -> str:
-    return f'<p class="note">{escape(text)}</p>'
-
-
-def _picture(figure: Figure, caption: str) -> str:
-    data = base64.b64encode(plotting.render(figure, "svg")).decode()
-    return f'<img alt="{escape(caption)}" src="data:image/svg+xml;base64,{data}">'
+    rest = note(f"And {counted(len(groups) - MOST_CAUSES, 'rarer cause')}.") if len(groups) > MOST_CAUSES else ""
+    return f'<h2>Failures</h2><div id="failures">{table(["count", "cause", "evaluations"], rows)}</div>{rest}'

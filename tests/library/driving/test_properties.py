@@ -41,9 +41,14 @@ class Case:
     failures: bool
     penalties: bool
     guesses: bool
-    maximize: bool
+    goal: str  # "least", "largest" or "fit"
+    lists: bool  # whether the first constraint is a list
     method: str
     seed: int
+
+    @property
+    def maximize(self):
+        return self.goal == "largest"
 
     @property
     def space(self):
@@ -53,7 +58,7 @@ class Case:
     def options(self):
         """Those that `minimize` and `Campaign` share."""
         options = {"method": self.method, "seed": self.seed, "noisy": self.noisy, "maximize": self.maximize}
-        options["n_constraints"] = self.n_constraints
+        options |= {"n_constraints": self.n_constraints, "residuals": self.goal == "fit"}
         if self.method == "usea":
             options["population"] = 8
         if self.rule:
@@ -96,7 +101,10 @@ class Simulator:
         if case.penalties and p["n"] % 7 == 1:
             cost = 1e6
         value = -cost if case.maximize else cost
-        g = [(p["n"] - 20) / 10 + noise[1], p.get("a", 1) - 2.5 + noise[2]][: case.n_constraints]
+        if case.goal == "fit":
+            value = [cost, p["n"] / 20, 1.0]
+        first = (p["n"] - 20) / 10 + noise[1]
+        g = [[first, -p["n"] - 1] if case.lists else first, p.get("a", 1) - 2.5 + noise[2]][: case.n_constraints]
         return (value, g) if g else value
 
 
@@ -105,8 +113,9 @@ cases = st.builds(
     names=st.frozensets(st.sampled_from(sorted(VARIABLES))),
     n_constraints=st.integers(0, 2),
     method=st.sampled_from(["usea_plus", "usea_plus", "usea"]),
+    goal=st.sampled_from(["least", "largest", "fit"]),
     seed=st.integers(0, 1000),
-    **dict.fromkeys(["rule", "noisy", "failures", "penalties", "guesses", "maximize"], st.booleans()),
+    **dict.fromkeys(["rule", "noisy", "failures", "penalties", "guesses", "lists"], st.booleans()),
 )
 
 
@@ -129,9 +138,15 @@ def check_result(case, result, simulator):
 
 def check_one_answer(case, result, journal):
     """The command and the page about the journal say what the library said."""
+    flags = [*case.flags, f"--journal={journal}", f"--budget={BUDGET}", "--json"]
+    page = OneRun.read(journal)
+    if case.goal == "fit":  # the command fits only measured curves, so that journal is not one of its own
+        assert (page.setup.space.to_dict(page.X[page.best]), page.result()[0]) == (result.x, result.fun)
+        np.testing.assert_array_equal(page.scoreboard.fit().errors, list(result.x_error.values()))
+        return
     with contextlib.redirect_stdout(io.StringIO()) as printed:
-        optimise([*case.flags, f"--journal={journal}", f"--budget={BUDGET}", "--suggest=1", "--json"])
-    command, page = json.loads(printed.getvalue()), OneRun.read(journal)
+        optimise([*flags, "--suggest=1"])
+    command = json.loads(printed.getvalue())
     assert command["x"] == result.x == page.setup.space.to_dict(page.X[page.best])
     assert command["fun"] == result.fun == page.result()[0]
     if case.noisy:

@@ -12,8 +12,8 @@ from usea import Choice, InputWarning, Integer, Real
 from usea.files.initial import load_initial
 from usea.files.variables import parse_option, read_file
 from usea.shared.text import parse_number, plain_decimal
-from usea.space.limits import Limits
 from usea.space.parsing import parse_space
+from usea.task.goal import Goal
 
 SPACE = parse_space([(0, 5000), (-30, 30)], names=["Länge", "angle"])
 CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"
@@ -21,7 +21,7 @@ CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"
 
 def initial(data, **options):
     Path("old.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
-    return repr([(*item.x.tolist(), item.outcome.f) for item in load_initial("old.csv", SPACE, Limits(), **options)])
+    return repr([(*item.x.tolist(), item.outcome.f) for item in load_initial("old.csv", SPACE, Goal(), **options)])
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_rows_outside_are_counted_aloud_and_several_sources_are_joined():
     Path("a.csv").write_text("Länge,angle,f\n1,2,3\n1,99,0\n5000.001,30,4\n")
     sources = ["a.csv", pd.DataFrame({"angle": [5], "Länge": [6], "f": [7]}), ([[8, 9]], [10])]
     with pytest.warns(InputWarning, match="1 of 3 initial points lie outside.*a.csv, row 3: variable angle"):
-        found = load_initial(sources, SPACE, Limits())
+        found = load_initial(sources, SPACE, Goal())
     assert [(*item.x, item.outcome.f) for item in found] == [(1, 2, 3), (5000, 30, 4), (6, 5, 7), (8, 9, 10)]
 
 
@@ -193,7 +193,7 @@ def test_any_table_written_in_any_supported_way_reads_back(rows, encoding, marks
             encoding
         )
     Path("old.csv").write_bytes(data)
-    found = [(*item.x, item.outcome.f) for item in load_initial("old.csv", SPACE, Limits())]
+    found = [(*item.x, item.outcome.f) for item in load_initial("old.csv", SPACE, Goal())]
     np.testing.assert_allclose(found, rows, rtol=1e-15 if encoding == "xlsx" else 0, atol=0)
 
 
@@ -205,7 +205,7 @@ STARTS = [b"", CLEAN.encode(), b"name,lower,upper\n", b"PK\x03\x04", b"\xff\xfe"
 @settings(max_examples=300)
 def test_arbitrary_bytes_give_rows_or_an_error_that_names_the_file(start, rest):
     Path("any.csv").write_bytes(start + rest)
-    for read in (lambda: load_initial("any.csv", SPACE, Limits()), lambda: read_file(Path("any.csv"), bool)):
+    for read in (lambda: load_initial("any.csv", SPACE, Goal()), lambda: read_file(Path("any.csv"), bool)):
         try:
             assert isinstance(read(), list)
         except ValueError as error:

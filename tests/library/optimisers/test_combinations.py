@@ -10,6 +10,7 @@ from usea.optimisers.models.output_models import OutputModels
 from usea.optimisers.penalties import least_penalty
 from usea.optimisers.settings import DEFAULTS
 from usea.problems import small
+from usea.task.outcome import Outcome
 
 BRANIN = small("Branin")
 ORDINARY = [3.0, 1, 4, 1.5, 9, 2.6, 5, 3.5]
@@ -38,7 +39,7 @@ def test_a_constraint_that_is_never_broken_changes_no_point():
 def test_which_values_are_penalties(values, penalty):
     archive = Archive(8)
     for u, value in zip(np.random.default_rng(0).random((len(values), 8)), values, strict=True):
-        archive.add(u, np.array([value]))
+        archive.add(u, Outcome(np.array([value])))
     assert least_penalty(archive, DEFAULTS) == penalty
 
 

@@ -11,6 +11,9 @@ from usea.optimisers.models.improvement import log_improvement
 from usea.optimisers.models.metric import Metric
 from usea.optimisers.search.search import Search
 from usea.optimisers.settings import Settings
+from usea.space.parsing import parse_space
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 
@@ -39,12 +42,12 @@ def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
 
 def test_the_model_follows_the_trend_until_the_final_steps():
     rng, nothing = np.random.default_rng(0), np.empty((0, 2))
-    search = Search(Task.parse([(0, 1)] * 2), Settings(without=frozenset(["zoom"])))
-    search.archive.add(np.array([0.7, 0.5]), np.array([-0.03]))
+    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal()), Settings(without=frozenset(["zoom"])))
+    search.archive.add(np.array([0.7, 0.5]), Outcome(np.array([-0.03])))
 
     def centre_after(points, left):
         for u in rng.random((points, 2)):
-            search.archive.add(u, np.array([((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum())]))
+            search.archive.add(u, Outcome(np.array([((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum())])))
         return search.state(rng, nothing, left, len(search.archive)).model.centre
 
     centres = [centre_after(points, left=None) for points in [70, *[1] * 10]]
@@ -64,7 +67,7 @@ def test_a_rotated_quadratic_is_solved_soon_after_there_are_points_enough(seed):
 def test_the_global_model_finds_the_variables_that_matter():
     archive = Archive(12)
     for u in np.random.default_rng(0).random((60, 12)):
-        archive.add(u, np.sin(6 * u[[3]]) + np.cos(5 * u[7]))
+        archive.add(u, Outcome(np.sin(6 * u[[3]]) + np.cos(5 * u[7])))
     model = GlobalModel(12)
     model.fit(archive, np.empty((0, 12)))
     assert np.flatnonzero(model.relevance > 0.6).tolist() == [3, 7]

@@ -81,7 +81,7 @@ def test_an_interrupt_leaves_no_program_and_no_false_failure(workers, number):
         ("--var x=0:1:step=0.25 -- echo {x:.1f}", "cannot write its value 0.25"),
         ("--var x=0:1 --constraint stress -- echo {x}", "compare an output with a number"),
         ("--var x=0:1 --require x>2 -- echo {x}", "no point within the bounds"),
-        ("--var x=0:1 --require open('made','w')<1 -- echo {x}", "only numbers, variables"),
+        ("--var x=0:1 --require open('made','w')<1 -- echo {x}", "unknown variable"),
         ("--var x=0:1 --x0 y=1 -- echo {x}", "unknown variable 'y'"),
         ("--var x=0:1 --pattern f=1 -- echo {x}", "one (group)"),
         ("--var x=0:1 --template absent -- echo {x}", "cannot read absent"),

@@ -1,5 +1,4 @@
 import json
-import math
 import shutil
 import sys
 from pathlib import Path
@@ -12,10 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import usea
-from usea.driving.evaluate import EvaluationError
 from usea.programs.expressions import parse_limits, parse_rules
-from usea.programs.simulator import outputs
 from usea.programs.simulator.placeholders import Placeholders
+from usea.programs.simulator.suspicions import suspicions
 from usea.programs.simulator.template import Template
 from usea.space.parsing import parse_space
 
@@ -96,36 +94,38 @@ def test_a_templates_own_bytes_survive(encoding):
     assert template.encode(placeholders.fill(template.text, np.array([0.25, 4]), 7)) == expected.encode(encoding)
 
 
+def test_standard_input_and_a_text_that_means_failure():
+    write("deck.in", "{a:.2f}\n")
+    write("m.awk", '{ print "CD = " $1; if ($1 < 0.5) print " VISCAL:  Convergence  FAILED" > "/dev/stderr" }')
+    options = ["--var=a=0:1", "--stdin=deck.in", "--objective=CD", "--fail-on=VISCAL: convergence failed", "--json"]
+    done = run("usea-minimize", *options, "--budget=12", "--seed=1", "--journal=run.csv", "--", "awk", "-f", "m.awk")
+    journal = pd.read_csv("run.csv")
+    assert 0.5 <= json.loads(done.stdout)["fun"] < 0.7 and (journal["f"].isna() == (journal["a"] < 0.5)).all()
+    assert journal["note"].dropna().str.startswith("it said 'VISCAL").all()
+
+
 @pytest.mark.parametrize(
-    "text",
+    ("text", "named"),
     [
-        "log\nmass = 1.5\nbye",
-        "MASS: 9\nMASS :1.5D+00 kg",
-        "iteration 3, mass=1.5, time=3",
-        "stress=2 mass=1.5",
-        "[12:00:01] mass (kg) = 1.5",
-        "INFO: mass = 1.5.",
-        "max mass = 7\nmass = 1.5\ntotal_mass = 8",
-        'starting\n{"stress": 2, "mass": 1.5}\ndone',
-        '{\n "mass": 1.5,\n "parts": {"mass": 3}\n}',
-        "{'mass': 1.5, 'stress': 2}",
+        *((text, text) for text in ["{Width}", "{ width }", "{width/2}", "{widht}", "{2*width}", "{width: .3f}"]),
+        ("{width:8.3f}", "50000.000 is too wide"),
+        ("{width:8}", "is too wide"),
+        ("{kind:4}", "steel is too wide"),
+        *(
+            (text, "")
+            for text in ["{width:9.3f}{kind:5}", "{supply}", "{ print width }", "${width:-1}", '{"width": 1}']
+        ),
     ],
 )
-def test_named_outputs(text):
-    values = outputs.named_values(text)
-    assert values[outputs.find(values, "mass")] == 1.5
+def test_what_is_named_before_the_first_run(text, named):
+    space = parse_space({"width": (1, 50000), "kind": usea.Choice(["oak", "steel"])})
+    found = list(suspicions(space, ["solve"], {"deck.in": text}))
+    assert len(found) == bool(named) and named in "".join(found)
 
 
-@pytest.mark.parametrize("last", ["nan", "********", "1,5", "1.5k", "failed", "12:30", "1.5e"])
-def test_a_last_value_that_is_no_number_hides_earlier_ones(last):
-    assert math.isnan(outputs.named_values(f"mass = 2\nmass = {last}")["mass"])
-
-
-def test_a_missing_or_ambiguous_output_is_named():
-    with pytest.raises(EvaluationError, match="no value for mass; is it masse"):
-        outputs.find({"masse": 1}, "mass")
-    with pytest.raises(EvaluationError, match="any of the outputs"):
-        outputs.find({"mass (kg)": 1, "mass (lb)": 2}, "mass")
+def test_a_shells_syntax_in_the_command_is_named():
+    first, second = suspicions(parse_space({"a": (0, 1)}), ["solve", "<", "deck", ">out", "a>b"], {})
+    assert "--stdin" in first and ">out" in second
 
 
 def test_limits_and_rules():
@@ -138,7 +138,6 @@ def test_limits_and_rules():
 @given(st.text("ab01 .,=<>:()*-{}\"'\n", max_size=25))
 @settings(max_examples=300)
 def test_any_text_is_read_or_refused(text):
-    assert all(isinstance(value, float) for value in outputs.named_values(text).values())
     for read in (lambda: parse_limits([text], 1e-4), lambda: parse_rules(text, parse_space({"a": (0, 1)}))):
         try:
             assert len(read())

@@ -5,8 +5,9 @@ from concurrent import futures
 
 from usea.driving.evaluate import Evaluator
 from usea.driving.stopping import Ending
-from usea.files.evaluation import Evaluation, Outcome
+from usea.files.evaluation import Evaluation
 from usea.shared.shell import say
+from usea.task.outcome import Outcome
 
 from .interrupts import Interrupts
 from .schedule import Job, Schedule

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from usea.driving.ledger import Ledger
 from usea.driving.stopping import Ending, Rules
-from usea.files.evaluation import Evaluation, Outcome, Role
+from usea.files.evaluation import Evaluation, Role
 from usea.optimisers.base import SpaceExhaustedError
 from usea.optimisers.best import LEAST_REPEATS
+from usea.task.outcome import Outcome
 
 REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
 MOST_REPEATS = 20  # but no more evaluations than this
@@ -66,6 +67,11 @@ class Schedule:
 
     def finish(self, job: Job, outcome: Outcome) -> None:
         evaluation = job.evaluation
+        try:
+            self._ledger.scoreboard.check([outcome])
+        except ValueError as error:
+            self._ledger.finish([(evaluation, Outcome(seconds=outcome.seconds, note=str(error)))], job.role)
+            raise
         self._ledger.finish([(evaluation, outcome)], job.role)
         if job.role == Role.CHECK:
             self._judge(outcome)

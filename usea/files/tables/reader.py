@@ -25,14 +25,18 @@ def read_table(
     expected: str,
     encoding: str | None = None,
     max_rows: int | None = MAX_ROWS,
+    is_body: Callable[[Header, list[Row]], bool] = lambda header, below: True,
 ) -> Table:
-    """The table under the first row that `is_header` accepts. `expected` describes that row, for the error."""
+    """The table under the first row that `is_header` accepts. `expected` describes that row, for the error.
+
+    Where any titles will do, `is_body` must also accept the first rows below it.
+    """
     first = ""
     if is_workbook(path, data):
         for rows in sheets(path, data):
             head = list(itertools.islice(rows, HEADER_WITHIN))
             first = first or ",".join(head[0].cells if head else [])
-            if found := _find_header(head, is_header):
+            if found := _find_header(head, is_header, is_body):
                 place, header = found
                 return Table(str(path), header, _limited(path, itertools.chain(head[place + 1 :], rows), max_rows))
     else:
@@ -40,8 +44,9 @@ def read_table(
         for name, text in decodings(data, encoding):
             start = text[:HEADER_CHARACTERS]
             first = first or start.strip().partition("\n")[0].strip()
-            for delimiter in (delimiter for delimiter in DELIMITERS if delimiter in start):
-                if found := _find_header(itertools.islice(_rows(start, delimiter), HEADER_WITHIN), is_header):
+            for delimiter in [*(delimiter for delimiter in DELIMITERS if delimiter in start), ";"]:  # or one column
+                head = list(itertools.islice(_rows(start, delimiter), HEADER_WITHIN))
+                if found := _find_header(head, is_header, is_body):
                     place, header = found
                     body = _limited(path, itertools.islice(_rows(text, delimiter), place + 1, None), max_rows)
                     table = Table(str(path), header, body, delimiter, name, text.endswith(("\n", "\r")))
@@ -51,7 +56,9 @@ def read_table(
     raise ValueError(f"{path} has no header row with {expected}; {seen}")
 
 
-def _find_header(rows: Iterable[Row], is_header: Callable[[Header], bool]) -> tuple[int, Header] | None:
+def _find_header(
+    rows: list[Row], is_header: Callable[[Header], bool], is_body: Callable[[Header, list[Row]], bool]
+) -> tuple[int, Header] | None:
     for place, row in enumerate(rows):
         titles = [row.cells]
         if row.cells[0].startswith(("#", "%")):  # numpy and MATLAB write the header as a comment
@@ -59,7 +66,7 @@ def _find_header(rows: Iterable[Row], is_header: Callable[[Header], bool]) -> tu
             if bare:
                 titles.insert(0, [bare, *row.cells[1:]])
         for header in map(Header, titles):
-            if is_header(header):
+            if is_header(header) and is_body(header, rows[place + 1 :]):
                 return place, header
     return None
 

@@ -3,9 +3,11 @@
 import numpy as np
 from scipy.special import log_ndtr
 
+from usea.optimisers.archive import Archive
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
 from usea.task.goal import Goal
+from usea.task.outcome import each
 
 from .output_models import OutputModels
 
@@ -14,18 +16,41 @@ BAND_SHARE = 0.45  # of the width between two limits: the largest margin, so tha
 
 
 class ConstraintModels:
-    """Predictions, and the limits `lower` and `upper` on them, are in each model's own warped units."""
+    """Predictions, and the limits `lower` and `upper` on them, are in each model's own warped units.
+
+    A constraint that is a list has a model for each of its values, unless its length keeps changing.
+    """
 
     def __init__(self, goal: Goal, settings: Settings) -> None:
         self._goal = goal
         self._settings = settings
         self._caution = settings.start_caution
-        self.models = OutputModels(len(goal.limits), settings)
+        self._lengths: tuple[int, ...] | None = None  # of each constraint's list, or 0 where its output is modelled
 
-    def fit(self, U: Array, Y: Array) -> None:
+    @property
+    def has_lists(self) -> bool:
+        return any(self._lengths or ())
+
+    def fit(self, archive: Archive, rows: Array, slowness: int = 1) -> None:
+        """The models are centred on the first of the rows."""
         limits = self._goal.limits
-        self.models.fit(U, self._goal.constraints(Y) - limits.reference)
-        self.lower, self.upper = self.models.warp.apply(np.array([limits.lower, limits.upper]) - limits.reference)
+        names = [each(name) for name in limits.names]
+        lengths = archive.lengths(rows[0], names)
+        if any(lengths):
+            alike = np.array([archive.lengths(row, names) for row in rows.tolist()]) == lengths
+            steady = alike.mean(axis=0) >= self._settings.steady_share
+            lengths = tuple(np.where(steady, lengths, 0).tolist())
+            rows = rows[alike[:, np.flatnonzero(lengths)].all(axis=1)]
+        owners = np.repeat(np.arange(len(limits)), np.maximum(lengths, 1))
+        if lengths != self._lengths:
+            self._lengths, self.models = lengths, OutputModels(len(owners), self._settings)
+        G = self._goal.constraints(archive.Y[rows])
+        if any(lengths):
+            G = np.hstack([archive.stacked(rows, name) if lengths[j] else G[:, [j]] for j, name in enumerate(names)])
+        self.models.clock.slowness = slowness
+        self.models.fit(archive.U[rows], G - limits.reference[owners])
+        sides = np.array([limits.lower, limits.upper]) - limits.reference
+        self.lower, self.upper = self.models.warp.apply(sides[:, owners])
 
     def predict(self, U: Array, caution: float | None = None) -> tuple[Array, Array]:
         """A row for each point: the means, and the margins of `caution` standard deviations that they should keep."""

@@ -61,6 +61,12 @@ class SignedWarp:
         """To other rows."""
         return self._unscaled(values) / self._spreads
 
+    def undo(self, targets: Array) -> Array:
+        values = targets * self._spreads
+        exponents = np.clip(values[:, self._bent], -LARGEST_EXPONENT, LARGEST_EXPONENT)
+        values[:, self._bent] = np.sinh(exponents) * self._knees
+        return values
+
     def log_jacobians(self) -> Array:
         logs = -len(self._Y) * np.log(self._spreads)
         logs[self._bent] -= np.log(np.hypot(self._Y[:, self._bent], self._knees)).sum(axis=0)

@@ -25,6 +25,7 @@ class SearchState:
     rng: np.random.Generator
     archive: Archive
     penalty: float  # objectives from here up count as failures
+    centre: int  # the row on which the models are centred
     model: LocalModel
     constraints: ConstraintModels | None  # None until a simulated constraint has been broken
     best: Population
@@ -57,6 +58,7 @@ class Feedback(NamedTuple):
 
     improved: bool
     step: float
+    gain: float | None  # by which the objective fell. None if there was no value
 
 
 class Move:
@@ -64,6 +66,7 @@ class Move:
 
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
     ranks_itself = False  # whether its candidates come best first, by a model of its own
+    aims_at_limits = False  # whether, where constraints bind, it goes as near to their limits as it dares
     repeats = False  # whether it may offer points that have been evaluated
 
     def __init__(self, task: Task, settings: Settings) -> None:

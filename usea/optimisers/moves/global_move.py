@@ -10,6 +10,7 @@ from usea.optimisers.settings import DEFAULTS, Settings
 from usea.shared.types import Array
 from usea.space.parsing import parse_space
 from usea.surrogates.matern import Posterior
+from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 from .base import Move, SearchState
@@ -20,7 +21,7 @@ def compile_loops() -> None:
     space = parse_space([(0, 1)])
     archive = Archive(space.dim)
     for u in np.linspace(0, 1, 3):
-        archive.add(np.array([u]), np.array([u]))
+        archive.add(np.array([u]), Outcome(np.array([u])))
     model = GlobalModel(space.dim)
     model.fit(archive, np.empty((0, space.dim)))
     Acquisition(model.posterior, 0.0, None, space, DEFAULTS).maximise([archive.U], 1, np.array([[0.0], [1.0]]))

@@ -11,6 +11,8 @@ from .subproblems import Quadratics, constrained_step, damped_steps
 
 
 class Newton(Move):
+    aims_at_limits = True
+
     def __init__(self, task: Task, settings: Settings) -> None:
         super().__init__(task, settings)
         self._radius = settings.start_radius
@@ -20,7 +22,12 @@ class Newton(Move):
 
     def propose(self, state: SearchState) -> Array:
         self._radius = max(self._radius, state.least_random_step if state.noisy else state.least_step)
-        return self._within_constraints(state) if state.binding else self._downhill(state)
+        if not state.binding:
+            return self._downhill(state)
+        objective = Quadratics.of([(state.model.gradient, state.model.hessian)], len(self.space.ordered))
+        return step_within_constraints(self.task, state, objective, self.settings.constrained_reach * self._radius)[
+            None
+        ]
 
     def adapt(self, feedback: Feedback) -> None:
         radius = self.settings.radius_shrinking * self._radius
@@ -40,49 +47,12 @@ class Newton(Move):
         basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
         return np.clip(x + damped_steps(model.gradient, model.hessian, basis, self._radius * np.sqrt(len(x))), 0, 1)
 
-    def _within_constraints(self, state: SearchState) -> Array:
-        """One step. Each pass makes the constraints' quadratics exact where the last one ended."""
-        space, centre = self.space, state.model.centre
-        axes = len(space.ordered)
-        spacing = space.steps_at(centre)[:axes]
-        reach = np.maximum(self.settings.constrained_reach * self._radius, spacing)
-        box = np.array([np.maximum(-reach, -centre[:axes]), np.minimum(reach, 1 - centre[:axes])])
-        objective = Quadratics.of([(state.model.gradient, state.model.hessian)], axes)
-        u = centre.copy()
-        for _ in range(self.settings.passes):
-            step = (u - centre)[:axes]
-            room = self._simulated_room(state, u, step).joined(self._cheap_room(u, step))
-            step = constrained_step(objective, room, box, step, reach, self.settings.violation_penalty)
-            u[:axes] = centre[:axes] + step
-            u = space.snap(np.clip(u, 0, 1))
-            box[:, spacing > 0] = (u - centre)[:axes][spacing > 0]  # discrete variables stay where they were rounded to
-        return u[None]
-
-    def _simulated_room(self, state: SearchState, u: Array, step: Array) -> Quadratics:
-        """To the limits of the constraints that are nearest to them, less the margins."""
-        constraints, settings = state.constraints, self.settings
-        if constraints is None:
-            return Quadratics.of([], len(step))
-        (mean,), (margin,) = constraints.predict(u[None])
-        count = max(settings.least_constraints, settings.constraints_a_variable * len(step))
-        near = np.sort(np.argsort(constraints.room(mean, margin), kind="stable")[:count])
-        outputs = Quadratics.of([constraints.models.derivatives(j) for j in near.tolist()], len(step))
-        lower, upper = constraints.lower + margin, constraints.upper - margin
-        return outputs.through(step, mean[near]).room(lower[near], upper[near])
-
-    def _cheap_room(self, u: Array, step: Array) -> Quadratics:
-        region = self.task.region
-        if region is None:
-            return Quadratics.of([], len(step))
-        (values,), (slopes,) = region.linearise(u[None])
-        planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes], len(step))
-        return planes.through(step, np.nan_to_num(values)).room(region.lower, region.upper)
-
 
 class UnconstrainedStep(Newton):
     """One long step that ignores the simulated constraints, whose models cannot see another feasible island."""
 
     ranks_itself = True
+    aims_at_limits = False
 
     def __init__(self, task: Task, settings: Settings) -> None:
         super().__init__(task, settings)
@@ -102,3 +72,45 @@ class UnconstrainedStep(Newton):
 
     def adapt(self, feedback: Feedback) -> None:
         self._tried = True
+
+
+def step_within_constraints(task: Task, state: SearchState, objective: Quadratics, reach: float) -> Array:
+    """The point that one step from the centre leads to, within `reach` on each axis.
+
+    Each pass makes the constraints' quadratics exact where the last one ended.
+    """
+    space, settings, centre = task.space, state.settings, state.model.centre
+    axes = len(space.ordered)
+    spacing = space.steps_at(centre)[:axes]
+    reaches = np.maximum(reach, spacing)
+    box = np.array([np.maximum(-reaches, -centre[:axes]), np.minimum(reaches, 1 - centre[:axes])])
+    u = centre.copy()
+    for _ in range(settings.passes):
+        step = (u - centre)[:axes]
+        room = _simulated_room(state, u, step).joined(_cheap_room(task, u, step))
+        step = constrained_step(objective, room, box, step, reaches, settings.violation_penalty)
+        u[:axes] = centre[:axes] + step
+        u = space.snap(np.clip(u, 0, 1))
+        box[:, spacing > 0] = (u - centre)[:axes][spacing > 0]  # discrete variables stay where they were rounded to
+    return u
+
+
+def _simulated_room(state: SearchState, u: Array, step: Array) -> Quadratics:
+    """To the limits of the constraints that are nearest to them, less the margins."""
+    constraints, settings = state.constraints, state.settings
+    if constraints is None:
+        return Quadratics.of([], len(step))
+    (mean,), (margin,) = constraints.predict(u[None])
+    count = max(settings.least_constraints, settings.constraints_a_variable * len(step))
+    near = np.sort(np.argsort(constraints.room(mean, margin), kind="stable")[: count * (1 + constraints.has_lists)])
+    outputs = Quadratics.of([constraints.models.derivatives(j) for j in near.tolist()], len(step))
+    lower, upper = constraints.lower + margin, constraints.upper - margin
+    return outputs.through(step, mean[near]).room(lower[near], upper[near])
+
+
+def _cheap_room(task: Task, u: Array, step: Array) -> Quadratics:
+    if task.region is None:
+        return Quadratics.of([], len(step))
+    (values,), (slopes,) = task.region.linearise(u[None])
+    planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes], len(step))
+    return planes.through(step, np.nan_to_num(values)).room(task.region.lower, task.region.upper)

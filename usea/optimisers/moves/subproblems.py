@@ -1,4 +1,4 @@
-"""The trust-region subproblems of the Newton move. The names are those of Nocedal and Wright (2006)."""
+"""The trust-region subproblems of the Newton moves. The names are those of Nocedal and Wright (2006)."""
 
 import warnings
 from collections.abc import Sequence
@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 from usea.shared.types import Array
 
 DAMPINGS = np.logspace(-6, 1, 36)[:, None]  # one for each step, relative to the slope over the reach
-ITERATIONS = 40  # of SLSQP
+ITERATIONS = 40  # of any solver here
+LEAST_DAMPING = 1e-24  # of the largest curvature, below which a direction is taken to have no effect
 OUT_OF_REACH = 3.0  # a violation, in what its function can change within the box, beyond which more makes no difference
 
 
@@ -120,3 +121,36 @@ def constrained_step(
             options={"maxiter": ITERATIONS, "ftol": 1e-11},
         )
     return np.clip(found.x[:-1] * reach, *box) if np.isfinite(found.x).all() else start
+
+
+def least_squares_step(residuals: Array, jacobian: Array, reach: float, box: Array) -> Array:
+    """Minimise ‖r + Jd‖ with ‖d‖ ≤ reach and d in the box (their section 10.3).
+
+    An axis on which the step would leave the box is held at its side, and the rest is solved again.
+    """
+    step, free = np.zeros(jacobian.shape[1]), np.ones(jacobian.shape[1], bool)
+    while free.any():
+        left = np.sqrt(max(reach**2 - float(step[~free] @ step[~free]), 0))
+        step[free] = _within_ball(residuals + jacobian[:, ~free] @ step[~free], jacobian[:, free], left)
+        outside = (step < box[0]) | (step > box[1])
+        if not outside.any():
+            break
+        step = np.clip(step, *box)
+        free &= ~outside
+    return step
+
+
+def _within_ball(residuals: Array, jacobian: Array, reach: float) -> Array:
+    """d = −(JᵀJ + λI)⁻¹ Jᵀr, with λ from Newton's method on 1 / ‖d‖ = 1 / reach (their algorithm 4.3)."""
+    left, values, right = np.linalg.svd(jacobian, full_matrices=False)
+    if not (reach and values[0]):
+        return np.zeros(jacobian.shape[1])
+    slopes, curvatures = values * (residuals @ left) / values[0] ** 2, (values / values[0]) ** 2
+    damping = LEAST_DAMPING
+    for _ in range(ITERATIONS):
+        step = slopes / (curvatures + damping)
+        length = np.linalg.norm(step)
+        if length <= 1.01 * reach:
+            break
+        damping += (length / reach - 1) / ((step / length) ** 2 / (curvatures + damping)).sum()
+    return -step @ right * reach / max(length, reach)

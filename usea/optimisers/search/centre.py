@@ -11,12 +11,14 @@ from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.terms import quadratic_terms
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
+from usea.task.task import Task
 
 
 class CentrePolicy:
-    def __init__(self, dim: int, noisy: bool, settings: Settings) -> None:
-        self._dim = dim
-        self._noisy = noisy
+    def __init__(self, task: Task, settings: Settings) -> None:
+        self._dim = dim = task.space.dim
+        self._noisy = task.noisy
+        self._is_fit = task.goal.is_fit  # whose residuals have a trend even where their sum of squares shows none
         self._settings = settings
         for_quadratic = min(settings.most_for_quadratic, int(settings.quadratic_margin * quadratic_terms(dim)))
         self.training_size = max(settings.least_training, settings.training_a_variable * dim, for_quadratic)
@@ -37,7 +39,8 @@ class CentrePolicy:
         enough = settings.zoom_points_a_variable * self._dim
         judged = self._lowest is not None and len(archive.succeeded) > enough
         self.zoomed = settings.uses("zoom") and not self._noisy and judged and model.noise > settings.most_noise
-        self.on_trend = self._noisy or (not self.zoomed and (left is None or left >= settings.final_steps))
+        has_time = left is None or left >= settings.final_steps
+        self.on_trend = self._noisy or (has_time and not (self.zoomed or self._is_fit))
 
         best = archive.best_rows(self.training_size, below)
         centre = self._centre(int(best[0]))

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from usea.optimisers.moves import MOVES, GlobalMove, Move, Newton, Offspring, Probes
+from usea.optimisers.moves import MOVES, GaussNewton, GlobalMove, Move, Newton, Offspring, Probes
 from usea.optimisers.moves.base import SearchState
 from usea.optimisers.settings import Settings
 from usea.task.task import Task
@@ -27,6 +27,7 @@ class MoveSchedule:
             if move.suits() and (settings.uses(name) or (isinstance(move, Offspring) and move.is_last_resort))
         ]
         self.probes = next((move for move in self._moves if isinstance(move, Probes)), None)
+        self.gauss_newton = next((move for move in self._moves if isinstance(move, GaussNewton)), None)
         self._rewards = np.zeros(2)
         self._trials = np.zeros(2)
 
@@ -36,13 +37,13 @@ class MoveSchedule:
         return self.probes is not None and self.probes.rough and not self._task.noisy
 
     def order(self, state: SearchState, waiting: Collection[Move]) -> list[Move]:
-        """One that is due, and the regular ones at random. Newton's goes last while it is `waiting` for a value."""
+        """One that is due, and the regular ones at random. A Newton move that is `waiting` for a value goes last."""
         regular = [move for move in self._moves if move.is_regular(state)]
         order = [regular[i] for i in state.rng.permutation(len(regular))]
         due = next((move for move in self._moves if self._is_due(move, state)), None)
         if due is not None:
             order = [due, *(move for move in order if move is not due)]
-        return sorted(order, key=lambda move: isinstance(move, Newton) and move in waiting)
+        return sorted(order, key=lambda move: isinstance(move, Newton | GaussNewton) and move in waiting)
 
     def record(self, move: Move, gain: float, gap: float) -> None:
         """The reward is from 0 to 1, and a half for a gain as large as the `gap`."""

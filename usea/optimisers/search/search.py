@@ -10,7 +10,8 @@ from usea.optimisers.archive import Archive
 from usea.optimisers.models.constraints import ConstraintModels
 from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.posterior import posterior_order
-from usea.optimisers.moves import GlobalMove, Move, Newton
+from usea.optimisers.models.responses import ResponseModels
+from usea.optimisers.moves import GlobalMove, Move
 from usea.optimisers.moves.base import Feedback, SearchState
 from usea.optimisers.moves.subproblems import cauchy_step
 from usea.optimisers.penalties import least_penalty
@@ -50,7 +51,8 @@ class Search:
         self.schedule = MoveSchedule(task, settings)
         self._model = LocalModel(task.space.dim, settings)
         self._constraints: ConstraintModels | None = None
-        self._centre_policy = CentrePolicy(task.space.dim, task.noisy, settings)
+        self._responses = ResponseModels(task.goal.formula, settings) if task.goal.formula else None
+        self._centre_policy = CentrePolicy(task, settings)
         self._penalty = math.inf
         self._penalty_among = 0  # successes that it was found among
         self._fitted = 0  # successes that the models have seen
@@ -75,6 +77,8 @@ class Search:
             return False
         if task.noisy:
             return self._stalled > settings.patience + settings.noisy_patience_a_variable * task.space.dim
+        if (fit := self.schedule.gauss_newton) and fit.converged:
+            return self._stalled > settings.fit_patience + task.space.dim
         held_back = self._binding and self._constraints is not None
         patience = settings.constrained_patience if held_back else settings.patience
         return self._stalled > patience + settings.patience_a_variable * task.space.dim
@@ -92,6 +96,7 @@ class Search:
             rng=rng,
             archive=self.archive,
             penalty=self.penalty,
+            centre=self._centre,
             model=self._model,
             constraints=self._constraints,
             best=self._best,
@@ -105,13 +110,18 @@ class Search:
         )
 
     def proposal(self, move: Move) -> Proposal:
-        return Proposal(self, move, self._incumbent, at_limits=self._binding and type(move) is Newton)
+        return Proposal(self, move, self._incumbent, at_limits=self._binding and move.aims_at_limits)
 
     def scores(self, U: Array, move: Move) -> list[Array]:
         """What a move's candidates are ranked by, the weightiest last: the goal, applied to the predictions."""
         if move.ranks_itself:
             return [np.arange(len(U))]
-        objective = self._model.predict(U, move.optimism)
+        if self._responses and self._responses.fit(
+            self.archive, self._centre, self._centre_policy.training_size, self.penalty
+        ):
+            objective = self._task.goal.signs[0] * self._responses.predict(U, self._task.goal.signs[0] * move.optimism)
+        else:
+            objective = self._model.predict(U, move.optimism)
         return [objective] if self._constraints is None else [objective, self._constraints.violation(U)]
 
     def credit(self, proposal: Proposal, u: Array, outputs: Array | None) -> None:
@@ -119,13 +129,14 @@ class Search:
         settings, goal = self._settings, self._task.goal
         move, incumbent = proposal.move, proposal.incumbent
         improved, gain = False, 0.0
-        if outputs is not None and goal.succeeded(outputs):
+        succeeded = outputs is not None and bool(goal.succeeded(outputs))
+        if outputs is not None and succeeded:
             gain = 0.5 * incumbent.value - 0.5 * float(goal.objective(outputs))  # halved, to stay finite near ±1e308
             improved = self._beats(incumbent, outputs, gain)
             if proposal.at_limits and self._constraints:
                 self._constraints.adapt(goal.feasible(outputs))
         step = float(np.sqrt(((u - incumbent.u) ** 2).mean()))
-        move.adapt(Feedback(improved, step))
+        move.adapt(Feedback(improved, step, 2 * gain if succeeded else None))
         self.schedule.record(move, gain if improved else 0.0, incumbent.gap)
 
         is_local = not isinstance(move, GlobalMove)
@@ -135,21 +146,21 @@ class Search:
             self._idle += 1
         if is_local or len(self.archive) > settings.few_evaluations:
             self._stalled += settings.rough_stall if self.schedule.rough else 1
-        if np.abs(incumbent.u - self._anchor).max() > settings.still:
+        is_fitting = move is self.schedule.gauss_newton and not self._task.noisy
+        if is_fitting or np.abs(incumbent.u - self._anchor).max() > settings.still:
             self._anchor = incumbent.u
             self._stalled = 0.0
 
     def _refit(self, left: int | None, slowness: int) -> None:
         archive, model, policy = self.archive, self._model, self._centre_policy
         rows = policy.training_rows(archive, model, self._binding, left, self.penalty)
-        centre = int(rows[0])
+        self._centre = centre = int(rows[0])
         model.clock.slowness = slowness
         model.fit(archive.U[rows], archive.y[rows])
         if archive.infeasible:
             self._constraints = self._constraints or ConstraintModels(self._task.goal, self._settings)
             near = archive.nearest_rows(centre, policy.training_size, self.penalty)
-            self._constraints.models.clock.slowness = slowness
-            self._constraints.fit(archive.U[near], archive.Y[near])
+            self._constraints.fit(archive, near, slowness)
         if self.schedule.probes:
             self.schedule.probes.follow(model)
 

@@ -33,7 +33,7 @@ class Folders:
                 raise ValueError(
                     f"--copy {given} holds the evaluations' folder {root}, and would be copied into itself"
                 )
-        self._templates = {self._place(template): template for template in templates}
+        self._templates = {self.place(template): template for template in templates}
         names = [*(path.name for path in self._copies), OUTPUT, ERRORS]
         if len(self._templates) < len(templates) or len(set(names)) < len(names):
             raise ValueError("two templates, or two things to copy, would have the same name in an evaluation's folder")
@@ -98,7 +98,7 @@ class Folders:
                 return path.relative_to(copy.parent)
         return word if word.parts[:1] in [(copy.name,) for copy in self._copies] else None
 
-    def _place(self, template: Template) -> Path:
+    def place(self, template: Template) -> Path:
         """At the top, unless it lies within a folder that is copied: then it keeps its place there."""
         source = Path(os.path.abspath(template.source))
         for copy in self._copies:

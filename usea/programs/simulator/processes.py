@@ -19,14 +19,21 @@ class Processes:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def run(self, command: list[str], folder: Path, output: IO[bytes], errors: IO[bytes]) -> str:
-        """Why the program failed, or nothing."""
+    def run(
+        self, command: list[str], folder: Path, given: IO[bytes] | None, output: IO[bytes], errors: IO[bytes]
+    ) -> str:
+        """Why the program failed, or nothing. It is `given` that as its standard input."""
         with self._lock:
             if self._stopped:
                 raise KeyboardInterrupt
             try:
                 process = subprocess.Popen(
-                    command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, process_group=0
+                    command,
+                    cwd=folder,
+                    stdin=given or subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=errors,
+                    process_group=0,
                 )
             except OSError as error:
                 raise UserError(f"cannot run {command[0]}: {error.strerror}") from None

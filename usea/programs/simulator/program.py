@@ -1,7 +1,8 @@
 """An external program as an objective."""
 
 import contextlib
-import math
+import dataclasses
+import mmap
 import os
 import re
 import tempfile
@@ -11,57 +12,44 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-import numpy as np
-
 from usea.driving.evaluate import EvaluationError
-from usea.files.evaluation import Outcome
 from usea.files.journal_format import output_title
 from usea.files.tables.decoding import decodings, wide_encoding
+from usea.programs.reading.reader import FOLDER, Reader, Text
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.limits import Limits
+from usea.task.outcome import Outcome
 
-from . import outputs
 from .folders import ERRORS, OUTPUT, Folders
 from .placeholders import Placeholders
 from .processes import Processes
 
 OUTPUT_TAIL = 1 << 24  # bytes read from the end of a program's output or result file
 NOTE_TAIL = 1500  # bytes of its error output that go into a failure's note
-MAX_EXTRAS = 50  # further outputs that get a column in the journal
-FOLDER = "folder"  # the journal's column
 
 
-@dataclass(frozen=True)
-class Wanted:
-    """What to read after a run. Without an objective's name, the value is the last line."""
+@dataclass(frozen=True, kw_only=True)
+class Call:
+    """How a program is run, and where it leaves its result."""
 
-    objective: str | None
-    limits: Limits
-    result: str | None  # a file to read in place of the output
-    patterns: Sequence[re.Pattern[str]]
+    command: Sequence[str]
+    base: Path  # the folder from which the command is meant
+    timeout: float | None
+    stdin: Path | None  # the file of an evaluation's folder that it reads as its standard input
+    result: str | None  # a file to read in place of its output
+    fail_on: Sequence[str]  # texts by which it says that it has failed
 
 
 class Program:
-    """An `Evaluator` that runs `command`, with no shell, in `base` or in a folder of the evaluation's own."""
+    """An `Evaluator` that runs a command, with no shell, in the call's base or in a folder of the evaluation's own."""
 
-    def __init__(
-        self,
-        command: Sequence[str],
-        space: Space,
-        wanted: Wanted,
-        folders: Folders | None,
-        base: Path,
-        timeout: float | None,
-    ) -> None:
-        self._command = list(command)
+    def __init__(self, call: Call, space: Space, reader: Reader, folders: Folders | None) -> None:
+        self._call = call
         self._placeholders = Placeholders(space)
-        self._names = [*space.names, FOLDER]
-        self._wanted = wanted
+        self._folder_title = output_title(FOLDER, space.names)
+        self.reader = reader
         self._folders = folders
-        self._base = base
-        self._processes = Processes(timeout)
-        self._extras: dict[str, None] = {}  # the further outputs that are recorded, in order
+        self._processes = Processes(call.timeout)
         try:
             tempfile.TemporaryFile().close()
         except OSError as error:
@@ -72,29 +60,31 @@ class Program:
         def fill(text: str) -> str:
             return self._placeholders.fill(text, x, number)
 
-        command, extras = [fill(word) for word in self._command], {}
+        command, extras = [fill(word) for word in self._call.command], {}
         with contextlib.ExitStack() as stack:
             # Files, not pipes: a helper that the program leaves behind cannot block us, nor a flood fill our memory.
             if self._folders is None:
-                folder = self._base
+                folder = self._call.base
                 output, errors = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
             else:
                 folder = self._folders.make(number, fill)
                 output, errors = (stack.enter_context((folder / name).open("w+b")) for name in (OUTPUT, ERRORS))
                 command = self._relocated(command, self._folders)
-                extras[output_title(FOLDER, self._names[:-1])] = self._folders.name(number)
+                extras[self._folder_title] = self._folders.name(number)
+            given = stack.enter_context((folder / self._call.stdin).open("rb")) if self._call.stdin else None
             start = time.perf_counter()
-            cause = self._processes.run(command, folder, output, errors)
+            cause = self._processes.run(command, folder, given, output, errors)
             seconds = time.perf_counter() - start
             try:
                 if cause:
                     raise EvaluationError(cause)
-                f, g, others = self._read(self._text(folder, output, fill))
+                self._check_for_failure(output)
+                self._check_for_failure(errors)
+                outcome = self.reader(self._text(folder, output, fill), x)
             except EvaluationError as error:
-                return Outcome(
-                    seconds=seconds, note=_explained(str(error), output if cause else None, errors), extras=extras
-                )
-        return Outcome(np.append(f, g), seconds, extras=extras | others)
+                note = _explained(str(error), output if cause else None, errors)
+                return Outcome(seconds=seconds, note=note, extras=extras)
+        return dataclasses.replace(outcome, seconds=seconds, extras=extras | outcome.extras)
 
     def stop(self) -> None:
         """End the running programs, and start no more."""
@@ -104,39 +94,29 @@ class Program:
         """A word that is just a value is never taken for a file, although there may be one named "1" or "steel"."""
         return [
             word if re.fullmatch(r"(?:[\w-]+=)?\{[^{}]*\}", pattern) else folders.relocated(word, is_program=i == 0)
-            for i, (pattern, word) in enumerate(zip(self._command, command, strict=True))
+            for i, (pattern, word) in enumerate(zip(self._call.command, command, strict=True))
         ]
 
-    def _text(self, folder: Path, output: IO[bytes], fill: Callable[[str], str]) -> str:
-        if self._wanted.result is None:
-            return _tail(output, OUTPUT_TAIL)
-        name = fill(self._wanted.result)
+    def _text(self, folder: Path, output: IO[bytes], fill: Callable[[str], str]) -> Text:
+        if self._call.result is None:
+            return Text(_tail(output, OUTPUT_TAIL), is_whole=output.tell() <= OUTPUT_TAIL)
+        name = fill(self._call.result)
         try:
             with (folder / name).open("rb") as file:
-                return _tail(file, OUTPUT_TAIL)
+                self._check_for_failure(file)
+                return Text(_tail(file, OUTPUT_TAIL), is_whole=file.tell() <= OUTPUT_TAIL)
         except OSError as error:
             raise EvaluationError(f"cannot read its result file {name}: {error.strerror}") from None
 
-    def _read(self, text: str) -> tuple[float, Array, dict[str, str]]:
-        """The value, the constraint values, and the journal's cells for the other outputs."""
-        wanted = self._wanted
-        if wanted.objective is None and not len(wanted.limits):
-            return outputs.last_line_value(text), np.empty(0), {}
-        values = outputs.named_values(text, wanted.patterns)
-        names = [outputs.find(values, name) for name in filter(None, [wanted.objective, *wanted.limits.names])]
-        for name in names:
-            if not math.isfinite(values[name]):
-                raise EvaluationError(f"its last value for {name} is not a finite number")
-        numbers = [values[name] for name in names]
-        f = numbers.pop(0) if wanted.objective else outputs.last_line_value(text)
-
-        others = {name: value for name, value in outputs.results(values).items() if name not in names}
-        for name in list(others)[-MAX_EXTRAS:]:  # results come last
-            if len(self._extras) < MAX_EXTRAS:
-                self._extras[name] = None
-        taken = [*self._names, *wanted.limits.names]
-        cells = {output_title(name, taken): repr(value) for name, value in others.items() if name in self._extras}
-        return f, np.array(numbers), cells
+    def _check_for_failure(self, file: IO[bytes]) -> None:
+        """Spacing and letter case do not count. What lies before the end that is read is searched as UTF-8."""
+        if not self._call.fail_on or not (end := _tail(file, OUTPUT_TAIL)):
+            return
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as whole:
+            for text in self._call.fail_on:
+                pattern = "(?i)" + r"\s+".join(map(re.escape, text.split()))
+                if re.search(pattern, end) or (len(whole) > OUTPUT_TAIL and re.search(pattern.encode(), whole)):
+                    raise EvaluationError(f"it said {text!r}")
 
 
 def _explained(cause: str, output: IO[bytes] | None, errors: IO[bytes]) -> str:

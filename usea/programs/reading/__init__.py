@@ -1,0 +1,1 @@
+"""From what a program printed or wrote to an outcome."""

@@ -1,0 +1,119 @@
+"""All the outputs of one evaluation, found by their names."""
+
+import contextlib
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+from usea.driving.evaluate import EvaluationError
+from usea.shared import units
+from usea.shared.text import fold, parse_number, without_unit
+from usea.shared.words import listed
+
+from .output import Output, Source
+from .pairs import read_pairs
+from .patterns import read_matches
+from .tables import Table, columns, read_tables
+
+RESULT_WORDS = 3  # at most, in the name of an output that is recorded unasked
+_ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|[(][A-Z])")  # colours, and moves of the cursor
+
+
+class MissingError(EvaluationError):
+    """The program gave nothing of that name."""
+
+
+class Outputs:
+    """A pattern's matches go before a pair of the same name, and that before a table's column."""
+
+    def __init__(self, text: str, patterns: Sequence[re.Pattern[str]] = ()) -> None:
+        self._text = _ESCAPE.sub("", text)
+        # A pattern may spell out the colour codes.
+        matches = (read_matches(pattern, self._text) or read_matches(pattern, text) for pattern in patterns)
+        self._matches = [output for outputs in matches for output in outputs]
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        return read_tables(self._text)
+
+    @cached_property
+    def _pairs(self) -> list[Output]:
+        return list(read_pairs(self._text))
+
+    def find(self, wanted: str, may_have_unit: bool = True) -> list[Output]:
+        """Each time that it was given. The formulas "F / m" and "u[2]" only look like names with a unit."""
+        for outputs in (lambda: self._matches, lambda: self._pairs, lambda: list(columns(self.tables))):
+            found = outputs()
+            name = spelling(wanted, (name for output in found for name in output.names))
+            if name and (may_have_unit or fold(name).startswith(fold(wanted))):
+                return [output for output in found if name in output.names]
+        names = [*self.results(), *(output.names[0] for output in columns(self.tables))]
+        close = [name for name in names if fold(name).endswith(f" {fold(wanted)}")]
+        close = close or difflib.get_close_matches(wanted, names, n=1)
+        hint = f"; is it {close[-1]}?" if close else f"; it gave {listed(names) or 'no named number'}"
+        raise MissingError(f"it gave no value for {wanted}{hint}")
+
+    def later_namesake(self, output: Output) -> str:
+        """Such as "final loss" after the last "loss"."""
+        for other in reversed(self._pairs if output.source is Source.PAIR else []):
+            if other is output:
+                break
+            if other.names[0].endswith(f" {output.names[0]}") and math.isfinite(other.numbers[0].value):
+                return other.names[0]
+        return ""
+
+    def results(self) -> dict[str, float]:
+        """Those whose last value is one number, under names that are not the middle of a sentence."""
+        last: dict[str, Output] = {}
+        for output in [*self._pairs, *self._matches]:
+            last.pop(output.names[0], None)
+            last[output.names[0]] = output
+        return {
+            name: output.numbers[0].value
+            for name, output in last.items()
+            if len(output.numbers) == 1
+            and math.isfinite(output.numbers[0].value)
+            and name.isprintable()
+            and 0 < len(name.split()) <= RESULT_WORDS
+            and name.split()[0] not in ("and", "at", "with", "for")
+        }
+
+    def last_line(self) -> float:
+        last = self._text.strip().rpartition("\n")[2].rpartition("\r")[2].strip()
+        with contextlib.suppress(ValueError):
+            if math.isfinite(value := parse_number(last)):
+                return value
+        if not last:
+            raise EvaluationError("it printed nothing")
+        names = list(Outputs(last).results())
+        hint = f" (for a named value, add --objective {names[-1]!r})" if names else ""
+        raise EvaluationError(f"its last line is not a finite number: {last[-200:]!r}{hint}")
+
+
+def spelling(wanted: str, names: Iterable[str]) -> str:
+    """The name under which an output stands: as it is wanted, in another letter case, or with a unit. Or nothing."""
+    distinct = list(dict.fromkeys(names))
+    tests: list[Callable[[str], bool]] = [
+        lambda name: name == wanted,
+        lambda name: fold(name).replace(" (", "(") == fold(wanted).replace(" (", "("),
+        lambda name: _differ_by_unit(name, wanted),
+    ]
+    for test in tests:
+        matches = list(filter(test, distinct))
+        if len(matches) > 1:
+            raise EvaluationError(f"{wanted} could be any of the outputs {listed(matches)}")
+        if matches:
+            return matches[0]
+    return ""
+
+
+def _differ_by_unit(name: str, wanted: str) -> bool:
+    """What stands in the brackets of v(out) is no unit, so v(in) is another output."""
+    stem, wanted_stem = without_unit(name), without_unit(wanted)
+    if fold(stem) == fold(wanted):
+        return True
+    if units.in_title(wanted):
+        return fold(wanted_stem) in (fold(name), fold(stem) if units.in_title(name) else "")
+    return fold(name) == fold(wanted_stem) and wanted.removeprefix(wanted_stem).startswith((" (", " [", "["))

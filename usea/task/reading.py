@@ -1,0 +1,92 @@
+"""From what a user's function returns, or a user tells, to outcomes."""
+
+import math
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+
+from usea.shared.types import Array
+from usea.shared.values import parse_numbers, parse_values
+
+from .goal import Goal
+from .outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
+
+
+def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]:
+    """The arguments of `tell`, for `count` points."""
+    values, responses = _residuals(y, count) if goal.is_fit else (parse_values(y, count), [{} for _ in range(count)])
+    if not len(goal.limits) and constraints is None:
+        return [Outcome(values[row : row + 1], responses=responses[row]) for row in range(count)]
+    G = np.full((count, len(goal.limits)), np.nan)
+    if constraints is not None:
+        G = _constraints(goal, constraints, responses)
+    elif np.isfinite(values).any():
+        raise ValueError(f"n_constraints is {len(goal.limits)}, so each value needs its constraint values")
+    Y = np.column_stack([values, G])
+    return [goal.settled(Outcome(outputs, responses=own)) for outputs, own in zip(Y, responses, strict=True)]
+
+
+def read_returned(goal: Goal, returned: Any) -> Outcome:
+    """What `fun` gave for one point."""
+    if not len(goal.limits):
+        return read_told(goal, returned, None, 1)[0]
+    is_pair = isinstance(returned, tuple | list) and len(returned) == 2
+    y, constraints = returned if is_pair else (returned, None)
+    return read_told(goal, y, constraints, 1)[0]
+
+
+def expected(goal: Goal) -> str:
+    """What `fun` must return, for a message."""
+    value = "a vector of residuals" if goal.is_fit else "one real number"
+    if not len(goal.limits):
+        return f"{value} or None"
+    return f"a pair: {value}, and the {len(goal.limits)} constraint value(s) that n_constraints says"
+
+
+def _residuals(y: Any, count: int) -> tuple[Array, list[Responses]]:
+    rows = [y] if count == 1 else y.to_numpy() if hasattr(y, "to_numpy") else y
+    if (
+        not (np.iterable(rows) and isinstance(rows, Sized))
+        or len(rows) != count
+        or (count > 1 and _are_all_numbers(rows))
+    ):
+        raise ValueError(f"expected a row of residuals for each of the {count} points")
+    values, responses = np.empty(count), []
+    for i, row in enumerate(rows):
+        residuals = parse_numbers(row, "a residual")
+        if not 0 < len(residuals) <= MAX_RESPONSES:
+            raise ValueError(f"expected 1 to {MAX_RESPONSES:,} residuals, got {len(residuals):,}")
+        with np.errstate(over="ignore"):
+            values[i] = (residuals**2).sum()
+        responses.append({RESIDUALS: residuals} if math.isfinite(values[i]) else {})
+    return values, responses
+
+
+def _are_all_numbers(rows: Any) -> bool:
+    """Sums of squares, say. Nothing but failures may be told that way."""
+    return not any(map(np.iterable, rows)) and bool(np.isfinite(parse_numbers(rows, "a residual")).any())
+
+
+def _constraints(goal: Goal, constraints: Any, responses: list[Responses]) -> Array:
+    """A constraint may be a list of values. Its output is then the worst, and the list is added to the `responses`."""
+    limits, count = goal.limits, len(responses)
+    try:
+        return limits.read(constraints, count)
+    except ValueError:
+        rows = [constraints] if count == 1 and _is_row(constraints, len(limits)) else constraints
+        if not _is_row(rows, count) or not all(row is None or _is_row(row, len(limits)) for row in rows):
+            raise
+    G = np.full((count, len(limits)), np.nan)
+    for g, row, own in zip(G, rows, responses, strict=True):
+        for j, (limit, entry) in enumerate(zip(limits.each, row or [], strict=False)):
+            if not 0 < len(numbers := parse_numbers(entry, "a constraint value")) <= MAX_RESPONSES:
+                raise ValueError(f"a constraint's list must have 1 to {MAX_RESPONSES:,} values, got {len(numbers):,}")
+            g[j] = limit.worst(numbers)
+            if len(numbers) > 1:
+                own[each(limit.name)] = numbers
+    return G
+
+
+def _is_row(content: Any, length: int) -> bool:
+    return isinstance(content, list | tuple) and len(content) == length
