@@ -12,6 +12,7 @@ from usea import Choice, InputWarning, Integer, Real
 from usea.files.initial import load_initial
 from usea.files.variables import parse_option, read_file
 from usea.shared.text import parse_number, plain_decimal
+from usea.optimisers.archive import ONE_VALUE
 from usea.space.parsing import parse_space
 from usea.task.goal import Goal
 
@@ -19,9 +20,9 @@ SPACE = parse_space([(0, 5000), (-30, 30)], names=["Länge", "angle"])
 CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"
 
 
-def initial(data, **options):
+def initial(data, goal=ONE_VALUE, **options):
     Path("old.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
-    return repr([(*item.x.tolist(), item.outcome.f) for item in load_initial("old.csv", SPACE, Goal(), **options)])
+    return repr([(*item.x.tolist(), item.outcome.f) for item in load_initial("old.csv", SPACE, goal, **options)])
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_it_says_what_it_read_and_takes_the_column_that_is_named(capsys):
     assert (
         capsys.readouterr().err == "Read 1 row of old.csv (0 failed); the value is the column cost. Not used: drag.\n"
     )
-    assert initial(data, column="DRAG") == initial(data, objective="drag") == "[(2.0, 3.0, 4.5)]"
+    assert initial(data, column="DRAG") == initial(data, Goal(names=("drag",))) == "[(2.0, 3.0, 4.5)]"
     with pytest.raises(ValueError, match="Did you mean 'drag'"):
         initial(data, column="darg")
 

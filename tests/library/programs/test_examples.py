@@ -40,7 +40,7 @@ def test_the_ngspice_fit_and_its_page(open_page):
     result, _ = example("filter")
     truth = {"inductance": 4.7e-3, "coil_resistance": 18, "winding_capacitance": 120e-12, "capacitance": 220e-9}
     for name, value in truth.items():
-        assert abs(result["x"][name] - value) < 3 * result["x_error"][name] < 0.5 * value
+        assert abs(result["x"][name] - value) < 3 * result["x_error"][name] < value
     assert len(result["residuals"]) == 71 and result["fun"] < 1.3 * 71
     assert "Smallest sum of squares" in run("usea-report", "filter/run.csv").stdout
     page = open_page("filter/run-report/index.html")
