@@ -36,6 +36,7 @@ class Budgeted:
         budget: int,
         limits: Limits | None = None,
         formula: Formula | None = None,
+        n_objectives: int = 1,
     ) -> None:
         space = parse_space(bounds)
         self._corner = space.lower
@@ -47,7 +48,8 @@ class Budgeted:
         self.left = budget
         self._fun = fun
         self._worst = -np.inf
-        self._goal = Goal(limits or Limits(), formula=formula)
+        self._worst_outputs: Array | None = None
+        self._goal = Goal(limits or Limits(), (False,) * n_objectives, formula=formula)
         self.last = Outcome()  # what the last evaluation gave
 
     @property
@@ -90,6 +92,22 @@ class Budgeted:
     def or_infinity(self, x: Array) -> float:
         value = self(x)
         return value if np.isfinite(value) else np.inf
+
+    @property
+    def last_objectives(self) -> Array:
+        return self._goal.values(self._goal.outputs(self.last))
+
+    def finite_outputs(self, u: Array) -> Array:
+        """The objectives, and then each constraint's `excess`. A failure gets the worst of each so far."""
+        rng = np.random.default_rng(self.left)
+        while not np.isfinite(self.unit(u)):
+            warnings.warn("a library was given the worst outputs so far for a failure", FallbackWarning, stacklevel=2)
+            if self._worst_outputs is not None:
+                return self._worst_outputs
+            u = rng.random(self.dim)
+        outputs = np.append(self.last_objectives, self.excess())
+        self._worst_outputs = outputs if self._worst_outputs is None else np.maximum(self._worst_outputs, outputs)
+        return outputs
 
     def excess(self) -> Array:
         """For each constraint of the last evaluation, a number that is at most 0 where it is met."""

@@ -1,4 +1,4 @@
-"""Any single-objective algorithm of DDMTOLab. They are that library's ports, not their authors' code."""
+"""Any algorithm of DDMTOLab for a single task. They are that library's ports, not their authors' code."""
 
 import contextlib
 import functools
@@ -16,6 +16,7 @@ from usea.shared.types import Array, Objective
 from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
 
 PACKAGE = "ddmtolab.Algorithms.STSO"
+FOR_FRONTS = "ddmtolab.Algorithms.STMO"
 LEAST_BUDGET = 200  # that the library is told, so that its start design fits; ours ends the run anyway
 
 
@@ -27,21 +28,27 @@ def solve(
     method: str = "LSADE",
     options: dict[str, Any] | None = None,
     shortcuts: bool = True,
+    n_objectives: int = 1,
+    start_share: float | None = None,
 ) -> None:
-    """`method` names a module of `ddmtolab.Algorithms.STSO`, in any case; `options` go to its class.
+    """`method` names a module of `ddmtolab.Algorithms.STSO`, or for several objectives of `STMO`, in any case.
+
+    `options` go to its class. `start_share` is the most of the budget that a start design of 11n − 1 points may take.
 
     `shortcuts` compiles the library's own loop that breeds AutoSAEA's local searches, which then has other draws.
     """
     check_flag("shortcuts", shortcuts)
-    algorithm = _algorithm(method)
+    algorithm = _algorithm(method, FOR_FRONTS if n_objectives > 1 else PACKAGE)
     if shortcuts and algorithm.__name__ == "AutoSAEA":
         algorithm = _with_compiled_breeding(algorithm, seed)
     torch = require("torch", "rivals")
-    objective = Budgeted(fun, bounds, budget)
-    problem = _problem(objective)
+    objective = Budgeted(fun, bounds, budget, n_objectives=n_objectives)
+    problem = _problem(objective, n_objectives)
+    if start_share:
+        options = {"n_initial": max(min(11 * objective.dim - 1, int(start_share * budget)), 2)} | (options or {})
 
     def attempt() -> None:
-        evaluations = max(objective.left, LEAST_BUDGET)
+        evaluations = objective.left if start_share else max(objective.left, LEAST_BUDGET)
         algorithm(problem, max_nfes=evaluations, disable_tqdm=True, **options or {}).optimize()
 
     with global_numpy_seed(seed), torch.random.fork_rng(devices=[]), _nothing_saved(), warnings.catch_warnings():
@@ -51,19 +58,19 @@ def solve(
         with_restarts(objective, attempt)
 
 
-def methods() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(require(PACKAGE, "rivals").__path__)]
+def methods(package: str = PACKAGE) -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(require(package, "rivals").__path__)]
 
 
-def _algorithm(method: str) -> Any:
-    names = {name.lower(): name for name in methods()}
+def _algorithm(method: str, package: str) -> Any:
+    names = {name.lower(): name for name in methods(package)}
     check_choice("method", str(method).lower(), names)
     name = names[str(method).lower()]
     with warnings.catch_warnings():  # the import switches off every warning of the process
-        return getattr(require(f"{PACKAGE}.{name}", "rivals"), name)
+        return getattr(require(f"{package}.{name}", "rivals"), name)
 
 
-def _problem(objective: Budgeted) -> Any:
+def _problem(objective: Budgeted, n_objectives: int) -> Any:
     """The library's problem. It tries a function on one point as it takes it, which must not cost an evaluation."""
     ready = False
     failure: Exception | None = None
@@ -73,7 +80,11 @@ def _problem(objective: Budgeted) -> Any:
         if failure:  # after an error the library calls again, row by row
             raise failure
         try:
-            return np.array([[objective.finite_unit(u) if ready else 0.0] for u in U])
+            if not ready:
+                return np.zeros((len(U), n_objectives))
+            return np.array(
+                [objective.finite_outputs(u) if n_objectives > 1 else [objective.finite_unit(u)] for u in U]
+            )
         except Exception as error:
             failure = error
             raise
@@ -94,7 +105,7 @@ def _nothing_saved() -> Iterator[None]:
 
     with contextlib.ExitStack() as stack:
         for name, module in list(sys.modules.items()):
-            if name.startswith(f"{PACKAGE}.") and hasattr(module, "build_save_results"):
+            if name.startswith((f"{PACKAGE}.", f"{FOR_FRONTS}.")) and hasattr(module, "build_save_results"):
                 stack.enter_context(replaced(module, "build_save_results", unsaved))
         yield
 

@@ -30,6 +30,7 @@ def solve(
     n_constraints: int = 0,
     n_equalities: int = 0,
     shortcuts: bool = True,
+    n_objectives: int = 1,
 ) -> None:
     """`sampler` names a class of `optuna.samplers`, with or without "Sampler" and in any case; `options` go to it.
 
@@ -38,7 +39,7 @@ def solve(
     check_flag("shortcuts", shortcuts)
     optuna = require("optuna", "peers")
     limits = Limits.parse(n_constraints, n_equalities)
-    objective = Budgeted(fun, bounds, budget, limits)
+    objective = Budgeted(fun, bounds, budget, limits, n_objectives=n_objectives)
     if variables is None:
         distributions = [optuna.distributions.FloatDistribution(0.0, 1.0)] * objective.dim
         evaluate: Callable[[Array], float] = objective.unit
@@ -53,7 +54,8 @@ def solve(
         with warnings.catch_warnings():
             for category in (optuna.exceptions.ExperimentalWarning, FutureWarning):
                 warnings.simplefilter("ignore", category)
-            study = optuna.create_study(sampler=_sampler(optuna, sampler, seed, options or {}, bool(n_constraints)))
+            chosen = _sampler(optuna, sampler, seed, options or {}, bool(n_constraints))
+            study = optuna.create_study(sampler=chosen, directions=["minimize"] * n_objectives)
             if shortcuts and _short(sampler) == "gp":
                 _skip_device_hook(study.sampler)
             while objective.left:
@@ -62,7 +64,7 @@ def solve(
                 value = evaluate(np.array([point[name] for name in named], float))
                 if n_constraints:
                     trial.set_user_attr("excess", np.nan_to_num(objective.excess(), nan=np.inf).tolist())
-                study.tell(trial, value)
+                study.tell(trial, objective.last_objectives.tolist() if np.isfinite(value) else [value] * n_objectives)
     finally:
         optuna.logging.set_verbosity(verbosity)
 

@@ -21,6 +21,7 @@ def solve(
     constraints: Any = None,
     n_constraints: int = 0,
     n_equalities: int = 0,
+    n_objectives: int = 1,
 ) -> None:
     """It takes every kind of problem, and learns nothing from simulated constraints."""
     space, rng = parse_space(bounds), np.random.default_rng(seed)

@@ -24,7 +24,7 @@ from doc_blocks import performance
 from threadpoolctl import threadpool_limits
 
 import usea
-from usea.problems import Problem, classic, noisy, small
+from usea.problems import Problem, classic, fronts, noisy, small
 from usea.surrogates import GaussianProcess
 from usea_baselines import optuna, samso
 from usea_experiments.planning import overrides
@@ -121,6 +121,19 @@ def few_evaluations() -> Iterator[Row]:
         solve(np.sum, np.array([[0.0, 1.0]]), 12, 1)  # loads its libraries
         times.append(sum(timed(solve, problem, problem.bounds, budget, 1) for problem, budget in runs))
     yield "`optuna_gp` / `usea_plus` on the suite `small`", ratio(*times), "≥ 10×"
+
+
+def several_objectives() -> Iterator[Row]:
+    """Three problems of the suite `fronts` once, at their budgets. Optuna runs as it comes."""
+    runs = [(fronts(name), budget) for name, budget in [("BNH", 50), ("ZDT3", 100), ("DTLZ2", 150)]]
+    with_gp = functools.partial(optuna.solve, sampler="GPSampler", shortcuts=False)
+    times = []
+    for solve in (with_gp, usea.minimize):
+        solve(lambda x: x, np.tile([0.0, 1.0], (2, 1)), 12, 1, n_objectives=2)  # loads its libraries
+        kinds = [{"n_objectives": problem.n_objectives, "n_constraints": problem.n_constraints} for problem, _ in runs]
+        pairs = zip(runs, kinds, strict=True)
+        times.append(sum(timed(solve, problem, problem.bounds, budget, 1, **kind) for (problem, budget), kind in pairs))
+    yield "`optuna_gp` / `usea_plus` on three fronts", ratio(*times), "≥ 10×"
 
 
 def scaling() -> Iterator[Row]:
@@ -249,7 +262,7 @@ def busy() -> Iterator[Row]:
     yield "`usea_plus` on a busy machine, default BLAS threads / one", ratio(default, one), "≤ 1.2×"
 
 
-SPEED = (forest, gp, xgb, peers, few_evaluations, scaling, constraints, residuals, journal)
+SPEED = (forest, gp, xgb, peers, few_evaluations, several_objectives, scaling, constraints, residuals, journal)
 SECTIONS = {section.__name__: section for section in (*SPEED, harness, store, workers, busy)}
 
 if __name__ == "__main__":

@@ -9,7 +9,17 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from doc_blocks import calibration, design_problems, fast_bo, parts, performance, reproduction, rivals, usea_plus
+from doc_blocks import (
+    calibration,
+    design_problems,
+    fast_bo,
+    fronts,
+    parts,
+    performance,
+    reproduction,
+    rivals,
+    usea_plus,
+)
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.storage import summaries
@@ -51,9 +61,10 @@ def final_values(runs: pd.DataFrame) -> dict[str, float]:
 def main() -> None:
     runs = load("results")
     tuning = load("results/tuning")
+    goals = load("results/goals")
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs) | performance.blocks()
-    blocks |= rivals.blocks(runs) | calibration.blocks(load("results/goals"))
+    blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

@@ -21,7 +21,8 @@ from usea.task.task import Task
 from .targets import accepted, bind, split
 
 # Keys of an objective's config that describe its problem, unless the objective takes them itself.
-DESCRIPTION = ("constraints", "n_constraints", "n_equalities", "noise_free", "residuals", "x0")
+DESCRIPTION: tuple[str, ...] = ("constraints", "n_constraints", "n_equalities", "noise_free", "residuals", "x0")
+DESCRIPTION += ("n_objectives", "reference", "front")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Benchmark:
     n_equalities: int
     noise_free: Callable[[Any], Any] | None
     x0: Array | None
+    front: Array | None  # the objectives of some points on the true one
 
     @property
     def dim(self) -> int:
@@ -54,6 +56,8 @@ class Benchmark:
             demands["constraints"] = self.region.for_scipy()
         if len(self.goal.limits):
             demands["n_constraints"] = len(self.goal.limits)
+        if self.goal.has_front:
+            demands["n_objectives"] = self.goal.n_objectives
         if self.n_equalities:
             demands["n_equalities"] = self.n_equalities
         return demands
@@ -61,7 +65,8 @@ class Benchmark:
     @property
     def offers(self) -> dict[str, Any]:
         """The keywords that an algorithm gets if it takes them."""
-        offers = {"noisy": self.noise_free is not None, "residuals": self.goal.is_fit, "x0": self.x0}
+        offers: dict[str, Any] = {"noisy": self.noise_free is not None, "residuals": self.goal.is_fit, "x0": self.x0}
+        offers["reference"] = self.goal.reference
         return {key: value for key, value in offers.items() if value is not None and value is not False}
 
 
@@ -85,12 +90,30 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
         described = {key: getattr(function, key) for key in DESCRIPTION if isinstance(function, Problem)}
     space = parse_space(bounds)
     equalities = described.get("n_equalities", 0)
-    goal = Goal.parse(described.get("n_constraints", 0), equalities, residuals=described.get("residuals", False))
+    kind = {key: described[key] for key in ("residuals", "n_objectives", "reference") if key in described}
+    goal = Goal.parse(described.get("n_constraints", 0), equalities, **kind)
     task = Task.parse(space, goal, described.get("constraints"), x0=described.get("x0"))
     if len(task.guesses) > 1:
         raise ValueError("a benchmark's x0 is one point")
     x0 = task.guesses[0] if len(task.guesses) else None
-    return Benchmark(function, space, task.region, goal, equalities, described.get("noise_free"), x0)
+    return Benchmark(
+        function, space, task.region, goal, equalities, described.get("noise_free"), x0, _front(goal, described)
+    )
+
+
+def _front(goal: Goal, described: dict[str, Any]) -> Array | None:
+    if not goal.has_front:
+        return None
+    if described.get("noise_free"):
+        raise ValueError("a benchmark of several objectives cannot be noisy, since a reported front is not judged")
+    if described.get("front") is None:
+        if goal.reference is None:
+            raise ValueError("a benchmark of several objectives needs a `reference`, or its true `front`, to be scored")
+        return None
+    front = np.array(described["front"], float, ndmin=2)
+    if front.shape[1] != goal.n_objectives or not (np.isfinite(front).all() and np.ptp(front, axis=0).all()):
+        raise ValueError(f"`front` needs rows of {goal.n_objectives} finite objectives, each of which varies")
+    return front
 
 
 def _bounds(bounds: Any, dim: int) -> Any:

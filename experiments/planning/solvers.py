@@ -19,6 +19,7 @@ NEEDS = {
     "variables": "integers, steps, log scales or choices",
     "constraints": "cheap constraints",
     "n_constraints": "simulated constraints",
+    "n_objectives": "several objectives",
     "n_equalities": "simulated equalities",
 }
 

@@ -22,6 +22,8 @@ TITLES = {
     "Mixed": ["mixed"],
     "Noisy": ["noisy"],
     "Calibration": ["calibration"],
+    "Fronts": ["fronts"],
+    "Fronts with a stated reference": ["fronts_stated"],
     "LZG and YLL": ["lzg", "yll"],
     "YLLF13 on the wide box": ["yllf13_wide"],
     "Other problems": [],
@@ -55,6 +57,11 @@ class Comparison:
     @cached_property
     def runs(self) -> pd.DataFrame:
         return self.attempts.dropna(subset="best")
+
+    @cached_property
+    def fronts(self) -> pd.DataFrame:
+        """Its runs of several objectives."""
+        return self.runs[self.runs["front"].notna()]
 
     @cached_property
     def columns(self) -> list[str]:

@@ -28,6 +28,7 @@ CAPTIONS = {
     "profile": "Data profile",
     "time": "Quality and time",
 }
+CAPTIONS |= {"hypervolume": "Hypervolume", "igd": "IGD+", "attainment": "Median attainment surfaces"}
 Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
 
 
@@ -85,6 +86,8 @@ def _card_notes(comparison: Comparison) -> Iterator[str]:
         yield f"Not ranked here: {counted(columns, 'column')} without results on all these problems."
     if rows := cells.groupby(stats.ROW).ngroups - len(comparison.ranks):
         yield f"Left out: {counted(rows, 'problem')} that not all of these algorithms have results on."
+    if len(comparison.fronts):
+        yield "A front's value is its hypervolume, negated."
     if crashed := cells["crashed"].sum():
         yield f"{counted(crashed, 'run')} crashed, and the values are those of the others."
 

@@ -1,5 +1,6 @@
 """Lay cells out as the paper does: mean[rank](verdict) over the standard deviation, then mean ranks and totals."""
 
+import dataclasses
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,6 +20,12 @@ MISSING = "–"
 
 
 def comparison_grids(comparison: Comparison) -> list[Grid]:
+    grids = _grids(comparison)
+    note = "For several objectives a value is the front's hypervolume, negated, so that less is better."
+    return [dataclasses.replace(grid, notes=[note, *grid.notes]) for grid in grids] if len(comparison.fronts) else grids
+
+
+def _grids(comparison: Comparison) -> list[Grid]:
     """One grid, or several if the columns do not fit a page. Each has the reference, and ranks of its own."""
     cells, settings = comparison.cells, comparison.settings
     if len(comparison.columns) <= MAX_COLUMNS:

@@ -16,6 +16,8 @@ from usea.task.reading import read_returned
 from usea_experiments.planning.problems import Benchmark
 from usea_experiments.storage.trace import EXTRA_COLUMNS
 
+from .indicators import Indicators
+
 MAX_REFUSALS = 10
 ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
 
@@ -38,6 +40,7 @@ class Recorder:
         self._stuck = stuck
         self._rows = np.empty((budget, problem.dim + EXTRA_COLUMNS))
         self._count = self._refused = 0
+        self.indicators = Indicators(problem) if problem.goal.has_front else None
         self._start = time.perf_counter()
 
     @property
@@ -46,7 +49,7 @@ class Recorder:
         return self._rows[: self._count]
 
     def __call__(self, x: Array) -> Any:
-        """The value or a fit's residuals, and with simulated constraints a pair of that and their values."""
+        """The value, the objectives or the residuals; with simulated constraints, a pair of that and their values."""
         if self._count == len(self._rows):
             self._refused += 1
             if self._refused == MAX_REFUSALS:
@@ -55,6 +58,10 @@ class Recorder:
         problem, point = self._problem, self._inside(x)
         outcome = self._evaluate(point)
         f, g = outcome.f, problem.goal.constraints(outcome.outputs)
+        value = outcome.responses.get(RESIDUALS, np.array([math.nan])) if problem.goal.is_fit else f
+        if self.indicators:
+            self.indicators.add(outcome.outputs)
+            value, f = problem.goal.values(outcome.outputs).copy(), -self.indicators.hypervolume if outcome.ok else f
         row = self._rows[self._count]
         row[0] = time.perf_counter() - self._start
         row[1] = f
@@ -63,7 +70,6 @@ class Recorder:
         row[-1] = self._noise_free(point) if problem.noise_free and math.isfinite(f) else f
         self._count += 1
         self._spool(row.tobytes())
-        value = outcome.responses.get(RESIDUALS, np.array([math.nan])) if problem.goal.is_fit else f
         return (value, g) if len(g) else value
 
     def reported_value(self, reported: Any) -> float | None:

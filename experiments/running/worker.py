@@ -51,7 +51,8 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
             notes["an evaluation had no finite value"] = failed
         cpu_seconds = time.process_time() - cpu_start
         kept = dict(notes.most_common(MAX_NOTES))
-        reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=fun.reported_value(reported)))
+        value, front = fun.reported_value(reported), fun.indicators.trace() if fun.indicators else None
+        reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=value, front=front))
 
     reply("started", None)
     cpu_start = time.process_time()

@@ -18,6 +18,7 @@ from .store import Store
 
 COLUMNS = ["algorithm", "problem", "dim", "budget", "seed", "evaluation", "f", "best", "x", "seconds"]
 COLUMNS += ["violation", "true_f", "algorithm_id", "problem_id"]
+OF_FRONTS = {"objectives": pa.list_(pa.float64()), "igd_plus": pa.float64()}  # read only on request
 
 
 def load_traces(
@@ -31,7 +32,7 @@ def load_traces(
 
     Args:
         budget: Keep only the runs of this budget. Otherwise the column `budget` tells them apart.
-        columns: Read only these. Most of a trace's size is `x`.
+        columns: Read only these. Most of a trace's size is `x`. For several objectives, ask for `objectives`.
         stale: Also keep runs of older code or settings. The columns `algorithm_id` and `problem_id` tell them apart.
     """
     root = Path(output).expanduser()
@@ -41,7 +42,7 @@ def load_traces(
         raise ValueError(f"{root} has no folder runs; name the output folder of a sweep")
     wanted = list(columns or COLUMNS)
     for name in wanted:
-        check_choice("column", name, COLUMNS)
+        check_choice("column", name, [*COLUMNS, *OF_FRONTS])
 
     store = Store(root, lambda message: warnings.warn(message, InputWarning, stacklevel=4))
     found = {record.id: (record, path) for path, record, _ in summaries.read_traces(store, curves=False)}
@@ -69,6 +70,8 @@ def _read(record: Record, path: Path, columns: list[str]) -> pa.Table:
     def column(name: str) -> pa.Array:
         if name in present:
             return table[name]
+        if name in OF_FRONTS:
+            return pa.nulls(len(table), OF_FRONTS[name])
         return table["f"] if name == "true_f" else pa.repeat(constants[name], len(table))
 
     return pa.table({name: column(name) for name in columns})

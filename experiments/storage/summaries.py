@@ -20,9 +20,10 @@ from . import trace
 from .spec import Record, digest, slug
 from .store import Store
 
-FORMAT = 1
+FORMAT = 2
+PLAIN_FORMAT = 1  # which is enough for runs of one objective
 KEY = b"usea-summary"
-COLUMNS = [*Record._fields, "steps", "curve"]
+COLUMNS = [*Record._fields, "steps", "curve", "igd_plus", "front"]
 DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
 CHECKPOINTS = 25  # along a curve in a figure, besides the first evaluation
 
@@ -30,9 +31,12 @@ CHECKPOINTS = 25  # along a curve in a figure, besides the first evaluation
 def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
     """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`."""
     rows = []
-    for _, record, best in read_traces(store, curves):
-        steps, curve = (None, None) if best is None else improvements(best)
-        rows.append((*record, steps, curve))
+    for _, record, course in read_traces(store, curves):
+        steps, curve = (None, None) if course is None else improvements(course.best)
+        distances = None
+        if course and course.igd_plus is not None:
+            distances = course.igd_plus[np.minimum(checkpoints(record.budget), record.evaluations) - 1]
+        rows.append((*record, steps, curve, distances, course and course.front))
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
     frames += read_summaries(store.root)
     if not frames:
@@ -40,17 +44,17 @@ def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).drop_duplicates("id", ignore_index=True)
 
 
-def read_traces(store: Store, curves: bool) -> Iterator[tuple[Path, Record, Array | None]]:
-    """Every whole trace, with its best-so-far curve on request. Damaged files are named."""
+def read_traces(store: Store, curves: bool) -> Iterator[tuple[Path, Record, trace.Course | None]]:
+    """Every whole trace, with its course on request. Damaged files are named."""
     for path in store.files():
         try:
-            record, _, best = trace.read(path, curve=curves)
+            record, _, course = trace.read(path, curve=curves)
         except trace.DamagedError as error:
             store.say(f"{path}: {error}; left out")
         except FileNotFoundError:
             continue
         else:
-            yield path, record, best
+            yield path, record, course
 
 
 def summarised(root: Path, ids: Collection[str]) -> dict[str, Record]:
@@ -103,10 +107,12 @@ def save(runs: pd.DataFrame, store: Store) -> Path:
 def encode(runs: pd.DataFrame) -> bytes:
     """The same runs give the same bytes, so a file changes in git only when it has grown."""
     runs = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed", "id"])
-    table = pa.Table.from_pandas(runs[COLUMNS], _schema(), preserve_index=False)
+    has_fronts = bool(runs["front"].notna().any())
+    schema = _schema(has_fronts)
+    table = pa.Table.from_pandas(runs[schema.names], schema, preserve_index=False)
     sink = pa.BufferOutputStream()
     pq.write_table(
-        table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT})}),
+        table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT if has_fronts else PLAIN_FORMAT})}),
         sink,
         compression="zstd",
         compression_level=15,
@@ -134,16 +140,20 @@ def improvements(best: Array, dropped_bits: int = DROPPED_BITS) -> tuple[Array, 
     return (steps + 1).astype(np.int32), rounded[steps]
 
 
-def _schema() -> pa.Schema:
+def _schema(has_fronts: bool) -> pa.Schema:
     types = {str: pa.string(), int: pa.int64(), float: pa.float64()}
     fields = [(name, types[kind]) for name, kind in Record.__annotations__.items()]
-    return pa.schema([*fields, ("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))])
+    fields += [("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))]
+    if has_fronts:
+        fields += [("igd_plus", pa.list_(pa.float64())), ("front", pa.list_(pa.list_(pa.float64())))]
+    return pa.schema(fields)
 
 
 def read_summary(path: Path) -> pd.DataFrame:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             trace.check_format(path, "summary", json.loads(file.metadata.metadata[KEY])["format"], FORMAT)
-            return file.read().to_pandas()[COLUMNS]
+            runs = file.read().to_pandas()
+            return (runs if "front" in runs else runs.assign(igd_plus=None, front=None))[COLUMNS]
     except trace.DAMAGE:
         raise UserError(f"{path} is damaged or not a summary; restore it or move it away") from None

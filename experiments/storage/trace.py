@@ -8,7 +8,7 @@ import platform
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -19,18 +19,35 @@ from usea.shared.types import Array
 
 from .spec import Component, Record, RunSpec
 
-FORMAT = 2
+FORMAT = 3
+PLAIN_FORMAT = 2  # which is enough for one objective, so that earlier releases can read such a trace
 EXTRA_COLUMNS = 4  # of a row, besides the point
 KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
 PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
     bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment
-    DFO-LS optimagic spotpy neuralfoil gymnasium box2d""".split()  # noqa: SIM905
+    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 
 class DamagedError(Exception):
     """A file is not a whole trace."""
+
+
+class FrontTrace(NamedTuple):
+    """What a run of several objectives adds. Its `f` is the hypervolume so far, negated."""
+
+    objectives: Array  # of each evaluation
+    igd_plus: Array  # after each
+    front: Array  # at the end, in the units of those two indicators
+
+
+class Course(NamedTuple):
+    """Of a run, as far as reports need it."""
+
+    best: Array
+    igd_plus: Array | None = None
+    front: list[list[float]] | None = None
 
 
 def encode(
@@ -40,6 +57,7 @@ def encode(
     notes: dict[str, int],
     status: str = "finished",
     reported: float | None = None,
+    front: FrontTrace | None = None,
 ) -> bytes:
     """`rows` has the columns seconds, f, then x, then the violation and the noise-free value.
 
@@ -53,7 +71,7 @@ def encode(
     best = np.minimum.accumulate(np.where(np.isfinite(true_f) & (violation == 0), true_f, np.inf))
     result = float(best[-1]) if reported is None else reported
     header = {
-        "format": FORMAT,
+        "format": FORMAT if front else PLAIN_FORMAT,
         "status": status,
         "id": spec.id,
         "algorithm": {"id": spec.algorithm.id} | _fields(spec.algorithm),
@@ -76,9 +94,7 @@ def encode(
         "evaluation": _numbers(np.arange(1, count + 1, dtype=np.int64)),
         "f": _numbers(f),
         "best": _numbers(best),
-        "x": pa.ListArray.from_arrays(
-            _numbers(np.arange(count + 1, dtype=np.int32) * spec.dim), _numbers(rows[:, 2:-2].ravel())
-        ),
+        "x": _lists(rows[:, 2:-2]),
         "seconds": _numbers(seconds),
         "violation": _numbers(violation),
         "true_f": _numbers(true_f),
@@ -86,14 +102,17 @@ def encode(
         "algorithm_id": _texts(spec.algorithm.id, count),
         "problem_id": _texts(spec.problem.id, count),
     }
+    if front:
+        header["front"] = front.front.tolist()
+        columns |= {"objectives": _lists(front.objectives), "igd_plus": _numbers(front.igd_plus)}
     table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata={KEY: json.dumps(header)})
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, use_dictionary=NAME_COLUMNS, write_page_checksum=True)
     return sink.getvalue().to_pybytes()
 
 
-def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int], Array | None]:
-    """A trace's record and notes and, on request, its best-so-far curve. `x` is never loaded."""
+def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int], Course | None]:
+    """A trace's record and notes and, on request, its course. `x` is never loaded."""
     try:
         source = pa.BufferReader(path) if isinstance(path, bytes) else pa.OSFile(str(path))
         with source, pq.ParquetFile(source, page_checksum_verification=True) as file:
@@ -101,8 +120,7 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
             check_format(path, "trace", header["format"], FORMAT)
             if header["status"] != "finished":
                 raise ValueError
-            best = file.read(["best"], use_threads=False)["best"].to_numpy() if curve else None
-            return _record(header, file.metadata.num_rows), header["notes"], best
+            return _record(header, file.metadata.num_rows), header["notes"], _course(file, header) if curve else None
     except FileNotFoundError:
         raise
     except PermissionError as error:
@@ -110,6 +128,12 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
     except DAMAGE as error:
         broken = isinstance(error, pa.ArrowException | OSError)
         raise DamagedError("truncated, damaged or not parquet" if broken else "not a finished run's trace") from error
+
+
+def _course(file: pq.ParquetFile, header: dict[str, Any]) -> Course:
+    table = file.read(["best", "igd_plus"] if "front" in header else ["best"], use_threads=False)
+    distances = table["igd_plus"].to_numpy() if "front" in header else None
+    return Course(table["best"].to_numpy(), distances, header.get("front"))
 
 
 def check_format(path: Path | bytes, kind: str, found: int, supported: int) -> None:
@@ -136,6 +160,11 @@ def _fields(component: Component) -> dict[str, Any]:
 # `pyarrow.array` would import pandas into every worker, which costs a third of a second and 50 MB.
 def _numbers(values: Array) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
+
+
+def _lists(rows: Array) -> pa.Array:
+    offsets = np.arange(len(rows) + 1, dtype=np.int32) * rows.shape[1]
+    return pa.ListArray.from_arrays(_numbers(offsets), _numbers(rows.ravel()))
 
 
 def _texts(text: str, count: int) -> pa.Array:

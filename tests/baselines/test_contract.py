@@ -20,7 +20,8 @@ from usea_experiments.planning.config import Composer
 from usea_experiments.planning.solvers import make_solver
 
 FOR_FITS = ["dfols", "least_squares"]  # which test_calibration.py holds to the same
-ALGORITHMS = [name for name in Composer().files["algorithm"] if name not in FOR_FITS]
+FOR_FRONTS = ["nsga2", "egobox", "krvea"]  # and test_front_peers.py
+ALGORITHMS = [name for name in Composer().files["algorithm"] if name not in [*FOR_FITS, *FOR_FRONTS]]
 # Budgets of a few model steps past the start design in two dimensions.
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
 SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}

@@ -52,16 +52,18 @@ class Campaign:
         equality_tolerance: float = EQUALITY_TOLERANCE,
         residuals: bool = False,
         noisy: bool = False,
-        maximize: bool = False,
+        n_objectives: int = 1,
+        reference: Any = None,
+        maximize: bool | Sequence[bool] = False,
         x0: Any = None,
         initial: Any = None,
-        initial_column: str | None = None,
+        initial_column: str | Sequence[str] | None = None,
         name: str = "",
         retry_failed: bool = False,
         **options: Any,
     ) -> None:
         self._space = parse_space(bounds, integrality, names)
-        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize=maximize, residuals=residuals)
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
         task = Task.parse(self._space, goal, constraints, noisy, x0)
         factory = optimiser_factory(task, method, options, Campaign)
         known = load_initial(initial, self._space, goal, initial_column)

@@ -48,7 +48,7 @@ class Function:
         except ValueError:
             wanted = expected(self.goal)
             if self.goal.n_outputs == 1 and not self.goal.is_fit and np.iterable(returned):
-                wanted += " (for more, see n_constraints and residuals)"
+                wanted += " (for more, see n_objectives, n_constraints and residuals)"
             point = self.space.to_dict(x) if self.space.by_name else x.tolist()
             raise ValueError(f"fun must return {wanted}, but gave {returned!r:.500} at x = {point}") from None
         note = "" if outcome.ok else f"the objective returned {returned!s:.500}"

@@ -48,12 +48,14 @@ def minimize(
     equality_tolerance: float = EQUALITY_TOLERANCE,
     residuals: bool = False,
     noisy: bool = False,
-    maximize: bool = False,
+    n_objectives: int = 1,
+    reference: Any = None,
+    maximize: bool | Sequence[bool] = False,
     x0: Any = None,
     target: float | None = None,
     max_seconds: float | None = None,
     initial: Any = None,
-    initial_column: str | None = None,
+    initial_column: str | Sequence[str] | None = None,
     journal: str | os.PathLike[str] | None = None,
     name: str | None = None,
     workers: int | Executor = 1,
@@ -88,13 +90,15 @@ def minimize(
         residuals: Fit a model to data. In place of a number `fun` returns a vector, whose sum of squares is the value.
         noisy: The same point can give other values. The result is then the point that a model believes best, and
             the last tenth of the budget, at most 20 evaluations, measures its value.
-        maximize: Seek the largest value instead. All values keep their own sign.
+        n_objectives: Up to 5. In place of a number `fun` then returns that many, and the result is their front.
+        reference: For each objective, the worst value that is good enough. The search stays within these.
+        maximize: Seek the largest value instead; for several objectives also a list. All values keep their own sign.
         x0: One guess or several, to be evaluated first.
         target: Stop at a feasible value that is as good as this.
         max_seconds: Start no evaluation after this much time.
         initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
             variable and one for the value, or a list of these.
-        initial_column: The title of the value's column, where a table leaves that open.
+        initial_column: The title of the value's column, where a table leaves that open, or one for each objective.
         journal: A CSV file that gets each evaluation as it completes. The same call resumes from it.
         name: The problem's name. A journal under another name is refused. The default is made from `args`.
         workers: A number of threads, -1 for one on each usable core, or a `concurrent.futures` executor.
@@ -117,6 +121,8 @@ def minimize(
         `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
         A fit has `residuals`, the standard errors `x_error`, the variables' `correlations`, and in `undetermined` the
         names of those that the data cannot determine.
+        With several objectives `x`, `fun` and `constraints` have a row for each point of the feasible front, and `knee`
+        is the best compromise's row. `hypervolume` is measured up to `reference`, and `history_best` is its course.
         Its `to_frame()` gives the evaluations as a DataFrame.
     """
     from . import results
@@ -127,7 +133,8 @@ def minimize(
     check_choice("on_error", on_error, ["raise", "fail"])
     rules = Rules(budget, target, max_seconds, outage_after)
     space = parse_space(bounds, integrality, names)
-    goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize=maximize, residuals=residuals)
+    goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
+    goal.check_target(target)
     task = Task.parse(space, goal, constraints, noisy, x0)
     known = load_initial(initial, space, goal, initial_column)
     factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))

@@ -32,7 +32,8 @@ def bar(ledger: Ledger, budget: int) -> Iterator[Display]:
 def lines(ledger: Ledger, budget: int) -> Iterator[Display]:
     def show(item: Evaluation) -> None:
         outcome = item.outcome
-        value = f"f = {outcome.f:.6g}" if outcome.ok else f"failed: {one_line(outcome.note)[:NOTE_LENGTH]}"
+        values = " ".join(f"{value:.6g}" for value in ledger.task.goal.values(outcome.outputs))
+        value = f"f = {values}" if outcome.ok else f"failed: {one_line(outcome.note)[:NOTE_LENGTH]}"
         if outcome.ok and not ledger.task.goal.feasible(outcome.outputs):
             value += " (infeasible)"
         parts = [f"evaluation {item.number}", f"{outcome.seconds:.3g} s", value, _best(ledger)]
@@ -45,5 +46,7 @@ def _best(ledger: Ledger) -> str:
     answer = ledger.best()
     if answer is None:
         return ""
-    outputs = answer.best.outputs
-    return f"best {outputs[0]:.6g}" if ledger.task.goal.feasible(outputs) else "none feasible yet"
+    best = answer.best
+    if not ledger.task.goal.feasible(best.outputs):
+        return "none feasible yet"
+    return f"{len(best.rows)} on the front" if best.front else f"best {best.outputs[0]:.6g}"

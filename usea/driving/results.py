@@ -22,7 +22,9 @@ def so_far(ledger: Ledger) -> Result:
 
 def for_callback(ledger: Ledger, last: Evaluation) -> Result:
     result = so_far(ledger)
-    result.update(last_x=ledger.task.space.to_user(last.x), last_fun=last.outcome.f, last_note=last.outcome.note)
+    goal = ledger.task.goal
+    value = goal.values(goal.outputs(last.outcome)).copy() if goal.has_front else last.outcome.f
+    result.update(last_x=ledger.task.space.to_user(last.x), last_fun=value, last_note=last.outcome.note)
     return result
 
 
@@ -31,15 +33,15 @@ def with_history(ledger: Ledger) -> Result:
     space, goal = ledger.task.space, ledger.task.goal
     points = np.array([item.x for item in items]).reshape(len(items), len(space.names))
     Y = outputs_of(items, goal)
-    values, G = Y[:, 0], goal.constraints(Y)
+    values, G = goal.values(Y) if goal.has_front else Y[:, 0], goal.constraints(Y)
     history_x = [space.to_dict(x) for x in points] if space.by_name else points
-    result.update(history=values, history_x=history_x, history_best=_best_so_far(ledger))
+    result.update(history=values, history_x=history_x, history_best=_best_so_far(ledger, result.get("reference")))
 
-    outputs: dict[str, Any] = {"f": values}
+    outputs: dict[str, Any] = dict(zip(goal.names, values.T, strict=True)) if goal.has_front else {"f": values}
     if len(goal.limits):
         result.update(history_constraints=G)
         outputs |= dict(zip(goal.limits.names, G.T, strict=True)) | {"feasible": goal.feasible(Y)}
-    outputs["best"] = result.history_best
+    outputs["hypervolume" if goal.has_front else "best"] = result.history_best
     outputs["seconds"] = [item.outcome.seconds for item in items]
     outputs["note"] = [item.outcome.note for item in items]
     table = {
@@ -53,13 +55,15 @@ def with_history(ledger: Ledger) -> Result:
 def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
     result = with_history(ledger)
     message = f"{MESSAGES[ending]} {outage}".strip()
-    if not np.isfinite(result.fun):
+    if ledger.best() is None:
         cause = f" The last failure: {ledger.counted[-1].outcome.note}" if ledger.counted else ""
         message = f"No evaluation succeeded. {message}{cause}"
-    elif not result.success and np.isfinite(result.history_best).any():
+    elif not result.success and ledger.scoreboard.archive.feasible:
         message = f"The constraints are noisy, and no point met them on average. {message}"
     elif not result.success:
         message = f"No feasible point was found, so this is the one that comes nearest. {message}"
+    elif ledger.task.goal.reference and not result.hypervolume:
+        message = f"No point is better than the reference in every objective. {message}"
     elif (answer := ledger.best()) and answer.best.doubtful:
         message = f"The constraints are noisy, and this point probably met them only by luck. {message}"
     success = result.success and ending not in (Ending.INTERRUPTED, Ending.OUTAGE)
@@ -67,9 +71,9 @@ def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
     return result
 
 
-def _best_so_far(ledger: Ledger) -> Array:
+def _best_so_far(ledger: Ledger, reference: Array | None) -> Array:
     """Among the feasible values as they were observed, those of a warm start included."""
     items = [*ledger.initial, *ledger.counted]
     Y = outputs_of(items, ledger.task.goal)
     Y[[item in ledger.outside for item in items]] = np.nan
-    return ledger.task.goal.best_so_far(Y)[len(ledger.initial) :]
+    return ledger.task.goal.best_so_far(Y, reference)[len(ledger.initial) :]

@@ -47,6 +47,11 @@ class Scoreboard:
             self._answer = Answer(self.evaluations[best.row], best)
         return self._answer
 
+    def winners(self) -> list[Evaluation]:
+        """The best evaluation, or those of the front."""
+        answer = self.best()
+        return [self.evaluations[row] for row in answer.best.rows] if answer else []
+
     def fit(self) -> "Fit | None":
         """At the best point, if that has residuals."""
         from usea.optimisers.fit import fit_at

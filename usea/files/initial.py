@@ -11,7 +11,7 @@ import numpy as np
 
 from usea.shared.checks import InputWarning
 from usea.shared.shell import say
-from usea.shared.words import counted
+from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.points import belongs, objection, read_points
 from usea.task.goal import Goal
@@ -19,8 +19,8 @@ from usea.task.outcome import Outcome
 from usea.task.reading import read_told
 
 from .evaluation import Evaluation
-from .initial_table import Columns, from_table
-from .journal_format import Layout, is_journal_header
+from .initial_table import Columns, from_table, which_columns
+from .journal_format import Layout, is_journal_header, objective_titles
 from .journal_reader import StoredJournal
 from .journal_setup import Setup
 from .measurements import Measurements
@@ -30,23 +30,29 @@ from .tables.table import Header, Row, Table
 
 
 def load_initial(
-    initial: Any, space: Space, goal: Goal, column: str | None = None, measured: Measurements | None = None
+    initial: Any, space: Space, goal: Goal, column: Any = None, measured: Measurements | None = None
 ) -> list[Evaluation]:
     """`initial` is one source or a list of them.
 
     A table's values are in `column`, or else in the one that is titled as the objective, or else in its likeliest.
+    Several objectives need a `column` for each, or columns of their own names.
     """
     if initial is None:
         return []
+    titles = [column] if isinstance(column, str) else list(column or [])
+    if titles and len(titles) != goal.n_objectives:
+        raise ValueError(f"initial_column needs a title for each of the {goal.n_objectives} objectives, got {titles}")
+    if goal.has_front:
+        titles = titles or list(goal.names)
     sources = initial if isinstance(initial, list | tuple) and all(map(_is_source, initial)) else [initial]
     evaluations: list[Evaluation] = []
     for source in sources:
         if isinstance(source, str | os.PathLike):
-            evaluations += _from_file(Path(source).expanduser(), space, goal, column, measured)
+            evaluations += _from_file(Path(source).expanduser(), space, goal, titles, measured)
             continue
         try:
             if hasattr(source, "columns"):
-                evaluations += _from_frame(source, space, goal, column)
+                evaluations += _from_frame(source, space, goal, titles)
             else:
                 evaluations += _from_arrays(source, space, goal)
         except ValueError as error:
@@ -85,7 +91,7 @@ def _from_arrays(source: Any, space: Space, goal: Goal) -> list[Evaluation]:
     return _inside(evaluations, [f"X[{row}]" for row in range(len(points))], space)
 
 
-def _from_frame(frame: Any, space: Space, goal: Goal, column: str | None) -> list[Evaluation]:
+def _from_frame(frame: Any, space: Space, goal: Goal, titles: list[str]) -> list[Evaluation]:
     if len(frame) > MAX_ROWS:
         raise ValueError(f"the DataFrame has more than {MAX_ROWS:,} rows, the limit")
     header = Header(str(title).strip() for title in frame.columns)
@@ -96,39 +102,47 @@ def _from_frame(frame: Any, space: Space, goal: Goal, column: str | None) -> lis
         Row(number, ["" if absent else str(cell) for cell, absent in zip(cells, gaps, strict=True)])
         for number, (cells, gaps) in enumerate(zip(frame.itertuples(index=False, name=None), missing, strict=True))
     ]
-    return _from_table(Table("the DataFrame", header, rows), space, goal, column)
+    return _from_table(Table("the DataFrame", header, rows), space, goal, titles)
 
 
 def _from_file(
-    path: Path, space: Space, goal: Goal, column: str | None, measured: Measurements | None
+    path: Path, space: Space, goal: Goal, titles: list[str], measured: Measurements | None
 ) -> list[Evaluation]:
     def is_header(header: Header) -> bool:
         return is_journal_header(header) or Columns.fit(header, space)
 
     table = read_table(path, read_bytes(path), is_header, Columns.expected(space))
     objective = goal.names[0]
-    if column is None and objective and table.column(f"out:{objective}", objective) is not None:
-        column = objective
+    if not titles and objective and table.column(f"out:{objective}", objective) is not None:
+        titles = [objective]
     if not is_journal_header(table.header):
-        return _from_table(table, space, goal, column)
+        return _from_table(table, space, goal, titles)
     stored = StoredJournal(table)
-    theirs = stored.setup.goal.names[0] if stored.setup else ""
-    if column not in (None, "f", theirs):  # another of its outputs is to be the value
-        return _from_table(dataclasses.replace(table, rows=stored.rows), space, goal, column)
-    if goal.is_fit and stored.setup and stored.setup.measured != measured:
+    theirs = stored.setup or Setup(space)
+    if not titles and theirs.goal.has_front:
+        raise ValueError(f"{path} has the objectives {listed(theirs.goal.names)}; name one with initial_column")
+    own = dict(zip(theirs.goal.names, objective_titles(theirs), strict=True))
+    titles, ours = [own.get(title, title) for title in titles], Setup(space, goal)
+    if titles and not titles == objective_titles(theirs) == objective_titles(
+        ours
+    ):  # other outputs are to be the values
+        return _from_table(dataclasses.replace(table, rows=stored.rows), space, goal, titles)
+    if goal.is_fit and stored.setup and theirs.measured != measured:
         raise ValueError(f"{path} was fitted to other measurements, so its residuals do not count here")
-    if column is None and objective and theirs not in ("", objective):
-        raise ValueError(f"{path} has values of {theirs}, and none of {objective}")
-    everything = stored.evaluations(Layout(Setup(space, goal), seed=0))
+    if not titles and objective and theirs.goal.names[0] not in ("", objective):
+        raise ValueError(f"{path} has values of {theirs.goal.names[0]}, and none of {objective}")
+    everything = stored.evaluations(Layout(ours, seed=0))
     evaluations = [item for item in everything if item.counts]
     others = len(everything) - len(evaluations)
     left = f", and left {others} that are pending or were not charged" if others else ""
-    say(f"Read {counted(len(evaluations), 'row')} of the journal {path}{left}; the value is the column f.")
+    say(
+        f"Read {counted(len(evaluations), 'row')} of the journal {path}{left}; {which_columns(objective_titles(ours))}."
+    )
     return _inside(evaluations, [f"{path}, evaluation {item.number}" for item in evaluations], space)
 
 
-def _from_table(table: Table, space: Space, goal: Goal, column: str | None) -> list[Evaluation]:
-    evaluations = from_table(table, space, goal, column)
+def _from_table(table: Table, space: Space, goal: Goal, titles: list[str]) -> list[Evaluation]:
+    evaluations = from_table(table, space, goal, titles)
     return _inside(evaluations, [f"{table.source}, row {item.number}" for item in evaluations], space)
 
 

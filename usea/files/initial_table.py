@@ -69,7 +69,7 @@ UNFINISHED = {
 @dataclass(frozen=True)
 class Columns:
     variables: list[int]
-    value: int
+    values: list[int]  # one for each objective
     constraints: list[int]
     status: int | None
     unused: list[int]
@@ -84,7 +84,8 @@ class Columns:
         return bool(_variable_columns(header, space))
 
     @classmethod
-    def of(cls, table: Table, space: Space, limits: Limits, value_name: str | None) -> "Columns":
+    def of(cls, table: Table, space: Space, limits: Limits, titles: Sequence[str]) -> "Columns":
+        """Without `titles` of the values, there is one, in the likeliest column."""
         variables = _variable_columns(table.header, space)
         for column in variables:
             table.column(table.header[column])  # refuses a title that stands twice
@@ -97,13 +98,14 @@ class Columns:
         others = [i for i, title in enumerate(table.header) if title and i not in taken]
         status = next((i for name in STATUS_NAMES for i in table.header.find(name) if i in others), None)
         free = [i for i in others if i not in constraints and i != status]
-        value = _value_column(table, others if value_name else free, value_name)
-        return cls(variables, value, constraints, None if status == value else status, [i for i in free if i != value])
+        values = [_value_column(table, others, title) for title in titles] or [_value_column(table, free, None)]
+        unused = [i for i in free if i not in values]
+        return cls(variables, values, constraints, None if status in values else status, unused)
 
 
-def from_table(table: Table, space: Space, goal: Goal, value_name: str | None) -> list[Evaluation]:
+def from_table(table: Table, space: Space, goal: Goal, titles: Sequence[str]) -> list[Evaluation]:
     """Each is numbered by its row. Says what was read, and what was not."""
-    columns = Columns.of(table, space, goal.limits, value_name)
+    columns = Columns.of(table, space, goal.limits, titles)
     rows, remarks = table.rows, []
     if rows and _holds_units(table, rows[0], columns, space):
         remarks.append(f"Row {rows[0].number} is taken for units.")
@@ -118,23 +120,28 @@ def from_table(table: Table, space: Space, goal: Goal, value_name: str | None) -
         if status in BAD:
             outcome = Outcome(np.full(goal.n_outputs, np.nan))
         else:
-            results = [columns.value, *columns.constraints]
+            results = [*columns.values, *columns.constraints]
             outputs = [math.nan if is_missing(row[column]) else table.number(row, column) for column in results]
             outcome = goal.settled(Outcome(np.array(outputs)))
         evaluations.append(Evaluation(np.array(x, float), outcome, row.number))
 
-    if rows and not any(row[columns.value] for row in rows) and columns.status is None:
-        raise ValueError(
-            f"{table.source}: the column {table.header[columns.value]} is empty. Points without values go in x0"
-        )
+    for column in columns.values if rows and columns.status is None else []:
+        if not any(row[column] for row in rows):
+            raise ValueError(
+                f"{table.source}: the column {table.header[column]} is empty. Points without values go in x0"
+            )
     if unfinished := len(rows) - len(evaluations):
         remarks.append(f"Left out as unfinished: {counted(unfinished, 'row')}.")
     if columns.unused:
         remarks.append(f"Not used: {listed([table.header[i] for i in columns.unused])}.")
     failed = sum(not item.outcome.ok for item in evaluations)
     read = f"Read {counted(len(evaluations), 'row')} of {table.source} ({failed} failed)"
-    say(" ".join([f"{read}; the value is the column {table.header[columns.value]}.", *remarks]))
+    say(" ".join([f"{read}; {which_columns([table.header[i] for i in columns.values])}.", *remarks]))
     return evaluations
+
+
+def which_columns(titles: Sequence[str]) -> str:
+    return f"the values are the columns {listed(titles)}" if titles[1:] else f"the value is the column {titles[0]}"
 
 
 def _variable_columns(header: Header, space: Space) -> list[int]:
@@ -189,7 +196,7 @@ def _holds_units(table: Table, row: Row, columns: Columns, space: Space) -> bool
     for variable, column in zip(space.variables, columns.variables, strict=True):
         if isinstance(variable, Choice) and variable.index(row[column]) is not None:
             return False
-    return not any(table.is_number(row[column]) for column in [*columns.variables, columns.value])
+    return not any(table.is_number(row[column]) for column in [*columns.variables, *columns.values])
 
 
 def _status(table: Table, row: Row, column: int | None) -> str:

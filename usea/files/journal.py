@@ -12,7 +12,7 @@ from usea.shared.text import fold
 
 from .evaluation import Evaluation, Role
 from .journal_file import JournalFile
-from .journal_format import FORMAT, Layout
+from .journal_format import FORMAT, Layout, objective_titles
 from .journal_reader import StoredJournal
 from .journal_setup import Setup
 from .tables.workbook import is_workbook
@@ -62,7 +62,7 @@ class Journal:
             self.evaluations += new
         except OSError as error:
             lost = "".join(
-                f" This evaluation is not in it: f = {item.outcome.f!r} at x = {item.x.tolist()}"
+                f" This evaluation is not in it: outputs {item.outcome.outputs.tolist()} at x = {item.x.tolist()}"
                 for item in changed[:1]
             )
             raise OSError(error.errno, f"cannot write to the journal {self.name}: {error.strerror}.{lost}") from None
@@ -121,6 +121,10 @@ def _same(first: Setup, second: Setup) -> bool:
     return first.to_json() == second.to_json() and first.problem == second.problem
 
 
+def _output_titles(setup: Setup) -> set[str]:
+    return {*objective_titles(setup), *setup.limits.names}
+
+
 def _conflict(stored: StoredJournal, setup: Setup) -> str:
     if missing := stored.missing_variable(setup.space):
         return f"has no variable {missing}"
@@ -128,7 +132,7 @@ def _conflict(stored: StoredJournal, setup: Setup) -> str:
         ours = set(setup.space.names)
         for name in (name for name in stored.setup.space.names if name not in ours):
             return f"has the further variable {name}"
-    elif stored.numbers_a_row not in (0, 1 + len(setup.space.names) + len(setup.limits)):
+    elif stored.numbers_a_row not in (0, len(setup.space.names) + setup.goal.n_outputs):
         return "has another number of variables or constraints"
 
     # Failures alone stay welcome under any name and direction: they are what a mistyped command leaves behind.
@@ -137,6 +141,6 @@ def _conflict(stored: StoredJournal, setup: Setup) -> str:
     for row in rows:
         if fold(theirs := stored.cell(row, "problem").partition(" ")[2]) != fold(name):
             return f"is named {theirs!r} in row {row.number}, and this one {name!r}"
-    if stored.setup is not None and (rows or set(stored.setup.limits.names) != set(setup.limits.names)):
+    if stored.setup is not None and (rows or _output_titles(stored.setup) != _output_titles(setup)):
         return setup.conflict(stored.setup)
     return ""

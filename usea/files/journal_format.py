@@ -28,7 +28,7 @@ AFTER = {  # by format
     2: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
     3: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
 }
-PREFIXES = {1: ("var:",), 2: ("var:", "out:"), 3: ("var:", "out:", "more:")}
+PREFIXES = {1: ("var:",), 2: ("var:", "out:"), 3: ("var:", "out:", "f:", "more:")}
 NOTE_LENGTH = 2000
 LONGEST_CELL = 30_000  # characters. Excel holds 32,767
 SETUP, RESPONSES = "more:setup", "more:responses"  # the columns that hold long JSON, each followed by a count
@@ -47,6 +47,14 @@ def output_title(name: str, variables: Iterable[str], version: int = FORMAT) -> 
     """The same for a constraint or another output, which must not be taken for a variable either."""
     taken = fold(name) in map(fold, variables) or name.startswith(PREFIXES[max(version, 2)])
     return name if _is_plain(name, FORMAT) and not taken else f"out:{name}"
+
+
+def objective_titles(setup: Setup) -> list[str]:
+    """Several go by their names, as outputs do. One that is also limited stands twice."""
+    names, limited = setup.goal.names, set(map(fold, setup.limits.names))
+    if not setup.goal.has_front:
+        return ["f"]
+    return [f"f:{name}" if fold(name) in limited else output_title(name, setup.space.names) for name in names]
 
 
 def _is_plain(name: str, version: int) -> bool:
@@ -83,9 +91,8 @@ class Layout:
     def header(self) -> bytes:
         names = self.setup.space.names
         limits = [output_title(name, names) for name in self.setup.limits.names]
-        text = _csv(
-            [[*BEFORE, *map(variable_title, names), *limits, *self.extras, *AFTER[FORMAT][:-1], *self.more, "exact"]]
-        )
+        own = [*objective_titles(self.setup), *map(variable_title, names), *limits, *self.extras]
+        text = _csv([[*BEFORE[:-1], *own, *AFTER[FORMAT][:-1], *self.more, "exact"]])
         # Without a byte-order mark, Excel would misread what is not ASCII.
         plain = text.isascii() and all(label.isascii() for labels in self.labels.values() for label in labels)
         return text.encode("utf-8" if plain else "utf-8-sig")
@@ -97,7 +104,7 @@ class Layout:
 
     def _row(self, item: Evaluation, with_setup: bool) -> list[object]:
         outcome, goal = item.outcome, self.setup.goal
-        g = goal.constraints(goal.outputs(outcome))
+        f, g = goal.values(goal.outputs(outcome)), goal.constraints(goal.outputs(outcome))
         long = _response_cells(outcome.responses) | (self._setup_cells if with_setup else {})
         variables, numbers = [_number(value) for value in item.x], item.x.copy()
         for i, labels in self.labels.items():
@@ -109,7 +116,7 @@ class Layout:
         return [
             item.number,
             self._status(item),
-            repr(outcome.f) if outcome.ok else "",
+            *(repr(value) if math.isfinite(value) else "" for value in f.tolist()),
             *variables,
             *map(_number, g),
             *(outcome.extras.get(title, "") for title in self.extras),
@@ -121,7 +128,7 @@ class Layout:
             item.asked,
             item.told,
             *(long.get(title, "") for title in ["setup", *self.more]),
-            _pack([outcome.f, *numbers[self._name_order], *g[self._limit_order]]),
+            _pack([*f, *numbers[self._name_order], *g[self._limit_order]]),
         ]
 
     def _status(self, item: Evaluation) -> str:

@@ -27,6 +27,7 @@ from .journal_format import (
     fingerprint,
     is_journal_header,
     joined,
+    objective_titles,
     output_title,
     unpack,
     variable_title,
@@ -127,7 +128,7 @@ class StoredJournal:
         """In the order of their numbers. Options that only the rows have are added to the layout."""
         names, limits = layout.setup.space.names, layout.setup.limits.names
         titles = [
-            "f",
+            *objective_titles(layout.setup),
             *(variable_title(name, self.version) for name in names),
             *(output_title(name, names, self.version) for name in limits),
         ]
@@ -141,7 +142,10 @@ class StoredJournal:
         more = {i for i, title in extras.items() if title.startswith("more:")}
         layout.more = [extras.pop(i) for i in sorted(more)] if self.version >= 3 else []
         extras |= {i: f"out:{extras[i]}" for i in more & extras.keys()}
-        places = np.r_[0, 1 + np.argsort(np.argsort(names)), 1 + len(names) + np.argsort(np.argsort(limits))]
+        first = layout.setup.goal.n_objectives
+        places = np.r_[
+            :first, first + np.argsort(np.argsort(names)), first + len(names) + np.argsort(np.argsort(limits))
+        ]
 
         evaluations = []
         for row in self.rows:
@@ -159,17 +163,18 @@ class StoredJournal:
     def _evaluation(
         self, row: Row, layout: Layout, fields: list[tuple[int, float]], extras: dict[str, str]
     ) -> Evaluation:
-        """`fields` has the column and the exact number of the value, of each variable and of each constraint."""
+        """`fields` has the column and the exact number of each objective, of each variable and of each constraint."""
         count, status = len(layout.setup.space.names), fold(self.cell(row, "status"))
+        first = layout.setup.goal.n_objectives
         asked, told = (self._tick(row, title) for title in ("asked", "told"))
         was_pending = asked is not None and told is None
         x = [
             self._option(row, layout, i, *field) if i in layout.labels else self._number(row, *field, typed=was_pending)
-            for i, field in enumerate(fields[1 : count + 1])
+            for i, field in enumerate(fields[first : first + count])
         ]
         if not np.isfinite(x).all():
             raise self.table.error(row, "a variable has no finite value")
-        results = [fields[0], *fields[count + 1 :]]
+        results = [*fields[:first], *fields[first + count :]]
         f, *g = (self._result(row, *field) for field in results)
 
         # A value typed into a failed row stands, and so does "failed" typed into any other.
@@ -177,7 +182,8 @@ class StoredJournal:
             f = math.nan
         role = Role(status) if status in list(Role) else Role.SEARCH
         if was_pending and role in (Role.SEARCH, Role.PENDING):
-            gave_up = status == "failed" or (row[fields[0][0]] and not math.isfinite(f))
+            typed = zip(results[:first], [f, *g], strict=False)
+            gave_up = status == "failed" or any(row[field[0]] and not math.isfinite(value) for field, value in typed)
             complete = all(row[column] for column, _ in results)
             role = Role.SEARCH if gave_up or complete else Role.PENDING
 

@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from usea.shared.text import one_line
 from usea.shared.words import counted, listed
 from usea.space.box import Space
@@ -46,12 +48,15 @@ class Setup:
         return f"p{digest(json.dumps(variables).encode())} {one_line(self.name)}".strip()
 
     def to_json(self) -> str:
+        goal = self.goal
         content = {
             "variables": dict(zip(self.space.names, map(_described, self.space.variables), strict=True)),
             "constraints": {limit.name: [_finite(limit.lower), _finite(limit.upper)] for limit in self.limits.each},
-            "maximize": self.goal.maximize[0],
+            "maximize": not goal.has_front and goal.maximize[0],
             "noisy": bool(self.noisy),
-            "objective": self.goal.names[0],
+            "objective": not goal.has_front and goal.names[0],
+            "objectives": goal.has_front and dict(zip(goal.names, np.where(goal.maximize, "max", "min"), strict=True)),
+            "reference": goal.reference,
             "residuals": self.goal.is_fit,
             "measured": self.measured and self.measured.described(),
             "initial": self.initial if self.initial[0] else None,
@@ -70,10 +75,12 @@ class Setup:
             ]
             count, mark = content.get("initial", (0, ""))
             formula = SUM_OF_SQUARES if content.get("residuals") else None
-            maximize, names = (bool(content.get("maximize")),), (str(content.get("objective", "")),)
+            objectives = content.get("objectives") or {content.get("objective", ""): content.get("maximize") and "max"}
+            maximize = tuple(direction == "max" for direction in objectives.values())
+            reference = tuple(map(float, content["reference"])) if "reference" in content else None
             return cls(
                 Space(tuple(map(_variable, variables.values())), tuple(variables)),
-                Goal(Limits(tuple(limits)), maximize, names, formula),
+                Goal(Limits(tuple(limits)), maximize, tuple(map(str, objectives)), formula, reference),
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
                 initial=(int(count), str(mark)),
@@ -88,6 +95,8 @@ class Setup:
             return "fits residuals, and this run does not" if old.goal.is_fit else "has no residuals to fit"
         if (old.measured and old.measured.described()) != (self.measured and self.measured.described()):
             return "fits other measurements or weights"
+        if (old.goal.has_front or self.goal.has_front) and _objectives(old.goal) != _objectives(self.goal):
+            return f"has the objectives {_objectives(old.goal)}, and this run {_objectives(self.goal)}"
         if old.goal.maximize != self.goal.maximize:
             return "maximises, and this run minimises" if old.goal.maximize[0] else "minimises, and this run maximises"
         if old.goal.names != self.goal.names:
@@ -109,6 +118,8 @@ class Setup:
                 found.append(f"{name} was {before}{_scale(before)} and is now {now}{_scale(now)}")
         limits = {limit.name: limit for limit in old.limits.each}
         found += [f"{limits[now.name]} is now {now}" for now in self.limits.each if limits.get(now.name, now) != now]
+        if old.goal.reference != self.goal.reference:
+            found.append(f"its reference was {old.goal.reference} and is now {self.goal.reference}")
         if old.noisy != self.noisy:
             found.append("it was run as noisy" if old.noisy else "it was not run as noisy")
         if old.initial[0] and old.initial != self.initial:
@@ -129,6 +140,10 @@ class Setup:
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:10]
+
+
+def _objectives(goal: Goal) -> str:
+    return ", ".join(f"{name or 'f'}{':max' * up}" for name, up in zip(goal.names, goal.maximize, strict=True))
 
 
 def _scale(variable: Variable) -> str:

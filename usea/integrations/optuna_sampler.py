@@ -14,6 +14,7 @@ from usea.shared.types import Array
 from usea.space.box import Space
 from usea.space.points import belongs
 from usea.space.variables import Choice, Integer, Real, Variable
+from usea.task.goal import MOST_OBJECTIVES
 
 require("optuna", "peers")
 
@@ -68,8 +69,7 @@ class OptunaSampler(BaseSampler):
         self._random.reseed_rng()
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
-        if len(study.directions) > 1:
-            raise ValueError("USEA has one objective; turn the others into constraints")
+        check_count("the number of objectives", len(study.directions), 1, MOST_OBJECTIVES)
         shared = intersection_search_space(study.get_trials(deepcopy=False))
         return {name: distribution for name, distribution in shared.items() if not distribution.single()}
 
@@ -108,9 +108,11 @@ class _Search:
         self.problem = (study.study_name, distributions, keys)
         self._distributions = distributions
         self._keys = keys
-        self._sign = -1.0 if study.direction == StudyDirection.MAXIMIZE else 1.0
+        maximize = [direction == StudyDirection.MAXIMIZE for direction in study.directions]
         self._space = Space(tuple(map(_variable, distributions.values())), tuple(distributions))
-        self._optimiser = USEAPlus(self._space, seed, n_constraints=len(keys), noisy=noisy)
+        self._optimiser = USEAPlus(
+            self._space, seed, n_constraints=len(keys), noisy=noisy, n_objectives=len(maximize), maximize=maximize
+        )
         self._pending: dict[int, Array] = {}  # by trial
         self._told: set[int] = set()
 
@@ -146,7 +148,7 @@ class _Search:
             asked = x
         value = None
         if trial.state == TrialState.COMPLETE and x is not None:
-            value = self._sign * trial.values[0]
+            value = trial.values
         constraints = _constraints(trial)
         self._optimiser.tell(asked, value, [[constraints.get(key) for key in self._keys]])
 

@@ -21,7 +21,8 @@ ONE_VALUE = Goal()
 class Archive:
     """Points of the unit cube `U`, their outputs `Y`, and the objective `y` that the goal makes of those.
 
-    Feasible points rank first, by their objective; then the others, by violation (Deb, 2000).
+    Feasible points rank first, by their objective; then the others, by violation (Deb, 2000). Several objectives have
+    no order of their own, so an optimiser gives them one with `rank_by` before each step.
     """
 
     def __init__(self, dim: int, goal: Goal = ONE_VALUE) -> None:
@@ -82,6 +83,13 @@ class Archive:
         place = bisect.bisect(self._feasible_values, value)
         self._feasible_values.insert(place, value)
         self.feasible.insert(place, row)
+
+    def rank_by(self, values: Array) -> None:
+        """Take these for the objective of the rows that have succeeded."""
+        self._y[self.succeeded] = values
+        rows = np.sort(self.feasible).astype(np.intp)
+        rows = rows[np.argsort(self._y[rows], kind="stable")]
+        self.feasible, self._feasible_values = rows.tolist(), self._y[rows].tolist()
 
     def usual_values(self) -> Array:
         """Those of the first successes that are spread over the box, ascending."""

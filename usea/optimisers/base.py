@@ -111,8 +111,8 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
         """Report values, in any order, for any points in the box. NaN, inf or None marks a failed evaluation.
 
-        `constraints` has a row of `n_constraints` values for each point, and with `residuals` so has `y` a row. A point
-        may come back rounded.
+        `constraints` has a row of `n_constraints` values for each point, and with `residuals` or several objectives
+        so has `y` a row. A point may come back rounded.
         """
         points, keys = self._recognise(X)
         self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)))
@@ -126,7 +126,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         """The best `x` and `fun` among everything told so far; both are NaN if nothing has succeeded.
 
         With `n_constraints` it has `feasible` and `constraints`, with `noisy` the standard error `fun_error`, and
-        with `residuals` the fields of a fit that `minimize` lists.
+        with `residuals` or several objectives the fields that `minimize` lists.
         """
         from .result import describe
 
@@ -151,7 +151,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         import scipy.optimize  # noqa: F401
 
         with one_thread:
-            load_compiled_loops(self._has_global_move)
+            load_compiled_loops(self._has_global_move, self._task.goal.has_front)
 
     def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome]) -> None:
         self._archive.check(outcomes)

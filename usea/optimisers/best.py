@@ -7,9 +7,10 @@ import numpy as np
 
 from usea.numerics.threads import own_numerics
 from usea.shared.types import Array
+from usea.task import pareto
 
 from .archive import Archive
-from .penalties import least_penalty
+from .penalties import is_ordinary, least_penalty
 from .settings import DEFAULTS
 
 LEAST_REPEATS = 2  # for a standard error
@@ -18,17 +19,32 @@ ROUNDS = 3  # of moving the models to the best point, and fitting them there
 TWO_ERRORS = 0.97725  # the normal distribution's share below two standard deviations
 
 
+class Front(NamedTuple):
+    rows: Array
+    outputs: Array  # under noise, the objectives among them are estimates
+    reference: Array  # in the user's signs
+    hypervolume: float
+    knee: int  # its place among the rows
+
+
 class Best(NamedTuple):
-    row: int
+    row: int  # of a front, its knee
     outputs: Array  # under noise, the value among them is an estimate
     error: float = math.nan  # that estimate's standard error
     doubtful: bool = False  # whether it probably met noisy constraints only by luck
+    front: Front | None = None
+
+    @property
+    def rows(self) -> list[int]:
+        return self.front.rows.tolist() if self.front else [self.row]
 
 
 def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
     """The last `repeats` rows are measurements of one point that was chosen beforehand."""
     if not archive.succeeded:
         return None
+    if archive.goal.has_front:
+        return _best_front(archive, noisy)
     measured = _mean_of_repeats(archive, repeats)
     if measured and archive.goal.feasible(measured.outputs):
         return measured
@@ -36,6 +52,41 @@ def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
         with own_numerics():
             return posterior_best(archive) or measured or _lowest(archive)
     return measured or _lowest(archive)
+
+
+def _best_front(archive: Archive, noisy: bool) -> Best:
+    """Without a feasible point, it is the one that comes nearest."""
+    goal, Y = archive.goal, archive.Y
+    if noisy and archive.feasible and len(archive.succeeded) >= LEAST_FOR_A_MODEL and archive.U.shape[1]:
+        with own_numerics():
+            estimates = _smoothed(archive)
+        Y = estimates if goal.feasible(estimates).any() else Y
+    if not len(rows := goal.front(Y)):
+        rows = np.array(archive.succeeded)[[archive.violation(archive.succeeded).argmin()]]
+    F = goal.objectives(Y[rows])
+    reference = goal.reference_for(F)
+    volume = pareto.hypervolume(F[goal.feasible(Y[rows])], reference)
+    front = Front(rows, Y[rows], goal.signs * reference, volume, pareto.knee(F))
+    return Best(int(rows[front.knee]), front.outputs[front.knee], front=front)
+
+
+def _smoothed(archive: Archive) -> Array:
+    """The outputs as models of the best points have them, and NaN for the rest. Limits must hold as measured too."""
+    from .models.output_models import OutputModels
+
+    goal, successes = archive.goal, np.array(archive.succeeded)
+    ordinary = is_ordinary(archive, DEFAULTS)
+    rows = successes[ordinary] if ordinary.sum() >= LEAST_FOR_A_MODEL else successes
+    rows = rows[np.argsort(pareto.crowded_ranks(goal.objectives(archive.Y[rows])), kind="stable")]
+    rows = rows[: DEFAULTS.noisy_training]
+    origin = np.append(np.median(goal.values(archive.Y[rows]), axis=0), goal.limits.reference)
+    models = OutputModels(goal.n_outputs)
+    for _ in range(DEFAULTS.early_fits):
+        models.fit(archive.U[rows], archive.Y[rows] - origin)
+    Y = np.full(archive.Y.shape, np.nan)
+    Y[rows] = origin + models.warp.undo(models.mean(archive.U[rows]))
+    Y[~goal.feasible(archive.Y)] = np.nan
+    return Y
 
 
 def _lowest(archive: Archive) -> Best:

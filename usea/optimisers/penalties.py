@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from usea.shared.types import Array
 from usea.shared.values import scaled
 
 from .archive import Archive
@@ -31,6 +32,15 @@ def least_penalty(archive: Archive, settings: Settings) -> float:
         if gap[mark] > settings.cluster_gap * spread_below[mark] * _growth(archive, rising[mark]):
             return float(rising[mark + 1])
     return math.inf
+
+
+def is_ordinary(archive: Archive, settings: Settings) -> Array:
+    """For each success of several objectives, whether none of them is a penalty. It leaves the archive to be ranked."""
+    ordinary = np.ones(len(archive.succeeded), bool)
+    for values in archive.goal.objectives(archive.Y[archive.succeeded]).T:
+        archive.rank_by(values)
+        ordinary &= values < least_penalty(archive, settings)
+    return ordinary
 
 
 def _growth(archive: Archive, value: float) -> float:

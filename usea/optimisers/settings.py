@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 LOCAL_MOVES = ("newton", "gaussian", "jumps", "eda")
 # What `without` can switch off.
-SEARCH_PARTS = ("gauss_newton", "global", "basins", "probes", "trend", "zoom")
+SEARCH_PARTS = ("gauss_newton", "front", "global", "basins", "probes", "trend", "zoom")
 MODEL_PARTS = ("quadratic", "additive", "noise", "warp", "metric")
 PARTS = (*LOCAL_MOVES, *SEARCH_PARTS, *MODEL_PARTS, "restarts")
 RETIRED_PARTS = ("bandit", "coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
@@ -161,6 +161,24 @@ class Settings:
     most_in_vain: int = 12  # steps without a fair gain, after which it counts as converged all the same
     most_in_vain_a_variable: int = 2  # further ones
     fit_patience: int = 3  # steps of the other moves after that, and n more, before a restart
+
+    # Several objectives. Their unit is about the front's extent.
+    front_training: int = 150  # points that the models see
+    least_direction: float = 0.02  # each objective's least share in a step's direction
+    augmentation: float = 0.05  # the weight of the objectives' sum, beside their Chebyshev distance
+    reference_rooms: tuple[float, ...] = (
+        0.1,
+        0.1,
+        3.0,
+    )  # beyond the default reference, one at random: the front can widen
+    front_first: float = 0.8  # the chance that the front's own move goes first
+    front_optimisms: tuple[float, ...] = (0.0, 0.5, 1.5)  # standard deviations taken off its predictions, one at random
+    front_candidates: int = 50  # in each of its rounds
+    front_sigmas: tuple[float, ...] = (0.2, 0.1, 0.05)  # their largest steps, after the first
+    front_parents: int = 8  # the best of a round, from which the next is made
+    front_reach: float = 0.2  # of its polishing, on each axis
+    front_iterations: int = 12  # of that
+    front_tolerance: float = 1e-6  # the change of the gain at which that ends
 
     # How often the global move is taken
     base_odds: float = 6.0  # against all the local moves together

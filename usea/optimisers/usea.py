@@ -11,8 +11,10 @@ from usea.numerics.threads import one_thread
 from usea.operators import Operator, Population, make_operator
 from usea.shared.checks import check_count, check_flag
 from usea.shared.types import Array
+from usea.shared.values import scaled
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
+from usea.task import pareto
 from usea.task.goal import Goal
 
 from .base import Optimiser, task_of
@@ -33,7 +35,9 @@ class USEA(Optimiser[None]):
     regressor with `fit` and `predict`, which is copied. `population` is N and `training_size` is τ. The ablations of
     section 5.5 are `evaluate_all=True` (USEA-AL) and `use_unevaluated=False` (USEA-NS). The arguments that describe the
     problem are those of `minimize`. Infeasible points rank behind all feasible ones, and the surrogate sees them
-    with a penalty. Noise and residuals only change `result`.
+    with a penalty. Noise, residuals and a reference only change `result`.
+
+    Several objectives are our extension: each has a surrogate, and points rank by non-dominated sorting and crowding.
     """
 
     def __init__(
@@ -55,19 +59,22 @@ class USEA(Optimiser[None]):
         noisy: bool = False,
         x0: Any = None,
         residuals: bool = False,
+        n_objectives: int = 1,
+        maximize: Any = False,
+        reference: Any = None,
     ) -> None:
         check_count("population", population, 4)
         check_count("training_size", training_size, 3)
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
-        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, residuals=residuals)
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
         super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
         self._N = population
         self._tau = training_size
         self._keep_unevaluated = use_unevaluated and not evaluate_all
         self._evaluate_all = evaluate_all
         self._operator = make_operator(operator)
-        self._surrogate = make_surrogate(surrogate, self._rng)
+        self._surrogates = [make_surrogate(surrogate, self._rng) for _ in range(self._task.goal.n_objectives)]
         self._unevaluated = Population(np.empty((0, self._dim)), np.empty(0))
         self._queue: list[Array] = []
 
@@ -81,7 +88,7 @@ class USEA(Optimiser[None]):
         if self._dim:
             X = np.random.default_rng(0).random((self._N, self._dim))
             with one_thread, warnings.catch_warnings(action="ignore"):
-                trial = copy.deepcopy(self._surrogate)
+                trial = copy.deepcopy(self._surrogates[0])
                 trial.fit(X, X.mean(axis=1))
                 trial.predict(X)
 
@@ -94,19 +101,38 @@ class USEA(Optimiser[None]):
 
     def _generation(self) -> Array:
         """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""
-        best = self._archive.population(self._archive.best_rows(max(self._N, self._tau)))
-        evaluated = best.head(self._N)
-        training = best.head(self._tau)
-        offspring = self._admitted(self._operator(evaluated, self._unevaluated, self._N, self._rng))
+        archive = self._archive
+        if archive.goal.has_front:
+            archive.rank_by(self._crowded_ranks())
+        rows = archive.best_rows(max(self._N, self._tau))
+        best = archive.population(rows)
+        offspring = self._admitted(self._operator(best.head(self._N), self._unevaluated, self._N, self._rng))
         if not len(offspring):
             return offspring
-        self._surrogate.fit(self._inputs(training.X), training.f)
-        predicted = np.ravel(self._surrogate.predict(self._inputs(offspring)))
+        predicted = self._predicted(rows, best, offspring)
         order = safest_first(failure_risk(self._archive, offspring, self._rng), predicted)
         ranked = Population(offspring[order], predicted[order])
         if self._keep_unevaluated:
             self._unevaluated = ranked.head(self._N // 2)
         return ranked.X
 
+    def _predicted(self, rows: Array, best: Population, offspring: Array) -> Array:
+        """On the scale of the `best` points' values. Several objectives are ranked among those of the best."""
+        goal, tau = self._archive.goal, self._tau
+        F = best.f[:, None]
+        if goal.has_front:
+            F = pareto.normalised(goal.objectives(self._archive.Y[rows])) + self._archive.violation(rows)[:, None]
+        predicted = np.empty((len(offspring), F.shape[1]))
+        for j, surrogate in enumerate(self._surrogates):
+            surrogate.fit(self._inputs(best.X[:tau]), np.ascontiguousarray(F[:tau, j]))
+            predicted[:, j] = np.ravel(surrogate.predict(self._inputs(offspring)))
+        return scaled(pareto.crowded_ranks(np.vstack([F, predicted])))[len(F) :] if goal.has_front else predicted[:, 0]
+
+    def _crowded_ranks(self) -> Array:
+        """Of the successes. An infeasible point pushes no feasible one back."""
+        goal, Y = self._archive.goal, self._archive.Y[self._archive.succeeded]
+        F = pareto.normalised(goal.objectives(Y))
+        return pareto.crowded_ranks(F + 2 * ~goal.feasible(Y)[:, None])
+
     def _inputs(self, U: Array) -> Array:
-        return U if getattr(self._surrogate, "scale_x", True) else U * self._space.width
+        return U if getattr(self._surrogates[0], "scale_x", True) else U * self._space.width

@@ -55,6 +55,9 @@ class USEAPlus(Optimiser["Proposal"]):
         noisy: bool = False,
         x0: Any = None,
         residuals: bool = False,
+        n_objectives: int = 1,
+        maximize: Any = False,
+        reference: Any = None,
     ) -> None:
         off = frozenset([without] if isinstance(without, str) else without or ())
         for part in off.difference(RETIRED_PARTS):
@@ -63,7 +66,7 @@ class USEAPlus(Optimiser["Proposal"]):
             raise ValueError(f"without must leave one of the moves {', '.join(LOCAL_MOVES)}")
         if budget is not None:
             check_count("budget", budget)
-        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, residuals=residuals)
+        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
         super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
         self._budget = budget
         self._settings = Settings(without=off)
@@ -88,7 +91,9 @@ class USEAPlus(Optimiser["Proposal"]):
         for move in order:
             proposal = search.proposal(move)
             U = self._admitted(move.propose(state))
-            risk = failure_risk(self._archive, U, self._rng, search.penalty)
+            risk = failure_risk(
+                search.archive if self._task.goal.has_front else self._archive, U, self._rng, search.penalty
+            )
             # Every candidate is likely to fail when a move heads for a minimum among the failures.
             if len(U) and (move is order[-1] or risk.min() <= HIGH_RISK):
                 yield U[safest_first(risk, *search.scores(U, move))], proposal

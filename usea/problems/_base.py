@@ -13,8 +13,9 @@ from usea.shared.types import Array
 class Problem:
     """A function to minimise and its `bounds`: an array of shape (n, 2), or a dict of variables as `minimize` takes it.
 
-    `constraints`, `n_constraints`, `n_equalities`, `residuals` and `x0` are as in `minimize` too. A noisy problem has
-    `noise_free`, its function without the noise, by which a benchmark judges the point that an algorithm reports.
+    The other fields are as in `minimize` too, but for two that algorithms never see. A noisy problem has `noise_free`,
+    its function without the noise, by which a benchmark judges the point that an algorithm reports. One of several
+    objectives needs a `reference`, or in `front` the objectives of some points that are spread over its true front.
     """
 
     function: Callable[[Any], Any]
@@ -26,6 +27,9 @@ class Problem:
     noise_free: Callable[[Any], Any] | None = None
     residuals: bool = False
     x0: Any = None
+    n_objectives: int = 1
+    reference: Any = None
+    front: Any = None
 
     @property
     def dim(self) -> int:

@@ -12,6 +12,7 @@ from usea.space.limits import EQUALITY_TOLERANCE
 from .config import as_arguments
 
 DEFAULT_BUDGET = 500
+REPLACING = ("--objective", "--initial-column")  # on the command line these replace a file's, where others add to them
 EPILOG: help_text.Sections = {
     "Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing "
     "number is a failed evaluation. No shell is involved.": {},
@@ -20,6 +21,7 @@ EPILOG: help_text.Sections = {
         "-- ./simulate --length {length} --angle {angle}": "",
         "usea-minimize --var w=0.5:3 --var rate=1e-6:1:log --var kind=oak,steel --template deck.in "
         "--objective mass --constraint 'stress<=2' --journal run.csv -- ./solver deck.in": "",
+        "usea-minimize --var h=1:5 --objective mass --objective stiffness:max -- ./solver {h}": "",
         "usea-minimize --config study.yaml": "",
         "usea-minimize --var heat=20:80:step=5 --var salt=0:3 --journal lab.csv --suggest 4": "",
     },
@@ -34,8 +36,8 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     typed = parser.parse_known_args(options)[0]
     if config := typed.config:
         from_file, file_command = as_arguments(config, parser)
-        if typed.objective:  # these replace the file's, where other lists are added to
-            from_file = [option for option in from_file if not option.startswith("--objective=")]
+        replaced = [flag for flag in REPLACING if getattr(typed, flag[2:].replace("-", "_"))]
+        from_file = [option for option in from_file if option.partition("=")[0] not in replaced]
         options = [*from_file, *options]
         if not command:
             command = file_command
@@ -77,8 +79,9 @@ def _parser() -> argparse.ArgumentParser:
         "--objective",
         **many,
         metavar="FORMULA",
-        help="* the output to minimise, as mass or 'CD/CL' (default: the last line)",
+        help="* an output to minimise, as mass, 'CD/CL' or lift:max; several give a front (default: the last line)",
     )
+    add("--reference", metavar="NAME=VALUE,…", help="for several objectives, the worst value of each that will do")
     add("--fit", type=Path, metavar="FILE", help="a table of measured curves, which the program's are to match")
     add("--constraint", **many, metavar="LIMIT", help="* a limit on outputs, as 'flow==3' or 'max(abs(sxx))<=200'")
     add("--equality-tolerance", type=float, default=EQUALITY_TOLERANCE, metavar="SIZE", help="for == (default: 1e-4)")
@@ -106,7 +109,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--journal", type=Path, metavar="FILE", help="a CSV that gets every evaluation; the same command resumes")
     add("--name", help="the problem's name in the journal (default: the command)")
     add("--initial", **many, type=Path, metavar="FILE", help="* a table of earlier evaluations, CSV or .xlsx")
-    add("--initial-column", metavar="TITLE", help="its column of values (default: the objective's name, or f)")
+    add(
+        "--initial-column", **many, metavar="TITLE", help="* its column of values (default: the objective's name, or f)"
+    )
     add("--method", choices=list(METHODS), default="usea_plus", help="the optimiser (default: %(default)s)")
     add("--seed", type=int, help="make a serial run repeatable")
     add("--give-up", type=int, default=5, metavar="N", help="stop if the first N all fail (default: 5; 0: never)")
@@ -121,6 +126,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("what is shown").add_argument
     add("--json", action="store_true", help="print the result as JSON")
+    add("--front", type=Path, metavar="FILE", help="the CSV for a front (default: front.csv, or JOURNAL-front.csv)")
     add("--plot", type=Path, metavar="FILE", help="draw the convergence (.png, .pdf or .svg)")
     add("--quiet", action="store_true", help="show no progress")
     return parser

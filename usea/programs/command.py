@@ -2,11 +2,8 @@
 
 import argparse
 import contextlib
-import math
 import sys
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from usea.driving import progress
 from usea.driving.ledger import Ledger
@@ -19,6 +16,7 @@ from usea.files.initial import load_initial
 from usea.shared.errors import UserError, cause_of
 from usea.shared.shell import FAILED, INTERRUPTED, run_command, say
 
+from . import front
 from .arguments import DEFAULT_BUDGET, parse_arguments
 from .assembly import Assembly, assemble
 from .by_hand import suggest
@@ -40,19 +38,21 @@ def optimise(argv: list[str]) -> int:
         arguments = parse_arguments(argv)
         rules = Rules(arguments.budget, arguments.target, arguments.max_seconds, arguments.outage_after)
         assembly = assemble(arguments)
+        front_file = front.destination(arguments, assembly.task.goal)
         with _open_ledger(arguments, assembly, rules) as ledger:
             if arguments.suggest is None:
                 result = _run(arguments, assembly, ledger, rules)
                 print_result(result, ledger, arguments.json)
             else:
                 result = suggest(arguments, ledger)
+            if front_file:
+                front.write(front_file, ledger)
     except (ValueError, OSError) as error:
         raise UserError(cause_of(error)) from None
-    if arguments.plot and math.isfinite(result.fun):
+    if arguments.plot and ledger.best():
         from .plot import draw
 
-        feasible = result.table.get("feasible", np.isfinite(result.history))
-        draw(result.history, result.history_best, arguments.plot, feasible)
+        draw(result, assembly.task.goal, arguments.plot)
     return 0 if arguments.suggest is not None else _exit_code(result)
 
 
@@ -86,8 +86,8 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, ledger: Ledger, rule
         show = None if arguments.quiet else stack.enter_context(display(ledger, rules.budget))
 
         def prune() -> None:
-            if assembly.folders and arguments.keep == "best" and (best := ledger.best()):
-                assembly.folders.prune(ledger.evaluations, keep=best.evaluation.number)
+            if assembly.folders and arguments.keep == "best" and (winners := ledger.scoreboard.winners()):
+                assembly.folders.prune(ledger.evaluations, keep={item.number for item in winners})
 
         def observe(evaluation: Evaluation) -> bool:
             """Give up if this call's first evaluations all fail, unless a point is known that can be checked."""

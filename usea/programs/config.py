@@ -91,12 +91,12 @@ def _values(option: str, content: Any) -> Iterator[str]:
     for item in content if isinstance(content, list) else [content]:
         if isinstance(item, str):
             yield item
-        elif isinstance(item, dict) and option in ("var", "pattern", "x0"):
+        elif isinstance(item, dict) and option in ("var", "pattern", "x0", "reference"):
             for name, value in item.items():
                 if not isinstance(value, str):
                     example = "1:5, 1e-6:1:log, 2:12:int or oak,steel" if option == "var" else "plain text"
                     raise ValueError(f"write {name} as {example}")
             pairs = [f"{name}={value}" for name, value in item.items()]
-            yield from [",".join(pairs)] if option == "x0" else pairs
+            yield from [",".join(pairs)] if option in ("x0", "reference") else pairs
         else:
             raise ValueError("write a value, or a list of values")

@@ -1,12 +1,22 @@
-"""The convergence plot of `usea-minimize`."""
+"""The plot of `usea-minimize`: its convergence, or its front."""
 
 from pathlib import Path
 
-from usea.shared import plotting
+import numpy as np
+
+from usea.optimisers.result import Result
+from usea.shared import front_plots, plotting
 from usea.shared.disk import write_atomically
-from usea.shared.types import Array
+from usea.task.goal import Goal
 
 
-def draw(values: Array, best: Array, path: Path, feasible: Array) -> None:
+def draw(result: Result, goal: Goal, path: Path) -> None:
+    succeeded = np.isfinite(result.history).reshape(result.nfev, goal.n_objectives).all(axis=1)
+    feasible = result.table.get("feasible", succeeded)
     with plotting.styled():
-        write_atomically(path, plotting.render(plotting.progress(values, best, feasible), path.suffix[1:].lower()))
+        if goal.has_front:
+            shown = front_plots.Shown(goal.names, goal.signs, result.fun, result.knee)
+            figure = front_plots.pairs(shown, result.history[feasible])
+        else:
+            figure = plotting.progress(result.history, result.history_best, feasible)
+        write_atomically(path, plotting.render(figure, path.suffix[1:].lower()))

@@ -12,38 +12,48 @@ from usea.files.evaluation import Evaluation
 from usea.shared.shell import say
 from usea.shared.words import counted, listed
 
+from .front import print_front
 from .reading.reader import FOLDER
 
 if TYPE_CHECKING:
     from usea.optimisers.result import Result
 
+JSON_FIELDS = ["nfev", "nfail", "success", "message", "feasible", "fun_error"]  # of a result, where it has them
+JSON_FIELDS += ["x_error", "correlations", "undetermined", "residuals", "hypervolume", "reference", "knee"]
+
 
 def print_result(result: "Result", ledger: Ledger, as_json: bool, more: dict[str, Any] | None = None) -> None:
     """`more` is added to the JSON."""
-    limits, best = ledger.task.goal.limits, ledger.best()
-    folder = best.evaluation.outcome.extras.get(FOLDER) if best else None
-    if as_json:
-        content = {"x": result.x if best else None, "fun": result.fun if best else None}
-        content |= {key: result[key] for key in ("nfev", "nfail", "success", "message")}
-        if len(limits):
-            values = dict(zip(limits.names, result.constraints.tolist(), strict=True)) if best else None
-            content |= {"feasible": result.feasible, "constraints": values}
-        if ledger.task.noisy:
-            content["fun_error"] = result.fun_error if math.isfinite(result.fun_error) else None
-        if ledger.task.goal.is_fit:
-            content |= {key: _plain(result[key]) for key in ("x_error", "correlations", "undetermined", "residuals")}
-        if folder:
-            content[FOLDER] = folder
-        print(json.dumps(content | (more or {})))
-        return
-
     summary = f"{result.message} {result.nfev} evaluations, {result.nfail} failed."
-    if best is None:
+    if as_json:
+        print(json.dumps(_plain(_content(result, ledger)) | (more or {})))
+    elif ledger.best() is None:
         say(summary)
-        return
+    else:
+        print(summary)
+        if ledger.task.goal.has_front:
+            print_front(ledger)
+        else:
+            _print_best(result, ledger)
+
+
+def _content(result: "Result", ledger: Ledger) -> dict[str, Any]:
+    """Of a front, `x`, `fun`, each constraint and `folder` are lists."""
+    goal, winners = ledger.task.goal, ledger.scoreboard.winners()
+    content = {"x": result.x if winners else None, "fun": result.fun if winners else None}
+    content |= {key: result[key] for key in JSON_FIELDS if key in result}
+    if len(goal.limits):
+        content["constraints"] = dict(zip(goal.limits.names, result.constraints.T, strict=True)) if winners else None
+    if any(folders := [item.outcome.extras.get(FOLDER) for item in winners]):
+        content[FOLDER] = folders if goal.has_front else folders[0]
+    return content
+
+
+def _print_best(result: "Result", ledger: Ledger) -> None:
+    limits, folder = ledger.task.goal.limits, ledger.scoreboard.winners()[0].outcome.extras.get(FOLDER)
     title = "best value" if result.get("feasible", True) else "value at the nearest point, which is infeasible"
     error = _error(result.get("fun_error", math.nan))
-    print(f"{summary}\n{title}: {result.fun!r}{error}")
+    print(f"{title}: {result.fun!r}{error}")
     for name, value in result.x.items():
         print(f"  {name} = {value}{_error(result.get('x_error', {}).get(name, math.nan))}")
     for limit, value in zip(limits.each, result.get("constraints", np.empty(0)).tolist(), strict=True):
@@ -70,7 +80,8 @@ def _plain(content: Any) -> Any:
 def print_suggestions(pending: Sequence[Evaluation], ledger: Ledger, journal: str) -> None:
     if not pending:
         return
-    columns = listed(["f", *ledger.task.goal.limits.names])
+    goal = ledger.task.goal
+    columns = listed([*(goal.names if goal.has_front else ["f"]), *goal.limits.names])
     print(f"{counted(len(pending), 'point')} to try. Fill in {columns} in {journal}, and run this command again:")
     for item in pending:
         values = ledger.task.space.to_dict(item.x).items()

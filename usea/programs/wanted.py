@@ -1,12 +1,15 @@
 """From the options of `usea-minimize` to its goal, and to what must be read of a program for that."""
 
 import argparse
+import re
 
 from usea.files.measurements import Measurements
+from usea.shared.checks import check_count
+from usea.shared.text import fold, parse_number
 from usea.space.box import Space
 from usea.space.limits import Limits
 from usea.task.formulas import Formula
-from usea.task.goal import SUM_OF_SQUARES, Goal
+from usea.task.goal import MOST_OBJECTIVES, SUM_OF_SQUARES, Goal
 
 from .expressions import parse_limits, parse_output
 from .reading.patterns import parse_pattern
@@ -19,8 +22,10 @@ def parse_wanted(arguments: argparse.Namespace, space: Space) -> Wanted:
     formulas = {name: formula for name in limits.names if (formula := parse_output("--constraint", name))}
     _check_limits(limits, formulas, space)
     if arguments.fit:
-        if arguments.objective or arguments.maximize:
-            raise ValueError("--fit minimises the squared differences, so it takes no --objective and no --maximize")
+        if arguments.objective or arguments.maximize or arguments.reference:
+            raise ValueError(
+                "--fit minimises the squared differences, so it takes no --objective, --maximize or --reference"
+            )
         return Wanted(Goal(limits, formula=SUM_OF_SQUARES), formulas, patterns, Measurements.read(arguments.fit))
 
     limited = {*limits.names, *(name for formula in formulas.values() for name in formula.names)}
@@ -29,10 +34,28 @@ def parse_wanted(arguments: argparse.Namespace, space: Space) -> Wanted:
         raise ValueError("say with --objective which of the patterns' outputs is the value")
     objectives = [_objective(text, arguments.maximize) for text in arguments.objective or by_patterns or [""]]
     names, maximize = zip(*objectives, strict=True)
-    if len(names) > 1:
-        raise ValueError(f"give one --objective, and not {' and '.join(names)}; limit the others with --constraint")
+    check_count("the number of objectives", len(names), 1, MOST_OBJECTIVES)
+    if len(set(map(fold, names))) < len(names) or (len(names) > 1 and not all(names)):
+        raise ValueError(f"each --objective must name another output, got {', '.join(names)}")
     formulas |= {name: formula for name in names if name and (formula := parse_output("--objective", name))}
-    return Wanted(Goal(limits, maximize, names, formulas.get(names[0])), formulas, patterns, None)
+    formula = formulas.get(names[0]) if len(names) == 1 else None
+    goal = Goal(limits, maximize, names, formula, _reference(arguments.reference, names))
+    goal.check_target(arguments.target)
+    return Wanted(goal, formulas, patterns, None)
+
+
+def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | None:
+    """As "mass=9,stiffness=0.1", or just the values in the objectives' order."""
+    if text is None:
+        return None
+    parts = [part.rpartition("=") for part in re.split(r",(?![^()]*\))", text)]
+    values = {name.strip() or names[i % len(names)]: value for i, (name, _, value) in enumerate(parts)}
+    try:
+        if set(values) != set(names) or len(parts) != len(names):
+            raise ValueError(f"give one value for each of the objectives {', '.join(names)}")
+        return tuple(parse_number(values[name]) for name in names)
+    except ValueError as error:
+        raise ValueError(f"--reference {text}: {error}") from None
 
 
 def _objective(text: str, maximize: bool) -> tuple[str, bool]:

@@ -68,6 +68,12 @@ class Region:
         """For each row of points of the space."""
         return np.asarray(self._holds(self._values(X)).all(axis=1))
 
+    def room(self, U: Array) -> Array:
+        """For points of the cube, how far each constraint is within each of its limits, in its usual size."""
+        values = np.nan_to_num(self._values(self._space.from_unit(U)))
+        rooms = np.hstack([values - self.lower, self.upper - values]) / np.tile(self.size, 2)
+        return rooms[:, np.isfinite(np.append(self.lower, self.upper))]
+
     def for_scipy(self) -> Any:
         """All the constraints as one `NonlinearConstraint` of a point's array."""
         from scipy.optimize import NonlinearConstraint

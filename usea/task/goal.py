@@ -10,29 +10,41 @@ from typing import Any
 
 import numpy as np
 
-from usea.shared.checks import check_flag
+from usea.shared.checks import check_count, check_flag
 from usea.shared.types import Array
+from usea.shared.values import parse_numbers
 from usea.space.limits import EQUALITY_TOLERANCE, Limits
 
+from . import pareto
 from .formulas import Formula
 from .outcome import RESIDUALS, Outcome, Responses, each
 
 SUM_OF_SQUARES = Formula(f"sum({RESIDUALS}^2)")
+MOST_OBJECTIVES = 5
 AGREEMENT = 1e-9  # relative, between an output and what its responses give
 
 
 @dataclass(frozen=True)
 class Goal:
-    """A value to minimise or maximise, and limits on further outputs.
+    """One or several values to minimise or maximise, and limits on further outputs.
 
-    The outputs are that value, in the user's own sign, and then the limited ones. `Y` is the outputs of one evaluation,
-    or a row of them for each of several. An evaluation has failed if its first output is not finite.
+    The outputs are those values, in the user's own signs, and then the limited ones. `Y` is the outputs of one
+    evaluation, or a row of them for each of several. An evaluation has failed if its first output is not finite.
     """
 
     limits: Limits = field(default_factory=Limits)
     maximize: tuple[bool, ...] = (False,)  # for each objective
     names: tuple[str, ...] = ("",)  # of the objectives, where they have one
     formula: Formula | None = None  # by which the objective follows from an outcome's responses
+    reference: tuple[float, ...] | None = None  # for several objectives, the worst value of each that is good enough
+
+    def __post_init__(self) -> None:
+        if self.reference is None:
+            return
+        if not self.has_front:
+            raise ValueError("a reference is for several objectives; with one, see target")
+        if len(self.reference) != self.n_objectives or not np.isfinite(self.reference).all():
+            raise ValueError(f"the reference needs a finite value for each of the {self.n_objectives} objectives")
 
     @classmethod
     def parse(
@@ -42,18 +54,34 @@ class Goal:
         equality_tolerance: float = EQUALITY_TOLERANCE,
         maximize: Any = False,
         residuals: bool = False,
+        n_objectives: int = 1,
+        reference: Any = None,
     ) -> "Goal":
         """The arguments are those of `minimize`."""
         check_flag("residuals", residuals)
-        check_flag("maximize", maximize)
-        if residuals and maximize:
-            raise ValueError("a fit minimises the sum of its squared residuals, so it cannot maximize")
-        limits = Limits.parse(n_constraints, n_equalities, equality_tolerance)
-        return cls(limits, (bool(maximize),), formula=SUM_OF_SQUARES if residuals else None)
+        check_count("n_objectives", n_objectives, 1, MOST_OBJECTIVES)
+        directions = list(maximize) if np.ndim(maximize) == 1 else [maximize] * n_objectives
+        if len(directions) != n_objectives:
+            raise ValueError(f"maximize has {len(directions)} entries, and n_objectives is {n_objectives}")
+        for direction in directions:
+            check_flag("maximize", direction)
+        if residuals and (any(directions) or n_objectives > 1):
+            raise ValueError("a fit minimises one sum of squared residuals, so it takes no maximize or n_objectives")
+        return cls(
+            Limits.parse(n_constraints, n_equalities, equality_tolerance),
+            tuple(map(bool, directions)),
+            ("",) if n_objectives == 1 else tuple(f"f{i}" for i in range(n_objectives)),
+            SUM_OF_SQUARES if residuals else None,
+            None if reference is None else tuple(parse_numbers(reference, "a reference").tolist()),
+        )
 
     @property
     def n_objectives(self) -> int:
         return len(self.maximize)
+
+    @property
+    def has_front(self) -> bool:
+        return self.n_objectives > 1
 
     @property
     def n_outputs(self) -> int:
@@ -73,8 +101,24 @@ class Goal:
         return Y[..., : self.n_objectives]
 
     def objective(self, Y: Array) -> Any:
-        """What is minimised."""
+        """What is minimised. Of several, it is the first."""
         return self.signs[0] * Y[..., 0]
+
+    def objectives(self, Y: Array) -> Array:
+        """All that are minimised."""
+        return self.signs * self.values(Y)
+
+    def reference_for(self, F: Array) -> Array:
+        """The user's, or else one that suits these `objectives`. It is in their signs."""
+        return pareto.default_reference(F) if self.reference is None else self.signs * self.reference
+
+    def front(self, Y: Array) -> Array:
+        """The feasible rows that no other beats, by their first objective. They reach the reference if any does."""
+        rows = np.flatnonzero(self.feasible(Y))
+        if self.reference and (good := (self.objectives(Y[rows]) <= self.signs * self.reference).all(axis=1)).any():
+            rows = rows[good]
+        rows = rows[pareto.is_nondominated(self.objectives(Y[rows]))]
+        return rows[np.argsort(self.objective(Y[rows]), kind="stable")]
 
     def constraints(self, Y: Array) -> Array:
         """What the limits apply to."""
@@ -90,12 +134,22 @@ class Goal:
         """For rows that succeeded: 0 if feasible, and else how far from it, in the usual sizes among these rows."""
         return self.limits.violation(self.constraints(Y))
 
+    def check_target(self, target: float | None) -> None:
+        if target is not None and self.has_front:
+            raise ValueError("a target is for one objective; with several, a reference says what is good enough")
+
     def reaches(self, Y: Array, target: float) -> bool:
         """Whether one evaluation is feasible, with a value as good as the `target`."""
         return bool(self.feasible(Y) and self.objective(Y) <= self.signs[0] * target)
 
-    def best_so_far(self, Y: Array) -> Array:
-        """After each row, the best feasible value in the user's sign, or NaN while there is none."""
+    def best_so_far(self, Y: Array, reference: Array | None = None) -> Array:
+        """After each row, the best feasible value in the user's sign, or NaN while there is none.
+
+        For several objectives it is the hypervolume up to a `reference` in the user's signs.
+        """
+        if reference is not None:
+            F = np.where(self.feasible(Y)[:, None], self.objectives(Y), np.nan)
+            return pareto.hypervolume_so_far(F, self.signs * reference)
         return self.signs[0] * np.fmin.accumulate(np.where(self.feasible(Y), self.objective(Y), np.nan))
 
     def outputs(self, outcome: Outcome) -> Array:

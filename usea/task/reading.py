@@ -15,13 +15,13 @@ from .outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
 
 def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]:
     """The arguments of `tell`, for `count` points."""
-    values, responses = _residuals(y, count) if goal.is_fit else (parse_values(y, count), [{} for _ in range(count)])
-    if not len(goal.limits) and constraints is None:
+    values, responses = _residuals(y, count) if goal.is_fit else (_values(goal, y, count), [{} for _ in range(count)])
+    if goal.n_outputs == 1 and constraints is None:
         return [Outcome(values[row : row + 1], responses=responses[row]) for row in range(count)]
     G = np.full((count, len(goal.limits)), np.nan)
     if constraints is not None:
         G = _constraints(goal, constraints, responses)
-    elif np.isfinite(values).any():
+    elif len(goal.limits) and np.isfinite(values).reshape(count, -1).all(axis=1).any():
         raise ValueError(f"n_constraints is {len(goal.limits)}, so each value needs its constraint values")
     Y = np.column_stack([values, G])
     return [goal.settled(Outcome(outputs, responses=own)) for outputs, own in zip(Y, responses, strict=True)]
@@ -38,10 +38,32 @@ def read_returned(goal: Goal, returned: Any) -> Outcome:
 
 def expected(goal: Goal) -> str:
     """What `fun` must return, for a message."""
-    value = "a vector of residuals" if goal.is_fit else "one real number"
+    value = (
+        "a vector of residuals"
+        if goal.is_fit
+        else f"{goal.n_objectives} numbers"
+        if goal.has_front
+        else "one real number"
+    )
     if not len(goal.limits):
         return f"{value} or None"
     return f"a pair: {value}, and the {len(goal.limits)} constraint value(s) that n_constraints says"
+
+
+def _values(goal: Goal, y: Any, count: int) -> Array:
+    """For several objectives, a row a point. A single NaN or None may stand for the row of a failure."""
+    if not goal.has_front:
+        return parse_values(y, count)
+    rows = [y] if count == 1 else y.to_numpy() if hasattr(y, "to_numpy") else y
+    if not (np.iterable(rows) and isinstance(rows, Sized)) or len(rows) != count:
+        raise ValueError(f"expected a row of {goal.n_objectives} objective values for each of the {count} points")
+    values = np.empty((count, goal.n_objectives))
+    for i, row in enumerate(rows):
+        numbers = parse_numbers(row, "an objective value")
+        if len(numbers) != goal.n_objectives and (len(numbers) != 1 or np.isfinite(numbers).all()):
+            raise ValueError(f"expected {goal.n_objectives} objective values a point, got {len(numbers)}")
+        values[i] = numbers
+    return values
 
 
 def _residuals(y: Any, count: int) -> tuple[Array, list[Responses]]:

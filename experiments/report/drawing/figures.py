@@ -16,6 +16,7 @@ from usea_experiments.report.tables import MAX_COLUMNS
 from usea_experiments.storage.summaries import best_so_far, checkpoints
 
 from .convergence import convergence
+from .fronts import front_figures
 from .style import Palette
 
 MAX_PANELS = 30
@@ -26,7 +27,9 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
     if comparison.runs.empty:
         return
     runs = comparison.runs if len(comparison.columns) <= MAX_COLUMNS else comparison.ranked_runs
-    problems = stats.ordered(runs["problem"])
+    if len(comparison.fronts):
+        yield from front_figures(comparison, palette)
+    problems = stats.ordered(runs.loc[runs["front"].isna(), "problem"])
     for page, start in enumerate(range(0, len(problems), MAX_PANELS), 1):
         part = runs[runs["problem"].isin(problems[start : start + MAX_PANELS])]
         name = "convergence" if page == 1 else f"convergence{page}"

@@ -61,6 +61,9 @@ KNOWN = {
     "turbo": (WINE, "--"),
     "dfols": (BLUE, "--"),
     "least_squares": (GREEN, ":"),
+    "nsga2": (GREEN, "-."),
+    "krvea": (ORANGE, "-."),
+    "egobox": (TEAL, "-."),
     "random": (PINK, ":"),
 }
 

@@ -1,4 +1,4 @@
-"""The page of one optimisation: one file, with its style and pictures inside, and no script."""
+"""The page of one optimisation: one file, with its style and pictures inside."""
 
 import collections
 import importlib.resources
@@ -16,6 +16,7 @@ from usea_experiments.analysis.one_run import OneRun
 
 from . import figures
 from .fit import fit_sections
+from .front import front_sections
 from .markup import note, picture, table
 
 MOST_SLICES = 12
@@ -39,6 +40,9 @@ def render_run_page(run: OneRun) -> str:
 def headline(run: OneRun) -> str:
     if not run.usable:
         return "No evaluation has succeeded yet."
+    if front := run.answer.best.front:
+        found = f"A front of {counted(len(front.rows), 'point')}, with the hypervolume {front.hypervolume:.6g}"
+        return found if run.setup.limits.met(run.best_constraints) else "No feasible point yet. This one comes nearest."
     value, error = run.result()
     text = f"{value:.8g}" if math.isnan(error) else f"{value:.5g} ± {error:.2g} (standard error)"
     name = "sum of squares" if run.setup.goal.is_fit else run.setup.goal.names[0] or "value"
@@ -51,7 +55,9 @@ def _sections(run: OneRun) -> Iterator[str]:
     yield f'<h1>{escape(run.name)}</h1><p class="headline">{escape(headline(run))}</p>{note(_counts(run))}'
     if not run.bounds_known:
         yield note("This journal does not state its bounds or its direction. If the run maximised, add --maximize.")
-    if run.usable:
+    if run.usable and run.setup.goal.has_front:
+        yield from front_sections(run)
+    elif run.usable:
         yield f'<div class="pair"><section>{_best_point(run)}{_constraints(run)}</section>'
         convergence = picture(figures.convergence(run), "Values by evaluation")
         yield f"<section><h2>Convergence</h2>{convergence}</section></div>"

@@ -41,7 +41,7 @@ class Case:
     failures: bool
     penalties: bool
     guesses: bool
-    goal: str  # "least", "largest" or "fit"
+    goal: str  # "least", "largest", "fit" or "front"
     lists: bool  # whether the first constraint is a list
     method: str
     seed: int
@@ -59,6 +59,8 @@ class Case:
         """Those that `minimize` and `Campaign` share."""
         options = {"method": self.method, "seed": self.seed, "noisy": self.noisy, "maximize": self.maximize}
         options |= {"n_constraints": self.n_constraints, "residuals": self.goal == "fit"}
+        if self.goal == "front":
+            options |= {"n_objectives": 2, "maximize": [False, True]}
         if self.method == "usea":
             options["population"] = 8
         if self.rule:
@@ -70,6 +72,7 @@ class Case:
     @property
     def flags(self):
         flags = [f"--var={name}={VARIABLES[name][1]}" for name in sorted(self.names)] + ["--var=n=0:39:int"]
+        flags += ["--objective=f0", "--objective=f1:max"] * (self.goal == "front")
         flags += [f"--constraint=g{i} <= 0" for i in range(self.n_constraints)]
         flags += ["--require=n + a <= 33" if "a" in self.names else "--require=n <= 33"] * self.rule
         return [
@@ -103,6 +106,8 @@ class Simulator:
         value = -cost if case.maximize else cost
         if case.goal == "fit":
             value = [cost, p["n"] / 20, 1.0]
+        if case.goal == "front":
+            value = [cost, -p["n"] + noise[1]]
         first = (p["n"] - 20) / 10 + noise[1]
         g = [[first, -p["n"] - 1] if case.lists else first, p.get("a", 1) - 2.5 + noise[2]][: case.n_constraints]
         return (value, g) if g else value
@@ -113,7 +118,7 @@ cases = st.builds(
     names=st.frozensets(st.sampled_from(sorted(VARIABLES))),
     n_constraints=st.integers(0, 2),
     method=st.sampled_from(["usea_plus", "usea_plus", "usea"]),
-    goal=st.sampled_from(["least", "largest", "fit"]),
+    goal=st.sampled_from(["least", "largest", "fit", "front"]),
     seed=st.integers(0, 1000),
     **dict.fromkeys(["rule", "noisy", "failures", "penalties", "guesses", "lists"], st.booleans()),
 )
@@ -123,15 +128,21 @@ def check_result(case, result, simulator):
     """No evaluated point breaks the rule, none is lost or paid for twice, and the result is the goal's best."""
     assert all(map(case.keeps_rule, simulator.calls))
     assert sorted(map(repr, simulator.calls)) == sorted(map(repr, result.history_x)) and result.nfev == BUDGET
-    feasible = np.isfinite(result.history)
+    feasible = np.isfinite(result.history).reshape(BUDGET, -1).all(axis=1)
     if case.n_constraints:
         feasible &= (result.history_constraints <= 0).all(axis=1)
     if case.noisy:
-        assert not result.success or result.x in [result.history_x[i] for i in np.flatnonzero(feasible)]
+        for x in result.x if case.goal == "front" else [result.x]:
+            assert not result.success or x in [result.history_x[i] for i in np.flatnonzero(feasible)]
         assert "No feasible point" not in result.get("message", "") or not feasible.any()
         return
     assert len(set(map(repr, simulator.calls))) == BUDGET and result.success == feasible.any()
-    if feasible.any():
+    if feasible.any() and case.goal == "front":
+        F = result.history[feasible] * [1, -1]
+        unbeaten = {tuple(f) for f in F if not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any()}
+        assert sorted(unbeaten) == list(map(tuple, result.fun * [1, -1]))
+        assert (result.history[[result.history_x.index(x) for x in result.x]] == result.fun).all()
+    elif feasible.any():
         assert result.fun == (max if case.maximize else min)(result.history[feasible]) == result.history_best[-1]
         assert result.x == result.history_x[np.flatnonzero(feasible & (result.history == result.fun))[0]]
 
@@ -147,6 +158,12 @@ def check_one_answer(case, result, journal):
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         optimise([*flags, "--suggest=1"])
     command = json.loads(printed.getvalue())
+    if case.goal == "front":
+        front = page.answer.best.front
+        assert command["x"] == result.x == [page.setup.space.to_dict(item.x) for item in page.scoreboard.winners()]
+        assert command["fun"] == result.fun.tolist() == front.outputs[:, :2].tolist()
+        assert command["hypervolume"] == result.hypervolume == front.hypervolume
+        return
     assert command["x"] == result.x == page.setup.space.to_dict(page.X[page.best])
     assert command["fun"] == result.fun == page.result()[0]
     if case.noisy:
@@ -154,7 +171,7 @@ def check_one_answer(case, result, journal):
         np.testing.assert_array_equal(np.array(errors, float), result.fun_error)
 
 
-@settings(max_examples=30)
+@settings(max_examples=40)
 @given(case=cases, stop=st.integers(1, BUDGET - 1))
 def test_a_run_that_is_stopped_and_resumed_is_the_run_that_never_stopped(case, stop):
     whole = minimize(Simulator(case), case.space, BUDGET, **case.options)
@@ -162,7 +179,7 @@ def test_a_run_that_is_stopped_and_resumed_is_the_run_that_never_stopped(case, s
         simulator, journal = Simulator(case), Path(folder, "run.csv")
         for callback in (lambda so_far: so_far.nfev == stop, None):
             result = minimize(simulator, case.space, BUDGET, journal=journal, callback=callback, **case.options)
-        assert result.history_x == whole.history_x and (result.x, result.fun) == (whole.x, whole.fun)
+        assert result.history_x == whole.history_x and result.x == whole.x and np.array_equal(result.fun, whole.fun)
         check_result(case, result, simulator)
         check_one_answer(case, result, journal)
 

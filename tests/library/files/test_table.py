@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from usea import Choice, InputWarning, Integer, Real
 from usea.files.initial import load_initial
 from usea.files.variables import parse_option, read_file
-from usea.shared.text import parse_number, plain_decimal
 from usea.optimisers.archive import ONE_VALUE
+from usea.shared.text import parse_number, plain_decimal
 from usea.space.parsing import parse_space
 from usea.task.goal import Goal
 

@@ -67,11 +67,9 @@ def test_constraints_on_two_threads(own):
     assert found.best_params["a"] >= 2 and found.best_value == pytest.approx(1, abs=0.02)
 
 
-def test_a_small_grid_repeats_and_two_objectives_are_refused():
+def test_a_small_grid_repeats():
     (found := study()).optimize(lambda trial: trial.suggest_int("n", 0, 2), 8)
     assert {trial.value for trial in found.trials[:3]} == {0, 1, 2}
-    with pytest.raises(ValueError, match="one objective"):
-        study(directions=["minimize"] * 2).optimize(lambda trial: (bowl(trial), 1), 1)
 
 
 def test_scipys_minimize():

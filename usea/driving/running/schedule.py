@@ -86,7 +86,8 @@ class Schedule:
 
     def _repeats(self) -> int:
         count = min(int(REPEAT_SHARE * self._rules.budget), MOST_REPEATS)
-        return count if self._ledger.task.noisy and count >= LEAST_REPEATS else 0
+        task = self._ledger.task
+        return count if task.noisy and count >= LEAST_REPEATS and not task.goal.has_front else 0
 
     def _repeat(self) -> Job | None:
         if self._repeated is None:

@@ -43,6 +43,12 @@ class OutputModels:
                 alike = self._alpha[:, group] / np.sqrt(self._amplitudes[group])
                 self._next_weights[k] = kernel.tuned_weights(alike, self._settings)
 
+    def mean(self, U: Array) -> Array:
+        grams, mean = self._terms.grams(self._terms.features(U)).each, np.empty((len(U), len(self._kernel_of)))
+        for kernel, group in self._groups():
+            mean[:, group] = combine(grams, kernel.weights) @ self._alpha[:, group]
+        return mean
+
     def mean_and_deviation(self, U: Array) -> tuple[Array, Array]:
         """A row for each point, and a column for each output."""
         features = self._terms.features(U)

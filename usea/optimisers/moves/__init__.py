@@ -1,6 +1,7 @@
 """The ways in which USEA+ proposes candidates, a file each."""
 
 from .base import Move
+from .front_step import FrontStep
 from .gauss_newton import GaussNewton
 from .gaussian import Gaussian
 from .global_move import GlobalMove
@@ -14,6 +15,7 @@ from .switches import Switches
 # By the name under which `without` knows it, if it does. Moves that are due go first, in this order.
 MOVES: dict[str, type[Move]] = {
     "gauss_newton": GaussNewton,
+    "front": FrontStep,
     "unconstrained": UnconstrainedStep,
     "global": GlobalMove,
     "probes": Probes,

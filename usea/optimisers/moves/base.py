@@ -8,6 +8,7 @@ import numpy as np
 from usea.operators import Population
 from usea.optimisers.archive import Archive
 from usea.optimisers.models.constraints import ConstraintModels
+from usea.optimisers.models.front import FrontModels
 from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
@@ -28,6 +29,7 @@ class SearchState:
     centre: int  # the row on which the models are centred
     model: LocalModel
     constraints: ConstraintModels | None  # None until a simulated constraint has been broken
+    front: FrontModels | None  # None for one objective
     best: Population
     feasible: bool  # whether the centre is
     binding: bool  # whether constraints keep the search from going downhill

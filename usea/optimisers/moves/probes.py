@@ -19,6 +19,10 @@ class Probes(Move):
     perpendicular directions, so that no slope is measured twice before all have been measured once.
     """
 
+    def suits(self) -> bool:
+        """They need a centre that stays."""
+        return not self.task.goal.has_front and super().suits()
+
     def __init__(self, task: Task, settings: Settings) -> None:
         super().__init__(task, settings)
         self._probing = settings.probing_under_noise if task.noisy else settings.probing_without_noise

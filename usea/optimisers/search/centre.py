@@ -19,9 +19,12 @@ class CentrePolicy:
         self._dim = dim = task.space.dim
         self._noisy = task.noisy
         self._is_fit = task.goal.is_fit  # whose residuals have a trend even where their sum of squares shows none
+        self._has_front = task.goal.has_front  # whose best point is another at each step
         self._settings = settings
         for_quadratic = min(settings.most_for_quadratic, int(settings.quadratic_margin * quadratic_terms(dim)))
         self.training_size = max(settings.least_training, settings.training_a_variable * dim, for_quadratic)
+        if self._has_front:
+            self.training_size = max(self.training_size, settings.front_training)
         self.zoomed = False
         self.on_trend = False
         self._lowest: int | None = None  # the best row by its own outputs, at the last fit
@@ -36,6 +39,8 @@ class CentrePolicy:
         unlucky half of the noise. Then they are the points nearest to the centre.
         """
         settings = self._settings
+        if self._has_front:
+            return archive.nearest_rows(int(archive.best_rows(1, below)[0]), self.training_size, below)
         enough = settings.zoom_points_a_variable * self._dim
         judged = self._lowest is not None and len(archive.succeeded) > enough
         self.zoomed = settings.uses("zoom") and not self._noisy and judged and model.noise > settings.most_noise

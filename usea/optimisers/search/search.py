@@ -1,17 +1,19 @@
 """One descent of USEA+, from a start design until a restart."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from usea.operators import Population
 from usea.optimisers.archive import Archive
 from usea.optimisers.models.constraints import ConstraintModels
+from usea.optimisers.models.front import FrontModels
 from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.posterior import posterior_order
 from usea.optimisers.models.responses import ResponseModels
-from usea.optimisers.moves import GlobalMove, Move
+from usea.optimisers.moves import FrontStep, GlobalMove, Move
 from usea.optimisers.moves.base import Feedback, SearchState
 from usea.optimisers.moves.subproblems import cauchy_step
 from usea.optimisers.penalties import least_penalty
@@ -19,6 +21,7 @@ from usea.optimisers.settings import Settings
 from usea.shared.types import Array
 from usea.task.task import Task
 
+from .aim import PENALTY, Aim
 from .centre import CentrePolicy
 from .schedule import MoveSchedule
 
@@ -30,6 +33,7 @@ class Incumbent(NamedTuple):
     value: float  # its objective; under noise, as the model has it
     outputs: Array
     gap: float  # half the distance from its objective to that of a point some ranks behind
+    objective: Callable[[Array], Any]  # of outputs, as it was at that step
 
 
 class Proposal(NamedTuple):
@@ -52,6 +56,7 @@ class Search:
         self._model = LocalModel(task.space.dim, settings)
         self._constraints: ConstraintModels | None = None
         self._responses = ResponseModels(task.goal.formula, settings) if task.goal.formula else None
+        self._front = FrontModels(task.goal, task.noisy, settings) if task.goal.has_front else None
         self._centre_policy = CentrePolicy(task, settings)
         self._penalty = math.inf
         self._penalty_among = 0  # successes that it was found among
@@ -64,6 +69,8 @@ class Search:
     @property
     def penalty(self) -> float:
         """Objectives from here up count as failures."""
+        if self._front:
+            return PENALTY
         if self._penalty_among != len(self.archive.succeeded):
             self._penalty_among = len(self.archive.succeeded)
             self._penalty = least_penalty(self.archive, self._settings)
@@ -73,7 +80,8 @@ class Search:
     def is_spent(self) -> bool:
         """Whether the incumbent has stood still for so long that a restart promises more."""
         settings, task = self._settings, self._task
-        if not settings.uses("restarts") or (task.noisy and task.space.finite):  # where replicates go on teaching
+        # A front's points are all worth keeping, and among a few noisy options replicates go on teaching.
+        if not settings.uses("restarts") or self._front or (task.noisy and task.space.finite):
             return False
         if task.noisy:
             return self._stalled > settings.patience + settings.noisy_patience_a_variable * task.space.dim
@@ -89,7 +97,9 @@ class Search:
         averaging = self._task.noisy and slowness > 1 and self._fitted > self._settings.noisy_training
         if len(self.archive.succeeded) - self._fitted >= (self._settings.noisy_refit_every if averaging else 1):
             self._fitted = len(self.archive.succeeded)
-            self._refit(left, slowness)
+            self._refit(rng, left, slowness)
+        if self._front:
+            self._front.expect(pending)
         return SearchState(
             settings=self._settings,
             noisy=self._task.noisy,
@@ -99,6 +109,7 @@ class Search:
             centre=self._centre,
             model=self._model,
             constraints=self._constraints,
+            front=self._front,
             best=self._best,
             feasible=bool(self._task.goal.feasible(self._incumbent.outputs)),
             binding=self._binding,
@@ -110,15 +121,17 @@ class Search:
         )
 
     def proposal(self, move: Move) -> Proposal:
-        return Proposal(self, move, self._incumbent, at_limits=self._binding and move.aims_at_limits)
+        at_limits = isinstance(move, FrontStep) if self._front else self._binding and move.aims_at_limits
+        return Proposal(self, move, self._incumbent, at_limits)
 
     def scores(self, U: Array, move: Move) -> list[Array]:
         """What a move's candidates are ranked by, the weightiest last: the goal, applied to the predictions."""
         if move.ranks_itself:
             return [np.arange(len(U))]
-        if self._responses and self._responses.fit(
-            self.archive, self._centre, self._centre_policy.training_size, self.penalty
-        ):
+        count = self._centre_policy.training_size
+        if self._front:
+            objective = -self._front.gain(U, move.optimism)
+        elif self._responses and self._responses.fit(self.archive, self._centre, count, self.penalty):
             objective = self._task.goal.signs[0] * self._responses.predict(U, self._task.goal.signs[0] * move.optimism)
         else:
             objective = self._model.predict(U, move.optimism)
@@ -131,7 +144,7 @@ class Search:
         improved, gain = False, 0.0
         succeeded = outputs is not None and bool(goal.succeeded(outputs))
         if outputs is not None and succeeded:
-            gain = 0.5 * incumbent.value - 0.5 * float(goal.objective(outputs))  # halved, to stay finite near ±1e308
+            gain = 0.5 * incumbent.value - 0.5 * float(incumbent.objective(outputs))  # halved, to stay finite
             improved = self._beats(incumbent, outputs, gain)
             if proposal.at_limits and self._constraints:
                 self._constraints.adapt(goal.feasible(outputs))
@@ -151,12 +164,16 @@ class Search:
             self._anchor = incumbent.u
             self._stalled = 0.0
 
-    def _refit(self, left: int | None, slowness: int) -> None:
+    def _refit(self, rng: np.random.Generator, left: int | None, slowness: int) -> None:
         archive, model, policy = self.archive, self._model, self._centre_policy
+        aim = Aim.take(archive, rng, self._settings) if self._front else None
         rows = policy.training_rows(archive, model, self._binding, left, self.penalty)
         self._centre = centre = int(rows[0])
         model.clock.slowness = slowness
         model.fit(archive.U[rows], archive.y[rows])
+        if self._front and aim:
+            self._front.models.clock.slowness = slowness
+            self._front.fit(archive, rows, aim.frame, self.penalty, rng.choice(self._settings.reference_rooms))
         if archive.infeasible:
             self._constraints = self._constraints or ConstraintModels(self._task.goal, self._settings)
             near = archive.nearest_rows(centre, policy.training_size, self.penalty)
@@ -179,7 +196,8 @@ class Search:
         policy.believed = int(order[0]) if len(order) else None
 
         behind = archive.y[archive.best_rows(self._settings.gap_rank + 1, self.penalty)]
-        self._incumbent = Incumbent(archive.U[best], value, archive.Y[best], 0.5 * behind.max() - 0.5 * behind[0])
+        gap = 0.5 * behind.max() - 0.5 * behind[0]
+        self._incumbent = Incumbent(archive.U[best], value, archive.Y[best], gap, aim or archive.goal.objective)
         self._binding = self._constraints_bind()
 
     def _constraints_bind(self) -> bool:

@@ -83,7 +83,7 @@ class Reader:
         values, used = inputs.evaluated(text, self._wanted.formulas.get(text), is_limited=False)
         if len(values) > 1:
             raise EvaluationError(f"{text} is a list of {len(values)} values; say which counts, as in max({text})")
-        responses |= used
+        responses |= used if self._wanted.goal.formula else {}
         return values.item()
 
     def _limited(self, limit: Limit, inputs: Inputs, responses: Responses) -> float:

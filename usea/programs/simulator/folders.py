@@ -4,7 +4,7 @@ import os
 import shutil
 import stat
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from usea.files.evaluation import Evaluation
@@ -68,10 +68,10 @@ class Folders:
             (folder / self._result).unlink(missing_ok=True)  # a copied one must not pass for this evaluation's
         return folder
 
-    def prune(self, evaluations: Iterable[Evaluation], keep: int) -> None:
-        """Remove the folders of evaluations that worked, but for that of number `keep`."""
+    def prune(self, evaluations: Iterable[Evaluation], keep: Collection[int]) -> None:
+        """Remove the folders of evaluations that worked, but for those with the numbers to `keep`."""
         for item in evaluations:
-            due = item.outcome.ok and item.number != keep and item.number not in self._removed
+            due = item.outcome.ok and item.number not in keep and item.number not in self._removed
             if due and self.name(item.number) in item.outcome.extras.values():
                 shutil.rmtree(self._root / f"{item.number:04}", ignore_errors=True)
                 self._removed.add(item.number)

@@ -1,0 +1,25 @@
+_target_: usea.problems.fronts
+name:
+  - ZDT1
+  - ZDT2
+  - ZDT3
+  - ZDT6
+  - DTLZ2
+  - DTLZ2-four
+  - DTLZ5
+  - DTLZ7
+  - WFG4
+  - WFG6
+  - WFG7
+  - BNH
+  - SRN
+  - OSY
+  - TNK
+  - Carside
+  - Truss2D
+  - Welded-beam-two
+  - Biobj-f01
+  - Biobj-f04
+  - Biobj-f10
+  - Biobj-f29
+  - Biobj-f46

@@ -1,0 +1,3 @@
+_target_: generated_fronts.front
+name: [bowls, concave, broken, rough, walled]
+objectives: 2
