@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+import usea
 from usea import Choice, Integer
 from usea.shared.checks import check_choice, check_flag, require
 from usea.shared.types import Array
+from usea.space.box import Space
 from usea.space.limits import Limits
+from usea.space.points import read_point
 from usea.space.variables import Variable
 
 from ._common import Budgeted
@@ -34,6 +37,8 @@ def solve(
 ) -> None:
     """`sampler` names a class of `optuna.samplers`, with or without "Sampler" and in any case; `options` go to it.
 
+    "usea" is our own `OptunaSampler`.
+
     `shortcuts` saves the GP sampler about a quarter of its time, and leaves every suggestion the same, bit for bit.
     """
     check_flag("shortcuts", shortcuts)
@@ -47,6 +52,11 @@ def solve(
         distributions = [_distribution(optuna, variable) for variable in variables if variable.lower < variable.upper]
         evaluate = objective.or_infinity
     named = {f"x{i}": distribution for i, distribution in enumerate(distributions)}
+    # The GP sampler would draw a branch's parameters at random, so it is asked for all of them, active or not.
+    branching = Space(tuple(variables), tuple(f"x{i}" for i in range(len(variables)))) if variables else None
+    branching = branching if branching and branching.conditions and _short(sampler) != "gp" else None
+    if branching and _short(sampler) == "tpe":
+        options = {"group": True} | (options or {})
 
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -59,9 +69,9 @@ def solve(
             if shortcuts and _short(sampler) == "gp":
                 _skip_device_hook(study.sampler)
             while objective.left:
-                trial = study.ask(named)
-                point = trial.params
-                value = evaluate(np.array([point[name] for name in named], float))
+                trial = study.ask(None if branching else named)
+                point = _drawn(optuna, trial, branching) if branching else [trial.params[name] for name in named]
+                value = evaluate(np.array(point, float))
                 if n_constraints:
                     trial.set_user_attr("excess", np.nan_to_num(objective.excess(), nan=np.inf).tolist())
                 study.tell(trial, objective.last_objectives.tolist() if np.isfinite(value) else [value] * n_objectives)
@@ -69,10 +79,23 @@ def solve(
         optuna.logging.set_verbosity(verbosity)
 
 
+def _drawn(optuna: ModuleType, trial: Any, space: Space) -> Array:
+    """As an objective with `if` would: only the active variables are asked for."""
+
+    def suggest(i: int) -> float:
+        name, kind = space.names[i], _distribution(optuna, space.variables[i])
+        if isinstance(kind, optuna.distributions.CategoricalDistribution):
+            return trial.suggest_categorical(name, kind.choices)
+        draw = trial.suggest_int if isinstance(kind, optuna.distributions.IntDistribution) else trial.suggest_float
+        return draw(name, kind.low, kind.high, step=kind.step, log=kind.log)
+
+    return read_point(space, suggest)[space.free]
+
+
 def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any], constrained: bool) -> Any:
     classes = {_short(title): title for title in optuna.samplers.__all__ if title.endswith("Sampler")}
-    check_choice("sampler", _short(name), sorted(classes.keys() - {"base"}))
-    chosen = getattr(optuna.samplers, classes[_short(name)])
+    check_choice("sampler", _short(name), sorted(classes.keys() - {"base"} | {"usea"}))
+    chosen = usea.OptunaSampler if _short(name) == "usea" else getattr(optuna.samplers, classes[_short(name)])
     if _short(name) == "tpe":
         options = TPE | options
     if _short(name) == "gp":

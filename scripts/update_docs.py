@@ -63,7 +63,7 @@ def main() -> None:
     tuning = load("results/tuning")
     goals = load("results/goals")
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
-    blocks |= parts.blocks(tuning) | design_problems.blocks(runs) | performance.blocks()
+    blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:

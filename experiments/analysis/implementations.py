@@ -58,6 +58,8 @@ def _parse(label: str) -> tuple[str, list[str], str]:
 
 def implementation(label: str) -> str:
     """Nothing for a user's own algorithm."""
+    if "sampler=usea" in label:
+        return "our sampler, in the library Optuna"
     return BUILT_IN.get(_parse(label)[0], ("", ""))[1]
 
 

@@ -16,8 +16,8 @@ from usea.files.journal_reader import StoredJournal
 from usea.files.journal_setup import Setup
 from usea.files.tables.decoding import read_bytes
 from usea.shared.types import Array
-from usea.space.points import belongs
 from usea.task.goal import Goal
+from usea.task.standing import Judgement
 
 from .effects import Effects
 
@@ -38,7 +38,14 @@ class OneRun:
         """It takes no lock and changes nothing, so the run may be going on."""
         stored = StoredJournal.parse(path, read_bytes(path, limit=None))
         setup = stored.setup or dataclasses.replace(stored.guessed_setup(), goal=Goal(maximize=(maximize,)))
-        return cls(path.name, setup, stored.setup is not None, stored.evaluations(Layout(setup, seed=0)))
+        evaluations = stored.evaluations(Layout(setup, seed=0))
+        # The rules are not in a journal, so the run has marked the rows that break them.
+        judgement = Judgement.of(
+            setup.space, None, np.reshape([item.x for item in evaluations], (-1, len(setup.space.names)))
+        )
+        for item, x, standing in zip(evaluations, judgement.points, judgement.standings, strict=True):
+            item.x, item.standing = x, min(item.standing, standing)
+        return cls(path.name, setup, stored.setup is not None, evaluations)
 
     @cached_property
     def counted(self) -> list[Evaluation]:
@@ -47,8 +54,8 @@ class OneRun:
 
     @cached_property
     def usable(self) -> list[Evaluation]:
-        """Successes within today's bounds."""
-        return [item for item in self.counted if item.outcome.ok and belongs(self.setup.space, item.x)]
+        """Successes within today's bounds and rules, the best of a warm start first."""
+        return [item for item in [*self.setup.contenders, *self.counted] if item.outcome.ok and item.is_lawful]
 
     @cached_property
     def X(self) -> Array:
@@ -65,7 +72,7 @@ class OneRun:
     @cached_property
     def scoreboard(self) -> Scoreboard:
         scoreboard = Scoreboard(self.setup.space, self.setup.goal, self.setup.noisy)
-        scoreboard.add([item for item in self.counted if belongs(self.setup.space, item.x)])
+        scoreboard.add([*self.setup.contenders, *self.counted])
         return scoreboard
 
     @cached_property
@@ -100,6 +107,8 @@ class OneRun:
         space, x = self.setup.space, self.X[self.best]
         touched = {}
         for i, position in zip(space.ordered.tolist(), space.to_unit(x), strict=False):
+            if not space.active(x)[i]:
+                continue
             if self.bounds_known and (x[i] == space.lower[i] or position < AT_A_BOUND):
                 touched[i] = "lower"
             elif self.bounds_known and (x[i] == space.upper[i] or position > 1 - AT_A_BOUND):

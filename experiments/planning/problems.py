@@ -1,5 +1,6 @@
 """A problem's settings as what a run evaluates."""
 
+import dataclasses
 import inspect
 import pkgutil
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from usea.shared.types import Array
 from usea.space.box import Space
 from usea.space.parsing import parse_space
 from usea.space.region import Region
-from usea.space.variables import Real
+from usea.space.variables import Real, Variable
 from usea.task.goal import Goal
 from usea.task.task import Task
 
@@ -51,7 +52,7 @@ class Benchmark:
         """The keywords that an algorithm must take to run on it. A plain box has none."""
         demands: dict[str, Any] = {}
         if any(variable != Real(variable.lower, variable.upper) for variable in self.space.variables):
-            demands["variables"] = self.space.variables
+            demands["variables"] = _numbered(self.space)
         if self.region:
             demands["constraints"] = self.region.for_scipy()
         if len(self.goal.limits):
@@ -99,6 +100,17 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
     return Benchmark(
         function, space, task.region, goal, equalities, described.get("noise_free"), x0, _front(goal, described)
     )
+
+
+def _numbered(space: Space) -> tuple[Variable, ...]:
+    """For algorithms, which know no names: a condition names its parent as x0, x1 and so on."""
+    variables = list(space.variables)
+    for child in dict.fromkeys(condition.child for condition in space.conditions):
+        when = {}
+        for _, parent, values in (condition for condition in space.conditions if condition.child == child):
+            when[f"x{parent}"] = [space.variables[parent].value(value) for value in values]
+        variables[child] = dataclasses.replace(variables[child], when=when)
+    return tuple(variables)
 
 
 def _front(goal: Goal, described: dict[str, Any]) -> Array | None:

@@ -22,6 +22,7 @@ TITLES = {
     "Mixed": ["mixed"],
     "Noisy": ["noisy"],
     "Calibration": ["calibration"],
+    "Conditional": ["conditional"],
     "Fronts": ["fronts"],
     "Fronts with a stated reference": ["fronts_stated"],
     "LZG and YLL": ["lzg", "yll"],

@@ -7,8 +7,9 @@ from usea_experiments.analysis import stats
 from usea_experiments.report.comparisons import run_counts
 
 from .markdown import code, table
-from .usea_plus import PLUS, losses, peer_table, shared_runs
+from .usea_plus import PLUS, losses, means_table, peer_table, shared_runs
 
+SAMPLER = "optuna[sampler=usea]"
 SOLVED = 1e-4  # relative to the optimum
 WITH_EQUALITIES = ["G03", "G05", "G13"]
 # SACOBRA's median errors at 500 evaluations over 10 seeds, from its author (github.com/WolfgangKonen/SACOBRA_Py).
@@ -23,7 +24,7 @@ ARENAS = {
 }
 
 
-def blocks(runs: pd.DataFrame) -> dict[str, str]:
+def blocks(runs: pd.DataFrame, goals: pd.DataFrame) -> dict[str, str]:
     arenas = {
         name: stats.cells(shared_runs(runs[runs["budget"] == budget], suites.BY_CONFIG[suite], field), PLUS)
         for name, (suite, budget, field) in ARENAS.items()
@@ -31,10 +32,23 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     every = pd.concat(arenas.values())
     return {
         "design-peers": peer_table(arenas),
+        "conditional": branching(goals),
         "design-losses": losses(every),
         "constrained-feasible": feasible_runs(every[every["problem"].isin(suites.BY_CONFIG["constrained"])]),
         "constrained-errors": against_sacobra(runs),
     }
+
+
+def branching(runs: pd.DataFrame) -> str:
+    peers, names = ["optuna", "optuna_gp", "random"], suites.BY_CONFIG["conditional"]
+    rows = []
+    for ours in (PLUS, SAMPLER):
+        cells = stats.cells(shared_runs(runs, names, [ours, *peers]))
+        ranks = stats.rank_matrix(cells).mean()
+        rows.append([code(ours), run_counts(cells["runs"]), *(f"{ranks[label]:.2f}" for label in [ours, *peers])])
+    field = [PLUS, SAMPLER, *peers]
+    means = means_table(stats.cells(shared_runs(runs, names, field)), field, digits=4)
+    return f"{table(['ours', 'seeds', 'its rank', *map(code, peers)], rows)}\n\n{means}"
 
 
 def feasible_runs(cells: pd.DataFrame) -> str:

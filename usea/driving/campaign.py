@@ -12,7 +12,7 @@ from usea.files.initial import load_initial
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.parsing import parse_space
-from usea.space.points import original, read_points, restored, within
+from usea.space.points import original, read_points, restored
 from usea.task.goal import Goal
 from usea.task.reading import read_told
 from usea.task.task import Task
@@ -64,7 +64,7 @@ class Campaign:
     ) -> None:
         self._space = parse_space(bounds, integrality, names)
         goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
-        task = Task.parse(self._space, goal, constraints, noisy, x0)
+        task = Task.parse(self._space, goal, constraints, noisy, x0, equality_tolerance)
         factory = optimiser_factory(task, method, options, Campaign)
         known = load_initial(initial, self._space, goal, initial_column)
         self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name)
@@ -97,6 +97,7 @@ class Campaign:
         """Report values, in any order, for pending points or any others. A point may come back rounded."""
         self._check_open()
         points, items = self._recognise(X)
+        self._ledger.task.judge(points).check_usable()
         outcomes = read_told(self._ledger.task.goal, y, constraints, len(points))
         self._ledger.scoreboard.check(outcomes)
         results = []
@@ -104,7 +105,7 @@ class Campaign:
             item = item or self._ledger.open(x)
             item.x = x
             results.append((item, dataclasses.replace(outcome, note="" if outcome.ok else "told as failed")))
-        self._ledger.finish(results)
+        self._ledger.finish(results, told=True)
 
     def cancel(self, X: Any) -> None:
         """Give up pending points."""
@@ -118,7 +119,7 @@ class Campaign:
         return results.with_history(self._ledger)
 
     def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:
-        """The points, checked, and the pending evaluation that each belongs to."""
+        """The points, and the pending evaluation that each belongs to."""
         points, waiting = read_points(self._space, X), self._ledger.pending
         items: list[Evaluation | None] = []
         for x in points:
@@ -126,7 +127,7 @@ class Campaign:
             items.append(None if match is None else waiting.pop(match))
             if item := items[-1]:
                 x[:] = restored(self._space, x, item.x)
-        return within(self._space, points), items
+        return points, items
 
     def _for_user(self, items: Sequence[Evaluation]) -> Any:
         if self._space.by_name:

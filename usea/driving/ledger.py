@@ -14,12 +14,14 @@ from usea.files.journal import Journal
 from usea.files.journal_setup import Setup, digest
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
-from usea.space.points import belongs
 from usea.task.outcome import Outcome
+from usea.task.standing import Standing, objections
 from usea.task.task import Task
 
 from .methods import Factory
 from .scoreboard import Answer, Scoreboard
+
+MOST_CONTENDERS = 500
 
 
 class Ledger:
@@ -39,10 +41,13 @@ class Ledger:
         if retry_failed and journal is None:
             raise ValueError("retrying failed points needs the journal that holds them")
         self.task = task
-        self.initial = initial = _lawful(task, initial)
+        self.initial = initial
+        judgement = task.judge(self._points(initial))
+        if initial and not any(judgement.standings):
+            raise ValueError(f"no initial point can be used. The first is {initial[0].place}: {judgement.cause(0)}")
+        self._judge(initial, "initial points")
         self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
         self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
-        self.outside: set[Evaluation] = set()  # journal rows beyond today's bounds, which are kept but not used
         self.scoreboard = Scoreboard(task.space, task.goal, task.noisy)
         self._untold: list[Callable[[], None]] = []  # what the optimiser has yet to go through before its next point
         self._clock = self._last_number = 0
@@ -51,12 +56,13 @@ class Ledger:
         # Built even if a journal will supply the seed, so that bad options are refused before a file is touched.
         self._optimiser = factory(seed)
         self._optimiser.prepare()
+        self._teach(initial)
         if journal is not None:
-            self._journal = Journal(journal, Setup.of(task, initial=_fingerprint(initial), **labels), seed)
+            setup = Setup.of(task, initial=_fingerprint(initial), contenders=self._contenders(), **labels)
+            self._journal = Journal(journal, setup, seed)
             if seed is None:
                 self._optimiser = factory(self._journal.seed)
         try:
-            self._teach(initial)
             if self._journal:
                 self._resume(self._journal, retry_failed)
         except BaseException:
@@ -75,7 +81,7 @@ class Ledger:
 
     @property
     def pending(self) -> list[Evaluation]:
-        return [item for item in self.evaluations if item.role == Role.PENDING and item not in self.outside]
+        return [item for item in self.evaluations if item.role == Role.PENDING and item.is_lawful]
 
     @property
     def failures(self) -> int:
@@ -92,7 +98,12 @@ class Ledger:
         self.evaluations.append(Evaluation(x, number=self._last_number, role=Role.PENDING, asked=asked))
         return self.evaluations[-1]
 
-    def finish(self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH) -> None:
+    def finish(
+        self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH, told: bool = False
+    ) -> None:
+        """Points that a user has `told` may lie anywhere."""
+        if told:
+            self._judge([item for item, _ in results], "points")
         for item, outcome in results:
             item.outcome = dataclasses.replace(outcome, extras=item.outcome.extras | outcome.extras)
             item.role = role
@@ -106,7 +117,7 @@ class Ledger:
     def set_aside(self, items: Sequence[Evaluation], role: Role) -> None:
         """Give evaluations a role in which they are not charged, and which the next replay skips."""
         pending = self._points([item for item in items if item.role == Role.PENDING])
-        self._untold.append(functools.partial(self._optimiser.cancel, pending))
+        self._untold.append(lambda: self._optimiser.cancel(pending))
         for item in items:
             item.role = role
         self.counted = [item for item in self.counted if item.counts]
@@ -132,10 +143,28 @@ class Ledger:
         return np.array([item.x for item in items]).reshape(len(items), len(self.task.space.names))
 
     def _teach(self, items: Sequence[Evaluation]) -> None:
-        if items:
+        if items := [item for item in items if item.standing != Standing.UNUSABLE]:
             self.scoreboard.add(items)
-            outcomes = [item.outcome for item in items]
-            self._untold.append(functools.partial(self._optimiser.learn, self._points(items), outcomes))
+            lesson = self._points(items), [item.outcome for item in items], [item.is_lawful for item in items]
+            self._untold.append(lambda: self._optimiser.learn(*lesson))
+
+    def _judge(self, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: "") -> None:
+        """Give each its standing, and name those that are not lawful. `typed` tells an unknown option's text."""
+        judgement, causes = self.task.judge(self._points(items)), []
+        for row, (item, standing) in enumerate(zip(items, judgement.standings, strict=True)):
+            item.x, item.standing = judgement.points[row], standing
+            place = item.place or f"evaluation {item.number}"
+            causes.append("" if item.is_lawful else f"{place}: {judgement.cause(row, typed(item.x))}")
+        for message in objections(judgement.standings, causes, what):
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _contenders(self) -> tuple[Evaluation, ...]:
+        """Those of a warm start that the result may come from, or under noise may rest on."""
+        board = self.scoreboard
+        if not self.task.noisy:
+            return tuple(board.winners())
+        rows = np.sort(board.archive.with_bystanders(board.archive.best_rows(MOST_CONTENDERS)))
+        return tuple(board.evaluations[row] for row in rows)
 
     def _catch_up(self) -> None:
         """Replaying a journal's asks takes as long as they first did, so it waits until a new point is wanted."""
@@ -148,14 +177,17 @@ class Ledger:
         self.evaluations = list(journal.evaluations)
         self._clock = max((tick or 0 for item in self.evaluations for tick in (item.asked, item.told)), default=0)
         self._last_number = max((item.number for item in self.evaluations), default=0)
-        self._find_outside(journal.name)
+        stored = [item.is_lawful for item in self.evaluations]
+        live = [item for item in self.evaluations if item.counts or item.role == Role.PENDING]
+        self._judge(live, f"evaluations in {journal.name}", journal.unknown_option)
+        changed = [item for item, was in zip(self.evaluations, stored, strict=True) if item.is_lawful != was]
         filled_in = [item for item in self.evaluations if item.counts and item.told is None]
         for item in filled_in:
             item.told = self._tick()
-        self.save([*filled_in, *(self._reopen_failed() if retry_failed else [])])
+        self.save([*changed, *filled_in, *(self._reopen_failed() if retry_failed else [])])
 
         self.counted = sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or 0)
-        used = [item for item in self.counted if item not in self.outside]
+        used = [item for item in self.counted if item.standing != Standing.UNUSABLE]
         asks = [(item.asked, "ask", item) for item in [*used, *self.pending] if item.asked is not None]
         tells = [(item.told or 0, "tell", item) for item in used]
         for _, event, item in sorted(asks + tells, key=lambda entry: entry[:2]):
@@ -164,44 +196,13 @@ class Ledger:
             else:
                 self._teach([item])
 
-    def _find_outside(self, journal: str) -> None:
-        space, region = self.task.space, self.task.region
-        points = self._points(self.evaluations)
-        inside = belongs(space, points)
-        points[inside] = space.nearest(points[inside])
-        if region and inside.any():
-            inside[inside] = region.contains(points[inside])
-        for item, x, ok in zip(self.evaluations, points, inside, strict=True):
-            item.x = x
-            if not ok:
-                self.outside.add(item)
-        if count := sum(item.counts for item in self.outside):
-            total = sum(item.counts for item in self.evaluations)
-            warnings.warn(
-                f"{count} of the {total} evaluations in {journal} lie outside the bounds or break a constraint. "
-                "They stay in it and count against the budget, but the search does not use them",
-                InputWarning,
-                stacklevel=2,
-            )
-
     def _reopen_failed(self) -> list[Evaluation]:
         """Each failure gives way to a pending evaluation of its point. Returns both kinds."""
         failed = [item for item in self.evaluations if item.role == Role.SEARCH and not item.outcome.ok]
-        failed = [item for item in failed if item not in self.outside]
+        failed = [item for item in failed if item.is_lawful]
         for item in failed:
             item.role = Role.RETRIED
         return [*failed, *(self.open(item.x, asked=self._tick()) for item in failed)]
-
-
-def _lawful(task: Task, initial: Sequence[Evaluation]) -> Sequence[Evaluation]:
-    """A warm start's points may break a cheap constraint, and must not win by that."""
-    if task.region is None or not initial:
-        return initial
-    lawful = task.region.contains(np.array([item.x for item in initial]))
-    if not lawful.all():
-        message = f"{(~lawful).sum()} of {len(initial)} initial points break a constraint and are not used"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return [item for item, ok in zip(initial, lawful, strict=True) if ok]
 
 
 def _fingerprint(initial: Sequence[Evaluation]) -> tuple[int, str]:

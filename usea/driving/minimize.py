@@ -135,7 +135,7 @@ def minimize(
     space = parse_space(bounds, integrality, names)
     goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
     goal.check_target(target)
-    task = Task.parse(space, goal, constraints, noisy, x0)
+    task = Task.parse(space, goal, constraints, noisy, x0, equality_tolerance)
     known = load_initial(initial, space, goal, initial_column)
     factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)

@@ -34,7 +34,8 @@ def with_history(ledger: Ledger) -> Result:
     points = np.array([item.x for item in items]).reshape(len(items), len(space.names))
     Y = outputs_of(items, goal)
     values, G = goal.values(Y) if goal.has_front else Y[:, 0], goal.constraints(Y)
-    history_x = [space.to_dict(x) for x in points] if space.by_name else points
+    named = [space.to_dict(x) for x in points]
+    history_x = named if space.by_name else points
     result.update(history=values, history_x=history_x, history_best=_best_so_far(ledger, result.get("reference")))
 
     outputs: dict[str, Any] = dict(zip(goal.names, values.T, strict=True)) if goal.has_front else {"f": values}
@@ -44,10 +45,7 @@ def with_history(ledger: Ledger) -> Result:
     outputs["hypervolume" if goal.has_front else "best"] = result.history_best
     outputs["seconds"] = [item.outcome.seconds for item in items]
     outputs["note"] = [item.outcome.note for item in items]
-    table = {
-        f"var:{name}" if name in outputs else name: [variable.value(number) for number in column]
-        for name, variable, column in zip(space.names, space.variables, points.T, strict=True)
-    }
+    table = {f"var:{name}" if name in outputs else name: [point.get(name) for point in named] for name in space.names}
     result.update(table=table | outputs)
     return result
 
@@ -57,7 +55,8 @@ def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
     message = f"{MESSAGES[ending]} {outage}".strip()
     if ledger.best() is None:
         cause = f" The last failure: {ledger.counted[-1].outcome.note}" if ledger.counted else ""
-        message = f"No evaluation succeeded. {message}{cause}"
+        where = " within the bounds and the rules" * bool(ledger.scoreboard.archive.bystanders)
+        message = f"No evaluation{where} succeeded. {message}{cause}"
     elif not result.success and ledger.scoreboard.archive.feasible:
         message = f"The constraints are noisy, and no point met them on average. {message}"
     elif not result.success:
@@ -75,5 +74,5 @@ def _best_so_far(ledger: Ledger, reference: Array | None) -> Array:
     """Among the feasible values as they were observed, those of a warm start included."""
     items = [*ledger.initial, *ledger.counted]
     Y = outputs_of(items, ledger.task.goal)
-    Y[[item in ledger.outside for item in items]] = np.nan
+    Y[[not item.is_lawful for item in items]] = np.nan
     return ledger.task.goal.best_so_far(Y, reference)[len(ledger.initial) :]

@@ -12,6 +12,7 @@ from usea.shared.types import Array
 from usea.space.box import Space
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
+from usea.task.standing import Standing
 
 if TYPE_CHECKING:
     from usea.optimisers.fit import Fit
@@ -37,8 +38,8 @@ class Scoreboard:
     def add(self, items: Sequence[Evaluation]) -> None:
         """In the order of their results."""
         self.check([item.outcome for item in items])
-        for item in items:
-            self.archive.add(self._space.to_unit(item.x), item.outcome)
+        for item in (item for item in items if item.standing != Standing.UNUSABLE):
+            self.archive.add(self._space.to_unit(item.x), item.outcome, item.is_lawful)
             self.evaluations.append(item)
             self._answer = None
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from usea.shared.types import Array
 from usea.task.outcome import Outcome
+from usea.task.standing import Standing
 
 
 class Role(enum.StrEnum):
@@ -32,6 +33,12 @@ class Evaluation:
     role: Role = Role.SEARCH
     asked: int | None = None
     told: int | None = None
+    standing: Standing = Standing.LAWFUL
+    place: str = ""  # where it was read, for messages
+
+    @property
+    def is_lawful(self) -> bool:
+        return self.standing == Standing.LAWFUL
 
     @property
     def counts(self) -> bool:

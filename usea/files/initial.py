@@ -2,18 +2,17 @@
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from usea.shared.checks import InputWarning
 from usea.shared.shell import say
 from usea.shared.words import counted, listed
 from usea.space.box import Space
-from usea.space.points import belongs, objection, read_points
+from usea.space.points import read_points
+from usea.space.variables import label_of
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
 from usea.task.reading import read_told
@@ -88,7 +87,7 @@ def _from_arrays(source: Any, space: Space, goal: Goal) -> list[Evaluation]:
     points = read_points(space, X)
     outcomes = read_told(goal, y, G[0] if G else None, len(points))
     evaluations = [Evaluation(x, outcome) for x, outcome in zip(points, outcomes, strict=True)]
-    return _inside(evaluations, [f"X[{row}]" for row in range(len(points))], space)
+    return _placed(evaluations, [f"X[{row}]" for row in range(len(points))])
 
 
 def _from_frame(frame: Any, space: Space, goal: Goal, titles: list[str]) -> list[Evaluation]:
@@ -99,10 +98,13 @@ def _from_frame(frame: Any, space: Space, goal: Goal, titles: list[str]) -> list
         raise ValueError(f"expected {Columns.expected(space)}, got {', '.join(header)}")
     missing = frame.isna().to_numpy().tolist()
     rows = [
-        Row(number, ["" if absent else str(cell) for cell, absent in zip(cells, gaps, strict=True)])
+        Row(
+            number,
+            ["" if absent and cell is not None else label_of(cell) for cell, absent in zip(cells, gaps, strict=True)],
+        )
         for number, (cells, gaps) in enumerate(zip(frame.itertuples(index=False, name=None), missing, strict=True))
     ]
-    return _from_table(Table("the DataFrame", header, rows), space, goal, titles)
+    return from_table(Table("the DataFrame", header, rows), space, goal, titles)
 
 
 def _from_file(
@@ -116,7 +118,7 @@ def _from_file(
     if not titles and objective and table.column(f"out:{objective}", objective) is not None:
         titles = [objective]
     if not is_journal_header(table.header):
-        return _from_table(table, space, goal, titles)
+        return from_table(table, space, goal, titles)
     stored = StoredJournal(table)
     theirs = stored.setup or Setup(space)
     if not titles and theirs.goal.has_front:
@@ -126,7 +128,7 @@ def _from_file(
     if titles and not titles == objective_titles(theirs) == objective_titles(
         ours
     ):  # other outputs are to be the values
-        return _from_table(dataclasses.replace(table, rows=stored.rows), space, goal, titles)
+        return from_table(dataclasses.replace(table, rows=stored.rows), space, goal, titles)
     if goal.is_fit and stored.setup and theirs.measured != measured:
         raise ValueError(f"{path} was fitted to other measurements, so its residuals do not count here")
     if not titles and objective and theirs.goal.names[0] not in ("", objective):
@@ -138,26 +140,10 @@ def _from_file(
     say(
         f"Read {counted(len(evaluations), 'row')} of the journal {path}{left}; {which_columns(objective_titles(ours))}."
     )
-    return _inside(evaluations, [f"{path}, evaluation {item.number}" for item in evaluations], space)
+    return _placed(evaluations, [f"{path}, evaluation {item.number}" for item in evaluations])
 
 
-def _from_table(table: Table, space: Space, goal: Goal, titles: list[str]) -> list[Evaluation]:
-    evaluations = from_table(table, space, goal, titles)
-    return _inside(evaluations, [f"{table.source}, row {item.number}" for item in evaluations], space)
-
-
-def _inside(evaluations: list[Evaluation], places: list[str], space: Space) -> list[Evaluation]:
-    """Those that are points of the space. Others are counted aloud, and if there are only others that is an error."""
-    if not evaluations:
-        return []
-    points = np.array([item.x for item in evaluations])
-    inside = belongs(space, points)
-    if not inside.all():
-        first = int(inside.argmin())
-        cause = f"{places[first]}: {objection(space, points[first])}"
-        if not inside.any():
-            raise ValueError(f"{cause}. No initial point lies within the bounds")
-        count = f"{(~inside).sum():,} of {len(points):,} initial points lie outside the bounds and are not used"
-        warnings.warn(f"{count}. The first is {cause}", InputWarning, stacklevel=2)
-    kept = zip(np.array(evaluations)[inside], space.nearest(points[inside]), strict=True)
-    return [Evaluation(x, Outcome(item.outcome.outputs, responses=item.outcome.responses)) for item, x in kept]
+def _placed(evaluations: list[Evaluation], places: list[str]) -> list[Evaluation]:
+    """Without what belonged to another run. A warm start's points have no numbers."""
+    outcomes = [Outcome(item.outcome.outputs, responses=item.outcome.responses) for item in evaluations]
+    return [Evaluation(item.x, outcomes[i], place=places[i]) for i, item in enumerate(evaluations)]

@@ -12,11 +12,14 @@ from usea.shared.text import fold, is_missing, without_unit
 from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limits
+from usea.space.points import read_point
 from usea.space.variables import Choice
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
 
 from .evaluation import Evaluation
+from .statuses import BAD, GOOD, UNFINISHED
+from .tables.body import data_rows
 from .tables.table import Header, Row, Table
 
 VALUE_NAMES = ("f", "y", "value", "objective", "fun", "result", "cost", "loss", "score")
@@ -24,46 +27,6 @@ VALUE_NAMES = ("f", "y", "value", "objective", "fun", "result", "cost", "loss", 
 COUNTERS = {"#", "run", "id", "index", "idx", "no", "nr", "number", "row", "trial", "case", "test", "sample", "i", "n"}
 COUNTERS |= {"evaluation", "eval", "iteration", "iter", "experiment", "seed", "date", "timestamp", "unnamed: 0"}
 STATUS_NAMES = ("status", "state", "success", "ok", "converged", "valid")
-GOOD = {
-    "",
-    "ok",
-    "success",
-    "succeeded",
-    "successful",
-    "complete",
-    "completed",
-    "done",
-    "finished",
-    "converged",
-    "pass",
-}
-GOOD |= {"passed", "valid", "true", "yes", "y", "infeasible", "feasible", "repeat"}
-BAD = {
-    "failed",
-    "fail",
-    "failure",
-    "error",
-    "crashed",
-    "crash",
-    "timeout",
-    "timed out",
-    "aborted",
-    "killed",
-    "diverged",
-}
-BAD |= {"not converged", "invalid", "pruned", "false", "no", "n"}
-UNFINISHED = {
-    "pending",
-    "running",
-    "waiting",
-    "queued",
-    "cancelled",
-    "canceled",
-    "skipped",
-    "check",
-    "outage",
-    "retried",
-}
 
 
 @dataclass(frozen=True)
@@ -104,26 +67,34 @@ class Columns:
 
 
 def from_table(table: Table, space: Space, goal: Goal, titles: Sequence[str]) -> list[Evaluation]:
-    """Each is numbered by its row. Says what was read, and what was not."""
+    """Says what was read, and what was not."""
     columns = Columns.of(table, space, goal.limits, titles)
-    rows, remarks = table.rows, []
-    if rows and _holds_units(table, rows[0], columns, space):
-        remarks.append(f"Row {rows[0].number} is taken for units.")
-        rows = rows[1:]
+    choices = {
+        column: kind
+        for kind, column in zip(space.variables, columns.variables, strict=True)
+        if isinstance(kind, Choice)
+    }
+    numeric = [column for column in [*columns.variables, *columns.values] if column not in choices]
+
+    def has_an_option(row: Row) -> bool:
+        return any(row[column] and choice.index(row[column]) is not None for column, choice in choices.items())
+
+    rows, remarks = data_rows(table, table.rows, numeric, has_an_option)
     evaluations = []
     for row in rows:
-        table.check_width(row)
         status = _status(table, row, columns.status)
         if status in UNFINISHED:
             continue
-        x = [_variable(table, row, space, i, column) for i, column in enumerate(columns.variables)]
+        x = read_point(space, lambda i, row=row: _variable(table, row, space, i, columns.variables[i]))
+        typed = "".join(f" ({row[columns.variables[i]][:40]!r})" for i in np.flatnonzero(np.isnan(x))[:1])
+        place = f"{table.source}, row {row.number}{typed}"
         if status in BAD:
             outcome = Outcome(np.full(goal.n_outputs, np.nan))
         else:
             results = [*columns.values, *columns.constraints]
             outputs = [math.nan if is_missing(row[column]) else table.number(row, column) for column in results]
             outcome = goal.settled(Outcome(np.array(outputs)))
-        evaluations.append(Evaluation(np.array(x, float), outcome, row.number))
+        evaluations.append(Evaluation(x, outcome, place=place))
 
     for column in columns.values if rows and columns.status is None else []:
         if not any(row[column] for row in rows):
@@ -189,14 +160,6 @@ def _is_counter(table: Table, column: int) -> bool:
         return True
     cells = [row[column] for row in table.rows]
     return len(cells) > 2 and any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
-
-
-def _holds_units(table: Table, row: Row, columns: Columns, space: Space) -> bool:
-    """Whether a row has no number where numbers belong, and no option where a choice does."""
-    for variable, column in zip(space.variables, columns.variables, strict=True):
-        if isinstance(variable, Choice) and variable.index(row[column]) is not None:
-            return False
-    return not any(table.is_number(row[column]) for column in [*columns.variables, *columns.values])
 
 
 def _status(table: Table, row: Row, column: int | None) -> str:

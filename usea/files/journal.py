@@ -9,6 +9,7 @@ import numpy as np
 
 from usea.shared.checks import InputWarning, check_count
 from usea.shared.text import fold
+from usea.shared.types import Array
 
 from .evaluation import Evaluation, Role
 from .journal_file import JournalFile
@@ -43,6 +44,11 @@ class Journal:
     def seed(self) -> int:
         return self._layout.seed
 
+    def unknown_option(self, x: Array) -> str:
+        """The text that a row has in the place of an option, if any."""
+        space, labels = self._layout.setup.space, self._layout.labels
+        return next((repr(labels[i][int(x[i])]) for i in labels if x[i] > space.upper[i]), "")
+
     def close(self) -> None:
         self._file.close()
 
@@ -61,10 +67,8 @@ class Journal:
             self._file.replace(self._content(new))
             self.evaluations += new
         except OSError as error:
-            lost = "".join(
-                f" This evaluation is not in it: outputs {item.outcome.outputs.tolist()} at x = {item.x.tolist()}"
-                for item in changed[:1]
-            )
+            values = [", ".join(map(repr, item.outcome.outputs.tolist())) for item in changed[:1]]
+            lost = "".join(f" This evaluation is not in it: f = {f} at x = {changed[0].x.tolist()}" for f in values)
             raise OSError(error.errno, f"cannot write to the journal {self.name}: {error.strerror}.{lost}") from None
 
     def _content(self, more: Sequence[Evaluation] = ()) -> bytes:
@@ -86,7 +90,12 @@ class Journal:
         table = stored.table
         torn = len(stored.rows) < len(table.rows)
         ours = data.startswith(self._layout.header()) and table.encoding == "utf-8" and stored.version == FORMAT
-        if not ours or (torn and table.ends_with_newline):  # an older format, or another program has saved it
+        if torn and not stored.is_ours(last := table.rows[-1]) and len(last.cells) > 3:
+            message = f"{self.name}: row {last.number} is left out, since it was cut off: {','.join(last.cells)[:1000]}"
+            warnings.warn(f"{message}. If you typed it, end its line", InputWarning, stacklevel=2)
+        if (
+            not ours or stored.was_edited or (torn and table.ends_with_newline)
+        ):  # an older format, or another program has saved it
             self._file.back_up()
             self._file.replace(self._content())
         elif stored.rows and not (stored.setup and _same(stored.setup, setup)):
@@ -110,8 +119,10 @@ class Journal:
         if old is not None:
             changes = setup.changes(old)
         else:
-            digests = {fold(stored.cell(row, "problem").partition(" ")[0]) for row in stored.rows}
-            changes = [] if digests == {setup.problem.partition(" ")[0]} else ["it had other bounds or integer marks"]
+            digests = {
+                fold(stored.cell(row, "problem").partition(" ")[0]) for row in filter(stored.is_ours, stored.rows)
+            }
+            changes = [] if digests <= {setup.problem.partition(" ")[0]} else ["it had other bounds or integer marks"]
         if changes:
             warnings.warn(f"going on with {self.name}, but {'; '.join(changes)}", InputWarning, stacklevel=2)
         return setup if old is None else setup.remembering(old)
@@ -138,7 +149,7 @@ def _conflict(stored: StoredJournal, setup: Setup) -> str:
     # Failures alone stay welcome under any name and direction: they are what a mistyped command leaves behind.
     rows = [row for row in stored.rows if fold(stored.cell(row, "status")) not in FAILURES or stored.cell(row, "f")]
     name = setup.problem.partition(" ")[2]
-    for row in rows:
+    for row in filter(stored.is_ours, rows):
         if fold(theirs := stored.cell(row, "problem").partition(" ")[2]) != fold(name):
             return f"is named {theirs!r} in row {row.number}, and this one {name!r}"
     if stored.setup is not None and (rows or _output_titles(stored.setup) != _output_titles(setup)):

@@ -29,6 +29,7 @@ AFTER = {  # by format
     3: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
 }
 PREFIXES = {1: ("var:",), 2: ("var:", "out:"), 3: ("var:", "out:", "f:", "more:")}
+OUTSIDE = "outside"  # the status of a value that was measured outside the bounds or the rules
 NOTE_LENGTH = 2000
 LONGEST_CELL = 30_000  # characters. Excel holds 32,767
 SETUP, RESPONSES = "more:setup", "more:responses"  # the columns that hold long JSON, each followed by a count
@@ -110,6 +111,8 @@ class Layout:
         for i, labels in self.labels.items():
             variables[i] = no_formula(labels[int(item.x[i])])
             numbers[i] = fingerprint(labels[int(item.x[i])])
+        for i in np.flatnonzero(~self.setup.space.active(item.x)).tolist():
+            variables[i] = ""
         note = one_line(outcome.note)[-NOTE_LENGTH:]
         if note and not note[0].isalpha():
             note = f"note: {note}"
@@ -136,6 +139,8 @@ class Layout:
             return item.role
         if not item.outcome.ok:
             return "failed"
+        if not item.is_lawful:
+            return OUTSIDE
         return "ok" if self.setup.goal.feasible(item.outcome.outputs) else "infeasible"
 
 
@@ -164,7 +169,7 @@ def fingerprint(label: str) -> float:
 
 
 def no_formula(text: str) -> str:
-    return f"'{text}" if text.startswith("=") else text
+    return f"'{text}" if text.lstrip("'").startswith("=") else text
 
 
 def unpack(text: str) -> Array:

@@ -15,8 +15,11 @@ from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.variables import Choice, Integer, Real, Variable
 from usea.task.goal import SUM_OF_SQUARES, Goal
+from usea.task.outcome import Outcome
+from usea.task.standing import Standing
 from usea.task.task import Task
 
+from .evaluation import Evaluation
 from .measurements import Measurements
 
 
@@ -27,6 +30,7 @@ class Setup:
     name: str = ""
     noisy: bool = False
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
+    contenders: tuple[Evaluation, ...] = ()  # those of them that a page needs to name the same result as the run
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
     measured: Measurements | None = None  # that a program's curves are fitted to
 
@@ -40,6 +44,11 @@ class Setup:
         return self.goal.limits
 
     @property
+    def variables(self) -> dict[str, dict[str, Any]]:
+        """As they are stored."""
+        return {name: _described(self.space, i) for i, name in enumerate(self.space.names)}
+
+    @property
     def problem(self) -> str:
         """A digest of the variables' names, bounds and integer marks, and then the name."""
         space = self.space
@@ -50,7 +59,7 @@ class Setup:
     def to_json(self) -> str:
         goal = self.goal
         content = {
-            "variables": dict(zip(self.space.names, map(_described, self.space.variables), strict=True)),
+            "variables": self.variables,
             "constraints": {limit.name: [_finite(limit.lower), _finite(limit.upper)] for limit in self.limits.each},
             "maximize": not goal.has_front and goal.maximize[0],
             "noisy": bool(self.noisy),
@@ -60,6 +69,9 @@ class Setup:
             "residuals": self.goal.is_fit,
             "measured": self.measured and self.measured.described(),
             "initial": self.initial if self.initial[0] else None,
+            "contenders": [
+                [item.x.tolist(), item.outcome.outputs.tolist(), item.is_lawful] for item in self.contenders
+            ],
             "inputs": self.inputs,
         }
         return json.dumps({key: value for key, value in content.items() if value}, separators=(",", ":"))
@@ -84,6 +96,7 @@ class Setup:
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
                 initial=(int(count), str(mark)),
+                contenders=tuple(_contender(*entry) for entry in content.get("contenders", [])),
                 inputs=dict(content.get("inputs", {})),
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
@@ -108,13 +121,16 @@ class Setup:
         for name, before, now in self._pairs(old):
             if type(before) is not type(now):
                 return f"has {name} as {before}, and this run as {now}"
+            if set(before.when or ()) != set(now.when or ()):
+                return f"has {name} under another condition"
         return ""
 
     def changes(self, old: "Setup") -> list[str]:
         """What else is not as it was. None of it makes the journal's values wrong, as far as USEA can see."""
         found = []
+        theirs, ours = old.variables, self.variables
         for name, before, now in self._pairs(old):
-            if _described(before) != _described(now):
+            if theirs[name] != ours[name]:
                 found.append(f"{name} was {before}{_scale(before)} and is now {now}{_scale(now)}")
         limits = {limit.name: limit for limit in old.limits.each}
         found += [f"{limits[now.name]} is now {now}" for now in self.limits.each if limits.get(now.name, now) != now]
@@ -154,16 +170,34 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _described(variable: Variable) -> dict[str, Any]:
-    if isinstance(variable, Choice):
-        return {"options": variable.labels}
-    marks = {"integer": isinstance(variable, Integer), "log": bool(variable.log), "step": getattr(variable, "step", 0)}
-    return {"bounds": [variable.lower, variable.upper]} | {key: value for key, value in marks.items() if value}
+def _contender(x: list[float], outputs: list[float], lawful: bool) -> Evaluation:
+    standing = Standing.LAWFUL if lawful else Standing.INFORMS
+    return Evaluation(np.array(x, float), Outcome(np.array(outputs, float)), standing=standing)
+
+
+def _when(space: Space, variable: int) -> dict[str, list[Any]]:
+    """Its conditions, with an option as its label."""
+    found = {}
+    for _, parent, values in (condition for condition in space.conditions if condition.child == variable):
+        labels = getattr(space.variables[parent], "labels", None)
+        found[space.names[parent]] = [labels[value] if labels else value for value in values.astype(int).tolist()]
+    return found
+
+
+def _described(space: Space, i: int) -> dict[str, Any]:
+    variable = space.variables[i]
+    marks = {key: getattr(variable, key, None) for key in ("log", "step", "ordered")}
+    marks = {"integer": isinstance(variable, Integer), **marks, "log": bool(marks["log"]), "when": _when(space, i)}
+    kind = (
+        {"options": variable.labels} if isinstance(variable, Choice) else {"bounds": [variable.lower, variable.upper]}
+    )
+    return kind | {key: value for key, value in marks.items() if value}
 
 
 def _variable(content: dict[str, Any]) -> Variable:
+    when = content.get("when")
     if "options" in content:
-        return Choice(content["options"])
+        return Choice(content["options"], ordered=content.get("ordered", False), when=when)
     if content.get("integer"):
-        return Integer(*content["bounds"], log=content.get("log", False))
-    return Real(*content["bounds"], log=content.get("log", False), step=content.get("step"))
+        return Integer(*content["bounds"], log=content.get("log", False), when=when)
+    return Real(*content["bounds"], log=content.get("log", False), step=content.get("step"), when=when)

@@ -14,6 +14,7 @@ from usea.shared.types import Array
 from usea.shared.words import counted, listed
 from usea.task.outcome import MAX_RESPONSES
 
+from .tables.body import data_rows
 from .tables.decoding import read_bytes
 from .tables.reader import read_table
 from .tables.table import Header, Row, Table
@@ -50,14 +51,9 @@ class Measurements:
         """The first column is the abscissa, and each further one a series, or weights. Says what it has read."""
         table = _table(path)
         titled = [i for i, title in enumerate(table.header) if title]
-        rows, remarks = table.rows, []
-        if rows and not any(table.is_number(rows[0][i]) for i in titled):
-            remarks.append(f"Row {rows[0].number} is taken for units.")
-            rows = rows[1:]
-        for row in rows:
-            table.check_width(row)
-        numeric = [i for i in titled if any(table.is_number(row[i]) for row in rows)]
-        weighing = _weighing_columns(table, numeric[1:])
+        numeric = [i for i in titled if any(re.match(r"[-+−(]?[.,]?\d", fold(row[i])) for row in table.rows)]
+        rows, remarks = data_rows(table, table.rows, numeric)
+        weighing = _weighing_columns(table, numeric)
         values = [i for i in numeric if i not in weighing.values()]
         if not values:
             raise ValueError(f"{path} has no column of numbers")
@@ -119,18 +115,18 @@ def _is_body(header: Header, below: list[Row]) -> bool:
 
 
 def _has_a_number(row: Row) -> bool:
-    return any(re.fullmatch(r"[-+−]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?", cell) for cell in row.cells)
+    return any(re.fullmatch(r"[-+−]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?(?: ?[^\d\s]{1,4})?", cell) for cell in row.cells)
 
 
 def _weighing_columns(table: Table, columns: list[int]) -> dict[int | None, int]:
     """By the column of the series that each belongs to, or by None for one that belongs to all."""
-    plain = {fold(without_unit(table.header[i])): i for i in columns}
+    plain = {without_unit(fold(table.header[i])): i for i in columns}
     found: dict[int | None, int] = {}
     for title, column in plain.items():
-        if not (match := _WEIGHING.fullmatch(title)) or len(columns) == 1:
+        if not (match := _WEIGHING.fullmatch(title)):
             continue
         owner = match["before"] or match["after"]
-        if owner is None or owner in plain:
+        if owner in plain or (owner is None and len(columns) > 2):  # else it is what was measured, as a weight may be
             if (key := plain.get(owner or "")) in found:
                 raise ValueError(
                     f"{table.source}: {table.header[found[key]]} and {table.header[column]} both give weights"

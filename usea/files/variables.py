@@ -1,6 +1,7 @@
 """The variables of `usea-minimize`, from `--var` and from a `--vars` file."""
 
 import contextlib
+import dataclasses
 import functools
 import re
 import warnings
@@ -14,12 +15,14 @@ from usea.space.box import Space
 from usea.space.parsing import MAX_VARIABLES, parse_space
 from usea.space.variables import Choice, Integer, Real, Variable
 
+from .tables.body import data_rows
 from .tables.decoding import CODE_PAGES, read_bytes
 from .tables.reader import read_table
 from .tables.table import Header, Row, Table
 
 Named = tuple[str, Variable]
 SYNTAX = "write NAME=LOWER:UPPER, with any of :int, :log and :step=SIZE after it, or NAME=ONE,OTHER for a choice"
+_WHEN = re.compile(r"\s+when\s+(?=[^=]+=)")
 TITLES = {
     "name": ("name", "variable", "parameter", "var"),
     "lower": ("lower", "low", "min", "minimum", "lb", "lower bound", "lower_bound"),
@@ -39,6 +42,7 @@ TITLES = {
     "step": ("step", "step size", "step_size", "increment"),
     "scale": ("scale", "log", "log scale", "log_scale"),
     "options": ("options", "choices", "values", "categories", "levels"),
+    "when": ("when", "condition", "only if", "active if"),
 }
 YES = r"yes|y|true|t|1|1\.0|x|wahr|vrai"
 NO = r"|no|n|false|f|0|0\.0|falsch|faux"
@@ -46,23 +50,43 @@ KINDS = {
     "integer": rf"{YES}|i|u?int\d*|integer|long|discrete",
     "real": rf"{NO}|real|float\d*|double|continuous|number|numeric",
     "choice": "choice|categorical|category|enum|str|string|object",
+    "ordered": "ordered|ordinal|ordered choice",
 }
 SCALES = {"log": rf"{YES}|log|log10|ln|logarithmic", "linear": rf"{NO}|lin|linear|none"}
 
 
 def parse_option(text: str) -> Named:
     """As `--var` takes it."""
-    name, _, definition = re.sub(r":\s*step\s*=", ":step ", text).rpartition("=")
+    own, *conditions = _WHEN.split(text, maxsplit=1)
+    name, _, definition = re.sub(r":\s*step\s*=", ":step ", own).rpartition("=")
     if not name:
         raise ValueError(f"--var {text}: {SYNTAX}")
     try:
-        return name, parse_definition(definition)
+        return name, parse_definition(" when ".join([definition, *conditions]))
     except ValueError as error:
         raise ValueError(f"--var {text}: variable {name}: {error}") from None
 
 
 def parse_definition(text: str) -> Variable:
-    """What follows the name, as "1e-6:1:log" or "oak,steel"."""
+    """What follows the name, as "1e-6:1:log", "oak,steel", "s,m,l:ordered" or "0:5 when process=milled,turned"."""
+    own, *conditions = _WHEN.split(text, maxsplit=1)
+    return _under(_unconditional(own), "".join(conditions))
+
+
+def _under(variable: Variable, conditions: str) -> Variable:
+    """Which are as "process=milled,turned and layers=2,3", or empty."""
+    if not conditions:
+        return variable
+    parts = [re.split(r"==?", part, maxsplit=1) for part in re.split(r"\s+and\s+(?=[^=]+=)", conditions)]
+    if any(len(part) < 2 for part in parts):
+        raise ValueError(f"write a condition as NAME=ONE,OTHER, got {conditions[:40]!r}")
+    when = {name.strip(): [value.strip() for value in re.split("[,;|]", values)] for name, values in parts}
+    return dataclasses.replace(variable, when=when)
+
+
+def _unconditional(text: str) -> Variable:
+    if text.endswith(":ordered"):
+        return Choice([option.strip() for option in text.removesuffix(":ordered").split(",")], ordered=True)
     if "," in text and not re.match(r"[\s\d.,eE+-]+:", text):
         options = [option.strip() for option in text.split(",")]
         if not all(options):
@@ -137,8 +161,22 @@ def _number_variable(lower: float, upper: float, integer: bool, log: bool, step:
 def _variables(table: Table) -> list[Named]:
     columns = {key: table.column(*titles) for key, titles in TITLES.items()}
     variables: dict[str, Variable] = {}
+    bounds = [columns["lower"] or 0, columns["upper"] or 0]
+
+    def is_data(row: Row) -> bool:
+        """Any name may be a variable's, even "total"."""
+        has_options = "".join(re.findall("[,;|]", row[columns["options"]])) or fold(row[columns["kind"]]) == "choice"
+        return bool(row[columns["name"]] and (has_options or all(table.is_number(row[i]) for i in bounds)))
+
+    rows, remarks = data_rows(table, table.rows, bounds, is_data)
     for row in table.rows:
-        table.check_width(row)
+        if (
+            row[columns["name"]].isidentifier() and sum(map(bool, row.cells)) == 1
+        ):  # a variable that lacks its bounds, and no note
+            raise table.error(row, f"variable {row[columns['name']]} has neither bounds nor options")
+    for remark in remarks:
+        warnings.warn(f"{table.source}: {remark}", InputWarning, stacklevel=2)
+    for row in rows:
         name = row[columns["name"]]
         if not name or not name.isprintable():
             raise table.error(row, f"a variable needs a printable name, got {name!r}")
@@ -152,17 +190,17 @@ def _variables(table: Table) -> list[Named]:
 
 def _variable(table: Table, row: Row, columns: dict[str, int | None]) -> Variable:
     def word(key: str, meanings: dict[str, str], what: str) -> str:
-        text = fold(row[columns[key]])
+        text = fold(row[columns[key]]).removesuffix(".")
         for meaning, pattern in meanings.items():
             if re.fullmatch(pattern, text):
                 return meaning
         raise table.error(row, f"{what}, got {text[:40]!r}")
 
-    kind = word("kind", KINDS, "the integer mark must be yes, no or empty, or a type: int, float or choice")
+    kind = word("kind", KINDS, "the integer mark must be yes, no or empty, or a type: int, float, choice or ordered")
     options = row[columns["options"]]
-    if kind == "choice" or (options and not row[columns["lower"]]):
+    if kind in ("choice", "ordered") or (options and not row[columns["lower"]]):
         arguments = [option.strip() for option in re.split("[,;|]", options) if option.strip()]
-        build: Callable[[], Variable] = functools.partial(Choice, arguments)
+        build: Callable[[], Variable] = functools.partial(Choice, arguments, ordered=kind == "ordered")
     elif options:
         raise table.error(row, "it has both bounds and options")
     else:
@@ -171,6 +209,6 @@ def _variable(table: Table, row: Row, columns: dict[str, int | None]) -> Variabl
         step = table.number(row, columns["step"] or 0) if row[columns["step"]] else None
         build = functools.partial(_number_variable, lower, upper, kind == "integer", log, step or None)
     try:
-        return build()
+        return _under(build(), row[columns["when"]])
     except ValueError as error:
         raise table.error(row, f"variable {row[columns['name']]}: {error}") from None

@@ -7,34 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from usea.optimisers.base import SpaceExhaustedError
-from usea.optimisers.usea_plus import USEAPlus
 from usea.shared.checks import check_count, require
-from usea.shared.types import Array
-from usea.space.box import Space
-from usea.space.points import belongs
-from usea.space.variables import Choice, Integer, Real, Variable
 from usea.task.goal import MOST_OBJECTIVES
 
 require("optuna", "peers")
 
 from optuna import Study  # noqa: E402
-from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution  # noqa: E402
+from optuna.distributions import CategoricalDistribution  # noqa: E402
 from optuna.samplers import BaseSampler, RandomSampler  # noqa: E402
-from optuna.search_space import intersection_search_space  # noqa: E402
 from optuna.study import StudyDirection  # noqa: E402
 from optuna.trial import FrozenTrial, TrialState  # noqa: E402
 
-CONSTRAINTS = "constraints"  # the system attribute in which Optuna looks for them
-Distributions = dict[str, BaseDistribution]
+from .optuna_search import CONSTRAINTS, Shape, StudySearch, constraints_of  # noqa: E402
+from .optuna_space import Distributions, space_of, union  # noqa: E402
+
+MOST_STUDIES = 16  # whose searches are kept. Each bracket of a Hyperband pruner looks like a study of its own
 
 
 class OptunaSampler(BaseSampler):
     """`optuna.create_study(sampler=usea.OptunaSampler())` runs a study with USEA+.
 
-    It searches the parameters that all complete trials share; others, as in a branch, are drawn at random. Failed and
-    pruned trials are failed evaluations, whose surroundings it avoids. Its state is rebuilt from the study's trials,
-    so a study can be loaded from its storage, or shared among processes.
+    It searches all the parameters that trials have had, and learns which of them belong to a branch. A parameter is
+    drawn at random only when it is not expected. A pruned trial counts with the value that it was heading for, and a
+    failed one as a place to avoid. The sampler's state is rebuilt from the study's trials, so a study can be loaded
+    from its storage, or shared among processes.
 
     Args:
         seed: Makes a serial study repeatable. Processes that share a study need different seeds, or none.
@@ -56,41 +52,50 @@ class OptunaSampler(BaseSampler):
         self._constraints_func = constraints_func
         self._noisy = noisy
         self._random = RandomSampler(seed)
-        self._search: _Search | None = None
+        self._searches: dict[Any, StudySearch] = {}
+        self._proposed: dict[tuple[str, int], dict[str, Any]] = {}  # for each running trial
         self._lock = threading.Lock()
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key != "_lock"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _lock=threading.Lock())
+        self.__dict__.update({"_searches": {}, "_proposed": {}} | state, _lock=threading.Lock())
 
     def reseed_rng(self) -> None:
+        """Threads share one search, which never hands out a point twice, so only the random draws need this."""
         self._random.reseed_rng()
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
         check_count("the number of objectives", len(study.directions), 1, MOST_OBJECTIVES)
-        shared = intersection_search_space(study.get_trials(deepcopy=False))
-        return {name: distribution for name, distribution in shared.items() if not distribution.single()}
+        return union([other for other in study.get_trials(deepcopy=False) if other.state.is_finished()])
 
     def sample_relative(self, study: Study, trial: FrozenTrial, search_space: Distributions) -> dict[str, Any]:
-        if not search_space:
+        trials = [other for other in study.get_trials(deepcopy=False) if other.number != trial.number]
+        if not (search_space and trials):
             return {}
+        keys = sorted({key for other in trials if other.state.is_finished() for key in constraints_of(other)})
+        maximize = [direction == StudyDirection.MAXIMIZE for direction in study.directions]
+        shape = Shape(search_space, space_of(search_space, trials).variables, keys, maximize)
+        identity = study.study_name, trials[0].number, trials[0].datetime_start  # a name may be used again
         with self._lock:
-            trials = [other for other in study.get_trials(deepcopy=False) if other.number != trial.number]
-            keys = sorted(
-                {key for other in trials if other.state == TrialState.COMPLETE for key in _constraints(other)}
-            )
-            search = self._search
-            if search is None or search.problem != (study.study_name, search_space, keys):
-                search = self._search = _Search(study, search_space, keys, self._seed, self._noisy)
+            search = self._searches.pop(identity, None)
+            if search is None or search.shape != shape:
+                search = StudySearch(shape, self._seed, self._noisy)
+            self._searches = dict(list(self._searches.items())[1 - MOST_STUDIES :]) | {identity: search}
             search.catch_up(trials)
-            return search.ask(trial.number)
+            proposed = self._proposed[study.study_name, trial.number] = search.ask(trial.number)
+        return proposed
 
-    def sample_independent(self, study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution) -> Any:
-        return self._random.sample_independent(study, trial, name, distribution)
+    def sample_independent(self, study: Study, trial: FrozenTrial, name: str, distribution: Any) -> Any:
+        """A proposed value that this trial's own range does not hold is moved into it."""
+        value = self._proposed.get((study.study_name, trial.number), {}).get(name)
+        if value is None or isinstance(distribution, CategoricalDistribution):
+            return self._random.sample_independent(study, trial, name, distribution)
+        return _nearest(value, distribution)
 
     def after_trial(self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None) -> None:
+        self._proposed.pop((study.study_name, trial.number), None)
         if self._constraints_func is not None and state == TrialState.COMPLETE:
             found = [float(value) for value in self._constraints_func(trial)]
             if any(map(math.isnan, found)):
@@ -99,75 +104,7 @@ class OptunaSampler(BaseSampler):
             study._storage.set_trial_system_attr(trial._trial_id, CONSTRAINTS, found)
 
 
-class _Search:
-    """One optimiser, for as long as the study's parameters and constraints stay the same."""
-
-    def __init__(
-        self, study: Study, distributions: Distributions, keys: list[str], seed: int | None, noisy: bool
-    ) -> None:
-        self.problem = (study.study_name, distributions, keys)
-        self._distributions = distributions
-        self._keys = keys
-        maximize = [direction == StudyDirection.MAXIMIZE for direction in study.directions]
-        self._space = Space(tuple(map(_variable, distributions.values())), tuple(distributions))
-        self._optimiser = USEAPlus(
-            self._space, seed, n_constraints=len(keys), noisy=noisy, n_objectives=len(maximize), maximize=maximize
-        )
-        self._pending: dict[int, Array] = {}  # by trial
-        self._told: set[int] = set()
-
-    def ask(self, number: int) -> dict[str, Any]:
-        try:
-            (x,) = self._optimiser.ask()
-        except SpaceExhaustedError:
-            return {}  # Optuna goes on to its number of trials, so they repeat at random
-        self._pending[number] = x
-        values = self._space.to_dict(x)
-        return {name: kind.to_external_repr(values[name]) for name, kind in self._distributions.items()}
-
-    def catch_up(self, trials: Sequence[FrozenTrial]) -> None:
-        """Learn the trials that have ended. Those of other processes, or of an earlier one, are replayed."""
-        for trial in trials:
-            number = trial.number
-            if number in self._told or (number in self._pending and not trial.state.is_finished()):
-                continue
-            x = self._point(trial)
-            if number not in self._pending:
-                if x is None:
-                    continue
-                self._optimiser.assume_asked(x)
-                self._pending[number] = x
-            if trial.state.is_finished():
-                self._tell(trial, self._pending.pop(number), x)
-
-    def _tell(self, trial: FrozenTrial, asked: Array, x: Array | None) -> None:
-        """`x` is None if the trial ended before it had drawn every parameter, and not `asked` if some were fixed."""
-        self._told.add(trial.number)
-        if x is not None and not np.allclose(x, asked, rtol=1e-9, atol=0):
-            self._optimiser.cancel(asked)
-            asked = x
-        value = None
-        if trial.state == TrialState.COMPLETE and x is not None:
-            value = trial.values
-        constraints = _constraints(trial)
-        self._optimiser.tell(asked, value, [[constraints.get(key) for key in self._keys]])
-
-    def _point(self, trial: FrozenTrial) -> Array | None:
-        if any(trial.distributions.get(name) != kind for name, kind in self._distributions.items()):
-            return None
-        x = np.array([kind.to_internal_repr(trial.params[name]) for name, kind in self._distributions.items()], float)
-        return self._space.nearest(x) if belongs(self._space, x) else None
-
-
-def _variable(distribution: Any) -> Variable:
-    if isinstance(distribution, CategoricalDistribution):
-        return Choice(range(len(distribution.choices)))
-    if isinstance(distribution, IntDistribution) and distribution.step == 1:
-        return Integer(distribution.low, distribution.high, log=distribution.log)
-    return Real(distribution.low, distribution.high, log=distribution.log, step=distribution.step)
-
-
-def _constraints(trial: FrozenTrial) -> dict[str, float]:
-    if hasattr(trial, "constraints"):  # from Optuna 5
-        return trial.constraints
-    return {str(i): value for i, value in enumerate(trial.system_attrs.get(CONSTRAINTS) or [])}
+def _nearest(value: float, distribution: Any) -> Any:
+    low, high, step = distribution.low, distribution.high, distribution.step
+    value = low + round((value - low) / step) * step if step else value
+    return distribution.to_external_repr(float(np.clip(value, low, high)))

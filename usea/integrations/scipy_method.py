@@ -1,12 +1,15 @@
 """A method for `scipy.optimize.minimize`."""
 
 import inspect
+import numbers
 import warnings
+import zlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from usea.driving.methods import METHODS
 from usea.driving.minimize import minimize
 from usea.shared.checks import InputWarning
 from usea.shared.types import Array
@@ -18,7 +21,6 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 BUDGET_NAMES = ("budget", "maxfev", "maxfun", "maxiter")  # one iteration is one evaluation
-UNUSED = ("jac", "hess", "hessp", "tol")
 
 
 def scipy_method(
@@ -40,33 +42,41 @@ def scipy_method(
     (40, True)
 
     `x0` is evaluated first, and `constraints` are taken to be cheap: no evaluated point breaks one. `options` has the
-    budget as `maxfev`, and any other argument of `usea.minimize`, such as `seed`, `journal` or `workers`.
+    budget as `maxfev`, and any other argument of `usea.minimize`, such as `seed`, `journal` or `workers`. Others
+    are ignored, with a warning.
     """
     if bounds is None:
         raise ValueError("USEA searches a box, so it needs finite bounds for every variable")
     if hasattr(bounds, "lb"):
         bounds = np.column_stack([np.broadcast_to(side, np.shape(x0)) for side in (bounds.lb, bounds.ub)])
-    if unused := [name for name in UNUSED if options.pop(name, None) is not None]:
-        warnings.warn(f"USEA does not use {' and '.join(unused)}; the budget ends a run", InputWarning, stacklevel=3)
-    budgets = [value for name in BUDGET_NAMES if (value := options.pop(name, None)) is not None]
+    budgets = [value for name in BUDGET_NAMES if (value := options.pop(name, None)) not in (None, np.inf)]
     if budgets:
-        options["budget"] = min(budgets)
+        options["budget"] = int(min(budgets)) if isinstance(min(budgets), float) else min(budgets)
+    known = {name for taker in (minimize, *METHODS.values()) for name in inspect.signature(taker).parameters}
+    if unused := [name for name in list(options) if name not in known and options.pop(name) is not None]:
+        warnings.warn(f"USEA does not use {' and '.join(unused)}; the budget ends a run", InputWarning, stacklevel=3)
 
     space = parse_space(bounds, options.pop("integrality", None), options.pop("names", None))
-    region = Region.parse(space, constraints)
+    x0 = np.array(x0, float, ndmin=2)
+    if x0.shape[1] != len(space.names):
+        raise ValueError(f"x0 has {x0.shape[1]} values and bounds {len(space.names)}")
+    if isinstance(options.get("seed"), numbers.Integral):  # or each hop of basinhopping would repeat the start design
+        options["seed"] = zlib.crc32(x0.tobytes(), int(options["seed"]) % 2**32)
+    region = Region.parse(space, constraints, hints=space.nearest(x0))
     options.setdefault("progress", disp)
-    start = _start(np.array(x0, float, ndmin=2), space, region)
+    start = _start(x0, space, region)
     result = minimize(fun, space, args=args, constraints=region, x0=start, callback=_adapted(callback), **options)
+    if start is not None and options.get("journal") and not (result.history_x == start).all(axis=1).any():
+        message = "the journal's budget was spent before x0 was tried, so this is the result of an earlier call"
+        warnings.warn(f"{message}. Give each call a journal of its own", InputWarning, stacklevel=3)
     result.update(nit=result.nfev)
     return result
 
 
 def _start(x0: Array, space: Space, region: Region | None) -> Array | None:
     """scipy's methods take a start outside the bounds and the constraints, so it is moved inside."""
-    if x0.shape[1] != len(space.names):
-        raise ValueError(f"x0 has {x0.shape[1]} values and bounds {len(space.names)}")
     x0 = space.nearest(x0)
-    if region is None or region.contains(x0)[0]:
+    if region is None or region.contains(x0, tolerance=0.0)[0]:
         return x0
     repaired = region.repair(space.to_unit(x0), np.random.default_rng(0))
     return space.from_unit(repaired) if len(repaired) else None

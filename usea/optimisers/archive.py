@@ -14,6 +14,7 @@ from usea.task.outcome import RESIDUALS, Outcome, Responses
 
 START_CAPACITY = 64
 USUAL_POINTS = 10
+MOST_BYSTANDERS = 100  # that are added to a model's points
 APART = 0.1  # the root mean square distance, as a share of the box, from which two points tell of different places
 ONE_VALUE = Goal()
 
@@ -22,7 +23,8 @@ class Archive:
     """Points of the unit cube `U`, their outputs `Y`, and the objective `y` that the goal makes of those.
 
     Feasible points rank first, by their objective; then the others, by violation (Deb, 2000). Several objectives have
-    no order of their own, so an optimiser gives them one with `rank_by` before each step.
+    no order of their own, so an optimiser gives them one with `rank_by` before each step. A *bystander* was measured
+    outside the bounds or the rules. Models learn from it, but it has no rank.
     """
 
     def __init__(self, dim: int, goal: Goal = ONE_VALUE) -> None:
@@ -35,7 +37,8 @@ class Archive:
         self._usual: list[int] = []  # the first successes that lie apart from each other
         self._usual_among = 0  # successes that have been looked at for those
         self.feasible: list[int] = []  # rows, best first
-        self.infeasible: list[int] = []  # rows, in the order of their coming, as are the next two
+        self.infeasible: list[int] = []  # rows, in the order of their coming, as are the next three
+        self.bystanders: list[int] = []
         self.succeeded: list[int] = []
         self.failed: list[int] = []
 
@@ -65,7 +68,7 @@ class Archive:
                     "each must give the same ones, or None if it failed"
                 )
 
-    def add(self, u: Array, outcome: Outcome) -> None:
+    def add(self, u: Array, outcome: Outcome, lawful: bool = True) -> None:
         row, outputs = len(self), self.goal.outputs(outcome)
         self.responses.append(outcome.responses)
         if row == len(self._y):
@@ -77,12 +80,34 @@ class Archive:
             self.failed.append(row)
             return
         self.succeeded.append(row)
+        if not lawful:
+            self.bystanders.append(row)
+            return
         if self.goal.limits.each and not self.goal.feasible(outputs):
             self.infeasible.append(row)
             return
         place = bisect.bisect(self._feasible_values, value)
         self._feasible_values.insert(place, value)
         self.feasible.insert(place, row)
+
+    @property
+    def ranked(self) -> int:
+        """How many rows have a rank."""
+        return len(self.feasible) + len(self.infeasible)
+
+    def is_lawful(self, rows: Array) -> Array:
+        return ~np.isin(rows, self.bystanders) if self.bystanders else np.ones(len(rows), bool)
+
+    def is_eligible(self, rows: Array) -> Array:
+        """Whether each could be the result."""
+        return self.goal.feasible(self._Y[rows]) & self.is_lawful(rows)
+
+    def with_bystanders(self, rows: Array, below: float = math.inf) -> Array:
+        """Those rows, and then the latest bystanders whose objective is `below` that."""
+        if not self.bystanders:
+            return rows
+        others = np.array(self.bystanders[-MOST_BYSTANDERS:])
+        return np.append(rows, others[self._y[others] < below])
 
     def rank_by(self, values: Array) -> None:
         """Take these for the objective of the rows that have succeeded."""
@@ -120,7 +145,7 @@ class Archive:
         An infeasible point's value has its violation added, as a penalty.
         """
         values = scaled(self._y[rows])
-        if self.infeasible and not self.goal.feasible(self._Y[rows[-1]]):
+        if self.infeasible and not self.goal.feasible(self._Y[rows]).all():
             values = scaled(values + self.violation(rows))
         return Population(self._U[rows], values)
 

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 
 from usea.numerics.threads import one_thread, own_numerics
-from usea.shared.checks import FallbackWarning, check_count
+from usea.shared.checks import FallbackWarning, InputWarning, check_count
 from usea.shared.types import Array
 from usea.space.designs import latin_hypercube
 from usea.space.parsing import parse_space
-from usea.space.points import original, read_points, restored, within
+from usea.space.points import original, read_points, restored, tidied
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
 from usea.task.reading import read_told
+from usea.task.standing import Standing, objections
 from usea.task.task import Task
 
 from . import load_compiled_loops
@@ -37,11 +38,11 @@ class SpaceExhaustedError(RuntimeError):
     """The bounds hold no more points that have not been evaluated or asked for."""
 
 
-def task_of(bounds: Any, integrality: Any, goal: Goal, constraints: Any, noisy: bool, x0: Any) -> Task:
-    """From an optimiser's arguments. `minimize` and the commands pass their whole task as the `bounds`."""
+def task_of(bounds: Any, integrality: Any, goal: Goal, *others: Any) -> Task:
+    """From an optimiser's arguments, the `others` being those of `Task.parse`. A whole task may be the `bounds`."""
     if isinstance(bounds, Task):
         return bounds
-    return Task.parse(parse_space(bounds, integrality), goal, constraints, noisy, x0)
+    return Task.parse(parse_space(bounds, integrality), goal, *others)
 
 
 class Optimiser(abc.ABC, Generic[Tag]):
@@ -74,9 +75,9 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
         """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
 
-    def _observe(self, u: Array, outcome: Outcome, tag: Tag | None) -> None:
+    def _observe(self, u: Array, outcome: Outcome, tag: Tag | None, lawful: bool) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
-        self._archive.add(u, outcome)
+        self._archive.add(u, outcome, lawful)
 
     def _may_repeat(self, tag: Tag | None) -> bool:
         """Whether a proposal with this tag may be a point that has been evaluated."""
@@ -109,13 +110,20 @@ class Optimiser(abc.ABC, Generic[Tag]):
         return [self._space.to_dict(x) for x in points] if self._space.by_name else np.array(points)
 
     def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
-        """Report values, in any order, for any points in the box. NaN, inf or None marks a failed evaluation.
+        """Report values, in any order, for any points. NaN, inf or None marks a failed evaluation.
 
         `constraints` has a row of `n_constraints` values for each point, and with `residuals` or several objectives
-        so has `y` a row. A point may come back rounded.
+        so has `y` a row. A point may come back rounded. One outside the bounds or the rules informs the search, but
+        cannot be its result.
         """
         points, keys = self._recognise(X)
-        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)))
+        lawful = [True] * len(points)
+        if not all(key == x.tobytes() and key in self._pending for key, x in zip(keys, points, strict=True)):
+            (judgement := self._task.judge(points)).check_usable()
+            for message in objections(judgement.standings, list(map(judgement.cause, range(len(points)))), "points"):
+                warnings.warn(message, InputWarning, stacklevel=2)
+            lawful = [standing == Standing.LAWFUL for standing in judgement.standings]
+        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)), lawful)
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -132,9 +140,9 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
         return describe(self._task, self._archive, self._X, find_best(self._archive, self._task.noisy))
 
-    def learn(self, X: Array, outcomes: Sequence[Outcome]) -> None:
-        """As `tell`, for outcomes that have been read already."""
-        self._learn(*self._recognise(X), outcomes)
+    def learn(self, X: Array, outcomes: Sequence[Outcome], lawful: Sequence[bool]) -> None:
+        """As `tell`, for outcomes that have been read and points that have been judged already."""
+        self._learn(*self._recognise(X), outcomes, lawful)
 
     def assume_asked(self, x: Array) -> None:
         """Take the step that `ask` takes, but with `x` as its point. Replaying a run's asks so restores its state."""
@@ -153,15 +161,15 @@ class Optimiser(abc.ABC, Generic[Tag]):
         with one_thread:
             load_compiled_loops(self._has_global_move, self._task.goal.has_front)
 
-    def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome]) -> None:
+    def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome], lawful: Sequence[bool]) -> None:
         self._archive.check(outcomes)
-        for x, key, u, outcome in zip(points, keys, self._space.to_unit(points), outcomes, strict=True):
-            self._told.add(key)
-            self._X.append(x)
-            self._observe(u, outcome, self._pending.pop(key, None))
+        for row, u in enumerate(self._space.to_unit(points)):
+            self._told.add(keys[row])
+            self._X.append(points[row])
+            self._observe(u, outcomes[row], self._pending.pop(keys[row], None), lawful[row])
 
     def _recognise(self, X: Any) -> tuple[Array, list[bytes]]:
-        """The points, checked, and for each the key under which it was asked for, or else its own."""
+        """The points, and for each the key under which it was asked for, or else its own."""
         points = read_points(self._space, X)
         keys = [x.tobytes() for x in points]
         strangers = [row for row, key in enumerate(keys) if key not in self._pending]
@@ -174,13 +182,16 @@ class Optimiser(abc.ABC, Generic[Tag]):
             if (match := original(self._space, points[row], asked)) is not None:
                 points[row] = restored(self._space, points[row], asked[match])
                 keys[row] = waiting.pop(match)
-        points = within(self._space, points)
+        points = tidied(self._space, points)
         return points, [key if key in self._pending else x.tobytes() for key, x in zip(keys, points, strict=True)]
 
     def _next(self, guesses: Array) -> tuple[Array, Tag | None] | None:
         region = self._task.region
         with own_numerics():
-            for x, tag in itertools.chain(((x.copy(), None) for x in guesses), self._candidates()):
+            for x in guesses:
+                if x.tobytes() not in self._pending and x.tobytes() not in self._told:
+                    return x.copy(), None
+            for x, tag in self._candidates():
                 key = x.tobytes()
                 is_new = key not in self._pending and (key not in self._told or self._may_repeat(tag))
                 if is_new and (not region or region.contains(x[None])[0]):
@@ -195,7 +206,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         if self._is_starting():
             while self._design:
                 yield self._design.popleft(), None
-        if self._dim and len(self._archive.succeeded) >= MIN_SUCCESSES:
+        if self._dim and self._archive.ranked >= MIN_SUCCESSES:
             for U, tag in itertools.islice(self._proposals(), self._attempts):
                 yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:

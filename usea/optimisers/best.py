@@ -41,7 +41,7 @@ class Best(NamedTuple):
 
 def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
     """The last `repeats` rows are measurements of one point that was chosen beforehand."""
-    if not archive.succeeded:
+    if not archive.ranked:
         return None
     if archive.goal.has_front:
         return _best_front(archive, noisy)
@@ -56,13 +56,14 @@ def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
 
 def _best_front(archive: Archive, noisy: bool) -> Best:
     """Without a feasible point, it is the one that comes nearest."""
-    goal, Y = archive.goal, archive.Y
+    goal, Y = archive.goal, archive.Y.copy()
+    Y[archive.bystanders] = np.nan
     if noisy and archive.feasible and len(archive.succeeded) >= LEAST_FOR_A_MODEL and archive.U.shape[1]:
         with own_numerics():
             estimates = _smoothed(archive)
         Y = estimates if goal.feasible(estimates).any() else Y
     if not len(rows := goal.front(Y)):
-        rows = np.array(archive.succeeded)[[archive.violation(archive.succeeded).argmin()]]
+        rows = archive.best_rows(1)
     F = goal.objectives(Y[rows])
     reference = goal.reference_for(F)
     volume = pareto.hypervolume(F[goal.feasible(Y[rows])], reference)
@@ -85,7 +86,7 @@ def _smoothed(archive: Archive) -> Array:
         models.fit(archive.U[rows], archive.Y[rows] - origin)
     Y = np.full(archive.Y.shape, np.nan)
     Y[rows] = origin + models.warp.undo(models.mean(archive.U[rows]))
-    Y[~goal.feasible(archive.Y)] = np.nan
+    Y[~archive.is_eligible(np.arange(len(Y)))] = np.nan
     return Y
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from usea.numerics.threads import own_numerics
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.variables import Choice
 from usea.task.outcome import RESIDUALS
 
 from .archive import Archive
@@ -27,7 +28,7 @@ WIDEST = 0.5  # of its range: the standard error beyond which the data say no mo
 
 @dataclass(frozen=True)
 class Fit:
-    """Errors and correlations are by variable. They are NaN for choices and fixed ones, and until J is known."""
+    """Errors and correlations are by variable. They are NaN for all but the free numbers, and until J is known."""
 
     residuals: Array
     errors: Array  # infinite for one that the data cannot determine
@@ -49,22 +50,23 @@ def fit_at(space: Space, archive: Archive, row: int) -> Fit | None:
     if (residuals := archive.responses[row].get(RESIDUALS)) is None:
         return None
     fit = Fit.unknown(space, residuals)
+    axes = space.slides(archive.U[row])[: len(space.ordered)]
+    numbers = space.ordered[axes]
     with own_numerics():
         model = ResidualModel.around(space, archive, row, least_penalty(archive, DEFAULTS), DEFAULTS)
-        if model is None or model.least_known()[1] > MOST_DOUBT:
+        if model is None or not axes.any() or model.least_known(axes)[1] > MOST_DOUBT:
             return fit
-        inverse, rank, open_axes = _inverse(model.at(np.zeros(len(space.ordered)))[1])
+        inverse, rank, open_axes = _inverse(model.at(np.zeros(len(axes)))[1][:, axes])
         deviations, freedom = np.sqrt(inverse.diagonal()), len(residuals) - rank
         errors = np.full(len(deviations), np.nan)
         if freedom > 0:  # Student's t widens the errors, so that two of them cover 95%
             errors = deviations * np.linalg.norm(model.residuals) / np.sqrt(freedom) * stdtrit(freedom, TWO_ERRORS) / 2
-        fit.correlations[np.ix_(space.ordered, space.ordered)] = np.clip(
-            inverse / np.outer(deviations, deviations), -1, 1
-        )
+        fit.correlations[np.ix_(numbers, numbers)] = np.clip(inverse / np.outer(deviations, deviations), -1, 1)
 
     open_axes |= errors > WIDEST
-    fit.errors[space.ordered] = np.where(open_axes, np.inf, errors * space.slopes_at(archive.U[row]))
-    fit.undetermined.extend(space.ordered[open_axes].tolist())
+    fit.errors[numbers] = np.where(open_axes, np.inf, errors * space.slopes_at(archive.U[row])[axes])
+    fit.errors[[isinstance(variable, Choice) for variable in space.variables]] = np.nan
+    fit.undetermined.extend(numbers[open_axes].tolist())
     return fit
 
 

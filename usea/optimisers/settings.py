@@ -114,6 +114,7 @@ class Settings:
     least_jump_sigma: float = 0.02  # of the other jumps, whose size is log-uniform over one decade from here
     switch_optimism: float = 1.0  # as for jumps
     shake_decades: tuple[float, float] = (-2.0, -0.5)  # the range of the logarithm of a shake that goes with a switch
+    branch_decades: tuple[float, float] = (-1.5, -0.3)  # the same for the variables that a switch makes active
     challenger_deviations: float = 2.0  # of optimism, by which a replicate picks the best point's challenger
     least_replicate_noise: float = 1.0  # the noise that it assumes at first, over the values' deviation
     probing_under_noise: Probing = Probing(share=0.7, deviations=12.0, shortest=0.0)

@@ -68,7 +68,7 @@ class USEA(Optimiser[None]):
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
         goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
-        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
+        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0, equality_tolerance), seed)
         self._N = population
         self._tau = training_size
         self._keep_unevaluated = use_unevaluated and not evaluate_all
@@ -105,26 +105,29 @@ class USEA(Optimiser[None]):
         if archive.goal.has_front:
             archive.rank_by(self._crowded_ranks())
         rows = archive.best_rows(max(self._N, self._tau))
-        best = archive.population(rows)
-        offspring = self._admitted(self._operator(best.head(self._N), self._unevaluated, self._N, self._rng))
+        evaluated = archive.population(rows).head(self._N)
+        offspring = self._admitted(self._operator(evaluated, self._unevaluated, self._N, self._rng))
         if not len(offspring):
             return offspring
-        predicted = self._predicted(rows, best, offspring)
+        predicted = self._predicted(rows, offspring)
         order = safest_first(failure_risk(self._archive, offspring, self._rng), predicted)
         ranked = Population(offspring[order], predicted[order])
         if self._keep_unevaluated:
             self._unevaluated = ranked.head(self._N // 2)
         return ranked.X
 
-    def _predicted(self, rows: Array, best: Population, offspring: Array) -> Array:
-        """On the scale of the `best` points' values. Several objectives are ranked among those of the best."""
-        goal, tau = self._archive.goal, self._tau
-        F = best.f[:, None]
+    def _predicted(self, best: Array, offspring: Array) -> Array:
+        """On the scale of the values of the `best` rows. Several objectives are ranked among theirs."""
+        archive, goal = self._archive, self._archive.goal
+        rows = archive.with_bystanders(best)
+        training = np.r_[: min(self._tau, len(best)), len(best) : len(rows)]
         if goal.has_front:
-            F = pareto.normalised(goal.objectives(self._archive.Y[rows])) + self._archive.violation(rows)[:, None]
+            F = pareto.normalised(goal.objectives(archive.Y[rows])) + archive.violation(rows)[:, None]
+        else:
+            F = archive.population(rows).f[:, None]
         predicted = np.empty((len(offspring), F.shape[1]))
         for j, surrogate in enumerate(self._surrogates):
-            surrogate.fit(self._inputs(best.X[:tau]), np.ascontiguousarray(F[:tau, j]))
+            surrogate.fit(self._inputs(archive.U[rows[training]]), F[training, j])
             predicted[:, j] = np.ravel(surrogate.predict(self._inputs(offspring)))
         return scaled(pareto.crowded_ranks(np.vstack([F, predicted])))[len(F) :] if goal.has_front else predicted[:, 0]
 
@@ -132,7 +135,7 @@ class USEA(Optimiser[None]):
         """Of the successes. An infeasible point pushes no feasible one back."""
         goal, Y = self._archive.goal, self._archive.Y[self._archive.succeeded]
         F = pareto.normalised(goal.objectives(Y))
-        return pareto.crowded_ranks(F + 2 * ~goal.feasible(Y)[:, None])
+        return pareto.crowded_ranks(F + 2 * ~self._archive.is_eligible(np.array(self._archive.succeeded))[:, None])
 
     def _inputs(self, U: Array) -> Array:
         return U if getattr(self._surrogates[0], "scale_x", True) else U * self._space.width

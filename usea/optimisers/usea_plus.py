@@ -67,7 +67,7 @@ class USEAPlus(Optimiser["Proposal"]):
         if budget is not None:
             check_count("budget", budget)
         goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
-        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0), seed)
+        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0, equality_tolerance), seed)
         self._budget = budget
         self._settings = Settings(without=off)
         self._search = self._new_search()
@@ -99,11 +99,11 @@ class USEAPlus(Optimiser["Proposal"]):
                 yield U[safest_first(risk, *search.scores(U, move))], proposal
             search.credit(proposal, proposal.incumbent.u, None)  # it had nothing new and safe to offer
 
-    def _observe(self, u: Array, outcome: Outcome, tag: "Proposal | None") -> None:
-        super()._observe(u, outcome, tag)
+    def _observe(self, u: Array, outcome: Outcome, tag: "Proposal | None", lawful: bool) -> None:
+        super()._observe(u, outcome, tag, lawful)
         if tag is None or tag.search is self._search:  # a late value from before a restart would pull it back
-            self._search.archive.add(u, outcome)
-        if tag is not None:
+            self._search.archive.add(u, outcome, lawful)
+        if tag is not None and lawful:
             tag.search.credit(tag, u, self._task.goal.outputs(outcome))
 
     def _may_repeat(self, tag: "Proposal | None") -> bool:
@@ -111,7 +111,7 @@ class USEAPlus(Optimiser["Proposal"]):
 
     def _replicate(self) -> Array | None:
         """Under noise, the point that has worked least often. A tiny space runs out before there can be a model."""
-        counts = collections.Counter(self._X[row].tobytes() for row in self._archive.succeeded)
+        counts = collections.Counter(self._X[row].tobytes() for row in np.sort(self._archive.best_rows(len(self._X))))
         free = [key for key in counts if key not in self._pending]
         return np.frombuffer(min(free, key=counts.__getitem__)).copy() if free and self._task.noisy else None
 
@@ -157,7 +157,7 @@ class USEAPlus(Optimiser["Proposal"]):
 
     def _scouts(self, ordinary: Array) -> Array:
         """Points around the few that are not penalised, or anywhere if there are none or no others."""
-        if not len(ordinary) or len(ordinary) == len(self._search.archive.succeeded):
+        if not len(ordinary) or len(ordinary) == self._search.archive.ranked:
             return self._random_points(RANDOM_CANDIDATES)
         steps = self._settings.scouting_sigma * self._rng.standard_normal((RANDOM_CANDIDATES, self._dim))
         return self._admitted(np.clip(self._rng.choice(ordinary) + steps, 0, 1))

@@ -5,6 +5,7 @@ from ._bbob import bbob
 from ._calibration import calibration
 from ._cec2011 import cec2011
 from ._classic import classic
+from ._conditional import conditional
 from ._constrained import constrained
 from ._fronts import fronts
 from ._mixed import mixed
@@ -18,6 +19,7 @@ __all__ = [
     "calibration",
     "cec2011",
     "classic",
+    "conditional",
     "constrained",
     "fronts",
     "mixed",

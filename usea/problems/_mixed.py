@@ -72,7 +72,7 @@ def _bowls(seed: int) -> Problem:
     return Problem(evaluate, {f"x{i}": Real(-5, 5) for i in range(4)} | {f"c{i}": Choice(LETTERS) for i in range(2)})
 
 
-def _tuning(build: Callable[[Point], Any], variables: dict[str, Any], data: str, scoring: str, seed: int) -> Problem:
+def tuning(build: Callable[[Point], Any], variables: dict[str, Any], data: str, scoring: str, seed: int) -> Problem:
     """The loss of a model in three-fold cross-validation, on one of scikit-learn's bundled data sets."""
     from sklearn import datasets, model_selection
 
@@ -86,7 +86,7 @@ def _tuning(build: Callable[[Point], Any], variables: dict[str, Any], data: str,
     return Problem(evaluate, variables)
 
 
-def _scaler(name: str) -> Any:
+def scaler(name: str) -> Any:
     from sklearn import preprocessing
 
     return getattr(preprocessing, f"{name}Scaler")()
@@ -97,7 +97,7 @@ def _svr(point: Point) -> Any:
     from sklearn.svm import SVR
 
     settings = {name: point[name] for name in ("kernel", "C", "gamma", "epsilon", "degree")}
-    return make_pipeline(_scaler(point["scaler"]), SVR(**settings, max_iter=20_000))
+    return make_pipeline(scaler(point["scaler"]), SVR(**settings, max_iter=20_000))
 
 
 def _neighbours(point: Point) -> Any:
@@ -107,7 +107,7 @@ def _neighbours(point: Point) -> Any:
 
     reduction = PCA(point["components"], whiten=point["whiten"], svd_solver="full")
     model = KNeighborsClassifier(point["neighbours"], weights=point["weights"], metric=point["metric"])
-    return make_pipeline(_scaler(point["scaler"]), reduction, model)
+    return make_pipeline(scaler(point["scaler"]), reduction, model)
 
 
 SCALERS = Choice(["Standard", "MinMax", "Robust", "MaxAbs"])
@@ -130,10 +130,8 @@ NEIGHBOURS_VARIABLES = {
 OTHERS: dict[str, Callable[[int], Problem]] = {
     "Shuffled-Ackley": _shuffled_ackley,
     "Bowls": _bowls,
-    "SVR-diabetes": functools.partial(_tuning, _svr, SVR_VARIABLES, "load_diabetes", "neg_root_mean_squared_error"),
-    "KNN-cancer": functools.partial(
-        _tuning, _neighbours, NEIGHBOURS_VARIABLES, "load_breast_cancer", "neg_brier_score"
-    ),
+    "SVR-diabetes": functools.partial(tuning, _svr, SVR_VARIABLES, "load_diabetes", "neg_root_mean_squared_error"),
+    "KNN-cancer": functools.partial(tuning, _neighbours, NEIGHBOURS_VARIABLES, "load_breast_cancer", "neg_brier_score"),
 }
 NAMES = [*MIXINT, *OTHERS]
 OPTIMUM_ZERO = [*MIXINT, "Shuffled-Ackley", "Bowls"]

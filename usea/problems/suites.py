@@ -1,6 +1,18 @@
 """The names of each built-in suite's problems, by which a report groups its runs, and their known optima. Internal."""
 
-from . import _bbob, _calibration, _cec2011, _classic, _constrained, _fronts, _mixed, _noisy, _real, _small
+from . import (
+    _bbob,
+    _calibration,
+    _cec2011,
+    _classic,
+    _conditional,
+    _constrained,
+    _fronts,
+    _mixed,
+    _noisy,
+    _real,
+    _small,
+)
 
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
@@ -21,14 +33,25 @@ BY_CONFIG = {
     "mixed": _mixed.NAMES,
     "noisy": _noisy.NAMES,
     "calibration": list(_calibration.OPTIMA),
+    "conditional": list(_conditional.PROBLEMS),
     "fronts": _fronts.NAMES,
     "fronts_stated": _fronts.WITH_REFERENCE,
 }
 REAL_FITS = list(_calibration.FITS)
 # The suites whose problems ignore `dim`.
-OWN_DIMENSIONS = ("cec2011", "small", "real", "constrained", "mixed", "calibration", "fronts", "fronts_stated")
+OWN_DIMENSIONS = (
+    "cec2011",
+    "small",
+    "real",
+    "constrained",
+    "mixed",
+    "calibration",
+    "conditional",
+    "fronts",
+    "fronts_stated",
+)
 
 OPTIMA = dict.fromkeys(
     [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
 )
-OPTIMA |= _constrained.OPTIMA | _calibration.OPTIMA
+OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | _constrained.OPTIMA | _calibration.OPTIMA

@@ -69,10 +69,13 @@ def _parser() -> argparse.ArgumentParser:
         "--var",
         **many,
         metavar="NAME=LOWER:UPPER",
-        help="* a variable; add :int, :log or :step=SIZE, or write NAME=A,B,C",
+        help="* a variable; add :int, :log or :step=SIZE, or write NAME=A,B,C[:ordered]; end with ' when OTHER=A,B'",
     )
     add(
-        "--vars", type=Path, metavar="FILE", help="a table of variables: name, lower, upper; type, step, scale, options"
+        "--vars",
+        type=Path,
+        metavar="FILE",
+        help="a table of variables: name, lower, upper; type, step, scale, options, when",
     )
     add("--require", **many, metavar="RULE", help="* a rule that no evaluated point breaks, as 'inner < outer'")
     add(

@@ -50,7 +50,8 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
 
     wanted = parse_wanted(arguments, space)
     rules = [rule for text in arguments.require for rule in parse_rules(text, space)]
-    task = Task.parse(space, wanted.goal, rules, arguments.noisy, [_guess(text, space) for text in arguments.x0])
+    guesses = [_guess(text, space) for text in arguments.x0]
+    task = Task.parse(space, wanted.goal, rules, arguments.noisy, guesses, arguments.equality_tolerance)
     labels = {
         "name": shlex.join(command) if arguments.name is None else arguments.name,
         "inputs": {template.name: digest(template.text.encode()) for template in templates},

@@ -1,6 +1,7 @@
 """A YAML file of options, turned into the command line that says the same."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 from usea.files.tables.decoding import decodings, read_bytes
 from usea.shared.checks import unknown
+from usea.shared.text import fold
 
 MAX_BYTES = 1_000_000
 PLURALS = {"variables": "var"} | {f"{name}s": name for name in ("template", "objective", "constraint", "pattern")}
@@ -20,7 +22,7 @@ def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str]
     actions = {action.dest: action for action in parser._actions if action.dest not in ("help", "version", "config")}
     options, command = [], []
     for key, content in _load(path).items():
-        name = PLURALS.get(key, key.replace("-", "_"))
+        name = PLURALS.get(fold(key), fold(key).replace("-", "_"))
         try:
             if name == "command":
                 command = _command(content)
@@ -48,6 +50,8 @@ def _load(path: Path) -> dict[str, Any]:
     encoding, text = next(decodings(read_bytes(path, MAX_BYTES)), ("", ""))
     if not encoding.startswith("utf"):
         raise ValueError(f"{path} is not UTF-8 text; save it as UTF-8")
+    text = re.sub(r"(?m)^```\w*\s*$", "", text)  # as pasted from a page or a chat
+    text = re.sub(r"(?m)^[ \t\u00a0]+|(?<=:)\u00a0", lambda match: match[0].replace("\u00a0", " ").expandtabs(4), text)
     try:
         content = yaml.load(text, Loader)
     except (yaml.YAMLError, RecursionError) as error:
@@ -76,6 +80,8 @@ def _options(action: argparse.Action, content: Any, folder: Path) -> list[str]:
     values = list(_values(action.dest, content))
     if len(values) != 1 and action.default != []:
         raise ValueError(f"it takes one value, not {len(values)}")
+    if action.choices:
+        values = [fold(value).removesuffix(".") for value in values]
     for value in values:
         if action.type in (int, float):
             try:

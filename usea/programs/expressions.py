@@ -12,19 +12,18 @@ from usea.shared.text import parse_number, without_unit
 from usea.shared.types import Array
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
-from usea.space.region import Rule
+from usea.space.rules import STRICT, Rule
 from usea.space.variables import Choice
 from usea.task.formulas import Formula
 
-TINY = 1e-300  # makes an inequality strict
 # The bounds on the left side minus the right.
 COMPARISONS = {
     "<=": (-np.inf, 0),
     "≤": (-np.inf, 0),
-    "<": (-np.inf, -TINY),
+    "<": (-np.inf, -STRICT),
     ">=": (0, np.inf),
     "≥": (0, np.inf),
-    ">": (TINY, np.inf),
+    ">": (STRICT, np.inf),
     "==": (0, 0),
     "=": (0, 0),
 }
@@ -109,7 +108,7 @@ def parse_rules(text: str, space: Space) -> list[Rule]:
             if name in space.names and isinstance(space.variables[space.names.index(name)], Choice):
                 raise ValueError(f"{name} is a choice, and no number")
         pairs = zip(itertools.pairwise(formulas), signs, strict=True)
-        rules = [Rule(functools.partial(_difference, space.names, *pair), *COMPARISONS[sign]) for pair, sign in pairs]
+        rules = [Rule(functools.partial(_difference, space, *pair, sign), *COMPARISONS[sign]) for pair, sign in pairs]
         for rule in rules:
             rule.values(space.lower[None])
     except ValueError as error:
@@ -117,7 +116,10 @@ def parse_rules(text: str, space: Space) -> list[Rule]:
     return rules
 
 
-def _difference(names: Sequence[str], left: Formula, right: Formula, X: Array) -> Array:
-    values = {name: X[:, i : i + 1] for i, name in enumerate(names)}
+def _difference(space: Space, left: Formula, right: Formula, sign: str, X: Array) -> Array:
+    """A rule holds wherever one of its variables is not active."""
+    used = {name: space.names.index(name) for name in [*left.names, *right.names] if name in space.names}
+    values = {name: X[:, i : i + 1] for name, i in used.items()}
+    applies = space.active(X)[:, list(used.values())].all(axis=1, keepdims=True)
     with np.errstate(all="ignore"):
-        return np.broadcast_to(left(values) - right(values), (len(X), 1))
+        return np.where(applies, left(values) - right(values), np.clip(COMPARISONS[sign], -1, 1).sum())

@@ -82,7 +82,9 @@ def _table(ledger: Ledger) -> list[list[Any]]:
     ends = goal.objectives(front.outputs).argmin(axis=0).tolist()
     folders = [FOLDER] * any(FOLDER in item.outcome.extras for item in items)
     limited = [j for j, name in enumerate(goal.limits.names) if name not in goal.names]
-    rows = [[*FIRST_TITLES, *goal.names, *space.names, *(goal.limits.names[j] for j in limited), *folders]]
+    rows: list[list[object]] = [
+        [*FIRST_TITLES, *goal.names, *space.names, *(goal.limits.names[j] for j in limited), *folders]
+    ]
     for i, (item, Y) in enumerate(zip(items, front.outputs, strict=True)):
         mark = " ".join(["end"] * (i in ends) + ["knee"] * (i == front.knee))
         settings = space.to_dict(item.x)

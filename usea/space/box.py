@@ -2,8 +2,11 @@
 
 A point is an array with one number for each variable. For a choice that number is the option's index.
 
-The cube has one axis for each number variable that is not fixed; those are the ordered axes, and come first. Then each
-choice has one axis for each option, of which the highest wins, so that no option lies between two others.
+The cube has one axis for each number or ordered choice that is not fixed; those are the ordered axes, and come first.
+Then each other choice has one axis for each option, of which the highest wins, so that none lies between two others.
+
+A variable that is not active rests in the middle of its axes. So points of one branch never differ in it, and one model
+learns the variables that the branches share from them all.
 """
 
 import itertools
@@ -17,6 +20,7 @@ import numpy as np
 
 from usea.shared.types import Array
 
+from .conditions import Condition, resolve
 from .formats import Formats
 from .variables import Choice, Integer, Real, Variable
 
@@ -30,6 +34,10 @@ class Space:
     names: tuple[str, ...]
     by_name: bool = False  # whether users see a point as a dict
     formats: Mapping[int, Formats] = field(default_factory=dict)  # for real variables that a program gets rounded
+
+    @cached_property
+    def conditions(self) -> list[Condition]:
+        return resolve(self.variables, self.names)
 
     @cached_property
     def lower(self) -> Array:
@@ -52,14 +60,14 @@ class Space:
     @cached_property
     def ordered(self) -> Array:
         """The variable behind each ordered axis."""
-        return np.array([i for i in self.free if not isinstance(self.variables[i], Choice)], np.intp)
+        return np.array([i for i in self.free if getattr(self.variables[i], "ordered", True)], np.intp)
 
     @cached_property
     def choices(self) -> dict[int, slice]:
-        """The axes of each choice that is not fixed."""
+        """The axes of each choice that has no order and is not fixed."""
         axes, start = {}, len(self.ordered)
         for i in self.free.tolist():
-            if isinstance(variable := self.variables[i], Choice):
+            if isinstance(variable := self.variables[i], Choice) and not variable.ordered:
                 axes[i] = slice(start, start + len(variable.options))
                 start = axes[i].stop
         return axes
@@ -70,8 +78,14 @@ class Space:
         return max((axes.stop for axes in self.choices.values()), default=len(self.ordered))
 
     @cached_property
+    def owners(self) -> Array:
+        """The variable behind each axis."""
+        widths = [axes.stop - axes.start for axes in self.choices.values()]
+        return np.append(self.ordered, np.repeat(list(self.choices), widths)).astype(np.intp)
+
+    @cached_property
     def discrete(self) -> bool:
-        return bool(self.spacing[self.free].any() or self.formats)
+        return bool(self.spacing[self.free].any() or self.formats or self.conditions)
 
     @cached_property
     def finite(self) -> bool:
@@ -91,7 +105,24 @@ class Space:
         parts = [(values - origin) / width]
         for i, axes in self.choices.items():
             parts.append(np.where(X[..., i, None] == np.arange(axes.stop - axes.start), CHOSEN, UNCHOSEN))
-        return np.concatenate(parts, axis=-1) if self.choices else parts[0]
+        U = np.concatenate(parts, axis=-1) if self.choices else parts[0]
+        return np.where(self.active(X)[..., self.owners], U, self._resting_axes) if self.conditions else U
+
+    def active(self, X: Array) -> Array:
+        """For each variable of these points."""
+        active = np.ones(X.shape, bool)
+        for child, parent, values in self.conditions:
+            active[..., child] &= active[..., parent] & (np.rint(X[..., parent, None]) == values).any(axis=-1)
+        return active
+
+    def at_rest(self, X: Array) -> Array:
+        """With each inactive variable at its lower bound, so that points which differ only there are the same."""
+        return np.where(self.active(X), X, self.lower) if self.conditions else X
+
+    def slides(self, u: Array) -> Array:
+        """For each axis, whether a small step along it is a step: it is ordered, and active at that point."""
+        ordered = np.arange(self.dim) < len(self.ordered)
+        return ordered & self.active(self.from_unit(u))[self.owners] if self.conditions else ordered
 
     def from_unit(self, U: Array) -> Array:
         origin, width = self._axes
@@ -103,7 +134,7 @@ class Space:
         X[..., self.ordered] = values
         for i, axes in self.choices.items():
             X[..., i] = U[..., axes].argmax(axis=-1)
-        return self.as_written(self.nearest(X))
+        return self.at_rest(self.as_written(self.nearest(X))) if self.formats else self.nearest(X)
 
     def nearest(self, X: Array) -> Array:
         """The nearest values that the variables allow."""
@@ -113,7 +144,7 @@ class Space:
             X = X.copy()
             steps = np.rint((X[..., i] - self.lower[i]) / self.spacing[i])
             X[..., i] = np.round(self.lower[i] + steps * self.spacing[i], decimals)
-        return np.minimum(np.maximum(X, self.lower), self.upper) + 0.0  # adding 0 turns -0.0 into 0.0
+        return self.at_rest(np.minimum(np.maximum(X, self.lower), self.upper)) + 0.0  # adding 0 turns -0.0 into 0.0
 
     def as_written(self, X: Array) -> Array:
         """Round, in place, the variables that a program gets in a format with few digits."""
@@ -144,14 +175,25 @@ class Space:
         steps = np.divide(self.upper - self.lower, self.spacing, out=np.zeros(len(self.lower)), where=self.spacing > 0)
         counts = np.rint(np.minimum(steps, MAX_GRID_VALUES)).astype(int) + 1
         for offset in itertools.product(*map(range, counts)):
-            yield self.as_written(self.nearest(self.lower + self.spacing * offset))
+            x = self.lower + self.spacing * offset
+            if not (self.conditions and np.any(offset * ~self.active(x))):  # which would be the same point again
+                yield self.at_rest(self.as_written(self.nearest(x)))
 
     def to_user(self, x: Array) -> Any:
         """A point as the user's functions get it: a new array, or a dict."""
         return self.to_dict(x) if self.by_name else x.copy()
 
     def to_dict(self, x: Array) -> dict[str, Any]:
-        return {name: kind.value(number) for name, kind, number in zip(self.names, self.variables, x, strict=True)}
+        """Without the inactive variables."""
+        active = np.flatnonzero(self.active(x)).tolist()
+        return {self.names[i]: self.variables[i].value(x[i]) for i in active}
+
+    @cached_property
+    def _resting_axes(self) -> Array:
+        middle = np.full(self.dim, 0.5)
+        for axes in self.choices.values():
+            middle[axes] = UNCHOSEN + (CHOSEN - UNCHOSEN) / (axes.stop - axes.start)
+        return middle
 
     @cached_property
     def _integer(self) -> Array:

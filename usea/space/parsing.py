@@ -36,7 +36,12 @@ def parse_space(bounds: Any, integrality: Any = None, names: Sequence[str] | Non
         except ValueError as error:
             title = f"{i} (x[{i}])" if names is None else labels[i]
             raise ValueError(f"variable {title}: {error}") from None
-    return Space(tuple(variables), labels, by_name)
+    space = Space(tuple(variables), labels, by_name)
+    if space.conditions and not by_name:
+        raise ValueError("a variable with `when` can be absent, so give all variables as a dict")
+    if space.dim > MAX_VARIABLES:
+        raise ValueError(f"the variables and their options are {space.dim:,} together; the limit is {MAX_VARIABLES:,}")
+    return space
 
 
 def _entries(bounds: Any) -> list[Any]:

@@ -1,6 +1,6 @@
 """Points as users hand them in: arrays or dicts, and often rounded on the way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,12 +47,27 @@ def read_points(space: Space, X: Any) -> Array:
         raise ValueError(f"X must hold numbers, one row a point: {error}") from None
     if points.ndim != 2 or points.shape[1] != len(space.names):
         raise ValueError(f"X must have shape (k, {len(space.names)}), one column a variable, got {np.shape(X)}")
-    return points
+    return space.at_rest(points)
+
+
+def read_point(space: Space, read: Callable[..., float]) -> Array:
+    """From a row of a table, in which `read` gives the variable of an index. It is not asked for an inactive one."""
+    x = space.lower.copy()
+    children = dict.fromkeys(condition.child for condition in space.conditions)
+    for i in [*(i for i in range(len(x)) if i not in children), *children]:
+        if i not in children or space.active(x)[i]:
+            x[i] = read(i)
+    return x + 0.0
 
 
 def belongs(space: Space, points: Array) -> Array:
     """For each row, whether it is a point of the space but for fine rounding."""
     return np.asarray(_fits(space, points).all(axis=-1))
+
+
+def tidied(space: Space, points: Array) -> Array:
+    """Without fine rounding. A value that is truly off its steps or bounds stays as it was measured."""
+    return space.at_rest(np.where(_fits(space, points), space.nearest(points), points))
 
 
 def objection(space: Space, point: Array) -> str:
@@ -84,10 +99,11 @@ def restored(space: Space, point: Array, asked: Array) -> Array:
     """What to record for a rounded point: the digits that text lost, or else what the user says was evaluated."""
     if np.allclose(point, asked, rtol=1e-12, atol=0):
         return asked.copy()
-    return space.nearest(point)
+    return tidied(space, point)
 
 
 def _fits(space: Space, points: Array) -> Array:
+    points = space.at_rest(points)
     allowed = space.nearest(points)
     room = np.where(space.spacing > 0, space.spacing, space.upper - space.lower)
     slack = np.minimum(FINE_ROUNDING * np.abs(allowed), np.where(room > 0, COARSEST_ROUNDING * room, np.inf))
@@ -103,13 +119,20 @@ def _as_rows(X: Any) -> list[Any]:
     return [rows] if one_point else rows
 
 
+def _active(space: Space, numbers: list[Any]) -> Array:
+    parents = {condition.parent for condition in space.conditions}
+    return space.active(np.array([number if i in parents else 0 for i, number in enumerate(numbers)], float))
+
+
 def _numbers(space: Space, point: Any) -> list[Any]:
     if isinstance(point, Mapping):
         for name in point.keys() - set(space.names):
             raise ValueError(unknown("variable", name, space.names))
-        if missing := [name for name in space.names if name not in point]:
-            raise ValueError(f"a point has no value for {missing[0]}")
-        point = [point[name] for name in space.names]
+        given = np.array([name in point for name in space.names])
+        numbers = _numbers(space, [point.get(name) for name in space.names])
+        if (missing := ~given & _active(space, numbers)).any():
+            raise ValueError(f"a point has no value for {space.names[missing.argmax()]}")
+        return numbers
     if len(point) != len(space.names):
         raise ValueError(f"a point needs {len(space.names)} values, one a variable, got {point!r}")
     pairs = zip(space.variables, point, strict=True)

@@ -1,38 +1,36 @@
 """Cheap constraints: known beforehand, and never broken by a point that is evaluated."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from usea.shared.checks import check_choice
 from usea.shared.types import Array
-from usea.shared.values import parse_numbers
 
 from .box import Space
-from .variables import Choice
+from .projection import least_step
+from .rules import STRICT, Rule, parse_rule
 
 EQUALITY_TOLERANCE = 1e-10  # as a share of the constraint's usual size; no sum of floats is exact
 MARGIN = 1e-12  # in that unit: how far inside an inequality a repair aims
 DIFFERENCE_STEP = 1e-7
 ROUNDED_STEP = 0.02  # for a variable that is written with few digits
+ROUNDING = 1e-14  # in that unit too: by which 0.1 + 0.2 may exceed 0.3
 REPAIR_STEPS = 25
+RESCUED = 12  # points that a repair should leave. Where its steps leave fewer, others get a costlier rescue
+PROJECTIONS = 4  # of each, onto the linearised constraints
+PROJECTION_MARGIN = 1e-8  # in the usual size, since slopes are finite differences
+HALVINGS = 12  # of the way between a point outside and one inside
 SEARCH_ROUNDS = 10  # of drawing and repairing points, before a region counts as empty
 DRAWN, REPAIRED = 500, 50  # points in each of those rounds
 
 
-class Rule(NamedTuple):
-    """lower ≤ values(X) ≤ upper, where `values` gives one row for each point."""
-
-    values: Callable[[Array], Array]
-    lower: Any
-    upper: Any
-
-
 class Region:
-    """The part of a space in which some constraints hold. They are in any of scipy's forms."""
+    """The part of a space in which some constraints hold. They are in any of scipy's forms.
 
-    def __init__(self, space: Space, constraints: Any) -> None:
+    `hints` are points that may lie in it, from which a region too thin to be hit by chance is explored.
+    """
+
+    def __init__(self, space: Space, constraints: Any, hints: Array | None = None) -> None:
         self._space = space
         self._given = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
         rng = np.random.default_rng(0)  # the checks here must not depend on the run's seed, nor use it up
@@ -50,23 +48,26 @@ class Region:
         sizes = np.abs(np.nan_to_num(np.hstack(samples), posinf=0, neginf=0))
         usual = np.median(sizes, axis=0)
         self.size = np.where(usual > 0, usual, 1.0)
-        self._slack = np.where(self.lower == self.upper, EQUALITY_TOLERANCE * self.size, 0.0)
+        bounds = np.abs(np.nan_to_num([self.lower, self.upper], posinf=0, neginf=0)).max(axis=0)
+        self._rounding = np.where(bounds == STRICT, -ROUNDING, ROUNDING) * np.maximum(self.size, bounds)
         self._known = np.empty((0, space.dim))
-        self._known = self.sample(1, rng)
+        if hints is not None:
+            self._known = space.to_unit(hints[self.contains(hints, tolerance=0.0)])
+        self._known = np.concatenate([self._known, self.sample(1, rng)])
         if not len(self._known):
             raise ValueError("constraints: found no point within the bounds that meets them all; is the region empty?")
 
     @classmethod
-    def parse(cls, space: Space, constraints: Any) -> "Region | None":
+    def parse(cls, space: Space, constraints: Any, hints: Array | None = None) -> "Region | None":
         if constraints is None or isinstance(constraints, Region):
             return constraints
         if isinstance(constraints, list | tuple) and not constraints:
             return None
-        return cls(space, constraints)
+        return cls(space, constraints, hints)
 
-    def contains(self, X: Array) -> Array:
-        """For each row of points of the space."""
-        return np.asarray(self._holds(self._values(X)).all(axis=1))
+    def contains(self, X: Array, tolerance: float | None = None) -> Array:
+        """For each row of points of the space. Those that a user gave have a `tolerance` for equalities."""
+        return np.asarray(self._holds(self._values(X), tolerance).all(axis=1))
 
     def room(self, U: Array) -> Array:
         """For points of the cube, how far each constraint is within each of its limits, in its usual size."""
@@ -94,7 +95,8 @@ class Region:
 
     def repair(self, U: Array, rng: np.random.Generator) -> Array:
         """Move points of the cube into the region by Gauss-Newton steps, and drop those that do not get there."""
-        U = self._space.snap(U).copy()
+        start = self._space.snap(U)
+        U = start.copy()
         rows = np.arange(len(U))  # those that are still outside
         broken_before = np.zeros((len(U), len(self.lower)), bool)
         for step in range(REPAIR_STEPS + 1):
@@ -108,7 +110,9 @@ class Region:
             active = broken | broken_before[rows] | (self.lower == self.upper)
             broken_before[rows] = broken
             U[rows] = self._repair_step(U[rows], values, active, step % 3 == 0, rng)
-        return np.delete(U, rows, axis=0)
+        lacking = max(RESCUED - (len(U) - len(rows)), 0)
+        rescued = [found for row in rows[:lacking] if (found := self._rescued(start[row], rng)) is not None]
+        return np.vstack([np.delete(U, rows, axis=0), *rescued])
 
     def linearise(self, U: Array) -> tuple[Array, Array]:
         """At each point of the cube: the constraints' values, and their slopes along the ordered axes."""
@@ -148,8 +152,39 @@ class Region:
         moved[:, :axes] = np.clip(position + change + steps * rng.uniform(-0.49, 0.49, steps.shape) * free, 0, 1)
         return self._space.snap(moved)
 
-    def _holds(self, values: Array) -> Array:
-        return (values >= self.lower - self._slack) & (values <= self.upper + self._slack)
+    def _rescued(self, u: Array, rng: np.random.Generator) -> Array | None:
+        """A point near `u` in the region: its projection, or else the last one on the way to it from a known point."""
+        space, axes = self._space, len(self._space.ordered)
+        margin = np.minimum(PROJECTION_MARGIN * self.size, 0.5 * (self.upper - self.lower))
+        projected = u.copy()
+        for _ in range(PROJECTIONS if axes else 0):
+            (values,), (slopes,) = self.linearise(projected[None])
+            place = projected[:axes]
+            least = np.concatenate([self.lower + margin - values, values - self.upper + margin, -place, place - 1])
+            binding = np.isfinite(least)
+            step = least_step(np.vstack([slopes, -slopes, np.eye(axes), -np.eye(axes)])[binding], least[binding])
+            if step is None:
+                break
+            projected[:axes] = np.clip(place + step, 0, 1)
+            if self._has(projected := space.snap(projected)):
+                return projected
+        if not len(self._known):
+            return None
+        inside, outside = self._known[rng.integers(len(self._known))], u
+        for _ in range(HALVINGS):
+            middle = 0.5 * (inside + outside)
+            inside, outside = (middle, outside) if self._has(middle) else (inside, middle)
+        return space.snap(inside)
+
+    def _has(self, u: Array) -> bool:
+        return bool(self.contains(self._space.from_unit(u[None]))[0])
+
+    def _holds(self, values: Array, tolerance: float | None = None) -> Array:
+        """Rounding is forgiven only where values are decimals: those of a grid, and those that a user typed."""
+        slack = self._rounding if tolerance is not None or self._space.discrete else 0.0
+        equal = np.maximum(EQUALITY_TOLERANCE * self.size, (tolerance or 0.0) + np.abs(self._rounding))
+        slack = np.where(self.lower == self.upper, equal, slack)
+        return (values >= self.lower - slack) & (values <= self.upper + slack)
 
     def _values(self, X: Array) -> Array:
         if not len(X):
@@ -157,34 +192,4 @@ class Region:
         return np.hstack([rule.values(X) for rule in self._rules()])
 
     def _rules(self) -> list[Rule]:
-        return [_rule(self._space, constraint) for constraint in self._given]
-
-
-def _rule(space: Space, constraint: Any) -> Rule:
-    if isinstance(constraint, Rule):
-        return constraint
-    if hasattr(constraint, "A"):
-        return Rule(_linear(space, constraint.A), constraint.lb, constraint.ub)
-    if hasattr(constraint, "fun"):
-        return Rule(_pointwise(space, constraint.fun, ()), constraint.lb, constraint.ub)
-    if isinstance(constraint, Mapping) and callable(constraint.get("fun")):
-        check_choice("constraint type", kind := str(constraint.get("type")).lower(), ["ineq", "eq"])
-        return Rule(_pointwise(space, constraint["fun"], constraint.get("args", ())), 0, 0 if kind == "eq" else np.inf)
-    raise ValueError(
-        f"constraints takes scipy's LinearConstraint, NonlinearConstraint or dicts, got {constraint!r}. "
-        "For constraints that the objective computes, set n_constraints"
-    )
-
-
-def _linear(space: Space, matrix: Any) -> Callable[[Array], Array]:
-    A = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, float, ndmin=2)
-    if A.shape[1] != len(space.names):
-        raise ValueError(f"a LinearConstraint needs {len(space.names)} columns, one a variable, got {A.shape[1]}")
-    for i in np.flatnonzero(A.any(axis=0)):
-        if isinstance(space.variables[i], Choice):
-            raise ValueError(f"a LinearConstraint cannot use {space.names[i]}, whose options are not numbers")
-    return lambda X: X @ A.T
-
-
-def _pointwise(space: Space, function: Callable[..., Any], args: Any) -> Callable[[Array], Array]:
-    return lambda X: np.array([parse_numbers(function(space.to_user(x), *args), "a constraint's value") for x in X])
+        return [parse_rule(self._space, constraint) for constraint in self._given]

@@ -1,16 +1,22 @@
 """The kinds of variable. The library, the commands, the journal and the harness all describe one with these."""
 
+import collections
+import itertools
 import math
-from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from usea.shared.checks import check_flag
-from usea.shared.text import fold, one_line, parse_number
+from usea.shared.text import fold, is_missing, one_line, parse_number
 
 MAX_OPTIONS = 200  # each option is an axis of the search
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=[>;,)])")
+# A variable is active only where each of these other variables is, and has one of these values.
+When = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class Real:
     """A number from `lower` to `upper`.
 
     `log` searches its logarithm, for a range that spans decades. `step` allows only lower, lower + step, and so on.
+    Any variable takes `when`, such as {"process": ["milled"]}: it then exists only for those values of a choice or an
+    integer, and is otherwise absent from the point's dict.
     """
 
     lower: float
@@ -25,8 +33,10 @@ class Real:
     _: KW_ONLY
     log: bool = False
     step: float | None = None
+    when: When = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "when", _checked_when(self.when))
         lower, upper = _checked_bounds(self.lower, self.upper, self.log)
         if self.step is not None:
             if isinstance(self.step, str | bool) or not 0 < float(self.step) < math.inf:
@@ -54,8 +64,10 @@ class Integer:
     upper: int
     _: KW_ONLY
     log: bool = False
+    when: When = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "when", _checked_when(self.when))
         lower, upper = _checked_bounds(self.lower, self.upper, self.log)
         if math.ceil(lower) > math.floor(upper):
             raise ValueError(f"there is no integer from {lower} to {upper}")
@@ -65,30 +77,40 @@ class Integer:
     def __str__(self) -> str:
         return f"a whole number from {self.lower:.15g} to {self.upper:.15g}"
 
-    def value(self, number: float) -> int:
-        return int(number)
+    def value(self, number: float) -> int | float:
+        """A measurement may have been made between two whole numbers."""
+        return int(number) if number % 1 == 0 else float(number)
 
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of some `options`, which have no order. They may be any objects whose names or texts differ.
+    """One of some `options`, which may be any objects whose names or texts differ.
+
+    With `ordered`, neighbours in the list are taken to be alike, as sizes are. Otherwise they have no order.
 
     Inside USEA an option is its index, and in files it is its label: its text, or a function's or class's name.
     """
 
     options: tuple[Any, ...]
+    ordered: bool = False
+    when: When = field(default=None, hash=False)
 
-    def __init__(self, options: Iterable[Any]) -> None:
+    def __init__(self, options: Iterable[Any], *, ordered: bool = False, when: When = None) -> None:
+        check_flag("ordered", ordered)
         if isinstance(options, str | bytes) or not isinstance(options, Iterable):
             raise ValueError(f"Choice takes a list of options, got {options!r}")
         if isinstance(options, set | frozenset):  # whose order changes from one process to the next
+            if ordered or len(set(map(label_of, options))) < len(options):
+                raise ValueError("a set has no order, which these options need; give a list")
             options = sorted(options, key=label_of)
-        object.__setattr__(self, "options", tuple(options))
+        object.__setattr__(self, "options", tuple(itertools.islice(options, MAX_OPTIONS + 1)))
+        object.__setattr__(self, "ordered", bool(ordered))
+        object.__setattr__(self, "when", _checked_when(when))
         if not 1 <= len(self.options) <= MAX_OPTIONS:
-            raise ValueError(f"a Choice takes 1 to {MAX_OPTIONS} options, got {len(self.options):,}")
-        for i, label in enumerate(self.labels):
-            if label in self.labels[:i]:
-                raise ValueError(f"two options are written {label!r}")
+            raise ValueError(f"a Choice takes 1 to {MAX_OPTIONS} options, got {'more' if self.options else 'none'}")
+        for label, count in collections.Counter(self.labels).items():
+            if count > 1:
+                raise ValueError(f"two options are written {label[:100]!r}")
 
     def __str__(self) -> str:
         return f"one of {', '.join(self.labels)}"
@@ -103,7 +125,14 @@ class Choice:
 
     @cached_property
     def labels(self) -> list[str]:
-        return [label_of(option) for option in self.options]
+        """Objects that only their addresses tell apart are numbered, since those change from run to run."""
+        labels = [label_of(option) for option in self.options]
+        uses = collections.Counter(labels)
+        nameless = [
+            uses[label] > 1 and bool(_ADDRESS.search(_text(option)))
+            for label, option in zip(labels, self.options, strict=True)
+        ]
+        return [f"{label} #{i + 1}" if nameless[i] else label for i, label in enumerate(labels)]
 
     def value(self, number: float) -> Any:
         """None for an index that is no option, as a journal's row has after its option was dropped."""
@@ -111,6 +140,9 @@ class Choice:
 
     def index(self, option: Any) -> int | None:
         """Of an option or its label. A spreadsheet may have changed the letter case, or how a number is written."""
+        for i, own in enumerate(self.options):
+            if own is option:
+                return i
         label = label_of(option)
         if label in self.labels:
             return self.labels.index(label)
@@ -122,14 +154,31 @@ Variable = Real | Integer | Choice
 
 
 def label_of(option: Any) -> str:
-    return one_line(str(getattr(option, "__name__", option)))
+    return one_line(_ADDRESS.sub("", _text(option)))
+
+
+def _text(option: Any) -> str:
+    if isinstance(option, set | frozenset):
+        return f"{{{', '.join(sorted(map(label_of, option)))}}}"
+    return str(getattr(option, "__name__", option))
+
+
+def _checked_when(when: Any) -> dict[str, tuple[Any, ...]] | None:
+    if when is None:
+        return None
+    if not isinstance(when, Mapping) or not all(isinstance(name, str) for name in when):
+        raise ValueError(f'when takes names with their values, as in {{"process": ["milled"]}}, got {when!r}')
+    several = list | tuple | set | frozenset | range
+    return {name: tuple(values) if isinstance(values, several) else (values,) for name, values in when.items()} or None
 
 
 def _meaning(label: str) -> str | float:
+    if is_missing(label):  # as pandas and spreadsheets write None
+        return ""
     try:
         return parse_number(label.replace(",", "."))
     except ValueError:
-        return fold(label)
+        return fold(label).removesuffix(".")
 
 
 def _checked_bounds(lower: Any, upper: Any, log: bool) -> tuple[float, float]:

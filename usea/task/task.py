@@ -9,10 +9,12 @@ import numpy as np
 from usea.shared.checks import check_flag
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.points import check_points
 from usea.space.region import Region
 
 from .goal import Goal
+from .standing import Judgement
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,27 +26,40 @@ class Task:
     goal: Goal
     noisy: bool
     guesses: Array
+    tolerance: float  # within which a measured point keeps a rule's equality
 
     @classmethod
-    def parse(cls, space: Space, goal: Goal, constraints: Any = None, noisy: bool = False, x0: Any = None) -> "Task":
-        """The last three arguments are those of `minimize`."""
+    def parse(
+        cls,
+        space: Space,
+        goal: Goal,
+        constraints: Any = None,
+        noisy: bool = False,
+        x0: Any = None,
+        equality_tolerance: float = EQUALITY_TOLERANCE,
+    ) -> "Task":
+        """The last four arguments are those of `minimize`."""
         check_flag("noisy", noisy)
-        region = Region.parse(space, constraints)
-        return cls(space, region, goal, noisy, _guesses(space, region, x0))
+        guesses = _guesses(space, x0)
+        region = Region.parse(space, constraints, hints=guesses)
+        if region and not (lawful := region.contains(guesses, tolerance=0.0)).all():
+            point = space.to_dict(guesses[lawful.argmin()])
+            raise ValueError(f"x0: {point} breaks the constraints, so it cannot be evaluated")
+        return cls(space, region, goal, noisy, guesses, equality_tolerance)
+
+    def judge(self, points: Array) -> Judgement:
+        """Points that were measured."""
+        return Judgement.of(self.space, self.region, points, self.tolerance)
 
     def with_arrays(self) -> "Task":
         """The same, for an optimiser that is to give and take arrays even where the variables have names."""
         return dataclasses.replace(self, space=dataclasses.replace(self.space, by_name=False))
 
 
-def _guesses(space: Space, region: Region | None, x0: Any) -> Array:
+def _guesses(space: Space, x0: Any) -> Array:
     if x0 is None or (isinstance(x0, list | tuple) and not x0):
         return np.empty((0, len(space.names)))
     try:
-        guesses = space.as_written(check_points(space, x0))
+        return space.at_rest(space.as_written(check_points(space, x0)))
     except ValueError as error:
         raise ValueError(f"x0: {error}") from None
-    if region and not (lawful := region.contains(guesses)).all():
-        point = space.to_dict(guesses[lawful.argmin()])
-        raise ValueError(f"x0: {point} breaks the constraints, so it cannot be evaluated")
-    return guesses

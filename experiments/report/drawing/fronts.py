@@ -84,6 +84,6 @@ def _attainment(axes: Axes, runs: pd.DataFrame, palette: Palette) -> None:
     if middles:
         low = np.array([axes.dataLim.x0, axes.dataLim.y0])
         high = np.minimum([axes.dataLim.x1, axes.dataLim.y1], low + 4 * (np.max(middles, axis=0) - low))
-        for limit, start, end in zip((axes.set_xlim, axes.set_ylim), low, high, strict=True):
+        for limit, start, end in zip(("xlim", "ylim"), low, high, strict=True):
             if end > start:
-                limit(start - 0.04 * (end - start), end + 0.04 * (end - start))
+                axes.set(**{limit: (start - 0.04 * (end - start), end + 0.04 * (end - start))})

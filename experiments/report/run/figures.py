@@ -60,4 +60,7 @@ def _line(run: OneRun, variable: int) -> Array:
         values = np.union1d(space.from_unit(U)[:, variable], best[variable])
     X = np.tile(best, (len(values), 1))
     X[:, variable] = values
-    return X
+    # A branch that another value opens is shown with its variables as in the best point that has them.
+    ranked = run.X[np.argsort(run.setup.goal.signs[0] * run.y)]
+    leaders = ranked[space.active(ranked).argmax(axis=0), np.arange(len(best))]
+    return space.at_rest(np.where(space.active(best), X, leaders))

@@ -11,6 +11,7 @@ from usea.files.measurements import Series
 from usea.shared import plotting
 from usea.shared.types import Array
 from usea.shared.words import listed
+from usea.space.variables import Choice
 from usea_experiments.analysis.one_run import OneRun
 
 from .markup import note, picture, table
@@ -33,8 +34,9 @@ def fit_sections(run: OneRun) -> Iterator[str]:
     yield f'<h2>The fit</h2><div class="pair" id="fit">{"".join(picture(one, name) for name, one in figures)}</div>'
     yield note("A residual is the model less the measurement, weighted. A pattern in them shows what the model lacks.")
 
-    axes = space.ordered.tolist()
-    names, x = [space.names[i] for i in axes], run.X[run.best]
+    x = run.X[run.best]
+    axes = [i for i in space.ordered.tolist() if space.active(x)[i] and not isinstance(space.variables[i], Choice)]
+    names = [space.names[i] for i in axes]
     rows = [[space.names[i], f"{x[i]:.6g}", *_error_cells(x[i], fit.errors[i])] for i in axes]
     yield f'<h2>Parameters</h2><div id="parameters">{table(["", "value", "standard error", "relative"], rows)}</div>'
     if fit.undetermined:

@@ -16,7 +16,7 @@ from usea.shared.types import Array
 from usea.shared.words import listed
 from usea_experiments.analysis.one_run import OneRun
 
-from .markup import note, picture, table
+from .markup import note, origin, picture, table
 
 REMARKS = {"knee": ": the knee", "end": ": an end", "front": ""}
 
@@ -55,7 +55,7 @@ def _details(run: OneRun, item: Evaluation, outputs: Array, kind: str) -> str:
     names = [*goal.names, *map(str, goal.limits.each)]
     results = [[name, f"{value:.6g}"] for name, value in zip(names, outputs, strict=True)]
     extras = listed([f"{name} = {value}" for name, value in item.outcome.extras.items()], most=12)
-    heading = f"<h2>{escape(f'Evaluation {item.number}{REMARKS[kind]}')}</h2>"
+    heading = f"<h2>{escape(origin(item) + REMARKS[kind])}</h2>"
     return heading + table(["output", "value"], results) + table(["variable", "value"], rows) + note(extras)
 
 

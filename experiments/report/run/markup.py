@@ -6,6 +6,7 @@ from html import escape
 
 from matplotlib.figure import Figure
 
+from usea.files.evaluation import Evaluation
 from usea.shared import plotting
 
 
@@ -16,6 +17,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return (
         f"<table><thead>{line('th', header)}</thead><tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
     )
+
+
+def origin(item: Evaluation) -> str:
+    return f"Evaluation {item.number}" if item.number else "From the warm start"
 
 
 def note(text: str) -> str:

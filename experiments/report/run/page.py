@@ -17,7 +17,7 @@ from usea_experiments.analysis.one_run import OneRun
 from . import figures
 from .fit import fit_sections
 from .front import front_sections
-from .markup import note, picture, table
+from .markup import note, origin, picture, table
 
 MOST_SLICES = 12
 MOST_BARS = 30
@@ -74,8 +74,8 @@ def _counts(run: OneRun) -> str:
     parts = [counted(len(run.counted), "evaluation"), f"{failed} failed"]
     if len(run.setup.limits):
         parts.append(f"{run.setup.limits.met(run.G).sum()} feasible")
-    if outside := len(run.counted) - failed - len(run.usable):
-        parts.append(f"{outside} outside the bounds")
+    if outside := sum(item.outcome.ok and not item.is_lawful for item in run.counted):
+        parts.append(f"{outside} outside the bounds or the rules")
     others = [f"{roles[role]} {text}" for role, text in OTHER_ROLES.items() if roles[role]]
     return ", ".join(parts) + (f". Not counted: {', '.join(others)}." if others else ".")
 
@@ -83,13 +83,15 @@ def _counts(run: OneRun) -> str:
 def _best_point(run: OneRun) -> str:
     space, best, touched = run.setup.space, run.usable[run.best], run.bounds_touched()
     rows = []
-    for i, (name, value) in enumerate(space.to_dict(best.x).items()):
-        variable = space.variables[i]
+    for name, value in space.to_dict(best.x).items():
+        variable = space.variables[i := space.names.index(name)]
         allowed = str(variable).removeprefix("a number from ").removeprefix("a whole number from ")
         remark = f"at its {touched[i]} bound" if i in touched else ""
         rows.append([name, f"{value:.6g}" if isinstance(value, float) else str(value), allowed, remark])
     content = table(["variable", "value", "range" if run.bounds_known else "range tried", ""], rows)
-    notes = [f"Evaluation {best.number}."]
+    notes = [f"{origin(best)}."]
+    if inactive := [name for name, active in zip(space.names, space.active(best.x), strict=True) if not active]:
+        notes.append(f"Not active here: {listed(inactive)}.")
     if extras := [f"{name} = {value}" for name, value in best.outcome.extras.items()]:
         notes.append(f"{listed(extras, most=12)}.")
     if touched:
@@ -117,6 +119,7 @@ def _too_few() -> str:
 def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
     space, shares, explained = run.setup.space, effects.importances(), effects.explained()
     order = space.free[np.argsort(-shares[space.free], kind="stable")].tolist()
+    sliced = [i for i in order if space.active(run.X[run.best])[i]]
     modelled = "value's logarithm" if effects.logarithmic else "value"
     bars = "".join(
         f"<li><span>{escape(space.names[i])}</span><b>{shares[i]:.0%}</b>"
@@ -133,7 +136,7 @@ def _model_sections(run: OneRun, effects: Effects) -> Iterator[str]:
     if explained < TRUSTWORTHY:
         yield '<p class="warning">That is a poor model, so take the shares and the slices as rough hints only.</p>'
     pictures = (
-        picture(figures.slice_along(run, effects, i), f"Slice along {space.names[i]}") for i in order[:MOST_SLICES]
+        picture(figures.slice_along(run, effects, i), f"Slice along {space.names[i]}") for i in sliced[:MOST_SLICES]
     )
     yield f'<h2>Slices through the best point</h2><div id="slices">{"".join(pictures)}</div>'
     yield note(

@@ -208,7 +208,7 @@ def test_warm_start(method, form):
         ({"seed": -1}, "seed"),
         ({"method": "useaplus"}, "Did you mean 'usea_plus'"),
         ({"surrogate": "forest"}, "Choose from: rf, gp"),
-        ({"initial": ([[0, 0, 9]], [1])}, r"initial: X\[0\]: variable x2"),
+        ({"initial": ([[0, 0, 99]], [1])}, r"no initial point can be used.*X\[0\]: variable x2"),
         ({"initial": ([[1, 1, 1]], None)}, "no values.*x0"),
         ({"initial": ([[1, 1, 1]], [1]), "n_constraints": 1}, r"\(X, y, G\)"),
         ({"bounds": [(0, 1)] * 1_000_000}, "more than 5,000 variables"),

@@ -25,9 +25,11 @@ VARIABLES = {
     "a": (Real(0, 4), "0:4", lambda a: (a - 3) ** 2),
     "rate": (Real(1e-3, 1, log=True), "1e-3:1:log", lambda rate: abs(np.log10(rate) + 1)),
     "gap": (Real(0, 4, step=0.25), "0:4:step=0.25", lambda gap: np.sin(2 * gap) + 1),
+    "size": (Choice(["s", "m", "l"], ordered=True), "s,m,l:ordered", "lms".index),
+    "depth": (Real(0, 1, when={"n": range(20, 40)}), f"0:1 when n={','.join(map(str, range(20, 40)))}", np.cos),
     "kind": (Choice(["oak", "ash", "elm"]), "oak,ash,elm", {"oak": 1.0, "ash": 0.0, "elm": 2.0}.get),
 }
-GUESSES = [{"a": 1.0, "rate": 0.5, "gap": 1.0, "kind": "oak", "n": n} for n in (3, 4)]
+GUESSES = [{"a": 1.0, "rate": 0.5, "gap": 1.0, "kind": "oak", "size": "m", "depth": 0, "n": n} for n in (3, 4)]
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,11 @@ class Simulator:
         noise = case.noisy * 0.1 * np.random.default_rng([zlib.crc32(key.encode()), self._seen[key]]).normal(size=3)
         if case.failures and p["n"] % 5 == 0:
             return None
-        cost = sum(VARIABLES[name][2](p[name]) for name in case.names) + (p["n"] - 25) ** 2 / 100 + noise[0]
+        cost = (
+            sum(VARIABLES[name][2](p[name]) for name in sorted(case.names & p.keys()))
+            + (p["n"] - 25) ** 2 / 100
+            + noise[0]
+        )
         if case.penalties and p["n"] % 7 == 1:
             cost = 1e6
         value = -cost if case.maximize else cost
@@ -127,6 +133,7 @@ cases = st.builds(
 def check_result(case, result, simulator):
     """No evaluated point breaks the rule, none is lost or paid for twice, and the result is the goal's best."""
     assert all(map(case.keeps_rule, simulator.calls))
+    assert all(("depth" in p) == ("depth" in case.names and p["n"] >= 20) for p in simulator.calls)
     assert sorted(map(repr, simulator.calls)) == sorted(map(repr, result.history_x)) and result.nfev == BUDGET
     feasible = np.isfinite(result.history).reshape(BUDGET, -1).all(axis=1)
     if case.n_constraints:

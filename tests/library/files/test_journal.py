@@ -244,7 +244,7 @@ def test_other_bounds_keep_the_work():
     with pytest.warns(InputWarning) as caught:
         result = go(30, counted := Counted(), [(1.5, 9)] * 3)
     assert "x0 was a number from -5 to 5 and is now a number from 1.5 to 9" in str(caught[0].message)
-    assert f"{outside} of the 20 evaluations" in str(caught[1].message)
+    assert f"{outside} of 20 evaluations" in str(caught[1].message)
     assert len(counted.calls) == 10 and result.x.min() >= 1.5 and result.fun == result.history_best[-1]
     with pytest.warns(InputWarning, match="x0 was"):
         assert go(30, Counted(at=1), [(-9, 9)] * 3).fun == min(map(sphere, X))

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+import usea
 from usea import Choice, InputWarning, Integer, Real
 from usea.files.initial import load_initial
 from usea.files.variables import parse_option, read_file
@@ -54,7 +55,6 @@ def test_files_as_people_save_them(data):
     [
         ("Länge,angle,f\n1,2,3\n\n1,two,3\n", "row 4: column angle: 'two' is not a number"),
         ("Länge,angle,f\n1,,3\n", "row 2: column angle: the cell is empty"),
-        ("Länge,angle,f\n1,99,3\n", "row 2: variable angle must be a number from -30 to 30"),
         ("Länge,angle,f\n1,5,2,3\n", "row 2: it has 4 cells.*decimal commas"),
         ("Länge;angle;f\n1.500;2;3\n", "row 2.*decimal or a thousand"),
         ("Länge,angle,angle,f\n1,2,2,3\n", "angle twice"),
@@ -126,9 +126,11 @@ def test_it_says_what_it_read_and_takes_the_column_that_is_named(capsys):
 def test_rows_outside_are_counted_aloud_and_several_sources_are_joined():
     Path("a.csv").write_text("Länge,angle,f\n1,2,3\n1,99,0\n5000.001,30,4\n")
     sources = ["a.csv", pd.DataFrame({"angle": [5], "Länge": [6], "f": [7]}), ([[8, 9]], [10])]
-    with pytest.warns(InputWarning, match="1 of 3 initial points lie outside.*a.csv, row 3: variable angle"):
-        found = load_initial(sources, SPACE, Goal())
-    assert [(*item.x, item.outcome.f) for item in found] == [(1, 2, 3), (5000, 30, 4), (6, 5, 7), (8, 9, 10)]
+    assert [item.outcome.f for item in load_initial(sources, SPACE, Goal())] == [3, 0, 4, 7, 10]
+    with pytest.warns(InputWarning, match="1 of 5 initial points lie outside.*a.csv, row 3: variable angle"):
+        assert usea.minimize(lambda x: 9, SPACE, 1, initial=sources).fun == 3
+    with pytest.raises(ValueError, match="no initial point can be used"):
+        usea.minimize(lambda x: 0, SPACE, 1, initial=([[1, 999]], [0]))
 
 
 def workbook(*sheets):

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import optuna
 import pytest
@@ -72,6 +74,63 @@ def test_a_small_grid_repeats():
     assert {trial.value for trial in found.trials[:3]} == {0, 1, 2}
 
 
+def bowl_at(centre, high=5):
+    return lambda trial: sum((trial.suggest_float(name, -5, high) - centre) ** 2 for name in "abc")
+
+
+def test_ranges_that_change_and_one_sampler_for_two_studies():
+    sampler = usea.OptunaSampler(seed=1)
+    for centre in (3, -2):
+        (found := optuna.create_study(sampler=sampler, study_name="tuning")).optimize(bowl_at(centre, high=1), 10)
+        found.optimize(bowl_at(centre), 35)
+        assert found.best_value < 1e-3
+
+
+def test_a_range_that_depends_on_another_parameter_and_layers_that_depend_on_their_count():
+    def objective(trial):
+        widths = [trial.suggest_float(f"width{i}", 0, 1) for i in range(trial.suggest_int("layers", 1, 3))]
+        inner = trial.suggest_float("inner", 0, widths[0])
+        return 3 - len(widths) + sum((width - 0.8) ** 2 for width in widths) + (inner - 0.3) ** 2
+
+    (found := study()).optimize(objective, 70)
+    assert found.best_value < 1e-3
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_pruned_trials_inform_it(seed):
+    def objective(trial):
+        value = bowl_at(1)(trial)
+        for epoch in range(9):
+            trial.report(value + 1 / (epoch + 1), epoch)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return value
+
+    (found := study(seed, pruner=optuna.pruners.SuccessiveHalvingPruner())).optimize(objective, 40)
+    assert found.best_value < 0.01 and sum(trial.state.name == "PRUNED" for trial in found.trials) > 5
+
+
+@pytest.mark.parametrize("met", [None, -np.inf])
+def test_constraints_that_are_set_only_when_broken_and_many_categories(met):
+    def objective(trial):
+        value = bowl_at(1)(trial) + trial.suggest_categorical("part", range(250)) / 1e5
+        if (excess := trial.params["a"] - 3) > 0 or met:
+            trial.set_constraint("hot", excess if excess > 0 else met)
+        return value
+
+    (found := study()).optimize(objective, 50)
+    assert found.best_value < 0.02
+
+
+def test_under_basinhopping_no_hop_repeats_another_and_a_spent_journal_is_named():
+    settings = {"method": usea.scipy_method, "bounds": [(-5, 5)] * 2, "options": {"maxfev": 8.0, "seed": 1}}
+    optimize.basinhopping(counted := Counted(), [2, 2], niter=3, minimizer_kwargs=settings, rng=1)
+    assert len(set(counted.calls)) >= len(counted.calls) - 2 >= 30
+    settings["options"] |= {"journal": "run.csv"}
+    with pytest.warns(usea.InputWarning, match="a journal of its own"):
+        optimize.basinhopping(sphere, [2, 2], niter=1, minimizer_kwargs=settings, rng=1)
+
+
 def test_scipys_minimize():
     seen, rule = [], {"type": "eq", "fun": lambda x: x[0] + x[1] - 4}
     result = optimize.minimize(
@@ -88,12 +147,12 @@ def test_scipys_minimize():
 
 
 def test_scipys_other_arguments():
-    points, options = [], {"method": usea.scipy_method, "options": {"maxiter": 3}}
-    with pytest.warns(usea.InputWarning, match="does not use jac"):
+    points, options = [], {"method": usea.scipy_method, "options": {"maxiter": 3, "xatol": 1e-3}}
+    with pytest.warns(usea.InputWarning, match="does not use jac and xatol"):
         optimize.minimize(
             lambda x, c: (x[0] + c, [1]), [0.5], (2,), jac=True, bounds=[(0, 1)], callback=points.append, **options
         )
     assert points[0].tolist() == [0.5] and len(points) == 3
     for bounds in (None, [(0, None)]):
-        with pytest.raises(ValueError, match="bounds"):
+        with pytest.raises(ValueError, match="bounds"), warnings.catch_warnings(action="ignore"):
             optimize.minimize(sphere, [0.5], bounds=bounds, **options)

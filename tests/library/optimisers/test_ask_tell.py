@@ -49,7 +49,7 @@ def test_tell_takes_any_points_in_any_order(Optimiser):
     ("X", "y", "message"),
     [
         ([[0, 0, 0]], [1], r"shape \(k, 4\)"),
-        ([[0, 0, 0, 0], [0, 9, 0, 0]], [1, 2], r"x1 must be a number from -5 to 5, got 9 in X\[1\]"),
+        ([[0, 0, 0, 0], [0, 99, 0, 0]], [1, 2], r"x1 must be a number from -5 to 5, got 99 in X\[1\]"),
         ([[0, 0, np.nan, 0]], [1], "x2"),
         ([[0, 0, 0, 0]], [1, 2], "2 values for 1"),
         ([[0, 0, 0, 0]], ["1"], "real number"),
@@ -131,7 +131,10 @@ def test_each_part_of_plus_matters_to_the_path(part):
     others_off = [] if part in ("global", "basins") else ["global"]  # which takes most steps
 
     def path(off):
-        optimiser = usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda")
+        goal = {"gauss_newton": {"residuals": True}, "front": {"n_objectives": 2}}.get(part, {})
+        optimiser = usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda", **goal)
+        if goal:
+            return drive(optimiser, 20, function=lambda x: (x - 1) ** 2)
         steps = 160 if part == "restarts" else 50
         return drive(optimiser, steps, function=lambda x: sphere(x) + grain * np.sin(1e4 * x.sum()))
 

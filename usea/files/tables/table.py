@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from usea.shared import units
 from usea.shared.text import fold, parse_number, without_unit
 
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
@@ -14,6 +15,9 @@ _GROUPED_BY_SPACES = re.compile(_GROUPED.format(_SPACES, "[.,]"))
 _GROUPED_BY = {group: re.compile(_GROUPED.format(re.escape(group), re.escape(mark))) for group, mark in (",.", ".,")}
 _WITH_A_MARK = re.compile(r"[+−-]?(?:[\d.,]*\d)?([.,])\d+(?:[eEdD][+-]?\d+)?")
 _WITH_A_COMMA = re.compile(r"[+−-]?\d*,\d+(?:[eEdD][+-]?\d+)?")
+_WITH_A_UNIT = re.compile(r"([-+−]?[\d.,]{1,40}(?:[eE][-+]?\d{1,3})?) ?([^\d\s.,)-][^\d\s]{0,12})")
+_NEGATIVE = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")  # as accountants write it
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # for the full-width forms of East Asian keyboards
 LONGEST_NUMBER = 1000  # characters
 
 
@@ -29,7 +33,7 @@ class Header(tuple[str, ...]):
     def _index(self) -> Sequence[dict[str, list[int]]]:
         indexes: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(3)]
         for column, title in enumerate(self):
-            for index, key in zip(indexes, [title, fold(title), fold(without_unit(title))], strict=True):
+            for index, key in zip(indexes, [title, fold(title), without_unit(fold(title))], strict=True):
                 index[key].append(column)
         return indexes
 
@@ -71,10 +75,29 @@ class Table:
 
     def number(self, row: Row, column: int) -> float:
         try:
-            return parse_number(self.plain(row[column]))
+            return parse_number(self.plain(self.without_unit(row[column], column)))
         except ValueError as error:
             cause = "the cell is empty" if not row[column] else str(error)
             raise self.error(row, f"column {self.header[column]}: {cause}") from None
+
+    def without_unit(self, text: str, column: int) -> str:
+        """As "1.5" for "1.5 mm", if no other cell of the column has another unit."""
+        if not (match := _WITH_A_UNIT.fullmatch(text)):
+            return text
+        if column not in self._units:
+            matches = (_WITH_A_UNIT.fullmatch(row[column]) for row in self.rows)
+            self._units[column] = {match[2] for match in matches if match} | {units.in_title(self.header[column])} - {
+                ""
+            }
+        return (
+            match[1]
+            if self._units[column] == {match[2]} and units.known(match[2]) not in ("", *units.AMBIGUOUS)
+            else text
+        )
+
+    @cached_property
+    def _units(self) -> dict[int, set[str]]:
+        return {}
 
     def is_number(self, text: str) -> bool:
         try:
@@ -87,6 +110,7 @@ class Table:
         """A number's text with a decimal point and no thousands separators."""
         if len(text) > LONGEST_NUMBER:
             return text
+        text = _NEGATIVE.sub(r"-\1\2", text.translate(_NARROW))
         if _GROUPED_BY_SPACES.fullmatch(text):
             text = re.sub(_SPACES, "", text)
         for group, decimal in (",.", ".,"):

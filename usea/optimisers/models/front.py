@@ -49,7 +49,7 @@ class FrontModels:
         Z = frame(archive.Y)
         self.models.fit(archive.U[rows], Z[rows])
         smoothed = self.predict(archive.U[rows])
-        feasible = archive.goal.feasible(archive.Y) & (archive.y < penalty)
+        feasible = archive.is_eligible(np.arange(len(archive))) & (archive.y < penalty)
         if self._noisy:
             Z[rows] = smoothed
         # Where a model smooths a value, no gain may be promised at the very point that has refuted it.

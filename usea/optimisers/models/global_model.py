@@ -50,6 +50,7 @@ class GlobalModel:
         if len(rows) > settings.global_best + settings.global_others:
             others = np.linspace(settings.global_best, len(rows) - 1, settings.global_others).astype(int)
             rows = np.append(rows[: settings.global_best], rows[others])
+        rows = archive.with_bystanders(rows, penalty)
         rows = rows[np.argsort(archive.y[rows], kind="stable")]
         U, y = archive.U[rows], scaled(archive.y[rows])
         t = _flattened(U, y, settings) if settings.uses("warp") else y
@@ -58,7 +59,7 @@ class GlobalModel:
             self._tuned_at = len(archive.succeeded)
             self._tune(U, t)
         t = t - self._parameters[-1]
-        eligible = archive.goal.feasible(archive.Y[rows])
+        eligible = archive.is_eligible(rows)
 
         failed = archive.U[
             np.flatnonzero(~np.isfinite(archive.y) | (archive.y >= penalty))[-settings.global_failures :]

@@ -25,9 +25,10 @@ def posterior_order(
     Points that are predicted to keep `caution` standard deviations from every limit go first, by the model's mean.
     Then come the others, by how far they fall short, since a noisy constraint may have been met by luck.
     """
+    met = archive.is_lawful(rows)
     if constraints is None:
-        return rows[np.argsort(model.smoothed, kind="stable")]
-    met = archive.goal.feasible(archive.replicated(rows))
+        return rows[met][np.argsort(model.smoothed[met], kind="stable")]
+    met &= archive.goal.feasible(archive.replicated(rows))
     if not met.any():
         return rows[met]
     return rows[met][np.lexsort((model.smoothed[met], constraints.violation(archive.U[rows[met]], caution)))]

@@ -61,6 +61,10 @@ class ResidualModel:
         rows = archive.nearest_rows(row, len(archive), below)
         offsets = archive.U[rows] - archive.U[row]
         usable = offsets[:, :axes].any(axis=1) & ~offsets[:, axes:].any(axis=1)
+        if space.conditions:  # an integer may open a branch too
+            usable &= (
+                space.active(space.from_unit(archive.U[rows])) == space.active(space.from_unit(archive.U[row]))
+            ).all(1)
         usable &= [RESIDUALS in archive.responses[other] for other in rows.tolist()]
         kept = _thinned(offsets[:, :axes], np.flatnonzero(usable), count + settings.series_spare_points)
         if not len(kept):
@@ -74,10 +78,10 @@ class ResidualModel:
         slopes = (1 + 2 * t + 3 * t**2)[:, None] * self._offsets / self.length**2
         return self.residuals + (t + t**2 + t**3) @ self._alpha, self._alpha.T @ slopes
 
-    def least_known(self) -> tuple[Array, float]:
-        """The direction in which the slope is least certain, and the share of its prior deviation that is left."""
-        explained = dtrtrs(self._factor, self._offsets / self.length / self._sizes, lower=1)[0]
-        variances, directions = np.linalg.eigh(np.eye(explained.shape[1]) - explained.T @ explained)
+    def least_known(self, axes: Array) -> tuple[Array, float]:
+        """Among some axes, the direction of the least certain slope, and the share of its prior deviation left."""
+        explained = dtrtrs(self._factor, self._offsets / self.length / self._sizes, lower=1)[0] * axes
+        variances, directions = np.linalg.eigh(np.diag(axes) - explained.T @ explained)
         return directions[:, -1], float(np.sqrt(max(variances[-1], 0)))
 
 

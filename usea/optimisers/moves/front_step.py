@@ -72,7 +72,7 @@ class FrontStep(Move):
 
     def _polished(self, start: Array, rate: Rating) -> Array:
         """Along the continuous axes, and no further than the models are trusted."""
-        free = np.flatnonzero(self.space.steps_at(start)[: len(self.space.ordered)] == 0)
+        free = np.flatnonzero(self.space.slides(start) & (self.space.steps_at(start) == 0))
         if not len(free):
             return start
         known: dict[bytes, tuple[Array, Array]] = {}

@@ -54,7 +54,8 @@ class GaussNewton(Move):
             self._reach = max(self._reach, state.least_random_step)
         model = ResidualModel.around(self.space, state.archive, state.centre, state.penalty, self.settings)
         self._expected, self._fair_gain = None, self.settings.fair_gain * state.archive.y[state.centre]
-        steps = self._geometry_steps(state, np.eye(axes)[0]) if model is None else self._steps(state, model)
+        first = np.eye(axes)[self.space.slides(centre).argmax()]
+        steps = self._geometry_steps(state, first) if model is None else self._steps(state, model)
         U = np.tile(centre, (len(steps), 1))
         U[:, :axes] = np.clip(U[:, :axes] + steps, 0, 1)
         self._own = [centre, *self.space.snap(U)]
@@ -85,7 +86,7 @@ class GaussNewton(Move):
 
     def _steps(self, state: SearchState, model: ResidualModel) -> Array:
         settings = self.settings
-        direction, doubt = model.least_known()
+        direction, doubt = model.least_known(self.space.slides(state.model.centre)[: len(self.space.ordered)])
         if doubt > settings.unmeasured:
             return self._geometry_steps(state, direction)
         step = self._best_step(state, model)

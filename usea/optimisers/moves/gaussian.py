@@ -19,8 +19,8 @@ class Gaussian(Move):
     def propose(self, state: SearchState) -> Array:
         self._sigma = max(self._sigma, state.least_random_step)
         steps = state.rng.standard_normal((self.settings.candidates, self.space.dim)) @ state.model.inverse_root
-        steps[:, len(self.space.ordered) :] = 0  # choices
-        return np.clip(state.model.centre + steps * (self._sigma / np.sqrt((steps**2).mean())), 0, 1)
+        steps[:, ~self.space.slides(state.model.centre)] = 0
+        return np.clip(state.model.centre + steps * (self._sigma / (np.sqrt((steps**2).mean()) or 1.0)), 0, 1)
 
     def adapt(self, feedback: Feedback) -> None:
         factor = self.settings.sigma_growth if feedback.improved else self.settings.sigma_shrinking

@@ -17,17 +17,19 @@ class Jumps(Move):
 
     def propose(self, state: SearchState) -> Array:
         settings, rng, x = self.settings, state.rng, state.model.centre
-        mask = self._masks(rng)
+        mask = self._masks(rng, np.flatnonzero(self.space.slides(x)))
         if rng.random() < settings.far_jump_chance:
             return np.where(mask, (x + rng.uniform(*settings.far_jumps, mask.shape)) % 1, x)
         steps = np.where(mask, rng.standard_normal(mask.shape), 0.0) * settings.least_jump_sigma * 10 ** rng.random()
         steps = np.sign(steps) * np.maximum(np.abs(steps), self.space.steps_at(x))  # an integer goes at least one on
         return repair(x + steps, x, "reflect")
 
-    def _masks(self, rng: np.random.Generator) -> Array:
-        """For each candidate, the ordered axes that move. Their expected number is log-uniform."""
-        count, dim = self.settings.candidates, len(self.space.ordered)
-        size = self.settings.jump_coordinates ** rng.random()
-        mask = rng.random((count, dim)) < (size - 1) / dim
-        mask[np.arange(count), rng.integers(dim, size=count)] = True
-        return np.hstack([mask, np.zeros((count, self.space.dim - dim), bool)])
+    def _masks(self, rng: np.random.Generator, axes: Array) -> Array:
+        """For each candidate, which of those axes move. Their expected number is log-uniform."""
+        count, dim = self.settings.candidates, len(axes)
+        mask = np.zeros((count, self.space.dim), bool)
+        if dim:
+            size = self.settings.jump_coordinates ** rng.random()
+            mask[:, axes] = rng.random((count, dim)) < (size - 1) / dim
+            mask[np.arange(count), axes[rng.integers(dim, size=count)]] = True
+        return mask

@@ -40,7 +40,7 @@ class Newton(Move):
         model = state.model
         x = model.centre
         held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))  # by a bound
-        held[len(self.space.ordered) :] = True  # choices
+        held |= ~self.space.slides(x)
         if held.all():
             return x[None]
         root = model.root[~held]

@@ -19,7 +19,8 @@ class Switches(Move):
 
     def propose(self, state: SearchState) -> Array:
         rng, best = state.rng, state.best.X
-        choices = list(self.space.choices.values())
+        active = self.space.active(self.space.from_unit(state.model.centre))
+        choices = [axes for i, axes in self.space.choices.items() if active[i]] or list(self.space.choices.values())
         ordered = len(self.space.ordered)
         U = np.tile(state.model.centre, (self.settings.candidates, 1))
         for u in U:
@@ -32,4 +33,15 @@ class Switches(Move):
                 u[:ordered] = best[with_option[0], :ordered]
             if rng.random() < 0.5:
                 u[:ordered] += 10 ** rng.uniform(*self.settings.shake_decades) * rng.standard_normal(ordered)
+        if self.space.conditions:
+            self._fill_branches(U, active, best, rng)
         return np.clip(U, 0, 1)
+
+    def _fill_branches(self, U: Array, before: Array, best: Array, rng: np.random.Generator) -> None:
+        """A variable that a switch wakes starts near its value in the best point that has it."""
+        space = self.space
+        known = space.active(space.from_unit(best))[:, space.owners]
+        leaders = np.where(known.any(axis=0), best[known.argmax(axis=0), np.arange(space.dim)], 0.5)
+        spreads = 10 ** rng.uniform(*self.settings.branch_decades, (len(U), 1))
+        asleep = ~before[space.owners]
+        U[:, asleep] = (leaders + spreads * rng.standard_normal(U.shape))[:, asleep]

@@ -28,8 +28,8 @@ class Aim:
         """A new one, by which the archive is then ranked."""
         goal, Y = archive.goal, archive.Y[archive.succeeded]
         ordinary = is_ordinary(archive, settings)
-        ordinary |= ordinary.sum() < settings.ordinary
-        counting = ordinary & goal.feasible(Y)
+        ordinary |= (ordinary & archive.is_lawful(np.array(archive.succeeded))).sum() < settings.ordinary
+        counting = ordinary & archive.is_eligible(np.array(archive.succeeded))
         frame = Frame.around(goal, Y[counting if counting.sum() > 1 else ordinary])
         direction = np.maximum(rng.dirichlet(np.ones(goal.n_objectives)), settings.least_direction)
         aim = cls(frame, direction, settings.augmentation)

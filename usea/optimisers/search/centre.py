@@ -55,7 +55,7 @@ class CentrePolicy:
             return archive.nearest_rows(centre, max(self.training_size, settings.noisy_training), below)
         if binding:
             return archive.nearest_rows(centre, self.training_size, below)
-        return np.append(centre, best[best != centre])
+        return archive.with_bystanders(np.append(centre, best[best != centre]), below)
 
     def _centre(self, lowest: int) -> int:
         """Without noise, a point that has just become the lowest is the centre, since no model has judged it yet."""

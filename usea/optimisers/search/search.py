@@ -209,7 +209,7 @@ class Search:
             return True
         x = model.centre
         held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))
-        held[len(task.space.ordered) :] = True
+        held |= ~task.space.slides(x)
         reach = self._settings.largest_step * np.sqrt(len(x))
         downhill = np.clip(x + cauchy_step(np.where(held, 0, model.gradient), model.hessian, reach), 0, 1)[None]
         if task.region and not task.region.contains(task.space.from_unit(downhill))[0]:

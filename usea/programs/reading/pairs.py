@@ -16,6 +16,7 @@ MOST_WORDS = 6
 _SIGN = re.compile(r"(?:=|(?<!\d):|:(?!\d\d\b)|(?<=[^\W\d]\d):|(?<=[^\W\d]\d\d):)\s*(?=[^\s;|)}\]])")  # but no clock's
 _UNIT = re.compile(r"(?:\([\w./,^* -]{1,30}\))?(?: ?[(\[][^\s()\[\]]{1,20}[)\]])?$")
 _SEPARATOR = re.compile(r"[,;|\]>:={\t*#]|\((?![^()]*\))|\s\s|\s-\s")
+_TRAILING_COMMA = re.compile(r",(?=\s*[\]}])")
 _LEVEL = re.compile(r"TRACE|DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|CRITICAL")
 _COUNTER = re.compile(r"step|epoch|it|iter|iteration|cycle|batch|gen|generation|round", re.IGNORECASE)
 
@@ -66,7 +67,7 @@ def _from_json(text: str) -> list[Output] | None:
     text = text.strip()
     if text[:1] + text[-1:] in ("{}", "[]"):
         with contextlib.suppress(ValueError, RecursionError):
-            return list(_flattened(json.loads(text, parse_int=float), ""))
+            return list(_flattened(json.loads(_TRAILING_COMMA.sub("", text), parse_int=float, strict=False), ""))
     return None
 
 

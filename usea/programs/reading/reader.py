@@ -64,7 +64,8 @@ class Reader:
         outputs = Outputs(text.content, self._wanted.patterns)
         if goal.names == ("",) and not (len(goal.limits) or measured):
             return Outcome(np.array([outputs.last_line()]))
-        variables = {self._space.names[i]: x[i : i + 1] for i in self._space.ordered.tolist()}
+        settings = self._space.to_dict(x).items()
+        variables = {name: np.array([value], float) for name, value in settings if isinstance(value, int | float)}
         inputs = Inputs(outputs, text.is_whole, variables, self._converter)
         responses: Responses = {}
         if measured:

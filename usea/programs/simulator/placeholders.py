@@ -26,7 +26,9 @@ class Placeholders:
         parsed = (self._parse(match[1]) for text in texts for match in _BRACES.finditer(text))
         return [placeholder for placeholder in parsed if placeholder]
 
-    def fill(self, text: str, x: Array, number: int) -> str:
+    def fill(self, text: str, x: Array, number: int, drop_lines: bool = True) -> str:
+        """An inactive variable is written as nothing, and a line that has only such ones is left out."""
+
         def value(match: re.Match[str]) -> str:
             if not (placeholder := self._parse(match[1])):
                 return match[0]
@@ -34,9 +36,34 @@ class Placeholders:
             if name not in self._index:
                 return format(number, spec)
             i = self._index[name]
-            return _written(self._space.variables[i], float(x[i]), spec)
+            return _written(self._space.variables[i], float(x[i]), spec) if active[i] else ""
 
+        active = self._space.active(x)
+        if drop_lines and not active.all():
+            text = "".join(line for line in text.splitlines(keepends=True) if not self._is_void(line, active))
         return _BRACES.sub(value, text)
+
+    def fill_command(self, words: Sequence[str], x: Array, number: int) -> list[tuple[str, str]]:
+        """Each word before and after, without those of inactive variables and the options that they belong to."""
+        void = [self._is_void(word, self._space.active(x)) and not re.search(r"\s", word) for word in words]
+        for i in range(1, len(words) - 1):
+            void[i] |= void[i + 1] and bool(re.fullmatch(r"--?[^\W\d][\w-]*", words[i]) and words[i + 1][0] == "{")
+        return [
+            (word, self.fill(word, x, number, drop_lines=False))
+            for word, gone in zip(words, void, strict=True)
+            if not gone
+        ]
+
+    def sample(self, name: str, spec: str, value: float) -> str:
+        """How a placeholder writes a value."""
+        return (
+            _written(self._space.variables[self._index[name]], value, spec) if name in self._index else format(1, spec)
+        )
+
+    def _is_void(self, text: str, active: Array) -> bool:
+        """Whether it has placeholders, but only of inactive variables."""
+        names = [name for name, _ in self.found_in([text])]
+        return bool(names) and not any(name not in self._index or active[self._index[name]] for name in names)
 
     def check(self, command: Sequence[str], templates: Sequence[str]) -> None:
         """Every variable must reach the program, and in a format that suits it."""
@@ -54,7 +81,7 @@ class Placeholders:
             try:
                 if not _FORMAT.fullmatch(spec):
                     raise ValueError("write one such as .3f, .6e, 10.4g or 04d")
-                self.fill(f"{{{name}:{spec}}}", self._space.lower, 1)
+                self.sample(name, spec, self._space.lower[self._index.get(name, 0)])
             except ValueError as error:
                 raise ValueError(f"{{{name}:{spec}}} is no format for {name}: {error}") from None
 

@@ -60,7 +60,8 @@ class Program:
         def fill(text: str) -> str:
             return self._placeholders.fill(text, x, number)
 
-        command, extras = [fill(word) for word in self._call.command], {}
+        words = self._placeholders.fill_command(self._call.command, x, number)
+        command, extras = [word for _, word in words], {}
         with contextlib.ExitStack() as stack:
             # Files, not pipes: a helper that the program leaves behind cannot block us, nor a flood fill our memory.
             if self._folders is None:
@@ -69,7 +70,7 @@ class Program:
             else:
                 folder = self._folders.make(number, fill)
                 output, errors = (stack.enter_context((folder / name).open("w+b")) for name in (OUTPUT, ERRORS))
-                command = self._relocated(command, self._folders)
+                command = _relocated(words, self._folders)
                 extras[self._folder_title] = self._folders.name(number)
             given = stack.enter_context((folder / self._call.stdin).open("rb")) if self._call.stdin else None
             start = time.perf_counter()
@@ -89,13 +90,6 @@ class Program:
     def stop(self) -> None:
         """End the running programs, and start no more."""
         self._processes.stop()
-
-    def _relocated(self, command: list[str], folders: Folders) -> list[str]:
-        """A word that is just a value is never taken for a file, although there may be one named "1" or "steel"."""
-        return [
-            word if re.fullmatch(r"(?:[\w-]+=)?\{[^{}]*\}", pattern) else folders.relocated(word, is_program=i == 0)
-            for i, (pattern, word) in enumerate(zip(self._call.command, command, strict=True))
-        ]
 
     def _text(self, folder: Path, output: IO[bytes], fill: Callable[[str], str]) -> Text:
         if self._call.result is None:
@@ -117,6 +111,14 @@ class Program:
                 pattern = "(?i)" + r"\s+".join(map(re.escape, text.split()))
                 if re.search(pattern, end) or (len(whole) > OUTPUT_TAIL and re.search(pattern.encode(), whole)):
                     raise EvaluationError(f"it said {text!r}")
+
+
+def _relocated(words: list[tuple[str, str]], folders: Folders) -> list[str]:
+    """A word that is just a value is never taken for a file, although there may be one named "1" or "steel"."""
+    return [
+        word if re.fullmatch(r"(?:[\w-]+=)?\{[^{}]*\}", pattern) else folders.relocated(word, is_program=i == 0)
+        for i, (pattern, word) in enumerate(words)
+    ]
 
 
 def _explained(cause: str, output: IO[bytes] | None, errors: IO[bytes]) -> str:

@@ -4,8 +4,6 @@ import difflib
 import re
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from usea.shared.text import fold
 from usea.space.box import Space
 from usea.space.variables import Choice
@@ -58,6 +56,6 @@ def _too_wide(space: Space, placeholders: Placeholders, name: str, spec: str) ->
         values = [lower, upper, min(lower + space.spacing[i], upper), max(upper - space.spacing[i], lower)]
     else:
         values = [lower, upper, lower + AWKWARD * (upper - lower), upper - AWKWARD * (upper - lower)]
-    texts = [placeholders.fill(f"{{{name}:{spec}}}", np.full(len(space.names), value), 1) for value in values]
+    texts = [placeholders.sample(name, spec, value) for value in values]
     widest = max(texts, key=len)
     return widest if len(widest) > int(width[1]) else ""

@@ -1,0 +1,2 @@
+_target_: usea.problems.conditional
+name: [Tree, Branches, Coating, Section, Classifier-cancer, Regressor-diabetes]
