@@ -12,7 +12,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 
-from usea.problems._fronts import BIOBJ, NAMES, original
+from usea.problems.goals.fronts import BIOBJ, NAMES, original
 from usea.shared.types import Array
 from usea.task import pareto
 

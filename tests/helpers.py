@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import subprocess
-import sys
+import sysconfig
 import textwrap
 import time
 from pathlib import Path
@@ -13,7 +13,7 @@ import psutil
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests/data"
-BIN = Path(sys.executable).parent
+BIN = Path(sysconfig.get_path("scripts"))
 TINY = ["problem=ellipsoid", "dim=3", "budget=20"]
 
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from usea.driving.scoreboard import Answer, Scoreboard, outputs_of
 from usea.files.evaluation import Evaluation, Role
+from usea.files.journal_file import read_whole
 from usea.files.journal_format import Layout
 from usea.files.journal_reader import StoredJournal
 from usea.files.journal_setup import Setup
-from usea.files.tables.decoding import read_bytes
+from usea.shared.system.disk import explain
 from usea.shared.types import Array
 from usea.task.goal import Goal
 from usea.task.standing import Judgement
@@ -36,7 +37,11 @@ class OneRun:
     @classmethod
     def read(cls, path: Path, maximize: bool = False) -> "OneRun":
         """It takes no lock and changes nothing, so the run may be going on."""
-        stored = StoredJournal.parse(path, read_bytes(path, limit=None))
+        try:
+            with path.open("rb") as file:
+                stored = StoredJournal.parse(path, read_whole(file, str(path)))
+        except OSError as error:
+            raise ValueError(f"cannot read {path}: {explain(error)}") from None
         setup = stored.setup or dataclasses.replace(stored.guessed_setup(), goal=Goal(maximize=(maximize,)))
         evaluations = stored.evaluations(Layout(setup, seed=0))
         # The rules are not in a journal, so the run has marked the rows that break them.

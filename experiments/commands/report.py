@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import usea
-from usea.shared.disk import write_atomically
 from usea.shared.errors import UserError
 from usea.shared.shell import run_command, say
+from usea.shared.system.disk import write_atomically
 from usea_experiments.storage.store import Store
 
 FILTERS = ("algorithm", "problem", "dim", "budget", "seed")

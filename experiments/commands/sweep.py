@@ -2,7 +2,6 @@
 
 import argparse
 import collections
-import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ import yaml
 import usea
 from usea.shared import help_text
 from usea.shared.shell import FAILED, run_command, say
+from usea.shared.system import command_lines
 from usea_experiments.analysis.implementations import cautions
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer
@@ -125,7 +125,8 @@ def sweep(argv: Sequence[str]) -> int:
         from usea_experiments.report.build import build_for_experiment
 
         print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
-    print(f"Traces: {store.runs} (for tables and figures, run: usea-report {shlex.quote(str(store.root))})", flush=True)
+    report = command_lines.join(["usea-report", str(store.root)])
+    print(f"Traces: {store.runs} (for tables and figures, run: {report})", flush=True)
     if results.failures:
         say(f"\n{len(results.failures)} of {len(plan)} runs failed; the same command retries them:")
         for spec, cause, report in results.failures:
@@ -151,6 +152,7 @@ def _offer(costly: Sequence[RunSpec], plan: Sequence[RunSpec], store: Store, arg
     missing = [spec for spec in costly if spec.id not in planned and not (store.runs / spec.name).exists()]
     if missing:
         names = ", ".join(dict.fromkeys(spec.algorithm.label for spec in missing))
-        command = shlex.join(["usea", *(word for word in argv if not word.startswith("dry_run=")), "costly=true"])
+        words = [word for word in argv if not word.startswith("dry_run=")]
+        command = command_lines.join(["usea", *words, "costly=true"])
         print(f"Not run: {len(missing)} runs of {names}; {cost.estimate(missing, store)}.")
         print(f"  Here:         {command}\n  On a cluster: {command} backend=dask backend.address=ADDRESS", flush=True)

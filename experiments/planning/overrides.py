@@ -16,6 +16,10 @@ from .limits import MAX_JOBS
 
 # These apply to the sweep as a whole, so they take one value.
 SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "use_summaries", "backend")
+NO_LAUNCHERS = (
+    "USEA takes no Hydra launcher, since it spreads the runs itself. On this machine, set n_jobs. On Slurm, install "
+    "the extra dask and pass, for example, backend=slurm backend.cluster.queue=long backend.jobs=20"
+)
 
 
 class Override(NamedTuple):
@@ -38,6 +42,8 @@ def parse(arguments: Sequence[str]) -> dict[str, Override]:
         except HydraException:
             raise UserError(f"cannot read {argument!r}: {_advice(argument)}") from None
         key = parsed.key_or_group
+        if re.match(r"hydra[./]launcher", key):
+            raise UserError(f"{argument}: {NO_LAUNCHERS}")
         values = _sweep(parsed, argument) if parsed.is_sweep_override() else [parsed.value()]
         if len(values) != 1 and key.partition(".")[0] in SINGLE:
             hint = ": a count (seeds=30) or a list (seeds=[3,7])" if key == "seeds" else ""

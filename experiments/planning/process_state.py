@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-SIGNALS = [number for number in signal.valid_signals() if number not in (signal.SIGKILL, signal.SIGSTOP)]
+from usea.shared.system.signals import CATCHABLE, cancel_alarm
 
 
 class Setting(NamedTuple):
@@ -35,7 +35,7 @@ def _umask() -> int:
 
 
 def _set_handlers(handlers: list[Any]) -> None:
-    for number, handler in zip(SIGNALS, handlers, strict=True):
+    for number, handler in zip(CATCHABLE, handlers, strict=True):
         if handler is not None and signal.getsignal(number) != handler:
             signal.signal(number, handler)
 
@@ -57,7 +57,7 @@ SETTINGS = [
     Setting(_umask, os.umask),
     Setting(sys.getrecursionlimit, sys.setrecursionlimit),
     Setting(np.geterr, lambda modes: np.seterr(**modes)),
-    Setting(lambda: [signal.getsignal(number) for number in SIGNALS], _set_handlers),
+    Setting(lambda: [signal.getsignal(number) for number in CATCHABLE], _set_handlers),
 ]
 
 
@@ -72,7 +72,7 @@ def preserved(users_modules: Iterable[str] = ()) -> Iterator[None]:
     try:
         yield
     finally:
-        signal.alarm(0)
+        cancel_alarm()
         changed = [(setting, old) for setting, old in zip(SETTINGS, before, strict=True) if setting.read() != old]
         for setting, old in changed:
             setting.write(old)

@@ -7,8 +7,7 @@ breaks as a whole when one member dies, and cannot end a single task.
 import contextlib
 import os
 import pickle
-import select
-import signal
+import queue
 import subprocess
 import sys
 import tempfile
@@ -20,6 +19,8 @@ from typing import IO, Any, cast
 import numpy as np
 
 import usea
+from usea.shared.system import signals
+from usea.shared.system.process_tree import ProcessTree, end, name_to_share
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
@@ -31,6 +32,7 @@ ONE_THREAD = dict.fromkeys(
 # These replace inherited settings, because Dask's nanny sets its own to the opposite effect.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 START_UP = 300.0  # seconds for imports and compilation, which `timeout` does not count
+LAST_WORDS = 0.5  # seconds after a timeout, in which the worker writes down where it hangs
 
 
 @dataclass(frozen=True)
@@ -53,72 +55,70 @@ class Failure:
 class Sandbox:
     def __init__(self, snapshot: Snapshot) -> None:
         self._spool, self._crash = (tempfile.TemporaryFile(buffering=0) for _ in range(2))  # noqa: SIM115
-        shared = [self._spool.fileno(), self._crash.fileno()]
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker", *map(str, [os.getpid(), *shared])],
+        shared = [self._spool, self._crash]
+        self.tree = ProcessTree(
+            [sys.executable, "-P", "-m", f"{__package__}.worker", str(os.getpid()), *map(name_to_share, shared)],
+            KEEP_MEMORY | ONE_THREAD,
+            shared,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
-            pass_fds=shared,
-            env=os.environ | KEEP_MEMORY | ONE_THREAD,
-            process_group=0,  # a group of its own, to be killed with all that it starts
         )
+        self.process = self.tree.process
         self._greeting = pickle.dumps(snapshot)
+        self._replies: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
+        threading.Thread(target=_listen, args=(self.process.stdout, self._replies), daemon=True).start()
 
     def run(self, spec: RunSpec, timeout: float | None) -> bytes | Failure:
-        self._spool.truncate(0)
-        self._spool.seek(0)
+        for file in (self._spool, self._crash):
+            file.truncate(0)
+            file.seek(0)
+        limits = timeout and max(timeout, START_UP), timeout
         try:
-            self._send(self._greeting + pickle.dumps(spec))
+            self._send(self._greeting + pickle.dumps((spec, limits)))
             self._greeting = b""
-            status, payload = self._receive(timeout and max(timeout, START_UP))
+            status, payload = self._receive(limits[0])
             if status == "started":
-                status, payload = self._receive(timeout)
+                status, payload = self._receive(limits[1])
         except TimeoutError:
-            self.process.send_signal(signal.SIGUSR1)
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                self.process.wait(1)
+            time.sleep(LAST_WORDS)
             status = "lost"
             payload = f"timed out after {timeout:g} s"
         except (EOFError, OSError, pickle.UnpicklingError):
             status = "lost"
             payload = f"its worker died ({self._cause_of_death()})"
         if status in ("stuck", "lost"):
-            self.kill()
+            end([self.tree])
         if status in ("stuck", "finished"):
             return payload
         if status == "lost":
             payload = payload, f"{payload}\n\n{_contents(self._crash).decode(errors='replace')}"
         return Failure(payload[0], payload[1], self._partial_trace(spec))
 
-    def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
-
     def _send(self, data: bytes) -> None:
         while data:
             data = data[cast(IO[bytes], self.process.stdin).write(data) :]
 
     def _receive(self, timeout: float | None) -> Any:
-        pipe = cast(IO[bytes], self.process.stdout)
-        poller = select.poll()
-        poller.register(pipe, select.POLLIN)
         deadline = time.monotonic() + (timeout or np.inf)
-        while not poller.poll(1000 * min(1.0, max(deadline - time.monotonic(), 0))):
-            if self.process.poll() is not None:  # a forked helper of the dead worker can hold the pipe open
+        while True:
+            has_died = self.process.poll() is not None  # a forked helper of the dead worker can hold the pipe open
+            with contextlib.suppress(queue.Empty):
+                if (reply := self._replies.get(timeout=min(1.0, max(deadline - time.monotonic(), 0)))) is None:
+                    raise EOFError
+                return pickle.loads(reply)
+            if has_died:
                 raise EOFError
             if time.monotonic() >= deadline:
                 raise TimeoutError
-        return pickle.loads(_read_exactly(pipe, int.from_bytes(_read_exactly(pipe, 8))))
 
     def _cause_of_death(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(5)
-        code = self.process.returncode
-        if code is None or code >= 0:
-            return f"exit code {code}"
-        return f"signal {-code}, {signal.strsignal(-code)}" + ("; out of memory?" if code == -signal.SIGKILL else "")
+        try:
+            code = self.process.wait(5)
+        except subprocess.TimeoutExpired:
+            return "it stopped answering"
+        signals.await_our_turn(code)
+        return signals.describe_exit(code)
 
     def _partial_trace(self, spec: RunSpec) -> bytes | None:
         data = _contents(self._spool)
@@ -130,6 +130,14 @@ class Sandbox:
 def _contents(file: IO[bytes]) -> bytes:
     file.seek(0)
     return file.read()
+
+
+def _listen(pipe: IO[bytes], replies: "queue.SimpleQueue[bytearray | None]") -> None:
+    """Pass on each reply, and None at the end. Only a thread can wait for a pipe on every system."""
+    with pipe, contextlib.suppress(EOFError, OSError):
+        while True:
+            replies.put(_read_exactly(pipe, int.from_bytes(_read_exactly(pipe, 8))))
+    replies.put(None)
 
 
 def _read_exactly(pipe: IO[bytes], size: int) -> bytearray:
@@ -168,5 +176,4 @@ def close(token: str) -> None:
     """End every process of this sweep, and start no more."""
     with _lock:
         _closed.add(token)
-        for key in [key for key in _sandboxes if key[0] == token]:
-            _sandboxes.pop(key).kill()
+        end([_sandboxes.pop(key).tree for key in list(_sandboxes) if key[0] == token])

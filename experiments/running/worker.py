@@ -2,14 +2,12 @@
 
 import collections
 import contextlib
-import ctypes
 import faulthandler
 import functools
 import json
 import os
 import pickle
 import random
-import signal
 import sys
 import time
 import traceback
@@ -20,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers import load_compiled_loops
+from usea.shared.system.process_tree import die_with, open_shared
 from usea_experiments.planning.problems import make_problem
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.solvers import make_solver
@@ -88,19 +87,22 @@ def warm_up(settings: str) -> None:
 
 
 def main() -> None:
-    parent, spool_fd, crash_fd = map(int, sys.argv[1:])
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: die with the sweep, even after kill -9
-    if os.getppid() != parent:
-        return
+    die_with(int(sys.argv[1]))
+    spool_fd, crash_fd = map(open_shared, sys.argv[2:])
     faulthandler.enable(crash_fd)
-    faulthandler.register(signal.SIGUSR1, crash_fd, chain=True)  # on a timeout: say where the run hangs, then die
     # Keep the pipes to ourselves: what an algorithm prints goes to standard error.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
+    def expect(seconds: float | None) -> None:
+        """After so long, write down where the run hangs. The sweep then ends this process."""
+        faulthandler.cancel_dump_traceback_later()
+        if seconds:
+            faulthandler.dump_traceback_later(seconds, file=crash_fd)
+
     def reply(*message: Any) -> None:
+        expect(run_limit if message[0] == "started" else None)
         with contextlib.suppress(Exception):  # a run may have closed or replaced it
             sys.stdout.flush()
         data = pickle.dumps(message)
@@ -115,7 +117,8 @@ def main() -> None:
         snapshot = pickle.load(requests)
         snapshot.install()
         while True:
-            spec = pickle.load(requests)
+            spec, (start_limit, run_limit) = pickle.load(requests)
+            expect(start_limit)
             try:
                 warm_up(json.dumps(spec.algorithm.settings))
                 with preserved(snapshot.modules):

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from usea.shared.system.disk import DEVICE
+
 
 def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
@@ -18,7 +20,8 @@ def run_id(algorithm_id: str, problem_id: str, dim: int, budget: int, seed: int)
 
 def slug(label: str) -> str:
     """A label as part of a file name. Two labels may share one, so file names also carry a digest."""
-    return re.sub(r"[^A-Za-z0-9=.+_-]+", "_", label).strip("._")[:80] or "unnamed"
+    name = re.sub(r"[^A-Za-z0-9=.+_-]+", "_", label).strip("._")[:80] or "unnamed"
+    return f"x_{name}" if DEVICE.fullmatch(name) else name  # on every system, so that a store can be copied to Windows
 
 
 @dataclass(frozen=True)

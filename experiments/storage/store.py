@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from usea.shared.disk import write_atomically
 from usea.shared.errors import UserError
+from usea.shared.system.disk import write_atomically
 
 from . import trace
 from .spec import Record, RunSpec

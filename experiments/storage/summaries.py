@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from usea.shared.disk import write_atomically
 from usea.shared.errors import UserError
+from usea.shared.system.disk import write_atomically
 from usea.shared.types import Array
 
 from . import trace

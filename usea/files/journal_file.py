@@ -1,17 +1,20 @@
 """The file under a journal: locked against other processes, and synced to disk at every write."""
 
 import contextlib
-import errno
 import os
+import stat
 import uuid
 import warnings
 import weakref
 from pathlib import Path
+from typing import IO
 
 from usea.shared.checks import FallbackWarning
-from usea.shared.disk import sync
+from usea.shared.system import disk
 
-FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | getattr(os, "O_BINARY", 0)
+from .tables.decoding import MAX_BYTES, decodings
+
+FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | disk.BINARY
 
 
 class JournalFile:
@@ -23,10 +26,13 @@ class JournalFile:
         self._descriptor: int | None = None
         self._warned = False
         try:
+            disk.check_name(self._path)
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._adopt(self._open_locked(self._path))
+            self._finish_overwriting()
         except OSError as error:
-            raise ValueError(f"cannot open the journal {self.name}: {error.strerror}") from None
+            self.close()
+            raise ValueError(f"cannot open the journal {self.name}: {disk.explain(error)}") from None
         _OPEN.add(self)
 
     def __del__(self) -> None:
@@ -40,8 +46,7 @@ class JournalFile:
     def read(self) -> bytes:
         assert self._descriptor is not None
         with open(self._descriptor, "rb", closefd=False) as file:
-            file.seek(0)
-            return file.read()
+            return read_whole(file, self.name)
 
     def append(self, data: bytes) -> None:
         """All of the data, or none."""
@@ -54,7 +59,7 @@ class JournalFile:
                 os.ftruncate(self._descriptor, end)
             raise
         if end == 0:
-            _sync_folder(self._path)
+            disk.sync_folder(self._path.parent)
         self._stat = os.fstat(self._descriptor)
 
     def truncate(self, size: int) -> None:
@@ -64,11 +69,7 @@ class JournalFile:
 
     def is_intact(self) -> bool:
         """False if the file was deleted, saved over or closed behind our back, so that further lines would be lost."""
-        try:
-            now = self._path.stat()
-        except FileNotFoundError:
-            return False
-        return self._is_ours() and os.path.samestat(self._stat, now) and now.st_size == self._stat.st_size
+        return self._is_at_its_path() and self._path.stat().st_size == self._stat.st_size
 
     def back_up(self, unless: bytes = b"") -> Path | None:
         """Copy whatever is at the path now to a file beside it, `unless` that is all that it holds."""
@@ -85,31 +86,59 @@ class JournalFile:
         return copy
 
     def replace(self, data: bytes) -> None:
-        """At any moment the path holds either the old content or the new."""
+        """At any moment the disk holds the whole of the old content, or of the new."""
         real = self._path.resolve()
         real.parent.mkdir(parents=True, exist_ok=True)
+        if not disk.MOVES_OPEN_FILES:
+            disk.replace_file(self._next_version, data)
+            self._overwrite(data)
+            return
         temporary = real.with_name(f".{real.name}.{uuid.uuid4().hex[:6]}.tmp")
         fresh = self._open_locked(temporary)
         try:
             _write_synced(fresh, data)
             with contextlib.suppress(OSError):
                 temporary.chmod(self._stat.st_mode & 0o777)
-            if os.name == "nt":  # which moves no file that is open
-                self.close()
-                os.close(fresh)
-                temporary.replace(real)
-                fresh = self._open_locked(real)
-            else:
-                temporary.replace(real)
+            temporary.replace(real)
         except BaseException:
             with contextlib.suppress(OSError):
                 os.close(fresh)
             temporary.unlink(missing_ok=True)
             raise
-        _sync_folder(real)
+        disk.sync_folder(real.parent)
         if self._descriptor != fresh:  # the same number means that the old one was closed behind our back
             self.close()
         self._adopt(fresh)
+
+    @property
+    def _next_version(self) -> Path:
+        """Where the new content waits while the journal is overwritten."""
+        return self._path.with_name(f"{self._path.name}.usea-next")
+
+    def _overwrite(self, data: bytes) -> None:
+        """The file stays open and locked throughout, so Excel can show it, but never take it from us."""
+        if not self._is_at_its_path():
+            self.close()
+            self._adopt(self._open_locked(self._path))
+        self.truncate(0)
+        self.append(data)
+        self._next_version.unlink()
+
+    def _finish_overwriting(self) -> None:
+        """After a crash in the middle of it. Whatever else the journal holds by now is kept beside it."""
+        if self._next_version.is_file():
+            data = self._next_version.read_bytes()
+            if not data.startswith(self.read()):
+                copy = self.back_up()
+                message = f"a crash cut off the writing of {self.name}, which is now done. What it held is in {copy}"
+                warnings.warn(message, FallbackWarning, stacklevel=2)
+            self._overwrite(data)
+
+    def _is_at_its_path(self) -> bool:
+        try:
+            return self._is_ours() and os.path.samestat(self._stat, self._path.stat())
+        except FileNotFoundError:
+            return False
 
     def _adopt(self, descriptor: int) -> None:
         self._descriptor = descriptor
@@ -125,34 +154,34 @@ class JournalFile:
     def _open_locked(self, path: Path) -> int:
         descriptor = os.open(path, FLAGS, 0o666)
         try:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (ImportError, OSError) as error:
-            if getattr(error, "errno", None) in (errno.EWOULDBLOCK, errno.EACCES):
+            if not disk.try_lock(descriptor):
                 os.close(descriptor)
-                raise ValueError(f"the journal {self.name} is in use by another process") from None
+                raise ValueError(f"the journal {self.name} is in use by another process")
+        except OSError as error:
             if not self._warned:
                 self._warned = True
-                cause = getattr(error, "strerror", None) or "this system has no flock"
-                message = f"cannot lock the journal {self.name} ({cause}), so see that only one run uses it"
+                message = f"cannot lock the journal {self.name} ({error.strerror}), so see that only one run uses it"
                 warnings.warn(message, FallbackWarning, stacklevel=2)
         return descriptor
+
+
+def read_whole(file: IO[bytes], name: str) -> bytes:
+    """A journal may have any size. But a large file is read only if it starts like one."""
+    status = os.fstat(file.fileno())
+    if not stat.S_ISREG(status.st_mode):
+        raise ValueError(f"{name} is no ordinary file, so it cannot be a journal")
+    file.seek(0)
+    if status.st_size > MAX_BYTES:
+        if "usea-journal" not in next(decodings(file.read(MAX_BYTES // 4)), ("", ""))[1]:
+            raise ValueError(f"{name} is no journal: it has {status.st_size // 10**6:,} MB, and does not start as one")
+        file.seek(0)
+    return file.read()
 
 
 def _write_synced(descriptor: int, data: bytes) -> None:
     while data:
         data = data[os.write(descriptor, data) :]
-    sync(descriptor)
-
-
-def _sync_folder(path: Path) -> None:
-    with contextlib.suppress(OSError):  # not every file system can
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            sync(folder)
-        finally:
-            os.close(folder)
+    disk.sync(descriptor)
 
 
 def _close_in_child() -> None:

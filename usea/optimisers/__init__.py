@@ -2,7 +2,7 @@
 
 import importlib
 
-_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.models.loops")
+_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.models.kernels.loops")
 _FOR_FRONTS = ("moocore", "usea.optimisers.models.boxes")
 
 

@@ -2,16 +2,16 @@
 
 from ._base import Problem
 from ._bbob import bbob
-from ._calibration import calibration
 from ._cec2011 import cec2011
 from ._classic import classic
 from ._conditional import conditional
-from ._constrained import constrained
-from ._fronts import fronts
 from ._mixed import mixed
-from ._noisy import noisy
 from ._real import real
 from ._small import small
+from .goals.calibration import calibration
+from .goals.constrained import constrained
+from .goals.fronts import fronts
+from .goals.noisy import noisy
 
 __all__ = [
     "Problem",

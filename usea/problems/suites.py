@@ -2,17 +2,14 @@
 
 from . import (
     _bbob,
-    _calibration,
     _cec2011,
     _classic,
     _conditional,
-    _constrained,
-    _fronts,
     _mixed,
-    _noisy,
     _real,
     _small,
 )
+from .goals import calibration, constrained, fronts, noisy
 
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
@@ -29,15 +26,15 @@ BY_CONFIG = {
     "cec2011": list(_cec2011.NUMBERS),
     "small": list(_small.CLASSICS),
     "real": list(_real.MODELS),
-    "constrained": _constrained.NAMES,
+    "constrained": constrained.NAMES,
     "mixed": _mixed.NAMES,
-    "noisy": _noisy.NAMES,
-    "calibration": list(_calibration.OPTIMA),
+    "noisy": noisy.NAMES,
+    "calibration": list(calibration.OPTIMA),
     "conditional": list(_conditional.PROBLEMS),
-    "fronts": _fronts.NAMES,
-    "fronts_stated": _fronts.WITH_REFERENCE,
+    "fronts": fronts.NAMES,
+    "fronts_stated": fronts.WITH_REFERENCE,
 }
-REAL_FITS = list(_calibration.FITS)
+REAL_FITS = list(calibration.FITS)
 # The suites whose problems ignore `dim`.
 OWN_DIMENSIONS = (
     "cec2011",
@@ -52,6 +49,6 @@ OWN_DIMENSIONS = (
 )
 
 OPTIMA = dict.fromkeys(
-    [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *_noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
+    [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
 )
-OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | _constrained.OPTIMA | _calibration.OPTIMA
+OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | constrained.OPTIMA | calibration.OPTIMA

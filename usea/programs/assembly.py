@@ -10,6 +10,7 @@ from typing import Any
 from usea.files import variables
 from usea.files.journal_setup import digest
 from usea.shared.checks import InputWarning, check_choice, check_count, check_range
+from usea.shared.system.command_lines import may_be_local
 from usea.shared.text import parse_number
 from usea.space.box import Space
 from usea.space.variables import Choice
@@ -148,8 +149,8 @@ def _check_templates(
 
 
 def _own_files(arguments: argparse.Namespace, templates: list[Template]) -> set[str]:
-    """The names that each evaluation's folder will have, if the command calls one of them by a path."""
-    if "/" not in arguments.command[0]:
+    """The names that each evaluation's folder will have, if the command could be calling one of them."""
+    if not may_be_local(arguments.command[0]):
         return set()
     return {template.name for template in templates} | {path.name for path in arguments.copy}
 

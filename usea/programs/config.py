@@ -1,14 +1,15 @@
 """A YAML file of options, turned into the command line that says the same."""
 
 import argparse
+import collections
 import re
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from usea.files.tables.decoding import decodings, read_bytes
 from usea.shared.checks import unknown
+from usea.shared.system import command_lines
 from usea.shared.text import fold
 
 MAX_BYTES = 1_000_000
@@ -42,8 +43,8 @@ def _load(path: Path) -> dict[str, Any]:
 
     class Loader(yaml.BaseLoader):
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-            keys = [key.value for key, _ in node.value]
-            for key in (key for key in keys if keys.count(key) > 1):
+            keys = collections.Counter(key.value for key, _ in node.value if isinstance(key.value, str))
+            for key in (key for key, count in keys.items() if count > 1):
                 raise ValueError(f"{path}: the key {key} stands twice")
             return super().construct_mapping(node, deep)
 
@@ -65,7 +66,7 @@ def _load(path: Path) -> dict[str, Any]:
 
 def _command(content: Any) -> list[str]:
     if isinstance(content, str):
-        return shlex.split(content.replace("\u00a0", " "))  # as pasted from a web page
+        return command_lines.split(content.replace("\u00a0", " "))  # as pasted from a web page
     if not isinstance(content, list) or not all(isinstance(word, str) for word in content):
         raise ValueError('write one line, or a list of words with quotes around any such as "{x}"')
     return content

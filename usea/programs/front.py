@@ -10,8 +10,8 @@ import numpy as np
 
 from usea.driving.ledger import Ledger
 from usea.files.journal_format import no_formula
-from usea.shared.disk import write_atomically
 from usea.shared.shell import say
+from usea.shared.system.disk import write_atomically
 from usea.shared.words import counted
 from usea.task.goal import Goal
 
@@ -82,7 +82,7 @@ def _table(ledger: Ledger) -> list[list[Any]]:
     ends = goal.objectives(front.outputs).argmin(axis=0).tolist()
     folders = [FOLDER] * any(FOLDER in item.outcome.extras for item in items)
     limited = [j for j, name in enumerate(goal.limits.names) if name not in goal.names]
-    rows: list[list[object]] = [
+    rows: list[list[Any]] = [
         [*FIRST_TITLES, *goal.names, *space.names, *(goal.limits.names[j] for j in limited), *folders]
     ]
     for i, (item, Y) in enumerate(zip(items, front.outputs, strict=True)):

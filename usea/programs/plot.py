@@ -6,7 +6,7 @@ import numpy as np
 
 from usea.optimisers.result import Result
 from usea.shared import front_plots, plotting
-from usea.shared.disk import write_atomically
+from usea.shared.system.disk import write_atomically
 from usea.task.goal import Goal
 
 

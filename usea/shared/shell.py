@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from .errors import UserError
+from .system.signals import TERMINATIONS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -22,7 +23,7 @@ def say(message: str) -> None:
 
 def run_command(name: str, command: Callable[[], int], on_interrupt: str = "interrupted") -> NoReturn:
     # A batch system's SIGTERM, or a closed terminal, ends a command as cleanly as Ctrl-C does. nohup is respected.
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in TERMINATIONS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _interrupt)
     warnings.showwarning = lambda message, *_, **__: say(f"{name}: warning: {message}")

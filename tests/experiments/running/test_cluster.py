@@ -4,12 +4,13 @@ import os
 import socket
 from pathlib import Path
 
+import psutil
 import pytest
 from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until, write
 
 from usea_experiments.planning import overrides
 from usea_experiments.planning.config import Composer
-from usea_experiments.running import backends
+from usea_experiments.running import clusters
 
 
 def test_a_real_cluster_that_loses_a_worker_gives_the_local_traces(tmp_path):
@@ -62,11 +63,11 @@ LOOPBACK = "+backend.cluster.scheduler_options={host:127.0.0.1,dashboard_address
 def test_the_slurm_job_script():
     arguments = ["backend=slurm", "backend.cluster.queue=long", "backend.cluster.cores=16", LOOPBACK]
     backend = Composer().compose(overrides.parse(arguments)).settings["backend"]
-    with backends.make_cluster(backend, 1) as cluster:
+    with clusters.make_cluster(backend, 1) as cluster:
         script = cluster.job_script()
     for part in ["#SBATCH -J usea", "#SBATCH -p long", "--cpus-per-task=16", "#SBATCH -t 12:00:00", "--nthreads 16"]:
         assert part in script
-    assert "distributed.cli.dask_worker tcp://127.0.0.1" in script
+    assert "distributed.cli.dask_worker tls://127.0.0.1" in script and "--tls-key" in script
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -87,6 +88,7 @@ def test_slurm_that_takes_only_some_jobs():
         echo Submitted batch job $!
     """
     write("sbatch", script).chmod(0o755)
+    write("squeue", "#!/bin/sh\nexit 1\n").chmod(0o755)
     write("scancel", '#!/bin/bash\nkill -9 -- -"$1"\n').chmod(0o755)
     environment = os.environ | {"PATH": f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}"}
     local = [
@@ -95,3 +97,22 @@ def test_slurm_that_takes_only_some_jobs():
     ]
     error = run("usea", *TINY, "seeds=2", "algorithm=random", "backend=slurm", LOOPBACK, *local, env=environment).stderr
     assert "going on with 1 of 10 batch jobs" in error and "QOSMaxSubmit" in error and len(trace_files()) == 2
+
+
+def test_tls_can_be_turned_off():
+    arguments = ["backend=slurm", "+backend.cluster.security=false", LOOPBACK]
+    with clusters.make_cluster(Composer().compose(overrides.parse(arguments)).settings["backend"], 1) as cluster:
+        assert cluster.scheduler_address.startswith("tcp://")
+
+
+def test_a_local_cluster_listens_on_loopback_alone():
+    def listening():
+        return {item.laddr for item in psutil.Process().net_connections() if item.status == psutil.CONN_LISTEN}
+
+    before = listening()
+    with clusters.make_cluster({"cluster": None}, 1):
+        assert {address.ip for address in listening() - before} == {"127.0.0.1"}
+
+
+def test_a_hydra_launcher_is_told_of_our_way():
+    assert "backend=slurm" in run("usea", "-m", "hydra/launcher=submitit_slurm", code=2).stderr

@@ -90,10 +90,10 @@ def test_damaged_and_foreign_files_are_named_set_aside_and_redone():
 def test_a_newer_format_is_refused_by_name():
     run("usea", *RANDOM, "seeds=1")
     table = pq.read_table(path := trace_files()[0])
-    pq.write_table(table.replace_schema_metadata({"usea": '{"format": 3}'}), path)
+    pq.write_table(table.replace_schema_metadata({"usea": '{"format": 99}'}), path)
     before = path.read_bytes()
     for command in (["usea", *RANDOM, "seeds=2"], ["usea-report"]):
-        assert f"{path} is a trace of format 3, newer" in run(*command, code=2).stderr
+        assert f"{path} is a trace of format 99, newer" in run(*command, code=2).stderr
     assert trace_files() == [path] and path.read_bytes() == before
 
 

@@ -7,6 +7,7 @@ from usea.driving.evaluate import Evaluator
 from usea.driving.stopping import Ending
 from usea.files.evaluation import Evaluation
 from usea.shared.shell import say
+from usea.shared.system.signals import WAIT_SLICE
 from usea.task.outcome import Outcome
 
 from .interrupts import Interrupts
@@ -73,7 +74,8 @@ class Run:
 
     def _collect(self, deaths_fail: bool) -> None:
         with self._interrupts.allowed():
-            futures.wait(self._in_flight, return_when=futures.FIRST_COMPLETED)
+            while not futures.wait(self._in_flight, WAIT_SLICE, futures.FIRST_COMPLETED).done:
+                pass
         done = [future for future in self._in_flight if future.done()]
         if deaths_fail and any(isinstance(future.exception(), futures.BrokenExecutor) for future in done):
             self._after_a_death()
@@ -114,6 +116,8 @@ class Run:
         return job
 
     def _record(self, job: Job, outcome: Outcome) -> None:
+        if self._interrupts.count and not outcome.ok:
+            return  # the signal that ends us has probably reached it too, so this says nothing about the point
         self._schedule.finish(job, outcome)
         with self._interrupts.allowed():
             if job.evaluation.counts and self._observe(job.evaluation):

@@ -4,19 +4,22 @@ import codecs
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from usea.shared.system.command_lines import output_encodings
+from usea.shared.system.disk import explain
+
 # For files that are not Unicode. Only names depend on the choice, and a page is taken only if they match under it.
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "mac_roman", "cp850")
 MAX_BYTES = 32_000_000
 SNIFFED = 64  # bytes
 
 
-def read_bytes(path: Path, limit: int | None = MAX_BYTES) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(-1 if limit is None else limit + 1)
+            data = file.read(limit + 1)
     except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}") from None
-    if limit is not None and len(data) > limit:
+        raise ValueError(f"cannot read {path}: {explain(error)}") from None
+    if len(data) > limit:
         raise ValueError(f"{path} is larger than {limit // 1_000_000} MB, the limit")
     return data
 
@@ -54,3 +57,10 @@ def decodings(data: bytes, encoding: str | None = None) -> Iterator[tuple[str, s
         yield name, text.replace("\ufeff", "").rstrip("\0\x1a")
         if name == "utf-8":
             return
+
+
+def program_text(data: bytes) -> str:
+    """What a program wrote. Of the system's own code pages, the one that gives the most letters is taken."""
+    encoding, text = next(decodings(data), ("", ""))
+    own = [] if encoding.startswith("utf") else [data.decode(name, errors="replace") for name in output_encodings()]
+    return max(own, key=lambda reading: sum(map(str.isalpha, reading)), default=text)

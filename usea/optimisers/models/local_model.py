@@ -10,9 +10,9 @@ from usea.optimisers.settings import DEFAULTS, Settings
 from usea.shared.types import Array
 from usea.shared.values import scaled
 
-from .kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
+from .kernels.kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
+from .kernels.terms import Terms
 from .metric import Metric
-from .terms import Terms
 from .warps import BoxCox, box_cox_family
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from usea.optimisers.settings import DEFAULTS, Settings
 from usea.shared.types import Array
 
-from .kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
-from .terms import Terms
+from .kernels.kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
+from .kernels.terms import Terms
 from .warps import SignedWarp
 
 

@@ -10,9 +10,9 @@ from usea.optimisers.settings import Settings
 from usea.shared.types import Array
 
 from .constraints import ConstraintModels
-from .kernel import combine
+from .kernels.kernel import combine
+from .kernels.terms import Terms
 from .local_model import LocalModel
-from .terms import Terms
 
 NOISE_SHARES = np.logspace(-12, 2, 57)  # the noise's variance over the signal's
 

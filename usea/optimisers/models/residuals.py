@@ -20,7 +20,7 @@ from usea.shared.types import Array
 from usea.space.box import Space
 from usea.task.outcome import RESIDUALS
 
-from .terms import quadratic_terms
+from .kernels.terms import quadratic_terms
 
 ROUNDING = 1e-13  # added to the diagonal of the kernel, relative to it
 LEAST_SCALE = 1e-60  # of the largest change, whose square must not overflow beside an exact fit

@@ -7,8 +7,8 @@ and a search that stayed with it would polish the nearest dent. So it follows th
 import numpy as np
 
 from usea.optimisers.archive import Archive
+from usea.optimisers.models.kernels.terms import quadratic_terms
 from usea.optimisers.models.local_model import LocalModel
-from usea.optimisers.models.terms import quadratic_terms
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
 from usea.task.task import Task

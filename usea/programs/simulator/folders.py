@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
 from usea.files.evaluation import Evaluation
+from usea.shared.system.command_lines import has_folder
 
 from .template import Template
 
@@ -81,7 +82,7 @@ class Folders:
         option, equals, value = word.partition("=")
         if equals and not is_program and not os.path.exists(self._base / word):
             return f"{option}={self.relocated(value)}"
-        if not word or word == "." or (is_program and "/" not in word) or word == self._result:
+        if not word or word == "." or (is_program and not has_folder(word)) or word == self._result:
             return word
         path = Path(os.path.abspath(self._base / word))
         if (inside := self._inside(path, Path(word))) is not None:

@@ -1,21 +1,24 @@
-"""Start programs, each in a process group of its own, so that all that it starts can be ended with it."""
+"""Run programs, and end them with all that they started."""
 
-import contextlib
-import os
-import shutil
-import signal
 import subprocess
 import threading
 from pathlib import Path
 from typing import IO
 
-from usea.shared.errors import UserError
+from usea.shared.errors import UserError, cause_of
+from usea.shared.system import command_lines, signals
+from usea.shared.system.process_tree import ProcessTree, end
+
+GRACE = 5.0  # seconds that a program has to end by itself, and so to give its licence back
 
 
 class Processes:
-    def __init__(self, timeout: float | None) -> None:
+    """`base` is the folder from which the command is meant."""
+
+    def __init__(self, timeout: float | None, base: Path) -> None:
         self._timeout = timeout
-        self._running: set[int] = set()
+        self._base = base
+        self._running: set[ProcessTree] = set()
         self._lock = threading.Lock()
         self._stopped = False
 
@@ -27,52 +30,39 @@ class Processes:
             if self._stopped:
                 raise KeyboardInterrupt
             try:
-                process = subprocess.Popen(
-                    command,
-                    cwd=folder,
-                    stdin=given or subprocess.DEVNULL,
-                    stdout=output,
-                    stderr=errors,
-                    process_group=0,
-                )
-            except OSError as error:
-                raise UserError(f"cannot run {command[0]}: {error.strerror}") from None
-            self._running.add(process.pid)
+                line = command_lines.for_popen(command, [folder, self._base])
+                tree = ProcessTree(line, cwd=folder, stdin=given or subprocess.DEVNULL, stdout=output, stderr=errors)
+            except (OSError, ValueError) as error:
+                cause = getattr(error, "strerror", None) or cause_of(error)
+                raise UserError(f"cannot run {command[0]}: {cause}") from None
+            self._running.add(tree)
         try:
-            code = process.wait(self._timeout)
+            code = tree.wait(self._timeout)
         except BaseException as error:
-            _kill_group(process.pid)
-            process.wait()
+            end([tree], GRACE)
             if isinstance(error, subprocess.TimeoutExpired):
                 return f"timed out after {self._timeout:g} s"
             raise
         finally:
             with self._lock:
-                self._running.discard(process.pid)
-        if code and self._stopped:
-            raise KeyboardInterrupt  # we ended it: not the point's failure
+                self._running.discard(tree)
+        if self._stopped:
+            raise KeyboardInterrupt  # we ended it: whatever it printed on its way out is not the point's result
+        signals.await_our_turn(code)
         if code < 0:
             return f"killed by signal {-code}"
-        return f"exit code {code}" if code else ""
+        return signals.describe_exit(code) if code else ""
 
     def stop(self) -> None:
         """End the running programs, and start no more."""
         with self._lock:
             self._stopped = True
-            for pid in self._running:
-                _kill_group(pid)
+            end(self._running, GRACE)
 
 
 def check_runnable(program: str, base: Path) -> None:
-    path = base / program
-    if shutil.which(str(path) if "/" in program else program):
+    if command_lines.find_program(program, [base]):
         return
-    if not path.is_file():
-        raise ValueError(f"cannot run {program}: no such program")
-    advice = f"write ./{program}" if os.access(path, os.X_OK) else "it is not executable"
-    raise ValueError(f"cannot run {program}: {advice}")
-
-
-def _kill_group(pid: int) -> None:
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        os.killpg(pid, signal.SIGKILL)
+    path = base / program
+    cause = command_lines.why_not_startable(program, path) if path.is_file() else "no such program"
+    raise ValueError(f"cannot run {program}: {cause}")

@@ -14,7 +14,7 @@ from typing import IO
 
 from usea.driving.evaluate import EvaluationError
 from usea.files.journal_format import output_title
-from usea.files.tables.decoding import decodings, wide_encoding
+from usea.files.tables.decoding import program_text, wide_encoding
 from usea.programs.reading.reader import FOLDER, Reader, Text
 from usea.shared.types import Array
 from usea.space.box import Space
@@ -49,7 +49,7 @@ class Program:
         self._folder_title = output_title(FOLDER, space.names)
         self.reader = reader
         self._folders = folders
-        self._processes = Processes(call.timeout)
+        self._processes = Processes(call.timeout, call.base)
         try:
             tempfile.TemporaryFile().close()
         except OSError as error:
@@ -136,5 +136,5 @@ def _tail(file: IO[bytes], size: int) -> str:
     start = max(0, file.seek(0, os.SEEK_END) - size)
     file.seek(start - start % 4)
     data = file.read()
-    text = data.decode(wide, errors="replace") if wide else next(decodings(data), ("", ""))[1]
+    text = data.decode(wide, errors="replace") if wide else program_text(data)
     return text.replace("\ufeff", "").strip()

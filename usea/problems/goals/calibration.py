@@ -12,8 +12,8 @@ import numpy as np
 from usea.shared.checks import check_choice, require
 from usea.shared.types import Array
 
-from ._base import Problem
-from ._real import HYMOD_BOX, hymod_errors
+from .._base import Problem
+from .._real import HYMOD_BOX, hymod_errors
 
 # The range of a box's room beyond the start and the optimum, in their distance or half their size.
 MARGINS = (0.25, 1.0)
@@ -27,7 +27,7 @@ class Fit(NamedTuple):
 
 
 def _table(name: str) -> list[dict[str, str]]:
-    text = (importlib.resources.files(__package__) / "data" / name).read_text(encoding="utf-8")
+    text = (importlib.resources.files("usea.problems") / "data" / name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 
 

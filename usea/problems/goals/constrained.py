@@ -7,7 +7,7 @@ import numpy as np
 from usea.shared.checks import check_choice, require
 from usea.shared.types import Array
 
-from ._base import Problem
+from .._base import Problem
 
 G_NAMES = [f"G{number:02}" for number in range(1, 14)]
 # As pymoo has them, with equalities met exactly. Their tolerance lets a run end a little lower.

@@ -12,7 +12,7 @@ import numpy as np
 from usea.shared.checks import check_choice, require
 from usea.shared.types import Array
 
-from ._base import Problem
+from .._base import Problem
 
 # pymoo's name and arguments.
 PYMOO: dict[str, tuple[str, dict[str, int]]] = {
@@ -94,7 +94,7 @@ def _shifted(function: Callable[[Array], Any], places: Array, on_a_bound: bool, 
 def _fronts() -> dict[str, Array]:
     """As scripts/reference_fronts.py has found them."""
     points: dict[str, list[list[str]]] = {}
-    text = (importlib.resources.files(__package__) / "data/fronts.csv").read_text(encoding="utf-8")
+    text = (importlib.resources.files("usea.problems") / "data/fronts.csv").read_text(encoding="utf-8")
     for name, *values in csv.reader(text.splitlines()):
         points.setdefault(name, []).append(values)
     return {name: np.array(rows, float) for name, rows in points.items()}

@@ -7,9 +7,9 @@ import numpy as np
 from usea.shared.checks import check_choice
 from usea.shared.types import Array
 
-from ._base import Problem
-from ._bbob import bbob
-from ._classic import SHIFTED, classic
+from .._base import Problem
+from .._bbob import bbob
+from .._classic import SHIFTED, classic
 
 LEVELS = {"low": 0.01, "high": 0.1}  # the noise's deviation, as a share of the function's own over its box
 BASES = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank", "BBOB-f01", "BBOB-f07", "BBOB-f14", "BBOB-f21"]

@@ -1,0 +1,108 @@
+"""Keep a sweep's batch jobs going: replace those that end, and say why if none can work."""
+
+import logging
+import time
+import warnings
+from typing import Any
+
+from usea.shared.errors import UserError
+from usea.shared.shell import say
+
+from . import slurm
+
+FIRST_PAUSE, LONGEST_PAUSE = 2.0, 60.0  # seconds between two questions to the batch system, while a job is missing
+ROUNDS = 3  # of jobs that may all end without a run being finished
+
+
+class BatchJobs:
+    """Submits `count` jobs at once. Only Slurm can be asked which of them have ended."""
+
+    def __init__(self, cluster: Any, count: int) -> None:
+        self._cluster = cluster
+        self._wanted = count
+        self._is_slurm = getattr(getattr(cluster, "job_cls", None), "config_name", "") == "slurm"
+        self._fruitless = 0  # jobs that have ended since a run last did
+        self._last_words = ""  # of the job that ended last
+        self._pause = FIRST_PAUSE
+        self._asked = time.monotonic()
+        self._said_waiting = False
+        if refusal := self._fill():
+            if not cluster.worker_spec:
+                raise RuntimeError(refusal)
+            self._wanted = len(cluster.worker_spec)
+            cause = refusal.splitlines()[-1]
+            message = f"going on with {self._wanted} of {count} batch jobs; the next was refused: {cause}"
+            warnings.warn(message, stacklevel=1)
+
+    def note_progress(self) -> None:
+        self._fruitless = 0
+
+    def keep_up(self) -> None:
+        """To be called often. The batch system is asked nothing while every job's workers are connected."""
+        if time.monotonic() - self._asked < self._pause:
+            return
+        self._asked = time.monotonic()
+        cluster = self._cluster
+        if len(cluster.worker_spec) == self._wanted and cluster.plan <= cluster.observed:
+            self._pause = FIRST_PAUSE
+            return
+        self._pause = min(1.5 * self._pause, LONGEST_PAUSE)
+        if self._pause == LONGEST_PAUSE and not cluster.observed and not self._said_waiting:
+            self._said_waiting = True
+            say("Waiting for a batch job to start.")
+        if self._is_slurm:
+            self._replace_ended()
+
+    def _replace_ended(self) -> None:
+        cluster, alive = self._cluster, slurm.unfinished_jobs()
+        if alive is None:
+            return
+        if ended := {name: job for name, job in list(cluster.workers.items()) if job.job_id not in alive}:
+            job = list(ended.values())[-1]
+            self._last_words = slurm.account_of(job.job_id, job.log_directory)
+            self._fruitless += len(ended)
+            self._pause = FIRST_PAUSE
+            self._forget(set(ended))
+        refusal = ""
+        if self._fruitless < ROUNDS * self._wanted:
+            if ended:
+                say(f"Replacing {len(ended)} batch job(s). {self._last_words.splitlines()[0]}")
+            refusal = self._fill()
+        if not cluster.worker_spec:
+            cause = f"Slurm refuses new batch jobs: {refusal}" if refusal else "the batch jobs end before any run does."
+            raise UserError(f"{cause} The same command resumes the sweep.\n{self._last_words}")
+
+    def _fill(self) -> str:
+        """Submit the jobs that are missing. Returns why one was refused, or nothing.
+
+        Dask only logs a refusal, and then waits for ever. So each job is awaited here.
+        """
+        cluster = self._cluster
+        unit = "jobs" if hasattr(cluster, "job_script") else "n"
+
+        async def submit(count: int) -> None:
+            cluster.scale(**{unit: count})
+            await cluster
+
+        logging.getLogger("tornado.application").disabled = True  # it would print the same error as a traceback
+        for count in range(len(cluster.worker_spec) + 1, self._wanted + 1):
+            accepted = set(cluster.worker_spec)
+            try:
+                cluster.sync(submit, count)
+            except Exception as error:
+                self._forget(set(cluster.worker_spec) - accepted)
+                return str(error).strip() or type(error).__name__
+        logging.getLogger("tornado.application").disabled = False
+        return ""
+
+    def _forget(self, names: set[str]) -> None:
+        """Scaling down could cancel another job, and closing asserts that all had started."""
+        cluster = self._cluster
+
+        async def forget() -> None:
+            for name in names:
+                cluster.worker_spec.pop(name, None)
+                cluster.workers.pop(name, None)
+            cluster._created.intersection_update(cluster.workers.values())
+
+        cluster.sync(forget)

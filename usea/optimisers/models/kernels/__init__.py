@@ -1,0 +1,1 @@
+"""The kernel that the local models share: its terms, and the tuning of their weights."""

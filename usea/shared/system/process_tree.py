@@ -1,0 +1,137 @@
+"""Start a process so that it can be ended together with all that it starts."""
+
+import contextlib
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import uuid
+from collections.abc import Collection, Mapping, Sequence
+from typing import IO, Any
+
+import psutil
+
+from .signals import WAIT_SLICE
+
+POLL = 0.05  # seconds
+
+
+class ProcessTree:
+    """A child, and its descendants wherever they go.
+
+    A descendant may leave the process group, as the ranks of an MPI job do, and may outlive its parent. So each
+    inherits a variable in its environment, by which it can be found.
+    """
+
+    def __init__(
+        self,
+        command: Sequence[str] | str,
+        environment: Mapping[str, str] | None = None,
+        shared: Sequence[IO[bytes]] = (),
+        **options: Any,
+    ) -> None:
+        """The child can open the temporary files in `shared`, by `open_shared(name_to_share(file))`."""
+        self.mark = f"USEA_TREE_{uuid.uuid4().hex.upper()}"
+        if sys.platform == "win32":
+            options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+        else:
+            options |= {"process_group": 0, "pass_fds": [file.fileno() for file in shared]}
+        self.process = subprocess.Popen(command, env={**os.environ, **(environment or {}), self.mark: "1"}, **options)
+
+    def wait(self, timeout: float | None) -> int:
+        """The child's exit code. Raises `subprocess.TimeoutExpired`."""
+        deadline = time.monotonic() + (timeout or float("inf"))
+        while WAIT_SLICE and deadline - time.monotonic() > WAIT_SLICE:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return self.process.wait(WAIT_SLICE)
+        return self.process.wait(timeout and max(deadline - time.monotonic(), 0))
+
+
+def end(trees: Collection[ProcessTree], grace: float = 0.0) -> None:
+    """Ask every process of these trees to end, and kill those that are left after `grace` seconds."""
+    if not trees:
+        return
+    members = _members(trees)
+    try:
+        if grace and _ask_to_end(trees, members):
+            deadline = time.monotonic() + grace
+            while any(map(_is_alive, members)) and time.monotonic() < deadline:
+                time.sleep(POLL)
+    finally:  # also after another Ctrl-C
+        for member in members | _members(trees) if grace else members:
+            with contextlib.suppress(psutil.Error):
+                member.kill()
+        for tree in trees:
+            if sys.platform != "win32":
+                with contextlib.suppress(OSError):
+                    os.killpg(tree.process.pid, signal.SIGKILL)
+            tree.process.kill()
+            tree.process.wait()
+
+
+def _members(trees: Collection[ProcessTree]) -> set[psutil.Process]:
+    marks, found = {tree.mark for tree in trees}, set()
+    children = {tree.process.pid for tree in trees if tree.process.poll() is None}
+    for pid in psutil.pids():
+        with contextlib.suppress(psutil.Error, OSError):  # it has ended, or it is another user's
+            process = psutil.Process(pid)
+            if process not in found and (pid in children or marks & process.environ().keys()):
+                found |= {process, *process.children(recursive=True)}
+    return found
+
+
+def _ask_to_end(trees: Collection[ProcessTree], members: Collection[psutil.Process]) -> bool:
+    """Returns whether any could be asked. On Windows that takes a console."""
+    asked = False
+    if sys.platform == "win32":
+        for tree in (tree for tree in trees if tree.process.poll() is None):
+            with contextlib.suppress(OSError):
+                tree.process.send_signal(signal.CTRL_BREAK_EVENT)
+                asked = True
+    else:
+        for member in members:
+            with contextlib.suppress(psutil.Error):
+                member.terminate()
+                asked = True
+    return asked
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
+def die_with(parent: int) -> None:
+    """End this process when that one ends, even by being killed."""
+
+    def watch() -> None:
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while _is_alive(process):
+                time.sleep(10 * POLL)
+        os._exit(1)
+
+    if sys.platform == "linux":  # where the kernel does it, also while compiled code keeps our threads from running
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
+        if os.getppid() != parent:
+            os._exit(1)
+    else:
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def name_to_share(file: IO[bytes]) -> str:
+    """A temporary file's path on Windows, and its descriptor elsewhere."""
+    return str(file.name)
+
+
+def open_shared(name: str) -> int:
+    """A descriptor for writing."""
+    if sys.platform == "win32":
+        return os.open(name, os.O_WRONLY | os.O_APPEND | os.O_BINARY | os.O_TEMPORARY | os.O_NOINHERIT)
+    else:
+        return int(name)
