@@ -17,7 +17,8 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from usea.shared.checks import unknown
+from usea.files.tables.decoding import read_bytes
+from usea.shared.checks import MAX_YAML_BYTES, check_yaml_size, unknown
 from usea.shared.errors import UserError
 
 from .overrides import Override
@@ -57,6 +58,8 @@ class Composer:
                     if name in files:
                         raise UserError(f"{file} has the name of another {group}; rename it")
                     files[name] = file
+                    if root in folders:
+                        _check_size(Path(str(file)))
                     if suffix == "yml":
                         self._offer_as_yaml(group, name, file.read_bytes())
 
@@ -179,3 +182,10 @@ def _explained() -> Iterator[None]:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
         text = " ".join(str(error).split("\n\n")[0].split())
         raise UserError(f"cannot read the configuration: {text}") from None
+
+
+def _check_size(path: Path) -> None:
+    try:
+        check_yaml_size(path, read_bytes(path, MAX_YAML_BYTES))
+    except ValueError as error:
+        raise UserError(str(error)) from None

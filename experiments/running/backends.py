@@ -2,11 +2,11 @@
 
 import contextlib
 import itertools
-import queue
 import warnings
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
+from usea.shared.checks import require
 from usea.shared.errors import UserError
 from usea_experiments.storage.spec import RunSpec
 
@@ -43,35 +43,32 @@ def run_on_dask(
     """Traces come back as bytes and are stored here, so the workers need no shared disk."""
     with clusters.connect(backend, min(n_jobs, len(plan))) as (client, jobs):
         waiting = iter(plan)
-        specs = {}
-        completed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        specs: dict[Any, RunSpec] = {}  # by future
+        completed = require("distributed", "dask").as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
             for spec in itertools.islice(waiting, count):
                 future = client.submit(sandbox.run, spec, context, key=f"usea-{context.token}{spec.id}")
-                specs[future.key] = spec
-                future.add_done_callback(completed.put)
+                specs[future] = spec
+                completed.add(future)
 
         try:
             submit(DASK_WINDOW)
-            while specs:
-                if jobs:
-                    jobs.keep_up()
-                try:
-                    future = completed.get(timeout=1)
-                except queue.Empty:
-                    continue
-                try:
-                    outcome = future.result()
-                except Exception as error:
-                    if client.status != "running" or future.cancelled():
-                        raise UserError("lost the Dask scheduler; the same command resumes the sweep") from None
-                    outcome = Failure(f"Dask could not run it: {type(error).__name__}: {error}")
-                if jobs:
-                    jobs.note_progress()
-                yield specs.pop(future.key), outcome
-                future.release()
-                submit(1)
+            with jobs.kept_up(give_up=lambda: client.cancel(list(specs))) if jobs else contextlib.nullcontext():
+                for future in completed:
+                    try:
+                        outcome = future.result()
+                    except Exception as error:
+                        if jobs and jobs.error:
+                            raise jobs.error from None
+                        if client.status != "running" or future.cancelled():
+                            raise UserError("lost the Dask scheduler; the same command resumes the sweep") from None
+                        outcome = Failure(f"Dask could not run it: {type(error).__name__}: {error}")
+                    if jobs:
+                        jobs.note_progress()
+                    yield specs.pop(future), outcome
+                    future.release()
+                    submit(1)
         finally:
             with contextlib.suppress(Exception):  # the scheduler may be gone
                 client.run(sandbox.close, context.token, on_error="ignore", callback_timeout=3)

@@ -1,8 +1,10 @@
 """Keep a sweep's batch jobs going: replace those that end, and say why if none can work."""
 
+import contextlib
 import logging
-import time
+import threading
 import warnings
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from usea.shared.errors import UserError
@@ -21,11 +23,12 @@ class BatchJobs:
         self._cluster = cluster
         self._wanted = count
         self._is_slurm = getattr(getattr(cluster, "job_cls", None), "config_name", "") == "slurm"
+        self._jobs: dict[str, tuple[str, str | None]] = {}  # Slurm's number and the logs' folder, by Dask's name
         self._fruitless = 0  # jobs that have ended since a run last did
         self._last_words = ""  # of the job that ended last
         self._pause = FIRST_PAUSE
-        self._asked = time.monotonic()
         self._said_waiting = False
+        self.error: Exception | None = None  # why the sweep cannot go on
         if refusal := self._fill():
             if not cluster.worker_spec:
                 raise RuntimeError(refusal)
@@ -37,11 +40,28 @@ class BatchJobs:
     def note_progress(self) -> None:
         self._fruitless = 0
 
-    def keep_up(self) -> None:
-        """To be called often. The batch system is asked nothing while every job's workers are connected."""
-        if time.monotonic() - self._asked < self._pause:
-            return
-        self._asked = time.monotonic()
+    @contextlib.contextmanager
+    def kept_up(self, give_up: Callable[[], object]) -> Iterator[None]:
+        """By a thread of its own, since fetching a result can wait for a worker that is yet to be replaced."""
+        done = threading.Event()
+
+        def watch() -> None:
+            try:
+                while not done.wait(self._pause):
+                    self._look()
+            except Exception as error:
+                self.error = error
+                give_up()
+
+        (thread := threading.Thread(target=watch, daemon=True)).start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+    def _look(self) -> None:
+        """The batch system is asked nothing while every job's workers are connected."""
         cluster = self._cluster
         if len(cluster.worker_spec) == self._wanted and cluster.plan <= cluster.observed:
             self._pause = FIRST_PAUSE
@@ -57,9 +77,8 @@ class BatchJobs:
         cluster, alive = self._cluster, slurm.unfinished_jobs()
         if alive is None:
             return
-        if ended := {name: job for name, job in list(cluster.workers.items()) if job.job_id not in alive}:
-            job = list(ended.values())[-1]
-            self._last_words = slurm.account_of(job.job_id, job.log_directory)
+        if ended := [name for name, (number, _) in self._jobs.items() if number not in alive]:
+            self._last_words = slurm.account_of(*self._jobs[ended[-1]])
             self._fruitless += len(ended)
             self._pause = FIRST_PAUSE
             self._forget(set(ended))
@@ -83,6 +102,8 @@ class BatchJobs:
         async def submit(count: int) -> None:
             cluster.scale(**{unit: count})
             await cluster
+            if self._is_slurm:  # The cluster's own list drops a job soon after its worker is lost.
+                self._jobs |= {name: (job.job_id, job.log_directory) for name, job in cluster.workers.items()}
 
         logging.getLogger("tornado.application").disabled = True  # it would print the same error as a traceback
         for count in range(len(cluster.worker_spec) + 1, self._wanted + 1):
@@ -103,6 +124,8 @@ class BatchJobs:
             for name in names:
                 cluster.worker_spec.pop(name, None)
                 cluster.workers.pop(name, None)
+                self._jobs.pop(name, None)
+            cluster._i += 1  # a new job under a lost one's name would be cancelled in its place
             cluster._created.intersection_update(cluster.workers.values())
 
         cluster.sync(forget)

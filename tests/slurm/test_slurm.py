@@ -42,7 +42,7 @@ def test_a_job_that_ends_is_replaced_and_no_run_fails(ending):
     with started(*command, *SLURM, "backend.jobs=1") as sweep:
         job = hanging_job()
         slurm(*([*ending[:-1], f"JobId={job}"] if ending[-1] == "job" else [*ending, job]))
-        assert sweep.wait(300) == 0, sweep.stderr.read()
+        assert sweep.wait(150) == 0, sweep.stderr.read()
         assert f"Replacing 1 batch job(s). Job {job} has ended (JobState=" in sweep.stderr.read()
     run(*command, "output=local")
     assert len(trace_files()) == 4 and traces().equals(traces("local"))

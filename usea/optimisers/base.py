@@ -33,6 +33,8 @@ MIN_SUCCESSES = 3  # for a model; until then points are random
 RANDOM_POINTS = 100  # tried when no proposal is new
 GRID_POINTS = 100_000  # tried after those, where cheap constraints exclude some
 
+MAX_BATCH_NUMBERS = 50_000_000  # points × axes in one ask
+
 
 class SpaceExhaustedError(RuntimeError):
     """The bounds hold no more points that have not been evaluated or asked for."""
@@ -96,7 +98,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
         They are the rows of an array or, if the variables were given as a dict, a list of dicts.
         """
-        check_count("k", k)
+        check_count("k", k, 1, MAX_BATCH_NUMBERS // max(self._dim, 1))
         points: list[Array] = []
         for _ in range(k):
             found = self._next(self._task.guesses)

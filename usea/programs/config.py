@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from usea.files.tables.decoding import decodings, read_bytes
-from usea.shared.checks import unknown
+from usea.shared.checks import MAX_YAML_BYTES, check_yaml_size, unknown
 from usea.shared.system import command_lines
 from usea.shared.text import fold
 
-MAX_BYTES = 1_000_000
 PLURALS = {"variables": "var"} | {f"{name}s": name for name in ("template", "objective", "constraint", "pattern")}
 TRUE, FALSE = ("true", "yes", "on"), ("false", "no", "off")
 EMPTY = ("", "null", "~")
@@ -48,11 +47,12 @@ def _load(path: Path) -> dict[str, Any]:
                 raise ValueError(f"{path}: the key {key} stands twice")
             return super().construct_mapping(node, deep)
 
-    encoding, text = next(decodings(read_bytes(path, MAX_BYTES)), ("", ""))
+    encoding, text = next(decodings(read_bytes(path, MAX_YAML_BYTES)), ("", ""))
     if not encoding.startswith("utf"):
         raise ValueError(f"{path} is not UTF-8 text; save it as UTF-8")
     text = re.sub(r"(?m)^```\w*\s*$", "", text)  # as pasted from a page or a chat
     text = re.sub(r"(?m)^[ \t\u00a0]+|(?<=:)\u00a0", lambda match: match[0].replace("\u00a0", " ").expandtabs(4), text)
+    check_yaml_size(path, text)
     try:
         content = yaml.load(text, Loader)
     except (yaml.YAMLError, RecursionError) as error:

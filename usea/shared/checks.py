@@ -1,5 +1,6 @@
 """Checks of arguments and optional libraries, with errors that name the cause."""
 
+import contextlib
 import difflib
 import importlib
 import math
@@ -9,6 +10,10 @@ from types import ModuleType
 from typing import Any
 
 from .words import listed
+
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_VALUES = 50_000
+MAX_YAML_DEPTH = 50
 
 
 class FallbackWarning(UserWarning):
@@ -68,3 +73,21 @@ def check_flag(name: str, value: Any) -> None:
 def check_number(name: str, value: Any) -> None:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
         raise ValueError(f"{name} must be a number, got {value!r}")
+
+
+def check_yaml_size(name: object, text: str | bytes) -> None:
+    """Count a YAML file's values as its aliases would repeat them, and stop at the limit. Its syntax is not checked."""
+    import yaml
+
+    count, starts, sizes = 0, [], dict[str, int]()
+    with contextlib.suppress(yaml.YAMLError):
+        for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
+            if isinstance(event, yaml.CollectionStartEvent):
+                starts.append((event.anchor, count))
+            elif isinstance(event, yaml.CollectionEndEvent):
+                anchor, start = starts.pop()
+                sizes[anchor or ""] = count - start
+            count += sizes.get(event.anchor or "", 1) if isinstance(event, yaml.AliasEvent) else 1
+            if count > MAX_YAML_VALUES or len(starts) > MAX_YAML_DEPTH:
+                limits = f"{MAX_YAML_VALUES:,} keys and values, or {MAX_YAML_DEPTH} levels"
+                raise ValueError(f"{name} holds more than {limits}, the limit")

@@ -14,6 +14,7 @@ from usea.shared.checks import check_flag
 from usea.shared.text import fold, is_missing, one_line, parse_number
 
 MAX_OPTIONS = 200  # each option is an axis of the search
+MAX_WHEN = 10_000
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=[>;,)])")
 # A variable is active only where each of these other variables is, and has one of these values.
 When = Mapping[str, Any] | None
@@ -169,6 +170,8 @@ def _checked_when(when: Any) -> dict[str, tuple[Any, ...]] | None:
     if not isinstance(when, Mapping) or not all(isinstance(name, str) for name in when):
         raise ValueError(f'when takes names with their values, as in {{"process": ["milled"]}}, got {when!r}')
     several = list | tuple | set | frozenset | range
+    if any(isinstance(values, range) and values[MAX_WHEN:] for values in when.values()):
+        raise ValueError(f"when takes at most {MAX_WHEN:,} values of a variable")
     return {name: tuple(values) if isinstance(values, several) else (values,) for name, values in when.items()} or None
 
 

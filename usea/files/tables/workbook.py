@@ -10,6 +10,7 @@ from typing import Any
 from .table import Row
 
 MAX_UNPACKED = 100_000_000  # bytes
+MAX_CELLS = 10_000_000  # of a sheet, with the blank ones before a row's last
 
 
 def is_workbook(path: Path, data: bytes) -> bool:
@@ -42,15 +43,20 @@ def sheets(path: Path, data: bytes) -> Iterator[Iterator[Row]]:
 
 def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
     """A formula gives its saved result. One that was never calculated gives its own text, which is no number."""
+    count = 0
     try:
         for sheet in (values, formulas):
             sheet.reset_dimensions()  # some programs state them wrongly
         for number, pair in enumerate(zip(values.values, formulas.values, strict=True), 1):
+            if (count := count + len(pair[0]) + 1) > MAX_CELLS:
+                break
             cells = [_text(formula if value is None else value) for value, formula in zip(*pair, strict=True)]
             if any(cells):
                 yield Row(number, cells)
     except Exception as error:
         raise _unreadable(path, error) from None
+    if count > MAX_CELLS:
+        raise ValueError(f"{path} has over {MAX_CELLS:,} cells in a sheet, the limit; delete any far from the table")
 
 
 def _text(value: Any) -> str:

@@ -1,5 +1,6 @@
 """Models of several objectives, and the gain in hypervolume that they predict (Ponweiser et al., 2008)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from usea.task.goal import Goal
 from .output_models import OutputModels
 
 FAR = 1e6  # in the frame's units: where predictions are cut off
+MOST_POINTS = {2: 5000, 3: 2000, 4: 500, 5: 300}  # of a front, by its objectives; a larger one is thinned
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,9 @@ class FrontModels:
 
         Z = np.vstack([self._known, self.predict(pending)]) if len(pending) else self._known
         Z = Z[pareto.is_nondominated(Z)]
-        self._boxes = free_boxes(Z[np.argsort(Z[:, 0], kind="stable")], self._reference)
+        Z = Z[np.argsort(Z[:, 0], kind="stable")]
+        stride = max(1, math.ceil(len(Z) / MOST_POINTS[Z.shape[1]]))
+        self._boxes = free_boxes(np.ascontiguousarray(Z[::stride]), self._reference)
 
     def predict(self, U: Array, optimism: float = 0.0) -> Array:
         """The means, less `optimism` standard deviations."""

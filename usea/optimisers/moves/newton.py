@@ -9,6 +9,8 @@ from usea.task.task import Task
 from .base import Feedback, Move, SearchState
 from .subproblems import Quadratics, constrained_step, damped_steps
 
+HESSIAN_ENTRIES = 10_000_000  # of all the constraints of one step: 80 MB
+
 
 class Newton(Move):
     aims_at_limits = True
@@ -102,7 +104,7 @@ def _simulated_room(state: SearchState, u: Array, step: Array) -> Quadratics:
         return Quadratics.of([], len(step))
     (mean,), (margin,) = constraints.predict(u[None])
     count = max(settings.least_constraints, settings.constraints_a_variable * len(step))
-    near = np.sort(np.argsort(constraints.room(mean, margin), kind="stable")[: count * (1 + constraints.has_lists)])
+    near = _nearest(constraints.room(mean, margin), len(step), count * (1 + constraints.has_lists))
     outputs = Quadratics.of([constraints.models.derivatives(j) for j in near.tolist()], len(step))
     lower, upper = constraints.lower + margin, constraints.upper - margin
     return outputs.through(step, mean[near]).room(lower[near], upper[near])
@@ -112,5 +114,12 @@ def _cheap_room(task: Task, u: Array, step: Array) -> Quadratics:
     if task.region is None:
         return Quadratics.of([], len(step))
     (values,), (slopes,) = task.region.linearise(u[None])
-    planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes], len(step))
-    return planes.through(step, np.nan_to_num(values)).room(task.region.lower, task.region.upper)
+    values, lower, upper = np.nan_to_num(values), task.region.lower, task.region.upper
+    near = _nearest(np.minimum(values - lower, upper - values), len(step), len(values))
+    planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes[near]], len(step))
+    return planes.through(step, values[near]).room(lower[near], upper[near])
+
+
+def _nearest(room: Array, axes: int, count: int) -> Array:
+    """The constraints with the least room: `count` of them, or as many as have Hessians that fit in memory."""
+    return np.sort(np.argsort(room, kind="stable")[: min(count, max(1, HESSIAN_ENTRIES // max(axes, 1) ** 2))])

@@ -13,7 +13,7 @@ from usea.shared.text import fold, parse_number, without_unit
 from usea.shared.words import listed
 
 from .output import Output, Source
-from .pairs import read_pairs
+from .pairs import manageable, read_pairs
 from .patterns import read_matches
 from .tables import Table, columns, read_tables
 
@@ -28,8 +28,10 @@ class MissingError(EvaluationError):
 class Outputs:
     """A pattern's matches go before a pair of the same name, and that before a table's column."""
 
-    def __init__(self, text: str, patterns: Sequence[re.Pattern[str]] = ()) -> None:
+    def __init__(self, text: str, patterns: Sequence[re.Pattern[str]] = (), asked: Iterable[str] = ()) -> None:
+        """In a very long text, pairs are sought only where a word of the names and formulas in `asked` stands."""
         self._text = _ESCAPE.sub("", text)
+        self._words = {word for formula in asked for word in re.findall(r"[^\W\d]\w*", formula)}
         # A pattern may spell out the colour codes.
         matches = (read_matches(pattern, self._text) or read_matches(pattern, text) for pattern in patterns)
         self._matches = [output for outputs in matches for output in outputs]
@@ -39,8 +41,17 @@ class Outputs:
         return read_tables(self._text)
 
     @cached_property
+    def _manageable(self) -> tuple[str, bool]:
+        return manageable(self._text, self._words)
+
+    @property
+    def is_whole(self) -> bool:
+        """False if there were too many pairs, so that the first were left out."""
+        return self._manageable[1]
+
+    @cached_property
     def _pairs(self) -> list[Output]:
-        return list(read_pairs(self._text))
+        return list(read_pairs(self._manageable[0]))
 
     def find(self, wanted: str, may_have_unit: bool = True) -> list[Output]:
         """Each time that it was given. The formulas "F / m" and "u[2]" only look like names with a unit."""

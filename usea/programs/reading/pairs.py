@@ -1,9 +1,10 @@
 """Names with their values: `mass = 1.5` or `mass: 1.5 kg` anywhere in a line, and JSON."""
 
 import contextlib
+import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from usea.shared import units
@@ -13,12 +14,31 @@ from .output import Number, Output, Source
 
 LONGEST_NAME = 250  # characters, with what stands before it
 MOST_WORDS = 6
+MOST_SIGNS = 200_000  # that are read in one text, which takes some seconds
+END = 100_000  # characters of a longer text in which every pair is read
+MOST_ITEMS, MOST_NESTING = 10_000, 3  # of JSON arrays whose items get names of their own
 _SIGN = re.compile(r"(?:=|(?<!\d):|:(?!\d\d\b)|(?<=[^\W\d]\d):|(?<=[^\W\d]\d\d):)\s*(?=[^\s;|)}\]])")  # but no clock's
 _UNIT = re.compile(r"(?:\([\w./,^* -]{1,30}\))?(?: ?[(\[][^\s()\[\]]{1,20}[)\]])?$")
 _SEPARATOR = re.compile(r"[,;|\]>:={\t*#]|\((?![^()]*\))|\s\s|\s-\s")
 _TRAILING_COMMA = re.compile(r",(?=\s*[\]}])")
 _LEVEL = re.compile(r"TRACE|DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|CRITICAL")
 _COUNTER = re.compile(r"step|epoch|it|iter|iteration|cycle|batch|gen|generation|round", re.IGNORECASE)
+
+
+def manageable(text: str, words: Collection[str]) -> tuple[str, bool]:
+    """A text whose pairs can be read in a few seconds, and whether it has all those with one of `words` in a name."""
+    if _count_signs(text) <= MOST_SIGNS or _json(text) is not None:
+        return text, True
+    cut = text.rfind("\n", 0, max(len(text) - END, 0)) + 1
+    wanted = re.compile("|".join(map(re.escape, words)), re.IGNORECASE)
+    lines = [*filter(wanted.search, text[:cut].splitlines()), *text[cut:].splitlines()]
+    counts = itertools.accumulate(map(_count_signs, reversed(lines)))
+    kept = sum(1 for _ in itertools.takewhile(lambda count: count <= MOST_SIGNS, counts))
+    return "\n".join(lines[len(lines) - kept :]), kept == len(lines)
+
+
+def _count_signs(text: str) -> int:
+    return text.count("=") + text.count(":")
 
 
 def read_pairs(text: str) -> Iterator[Output]:
@@ -63,15 +83,23 @@ def _prefix_length(words: list[str], follows_a_name: bool) -> int:
     return max(len(words) - 1, 0)
 
 
-def _from_json(text: str) -> list[Output] | None:
+def _json(text: str) -> Any:
+    """An object or an array, or None."""
     text = text.strip()
     if text[:1] + text[-1:] in ("{}", "[]"):
         with contextlib.suppress(ValueError, RecursionError):
-            return list(_flattened(json.loads(_TRAILING_COMMA.sub("", text), parse_int=float, strict=False), ""))
+            return json.loads(_TRAILING_COMMA.sub("", text), parse_int=float, strict=False)
     return None
 
 
-def _flattened(content: Any, name: str) -> Iterator[Output]:
+def _from_json(text: str) -> list[Output] | None:
+    if (content := _json(text)) is not None:
+        with contextlib.suppress(RecursionError):
+            return list(_flattened(content, ""))
+    return None
+
+
+def _flattened(content: Any, name: str, nesting: int = 0) -> Iterator[Output]:
     """Inner names are joined by dots. An array is a list, and an array of objects a table."""
     if not isinstance(content, dict | list):
         numbers = _numbers(content)
@@ -79,17 +107,26 @@ def _flattened(content: Any, name: str) -> Iterator[Output]:
         return
     prefix = f"{name}." if name else ""
     if isinstance(content, list) and content:
+        nesting += 1
         if all(isinstance(item, dict) for item in content):
             columns = {prefix + key: [item.get(key) for item in content] for key in content[0]}
         else:
             columns = {name or "column1": content}
         for title, cells in columns.items():
-            yield Output((title,), [number for cell in cells for number in _numbers(cell)], Source.LIST)
+            yield Output((title,), _numbers(cells), Source.LIST)
+        if len(content) > MOST_ITEMS or nesting > MOST_NESTING:
+            return
     for key, item in content.items() if isinstance(content, dict) else enumerate(content):
-        yield from _flattened(item, f"{prefix}{key}")
+        yield from _flattened(item, f"{prefix}{key}", nesting)
 
 
 def _numbers(content: Any) -> list[Number]:
-    if isinstance(content, list):
-        return [number for item in content for number in _numbers(item)]
-    return [Number(float(content))] if isinstance(content, float | bool) else read_numbers(str(content).strip())
+    """All in it, however deep they lie."""
+    numbers, waiting = [], [content]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, list):
+            waiting += reversed(item)
+        else:
+            numbers += [Number(float(item))] if isinstance(item, float | bool) else read_numbers(str(item).strip())
+    return numbers

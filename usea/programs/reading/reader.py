@@ -50,6 +50,7 @@ class Reader:
     def __init__(self, space: Space, wanted: Wanted) -> None:
         self._space = space
         self._wanted = wanted
+        self._asked = [] if wanted.measured else [*wanted.goal.names, *wanted.goal.limits.names]
         self._converter = Converter()
         self._extras: dict[str, None] = {}  # the further outputs that are recorded, in order
 
@@ -61,12 +62,12 @@ class Reader:
 
     def __call__(self, text: Text, x: Array) -> Outcome:
         goal, measured = self._wanted.goal, self._wanted.measured
-        outputs = Outputs(text.content, self._wanted.patterns)
+        outputs = Outputs(text.content, self._wanted.patterns, self._asked)
         if goal.names == ("",) and not (len(goal.limits) or measured):
             return Outcome(np.array([outputs.last_line()]))
         settings = self._space.to_dict(x).items()
         variables = {name: np.array([value], float) for name, value in settings if isinstance(value, int | float)}
-        inputs = Inputs(outputs, text.is_whole, variables, self._converter)
+        inputs = Inputs(outputs, text.is_whole and outputs.is_whole, variables, self._converter)
         responses: Responses = {}
         if measured:
             inputs.check_whole("a curve")

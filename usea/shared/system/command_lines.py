@@ -66,9 +66,8 @@ def for_popen(command: Sequence[str], folders: Sequence[Path]) -> Sequence[str] 
 
 
 def _for_batch_file(word: str) -> str:
-    """Quotes keep the shell from acting on any sign but a quote, a line's end and a variable between percent signs."""
-    variables = (part.partition(":")[0] for part in word.split("%")[1:-1])
-    if re.search(r'["\r\n]', word) or any(name in os.environ for name in variables):
+    """Quotes keep the shell from acting on any sign but a quote, a percent sign and a line's end."""
+    if re.search(r'["%\r\n]', word):
         raise ValueError(f"a batch file cannot be given {word!r}, which its shell would change; use a template")
     return word if re.fullmatch(r"[\w.:\\/+-]+", word) else f'"{word}"'
 
