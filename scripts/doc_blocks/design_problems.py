@@ -19,7 +19,8 @@ SACOBRA |= {"G05": "<0.0003", "G10": "<0.0003", "G09": "0.137"}
 ARENAS = {
     "`constrained`, 100 evaluations": ("constrained", 100, [PLUS, "cobyqa", "optuna", "optuna_gp"]),
     "`constrained`, 500 evaluations": ("constrained", 500, [PLUS, "cobyqa", "optuna"]),
-    "`mixed`, 100 evaluations": ("mixed", 100, [PLUS, "optuna", "optuna_gp", "random"]),
+    "`mixed`, 100 evaluations": ("mixed", 100, [PLUS, "optuna", "random"]),
+    "`mixed`, with the costly `optuna_gp`": ("mixed", 100, [PLUS, "optuna", "optuna_gp", "random"]),
     "`noisy`, 200 evaluations": ("noisy", 200, [PLUS, "bads", "lq_cma", "optuna"]),
 }
 
@@ -29,7 +30,7 @@ def blocks(runs: pd.DataFrame, goals: pd.DataFrame) -> dict[str, str]:
         name: stats.cells(shared_runs(runs[runs["budget"] == budget], suites.BY_CONFIG[suite], field), PLUS)
         for name, (suite, budget, field) in ARENAS.items()
     }
-    every = pd.concat(arenas.values())
+    every = pd.concat(arenas.values()).drop_duplicates(["algorithm", "problem", "dim", "budget"])
     return {
         "design-peers": peer_table(arenas),
         "conditional": branching(goals),

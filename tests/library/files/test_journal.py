@@ -44,7 +44,7 @@ def test_after_kill_9_nothing_is_paid_twice_and_the_end_is_the_same(method):
             return None if x[0] > 3 else float(np.abs(x - 1).sum())
         usea.minimize(objective, {BOX}, 80, 1, {method!r}, journal="run.csv")
     """
-    assert subprocess.run([sys.executable, write("killed.py", script)]).returncode == -9
+    assert abs(subprocess.run([sys.executable, write("killed.py", script)]).returncode) == 9
     result = go(80, counted := Counted(patchy), method=method)
     assert len(counted.calls) == 20 and (result.history_x == undisturbed(80, method=method)).all()
 
@@ -167,6 +167,7 @@ def test_a_row_added_by_hand_counts():
     assert go(7, seed=None).x.tolist() == [1, 2, 3] and len(pd.read_csv(JOURNAL)) == 7
 
 
+@pytest.mark.posix
 def test_a_journal_deleted_during_the_run_is_written_again():
     go(9, callback=lambda state: state.nfev == 4 and os.remove(JOURNAL))
     assert len(pd.read_csv(JOURNAL)) == 9
@@ -183,6 +184,7 @@ def test_no_cell_is_a_formula_and_any_name_works():
     assert (go(3, objective, **options).history_x == first.history_x).all()
 
 
+@pytest.mark.posix
 def test_a_full_disk_leaves_whole_lines_and_shows_the_lost_value():
     script = f"""
         import resource, usea
@@ -275,16 +277,10 @@ def test_an_objective_that_changes_its_folder_or_closes_the_journal():
     assert list(home.rglob("*.*")) == [home / JOURNAL] and len(pd.read_csv(home / JOURNAL)) == 20
 
 
-@pytest.mark.parametrize(
-    "set_up",
-    [
-        "sys.modules['fcntl'] = None",
-        "import fcntl\ndef refuse(*_): raise OSError(37, 'No locks available')\nfcntl.flock = refuse",
-    ],
-    ids=["no fcntl", "no flock"],
-)
-def test_a_system_that_cannot_lock(set_up):
-    code = f"import sys\n{set_up}\nimport usea\nusea.minimize(sum, {BOX}, 8, journal='run.csv')"
+@pytest.mark.posix
+def test_a_file_system_that_cannot_lock():
+    set_up = "import fcntl\ndef refuse(*_): raise OSError(37, 'No locks available')\nfcntl.flock = refuse"
+    code = f"{set_up}\nimport usea\nusea.minimize(sum, {BOX}, 8, journal='run.csv')"
     assert "cannot lock the journal run.csv" in run("python", "-c", code).stderr and len(pd.read_csv(JOURNAL)) == 8
 
 

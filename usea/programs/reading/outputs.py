@@ -18,6 +18,8 @@ from .patterns import read_matches
 from .tables import Table, columns, read_tables
 
 RESULT_WORDS = 3  # at most, in the name of an output that is recorded unasked
+MOST_CELLS = 1_500_000  # of all tables, which take some seconds to read
+_CELL_END = re.compile(r"[\s,;|]+")
 _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|[(][A-Z])")  # colours, and moves of the cursor
 
 
@@ -38,6 +40,9 @@ class Outputs:
 
     @cached_property
     def tables(self) -> list[Table]:
+        if len(_CELL_END.findall(self._text)) > MOST_CELLS:
+            advice = "use --pattern, or --result with a smaller file"
+            raise EvaluationError(f"its output has over {MOST_CELLS:,} words, too many to seek a table in; {advice}")
         return read_tables(self._text)
 
     @cached_property

@@ -88,9 +88,8 @@ def _ask_to_end(trees: Collection[ProcessTree], members: Collection[psutil.Proce
     asked = False
     if sys.platform == "win32":
         for tree in (tree for tree in trees if tree.process.poll() is None):
-            with contextlib.suppress(OSError):
-                tree.process.send_signal(signal.CTRL_BREAK_EVENT)
-                asked = True
+            # Where this fails, os.kill would kill the process and raise SystemError.
+            asked |= bool(ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, tree.process.pid))
     else:
         for member in members:
             with contextlib.suppress(psutil.Error):
