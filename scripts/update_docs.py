@@ -1,4 +1,4 @@
-"""Rewrite every figure in the docs that comes from results/: python scripts/update_docs.py [--check]
+"""Rewrite all in the docs that comes from results/ or from the code: python scripts/update_docs.py [--check]
 
 A generated block lies between `<!-- NAME -->` and `<!-- end -->`. What the package ships of the results is
 renewed too: the run times behind `dry_run`, and the runs behind `usea-report --with`.
@@ -16,6 +16,7 @@ from doc_blocks import (
     fronts,
     parts,
     performance,
+    reference,
     reproduction,
     rivals,
     usea_plus,
@@ -65,6 +66,9 @@ def main() -> None:
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
+    blocks |= reference.blocks()
+    answers = [blocks[name] for name in ("plus-headline", "fidelity", "speed-headline")]
+    blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts[path] = re.sub(

@@ -1,12 +1,19 @@
+import doctest
+import inspect
 import os
 import re
 import shutil
 import subprocess
+import warnings
 
+import numpy as np
 import pytest
 from helpers import BIN, ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+import usea
+import usea_experiments
+
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
@@ -51,3 +58,19 @@ def test_generated_figures_match_the_committed_results():
     run("python", ROOT / "scripts/update_docs.py", "--check")
     files = [path for name in ("summaries", "report") for path in (ROOT / "results").rglob(f"{name}/**/*")]
     assert 0 < sum(path.stat().st_size for path in files) < 30e6
+
+
+MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
+PUBLIC = [(module, name) for module in MODULES for name in module.__all__] + [(usea, "OptunaSampler")]
+PUBLIC = [pytest.param(*pair, id=pair[1]) for pair in PUBLIC if not inspect.ismodule(vars(pair[0]).get(pair[1]))]
+
+
+@pytest.mark.parametrize(("module", "name"), PUBLIC)
+def test_every_public_name_has_an_example_that_runs(module, name, monkeypatch):
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    item = getattr(module, name)
+    known = {"usea": usea, "usea_experiments": usea_experiments, "np": np, "warnings": warnings, name: item}
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(item), known, name, None, None)
+    with warnings.catch_warnings():
+        failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import usea
+from usea.shared import help_text
 from usea.shared.errors import UserError
 from usea.shared.shell import run_command, say
 from usea.shared.system.disk import write_atomically
@@ -20,13 +21,15 @@ def main() -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = help_text.parser(
         "usea-report",
-        description="Make tables, figures and index.html in OUTPUT/report from the traces and summaries in OUTPUT. "
+        "[options] [OUTPUT ...]",
+        "Make tables, figures and index.html in OUTPUT/report from the traces and summaries in OUTPUT. "
         "Given a journal, make one page about that optimisation.",
-        epilog="example: usea-report trial --with-paper --with usea_plus --problem lzg --dim 20 --holm",
+        "usea-report trial --with-paper --with usea_plus --problem lzg --dim 20 --holm",
+        {},
     )
-    add = parser.add_argument
+    add: Any = parser.add_argument
     add(
         "outputs",
         nargs="*",
@@ -34,16 +37,24 @@ def _parser() -> argparse.ArgumentParser:
         metavar="OUTPUT",
         help="the folders of one or more sweeps (default: results), or a journal",
     )
+    add("--version", action="version", version=f"usea {usea.__version__}")
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "LABEL"}
+
+    add = parser.add_argument_group("choose the runs").add_argument
     add("--with-paper", action="store_true", help="add our runs of the paper's nine columns, on your problems")
     add("--with", dest="peers", help="add our runs of these algorithms, such as usea_plus or cobyqa", **several)
-    add("--order", help="the columns that come first, in this order", **several)
-    add("--reference", metavar="LABEL", help="the column that the others are tested against (default: the first)")
     for name in FILTERS:
         add(f"--{name}", nargs="+", action="extend", metavar="VALUE", help=f"keep only these {name}s; * is a wildcard")
+    add("--stale", action="store_true", help="also show runs of older code or settings, as columns of their own")
+    add("--maximize", action="store_true", help="for a journal of format 1, which does not say that its run maximised")
+
+    add = parser.add_argument_group("compare them").add_argument
+    add("--order", help="the columns that come first, in this order", **several)
+    add("--reference", metavar="LABEL", help="the column that the others are tested against (default: the first)")
     add("--holm", action="store_true", help="apply Holm's correction to the tests of each row")
     add("--median", action="store_true", help="show and rank by medians, with interquartile ranges")
-    add("--stale", action="store_true", help="also show runs of older code or settings, as columns of their own")
+
+    add = parser.add_argument_group("write the report").add_argument
     add("--no-figures", action="store_true", help="write only the tables and the page")
     add(
         "--to",
@@ -51,9 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="write here instead of OUTPUT/report, or for run.csv instead of run-report",
     )
-    add("--maximize", action="store_true", help="for a journal of format 1, which does not say that its run maximised")
     add("--save-summaries", action="store_true", help="also merge every trace into OUTPUT/summaries, to be committed")
-    add("--version", action="version", version=f"usea {usea.__version__}")
     return parser
 
 

@@ -34,9 +34,8 @@ EPILOG: dict[str, Mapping[str, str]] = {
         "costly=true": "add the real Bayesian optimisation libraries to an experiment",
         "use_summaries=true": "count summarised runs as done, to go on with a long sweep in a fresh clone",
     },
-    "examples": {
+    "more examples": {
         "usea -m problem=lzg,yll dim=20,50": "USEA on the paper's problems: 900 runs",
-        "usea -m algorithm=usea,samso problem=ackley dim=30 seeds=5": "",
         "usea -m operator=de operator.variant=rand/1,best/2": "",
         "usea --config-dir mine algorithm=mine": "your own baseline, from mine/algorithm/mine.yaml",
         "usea experiment=table1 dry_run=true": "",
@@ -55,7 +54,9 @@ def _parser() -> argparse.ArgumentParser:
     groups["dim"] = "any number from 2"
     parser = help_text.parser(
         "usea",
+        "[options] [KEY=VALUE ...]",
         "Benchmark USEA and its peers on expensive black-box problems. (python run.py is the same.)",
+        "usea -m algorithm=usea,samso problem=ackley dim=30 seeds=5",
         {"groups (KEY=A,B sweeps over both; KEY.OPTION=VALUE sets an option)": groups} | EPILOG,
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="settings, in Hydra's override grammar")

@@ -30,6 +30,11 @@ def load_traces(
 ) -> pd.DataFrame:
     """One row for each evaluation of the current runs in a sweep's `output` folder, from traces of any format.
 
+    >>> import subprocess
+    >>> _ = subprocess.run("usea algorithm=random problem=ackley seeds=2 output=trial".split(), capture_output=True)
+    >>> usea_experiments.load_traces("trial", columns=["seed", "best"]).shape
+    (1000, 2)
+
     Args:
         budget: Keep only the runs of this budget. Otherwise the column `budget` tells them apart.
         columns: Read only these. Most of a trace's size is `x`. For several objectives, ask for `objectives`.

@@ -19,7 +19,7 @@ def blocks() -> dict[str, str]:
     small, large = (text.partition(" ")[0] for text in rows.loc[rows["section"] == "forest", "measured"])
     rows["section"] = rows["section"].map(code).mask(rows["section"].duplicated(), "")
     headline = (
-        f"- **Fast.** A USEA run is {small} as fast as with scikit-learn's forest at 20 variables, and {large} at 50, "
-        "with the same model."
+        f"| How fast is the paper's method here? | {small} as fast as with scikit-learn's forest at 20 variables, and "
+        f"{large} at 50 | [one benchmark](docs/performance.md) |"
     )
     return {"benchmark": table(COLUMNS, rows.to_numpy().tolist()), "speed-headline": headline}

@@ -24,10 +24,11 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], *AS_DESCRIBED}
     cells = published.compared(stats.cells(runs[runs["algorithm"].isin(shown)]))
     header = ["table", "n", "column", "mean rank: ours", "published", "+/-/≈: ours", "published"]
+    nine = cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]
     return {
-        "fidelity": fidelity(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
-        "agreement": agreement(cells),
-        "mismatches": mismatches(cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]),
+        "fidelity": fidelity(nine),
+        "agreement": f"{agreement(cells)}\n\n{wide_agreements(nine)}",
+        "mismatches": mismatches(nine),
         "ranks": table(header, ranks(runs)),
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
         "readings": readings(tuning, r"usea-(de|ga)($|\[(mutation|repair|selection)=)"),
@@ -38,19 +39,19 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
 
 
 def fidelity(cells: pd.DataFrame) -> str:
-    def share(part: pd.DataFrame) -> str:
-        return f"{(part['agreement'] == 'agrees').sum()} of {len(part)} cells"
-
-    better, worse = ((cells["agreement"] == word).sum() for word in ("better", "worse"))
-    loose = (far_off(cells)["agreement"] == "agrees").sum()
-    eda = cells[cells["algorithm"] == "usea-eda"]
+    """A row of the README's table."""
+    agreeing = (cells["agreement"] == "agrees").sum()
+    own = cells.loc[cells["algorithm"] == "usea-eda", "agreement"] == "agrees"
     return (
-        f"- **Faithful in part.** Over the nine columns of the paper's main tables, at {run_counts(cells['runs'])} "
-        f"seeds, our means agree with the published ones in {share(cells)}, are better in {better} and worse in "
-        f"{worse}. Of those that agree, {loose} do so only through a wide spread, with means over {FAR} times apart. "
-        f"USEA-EDA, the paper's own method, agrees in {share(eda)}. The readings of two columns were inferred from "
-        "the published figures."
+        f"| Do our runs match the paper's tables? | In {agreeing} of {len(cells)} entries, and {own.sum()} of "
+        f"{len(own)} for its own method. We inferred the settings of two columns from those tables "
+        f"| [{run_counts(cells['runs'])} seeds](docs/reproduction.md) |"
     )
+
+
+def wide_agreements(cells: pd.DataFrame) -> str:
+    loose = (far_off(cells)["agreement"] == "agrees").sum()
+    return f"Of the nine columns' cells, {loose} agree only through a wide spread, with means over {FAR} times apart."
 
 
 def agreement(cells: pd.DataFrame) -> str:

@@ -29,11 +29,12 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     leads = [means for means in ranks if round(means.drop(PLUS).min() - means[PLUS], 9) > 0]
     seeds = run_counts(pd.concat(arenas.values())["runs"])
     headline = (
-        "- **Strong.** On the paper's own problems USEA+ has a lower mean than all nine columns, published or "
-        f"measured, in {wins} of {len(cells)} cells ({run_counts(cells['runs'])} seeds). Against peers "
-        f"such as COBYQA, DYCORS and Optuna's GP sampler, it has the best mean rank on {len(leads)} of {len(ARENAS)} "
-        f"suites without constraints or noise ({seeds} seeds). "
-        "It [still loses in places](docs/usea-plus.md#against-todays-peers)."
+        "| Does USEA+ beat the paper's nine algorithms? | It has the lowest mean on "
+        f"{wins} of its {len(cells)} problems and sizes, on which it was partly tuned "
+        f"| [{run_counts(cells['runs'])} seeds](docs/usea-plus.md#against-the-paper) |\n"
+        "| And COBYQA, DYCORS, Optuna's GP sampler and others? | It has the best mean rank on "
+        f"{len(leads)} of {len(ARENAS)} suites, most of which guided its design. It still loses in places "
+        f"| [{seeds} seeds](docs/usea-plus.md#against-todays-peers) |"
     )
     summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
     return {

@@ -18,7 +18,13 @@ Evaluator = Callable[[Array, int], Outcome]  # of a point and its evaluation's n
 
 
 class EvaluationError(Exception):
-    """Raise this from an objective to mark the evaluation as failed. Its message is kept in the journal."""
+    """Raise this from an objective to mark the evaluation as failed. Its message is kept in the journal.
+
+    >>> def simulate(x):
+    ...     raise usea.EvaluationError("no convergence")
+    >>> usea.minimize(simulate, [(0, 1)], 3).nfail
+    3
+    """
 
 
 @dataclass(frozen=True)

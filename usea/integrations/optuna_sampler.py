@@ -32,6 +32,12 @@ class OptunaSampler(BaseSampler):
     failed one as a place to avoid. The sampler's state is rebuilt from the study's trials, so a study can be loaded
     from its storage, or shared among processes.
 
+    >>> import optuna
+    >>> study = optuna.create_study(sampler=usea.OptunaSampler(seed=1))
+    >>> study.optimize(lambda trial: (trial.suggest_float("x", -5, 5) - 1) ** 2, n_trials=20)
+    >>> round(study.best_params["x"], 1)
+    1.0
+
     Args:
         seed: Makes a serial study repeatable. Processes that share a study need different seeds, or none.
         constraints_func: As for Optuna's own samplers: a trial is feasible where each of its values is at most 0.

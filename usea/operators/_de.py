@@ -17,6 +17,11 @@ class DE:
 
     The paper leaves open the boundary `repair` ("clip", "reflect" or "midpoint") and whether polynomial
     `mutation` follows.
+
+    >>> optimiser = usea.USEA([(-5, 5)] * 10, operator=usea.operators.DE("rand/1", F=0.7), seed=1)
+    >>> optimiser.tell(X := optimiser.ask(50), (X**2).sum(axis=1))
+    >>> optimiser.ask().shape
+    (1, 10)
     """
 
     variant: str = "best/2"

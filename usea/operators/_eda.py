@@ -16,6 +16,11 @@ class EDA:
 
     With probability `local_rate` a coordinate then moves to the vertex of a parabola through three neighbours in
     rank among the best `local_share` of the evaluated population.
+
+    >>> optimiser = usea.USEA([(-5, 5)] * 10, operator=usea.operators.EDA(bins=15), seed=1)
+    >>> optimiser.tell(X := optimiser.ask(50), (X**2).sum(axis=1))
+    >>> optimiser.ask().shape
+    (1, 10)
     """
 
     bins: int = 10

@@ -17,6 +17,11 @@ class GA:
 
     A pair has un-evaluated parents with probability `beta1`: then two with probability `beta2`, else one.
     `selection` draws un-evaluated parents by "tournament" on their predictions, or "uniform"ly.
+
+    >>> optimiser = usea.USEA([(-5, 5)] * 10, operator=usea.operators.GA(beta2=0.5), seed=1)
+    >>> optimiser.tell(X := optimiser.ask(50), (X**2).sum(axis=1))
+    >>> optimiser.ask().shape
+    (1, 10)
     """
 
     beta1: float = 1.0

@@ -37,7 +37,14 @@ MAX_BATCH_NUMBERS = 50_000_000  # points × axes in one ask
 
 
 class SpaceExhaustedError(RuntimeError):
-    """The bounds hold no more points that have not been evaluated or asked for."""
+    """The bounds hold no more points that have not been evaluated or asked for.
+
+    >>> try:
+    ...     usea.USEAPlus({"plies": usea.Integer(1, 3)}).ask(4)
+    ... except usea.SpaceExhaustedError as error:
+    ...     print(error)
+    only 3 new points are left within the bounds, not 4
+    """
 
 
 def task_of(bounds: Any, integrality: Any, goal: Goal, *others: Any) -> Task:

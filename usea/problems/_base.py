@@ -16,6 +16,10 @@ class Problem:
     The other fields are as in `minimize` too, but for two that algorithms never see. A noisy problem has `noise_free`,
     its function without the noise, by which a benchmark judges the point that an algorithm reports. One of several
     objectives needs a `reference`, or in `front` the objectives of some points that are spread over its true front.
+
+    >>> problem = usea.problems.Problem(lambda x: float(x @ x), np.array([[-5, 5], [-5, 5]]))
+    >>> problem(np.array([1.0, 2.0]))
+    5.0
     """
 
     function: Callable[[Any], Any]

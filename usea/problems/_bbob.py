@@ -11,7 +11,11 @@ NAMES = [f"BBOB-f{number:02}" for number in range(1, 25)]
 
 
 def bbob(name: str, dim: int, seed: int = 1) -> Problem:
-    """ "BBOB-f01" to "BBOB-f24" on [-5, 5]^n. `seed` is the instance; values are distances above its optimum."""
+    """ "BBOB-f01" to "BBOB-f24" on [-5, 5]^n. `seed` is the instance; values are distances above its optimum.
+
+    >>> usea.problems.bbob("BBOB-f08", dim=2).bounds.tolist()
+    [[-5.0, 5.0], [-5.0, 5.0]]
+    """
     check_choice("problem", name, NAMES)
     check_count("dim", dim, 2)
     check_count("the seed of a BBOB problem", seed, 0, 200_000)  # ioh multiplies it by 10,000 in 32 bits

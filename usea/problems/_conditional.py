@@ -168,6 +168,10 @@ PROBLEMS: dict[str, Callable[[int], Problem]] = {
 
 
 def conditional(name: str, seed: int = 1) -> Problem:
-    """As "Tree" or "Classifier-cancer". Points are dicts, without their inactive variables."""
+    """As "Tree" or "Classifier-cancer". Points are dicts, without their inactive variables.
+
+    >>> usea.minimize(problem := usea.problems.conditional("Tree"), problem.bounds, 10).nfev
+    10
+    """
     check_choice("problem", name, PROBLEMS)
     return PROBLEMS[name](seed)

@@ -138,6 +138,10 @@ OPTIMUM_ZERO = [*MIXINT, "Shuffled-Ackley", "Bowls"]
 
 
 def mixed(name: str, seed: int = 1) -> Problem:
-    """ "Mixint-f01" to "Mixint-f24", "Shuffled-Ackley", "Bowls", "SVR-diabetes" or "KNN-cancer". Points are dicts."""
+    """ "Mixint-f01" to "Mixint-f24", "Shuffled-Ackley", "Bowls", "SVR-diabetes" or "KNN-cancer". Points are dicts.
+
+    >>> len(usea.problems.mixed("Mixint-f01").bounds)
+    10
+    """
     check_choice("problem", name, NAMES)
     return _mixint(name, seed) if name in MIXINT else OTHERS[name](seed)

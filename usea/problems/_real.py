@@ -130,6 +130,10 @@ MODELS: dict[str, Callable[[], Problem]] = {
 
 
 def real(name: str) -> Problem:
-    """ "HYMOD", "Wing-section", "Lunar-lander" or "Kernel-ridge", each at its own dimension."""
+    """ "HYMOD", "Wing-section", "Lunar-lander" or "Kernel-ridge", each at its own dimension.
+
+    >>> len(usea.problems.real("HYMOD").bounds)
+    5
+    """
     check_choice("problem", name, MODELS)
     return MODELS[name]()

@@ -114,6 +114,9 @@ def small(name: str, seed: int = 1) -> Problem:
     """One of `CLASSICS`, such as "Branin", at its own dimension. Values are distances above its optimum.
 
     The seed moves each side of the box some way towards the optimum, and shuffles the variables.
+
+    >>> len(usea.problems.small("Branin").bounds)
+    2
     """
     check_choice("problem", name, CLASSICS)
     function, box, optimum, idle = CLASSICS[name]

@@ -16,9 +16,7 @@ REPLACING = ("--objective", "--initial-column")  # on the command line these rep
 EPILOG: help_text.Sections = {
     "Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing "
     "number is a failed evaluation. No shell is involved.": {},
-    "examples": {
-        "usea-minimize --var length=1:5 --var angle=-30:30 --budget 200 --journal run.csv --workers 4 "
-        "-- ./simulate --length {length} --angle {angle}": "",
+    "more examples": {
         "usea-minimize --var w=0.5:3 --var rate=1e-6:1:log --var kind=oak,steel --template deck.in "
         "--objective mass --constraint 'stress<=2' --journal run.csv -- ./solver deck.in": "",
         "usea-minimize --var h=1:5 --objective mass --objective stiffness:max -- ./solver {h}": "",
@@ -31,7 +29,7 @@ EPILOG: help_text.Sections = {
 def parse_arguments(argv: list[str]) -> argparse.Namespace:
     """Besides the options, the result has `command` and `base`, the folder from which the command is meant."""
     split = argv.index("--") if "--" in argv else len(argv)
-    parser = _parser()
+    parser = make_parser()
     options, command, base = argv[:split], argv[split + 1 :], Path.cwd()
     typed = parser.parse_known_args(options)[0]
     if config := typed.config:
@@ -51,12 +49,14 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     return arguments
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = help_text.parser(
         "usea-minimize",
+        "[options] -- COMMAND [ARGUMENT ...]",
         "Find the inputs for which a program gives the smallest value.",
+        "usea-minimize --var length=1:5 --var angle=-30:30 --budget 200 --journal run.csv --workers 4 "
+        "-- ./simulate --length {length} --angle {angle}",
         EPILOG,
-        usage="usea-minimize [options] -- COMMAND [ARGUMENT ...]",
     )
     many = {"action": "append", "default": []}
     parser.add_argument(
@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"usea {__version__}")
 
-    add: Any = parser.add_argument_group("the problem (options marked * may be repeated)").add_argument
+    add: Any = parser.add_argument_group("say what may vary (options marked * may be repeated)").add_argument
     add(
         "--var",
         **many,
@@ -78,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
         help="a table of variables: name, lower, upper; type, step, scale, options, when",
     )
     add("--require", **many, metavar="RULE", help="* a rule that no evaluated point breaks, as 'inner < outer'")
+    add("--x0", **many, metavar="NAME=VALUE,…", help="* a guess, evaluated first")
+
+    add = parser.add_argument_group("say what is best").add_argument
     add(
         "--objective",
         **many,
@@ -90,33 +93,38 @@ def _parser() -> argparse.ArgumentParser:
     add("--equality-tolerance", type=float, default=EQUALITY_TOLERANCE, metavar="SIZE", help="for == (default: 1e-4)")
     add("--maximize", action="store_true", help="seek the largest value")
     add("--noisy", action="store_true", help="the same point can give other values")
-    add("--x0", **many, metavar="NAME=VALUE,…", help="* a guess, evaluated first")
 
-    add = parser.add_argument_group("the program").add_argument
+    add = parser.add_argument_group("run the program").add_argument
     add("--template", **many, type=Path, metavar="FILE", help="* an input file with {name} or {name:.3f} in it")
     add("--stdin", type=Path, metavar="FILE", help="a template that the program gets as its standard input")
     add("--copy", **many, type=Path, metavar="PATH", help="* a file or folder to copy into each evaluation's folder")
     add("--workdir", type=Path, metavar="DIR", help="give each evaluation a folder in here (default: cases, if needed)")
     add("--keep", choices=["all", "best"], default="all", help="best: keep only the best and the failed folders")
+    add("--workers", type=int, default=1, metavar="N", help="programs at a time (default: 1; -1: one a core)")
+    add("--timeout", type=float, metavar="SECONDS", help="end an evaluation, with all that it started, after this")
+
+    add = parser.add_argument_group("read its results").add_argument
     add("--result", metavar="FILE", help="read the outputs from this file of the evaluation's folder")
     add("--pattern", **many, metavar="NAME=REGEX", help="* find an output by a regular expression with one (group)")
     add("--fail-on", **many, metavar="TEXT", help="* an evaluation has failed if its output has this text")
-    add("--workers", type=int, default=1, metavar="N", help="programs at a time (default: 1; -1: one a core)")
-    add("--timeout", type=float, metavar="SECONDS", help="kill an evaluation, with all that it started, after this")
-    add("--suggest", type=int, metavar="K", help="run no program: keep K points in the journal, to fill in by hand")
 
-    add = parser.add_argument_group("the run").add_argument
+    add = parser.add_argument_group("search, and stop").add_argument
     add("--budget", type=int, default=DEFAULT_BUDGET, metavar="N", help="evaluations in all (default: %(default)s)")
     add("--target", type=float, metavar="VALUE", help="stop at a feasible value as good as this")
     add("--max-seconds", type=float, metavar="SECONDS", help="start no evaluation after this")
+    add("--method", choices=list(METHODS), default="usea_plus", help="the optimiser (default: %(default)s)")
+    add("--seed", type=int, help="make a serial run repeatable")
+
+    add = parser.add_argument_group("record, resume and start from earlier results").add_argument
     add("--journal", type=Path, metavar="FILE", help="a CSV that gets every evaluation; the same command resumes")
+    add("--suggest", type=int, metavar="K", help="run no program: keep K points in the journal, to fill in by hand")
     add("--name", help="the problem's name in the journal (default: the command)")
     add("--initial", **many, type=Path, metavar="FILE", help="* a table of earlier evaluations, CSV or .xlsx")
     add(
         "--initial-column", **many, metavar="TITLE", help="* its column of values (default: the objective's name, or f)"
     )
-    add("--method", choices=list(METHODS), default="usea_plus", help="the optimiser (default: %(default)s)")
-    add("--seed", type=int, help="make a serial run repeatable")
+
+    add = parser.add_argument_group("deal with failures").add_argument
     add("--give-up", type=int, default=5, metavar="N", help="stop if the first N all fail (default: 5; 0: never)")
     add(
         "--outage-after",
@@ -127,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--retry-failed", action="store_true", help="evaluate the journal's failed points again")
 
-    add = parser.add_argument_group("what is shown").add_argument
+    add = parser.add_argument_group("show the result").add_argument
     add("--json", action="store_true", help="print the result as JSON")
     add("--front", type=Path, metavar="FILE", help="the CSV for a front (default: front.csv, or JOURNAL-front.csv)")
     add("--plot", type=Path, metavar="FILE", help="draw the convergence (.png, .pdf or .svg)")

@@ -17,9 +17,14 @@ TRUE, FALSE = ("true", "yes", "on"), ("false", "no", "off")
 EMPTY = ("", "null", "~")
 
 
+def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
+    """Those that a file may set, by their keys."""
+    return {action.dest: action for action in parser._actions if action.dest not in ("help", "version", "config")}
+
+
 def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str], list[str]]:
     """The options and the command. A key is an option's name, and a path is meant from the file's folder."""
-    actions = {action.dest: action for action in parser._actions if action.dest not in ("help", "version", "config")}
+    actions = options_of(parser)
     options, command = [], []
     for key, content in _load(path).items():
         name = PLURALS.get(fold(key), fold(key).replace("-", "_"))

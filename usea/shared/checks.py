@@ -17,11 +17,17 @@ MAX_YAML_DEPTH = 50
 
 
 class FallbackWarning(UserWarning):
-    """An optimiser could not take its normal step and did something else."""
+    """An optimiser could not take its normal step and did something else.
+
+    >>> warnings.simplefilter("error", usea.FallbackWarning)  # to stop instead
+    """
 
 
 class InputWarning(UserWarning):
-    """Part of what was given is not used, or is not what it was the last time."""
+    """Part of what was given is not used, or is not what it was the last time.
+
+    >>> warnings.simplefilter("error", usea.InputWarning)  # to refuse such input
+    """
 
 
 class MissingLibraryError(ImportError):

@@ -1,24 +1,23 @@
-"""The closing part of a command's --help, wrapped to the terminal as argparse wraps the rest."""
+"""The opening and the closing part of a command's --help, wrapped to the terminal as argparse wraps the rest."""
 
 import argparse
 import shutil
 import textwrap
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 TERM_WIDTH = 24  # a longer term has its meaning on the next line, as a longer option has
 Sections = Mapping[str, Mapping[str, str]]  # heading: term: meaning. A heading without terms is a paragraph.
 
 
-def parser(name: str, description: str, sections: Sections, **options: Any) -> argparse.ArgumentParser:
+def parser(name: str, usage: str, description: str, example: str, sections: Sections) -> argparse.ArgumentParser:
     width = max(shutil.get_terminal_size().columns - 2, TERM_WIDTH + 12)
     epilog = "\n\n".join("\n".join(_section(heading, terms, width)) for heading, terms in sections.items())
     return argparse.ArgumentParser(
         name,
-        description=_wrap(description, width),
+        usage=f"{name} {usage}",
+        description="\n".join([_wrap(description, width), "", *_section("example", {example: ""}, width)]),
         epilog=epilog,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        **options,
     )
 
 

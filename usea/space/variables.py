@@ -27,6 +27,10 @@ class Real:
     `log` searches its logarithm, for a range that spans decades. `step` allows only lower, lower + step, and so on.
     Any variable takes `when`, such as {"process": ["milled"]}: it then exists only for those values of a choice or an
     integer, and is otherwise absent from the point's dict.
+
+    >>> space = {"rate": usea.Real(1e-6, 1, log=True), "gap": usea.Real(0, 2, step=0.25)}
+    >>> usea.minimize(lambda p: p["rate"] + (p["gap"] - 0.8) ** 2, space, 30, seed=1).x["gap"]
+    0.75
     """
 
     lower: float
@@ -59,7 +63,11 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number from `lower` to `upper`, both included. `log` searches its logarithm."""
+    """A whole number from `lower` to `upper`, both included. `log` searches its logarithm.
+
+    >>> usea.minimize(lambda p: (p["plies"] - 6.8) ** 2, {"plies": usea.Integer(1, 20)}, 20).x
+    {'plies': 7}
+    """
 
     lower: int
     upper: int
@@ -90,6 +98,9 @@ class Choice:
     With `ordered`, neighbours in the list are taken to be alike, as sizes are. Otherwise they have no order.
 
     Inside USEA an option is its index, and in files it is its label: its text, or a function's or class's name.
+
+    >>> usea.minimize(lambda p: len(p["wood"]), {"wood": usea.Choice(["birch", "oak", "walnut"])}, 3).x
+    {'wood': 'oak'}
     """
 
     options: tuple[Any, ...]

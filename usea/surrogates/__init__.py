@@ -18,7 +18,12 @@ __all__ = ["RBF", "GaussianProcess", "RandomForest", "Surrogate", "XGBoost", "sk
 
 
 class Surrogate(Protocol):
-    """Any scikit-learn regressor fits. It sees points of the unit cube and values scaled to [0, 1]."""
+    """Any scikit-learn regressor fits. It sees points of the unit cube and values scaled to [0, 1].
+
+    >>> from sklearn.neighbors import KNeighborsRegressor
+    >>> usea.minimize(sum, [(0, 1)] * 3, 60, surrogate=KNeighborsRegressor()).nfev
+    60
+    """
 
     def fit(self, X: Array, y: Array, /) -> Any: ...
 

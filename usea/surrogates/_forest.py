@@ -16,6 +16,12 @@ class RandomForest:
 
     `fit` only keeps the data. `predict` grows the branches that its points reach, each from a seed of its own, so a
     prediction does not depend on what else is predicted. Each `fit` draws a new forest.
+
+    >>> X = np.linspace(0, 1, 40)[:, None]
+    >>> model = usea.surrogates.RandomForest(random_state=1)
+    >>> _ = model.fit(X, X[:, 0] ** 2)
+    >>> round(float(model.predict(np.array([[0.55]]))[0]), 1)
+    0.3
     """
 
     trees: int = 100
@@ -58,7 +64,14 @@ class RandomForest:
 
 
 def sklearn_forest(trees: int = 100, min_leaf: int = 3) -> Any:
-    """scikit-learn's forest as the paper's authors set it up."""
+    """scikit-learn's forest as the paper's authors set it up.
+
+    >>> X = np.linspace(0, 1, 40)[:, None]
+    >>> model = usea.surrogates.sklearn_forest()
+    >>> _ = model.fit(X, X[:, 0] ** 2)
+    >>> round(float(model.predict(np.array([[0.55]]))[0]), 1)
+    0.3
+    """
     from sklearn.ensemble import RandomForestRegressor
 
     check_count("trees", trees)

@@ -22,6 +22,12 @@ class GaussianProcess:
 
     `cold=True` is the paper's fit instead: scikit-learn's, from scratch with two restarts, every time.
     `scale_x=False` has USEA pass points in the problem's units, as the paper does, not in the unit cube.
+
+    >>> X = np.linspace(0, 1, 40)[:, None]
+    >>> model = usea.surrogates.GaussianProcess(random_state=1)
+    >>> _ = model.fit(X, X[:, 0] ** 2)
+    >>> round(float(model.predict(np.array([[0.55]]))[0]), 1)
+    0.3
     """
 
     refit_every: int = 10

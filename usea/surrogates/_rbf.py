@@ -20,7 +20,14 @@ RIDGE = 1e-10  # keeps the system solvable with repeated points, or with fewer p
 
 @dataclass
 class RBF:
-    """`kernel` is "cubic" (r³) or "multiquadric" (√(r² + 1))."""
+    """`kernel` is "cubic" (r³) or "multiquadric" (√(r² + 1)).
+
+    >>> X = np.linspace(0, 1, 40)[:, None]
+    >>> model = usea.surrogates.RBF()
+    >>> _ = model.fit(X, X[:, 0] ** 2)
+    >>> round(float(model.predict(np.array([[0.55]]))[0]), 1)
+    0.3
+    """
 
     kernel: str = "cubic"
 

@@ -9,7 +9,14 @@ from usea.shared.types import Array
 
 @dataclass
 class XGBoost:
-    """Drives the booster directly, on one thread. On so few points exact splits beat the default histograms."""
+    """Drives the booster directly, on one thread. On so few points exact splits beat the default histograms.
+
+    >>> X = np.linspace(0, 1, 40)[:, None]
+    >>> model = usea.surrogates.XGBoost()
+    >>> _ = model.fit(X, X[:, 0] ** 2)
+    >>> round(float(model.predict(np.array([[0.55]]))[0]), 1)
+    0.3
+    """
 
     rounds: int = 100
     tree_method: str = "exact"

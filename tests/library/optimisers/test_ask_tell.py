@@ -1,4 +1,3 @@
-import doctest
 import pickle
 import subprocess
 import sys
@@ -156,21 +155,6 @@ def test_any_one_move_of_the_first_release_is_enough(left):
 def test_plus_takes_200_variables():
     history = usea.minimize(sphere, [(-5, 5)] * 200, 260, 1).history
     assert history.min() < 0.6 * history[:201].min()
-
-
-@pytest.mark.parametrize(
-    "module",
-    [
-        usea.optimisers.usea,
-        usea.optimisers.usea_plus,
-        usea.driving.minimize,
-        usea.driving.campaign,
-        usea.integrations.scipy_method,
-    ],
-)
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 def test_import_loads_no_heavy_library():

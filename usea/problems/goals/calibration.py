@@ -104,6 +104,10 @@ def calibration(name: str, seed: int = 1) -> Problem:
 
     Moré and Wild's problems come from optimagic with their own starts, and `seed` draws a box around each. The real
     fits have their own boxes, and `seed` draws the start.
+
+    >>> problem = usea.problems.calibration("Thurber")
+    >>> len(problem(problem.x0))
+    37
     """
     check_choice("problem", name, OPTIMA)
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])

@@ -98,7 +98,11 @@ NAMES = [*G_NAMES, *DESIGNS]
 
 
 def constrained(name: str) -> Problem:
-    """ "G01" to "G13", "Spring", "Welded-beam", "Pressure-vessel" or "Speed-reducer", each at its own dimension."""
+    """ "G01" to "G13", "Spring", "Welded-beam", "Pressure-vessel" or "Speed-reducer", each at its own dimension.
+
+    >>> usea.problems.constrained("Spring").n_constraints
+    4
+    """
     check_choice("problem", name, NAMES)
     if name in DESIGNS:
         function, box = DESIGNS[name]

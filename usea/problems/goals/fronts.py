@@ -47,6 +47,9 @@ def fronts(name: str, seed: int = 1) -> Problem:
     """As "ZDT1", "Carside" or "Biobj-f01". "BNH-reference" and the like also state a reference point.
 
     `seed` moves the optimum of ZDT's and DTLZ's distance variables, which lies on a bound or at the centre.
+
+    >>> usea.problems.fronts("Carside").n_objectives
+    3
     """
     check_choice("problem", name, [*NAMES, *WITH_REFERENCE])
     base = name.removesuffix("-reference")

@@ -18,7 +18,12 @@ SAMPLE = 200  # points from which the function's deviation is taken
 
 
 def noisy(name: str, dim: int, seed: int = 1) -> Problem:
-    """As "Ackley-low-noise" or "BBOB-f07-high-noise". `seed` sets the shift or the instance, and the noise."""
+    """As "Ackley-low-noise" or "BBOB-f07-high-noise". `seed` sets the shift or the instance, and the noise.
+
+    >>> problem = usea.problems.noisy("Ackley-low-noise", dim=2)
+    >>> problem(np.zeros(2)) == problem(np.zeros(2))
+    False
+    """
     check_choice("problem", name, NAMES)
     base, level, _ = name.rsplit("-", 2)
     clean = bbob(base, dim, seed) if base.startswith("BBOB") else classic(base + SHIFTED, dim, seed)

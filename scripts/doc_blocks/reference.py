@@ -1,0 +1,102 @@
+"""The references of the API, the commands and the config keys, from the code."""
+
+import inspect
+import os
+import re
+import subprocess
+import sysconfig
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import usea
+import usea_experiments
+from usea.programs import arguments, config
+
+from .markdown import code, table
+
+CONF = Path(__file__).parents[2] / "conf"
+MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
+COMMANDS = ("usea-minimize", "usea", "usea-report")
+METHODS = ("ask", "tell", "cancel", "result", "close")
+WIDTH = 88
+
+
+def blocks() -> dict[str, str]:
+    return {
+        "api": "\n\n".join(api()),
+        "commands": "\n\n".join(f"## {name}\n\n```text\n{help_of(name)}```" for name in COMMANDS),
+        "study-keys": study_keys(),
+        "sweep-keys": "\n\n".join(sweep_keys()),
+    }
+
+
+def public_names(module: Any) -> list[str]:
+    names = [*module.__all__, *["OptunaSampler"] * (module is usea)]
+    names = [name for name in names if not inspect.ismodule(getattr(module, name))]
+    return sorted(names, key=lambda name: (name != "minimize", name.endswith(("Error", "Warning")), name.lower()))
+
+
+def api() -> Iterator[str]:
+    for module in MODULES:
+        yield f"## {module.__name__}"
+        for name in public_names(module):
+            item = getattr(module, name)
+            yield f"### {name}"
+            yield from _described(f"{module.__name__}.{name}", item)
+            for method in (method for method in METHODS if hasattr(item, method)):
+                yield from _described(f"{name}.{method}", getattr(item, method))
+
+
+def _described(name: str, item: Any) -> Iterator[str]:
+    is_bare = inspect.isclass(item) and (issubclass(item, Exception) or getattr(item, "_is_protocol", False))
+    call = name if is_bare else f"{name}({_parameters(item)})"
+    yield f"```py\n{textwrap.fill(call, WIDTH, subsequent_indent='    ', break_on_hyphens=False)}\n```"
+    for paragraph in re.split(r"\n\n(?! )", inspect.getdoc(item) or ""):
+        title, _, body = paragraph.partition("\n")
+        if title.startswith(">>>"):
+            yield f"```pycon\n{paragraph}\n```"
+        elif title == "Args:":
+            entries = (entry.partition(": ") for entry in re.split(r"\n(?=\S)", textwrap.dedent(body)))
+            yield table(["argument", "meaning"], [[code(key), " ".join(text.split())] for key, _, text in entries])
+        elif title == "Returns:":
+            yield f"**Returns:** {textwrap.dedent(body)}"
+        elif paragraph:
+            yield paragraph
+
+
+def _parameters(item: Any) -> str:
+    """Without the types, which say less here than the text does."""
+    signature = inspect.signature(item)
+    kept = [one.replace(annotation=one.empty) for one in signature.parameters.values() if one.name != "self"]
+    return str(inspect.Signature([one for one in kept if not one.name.startswith("_")]))[1:-1]
+
+
+def help_of(command: str) -> str:
+    environment = os.environ | {"COLUMNS": str(WIDTH + 2), "NO_COLOR": "1", "PYTHONUTF8": "1"}
+    program = Path(sysconfig.get_path("scripts"), command)
+    return subprocess.check_output([program, "--help"], env=environment, encoding="utf-8")
+
+
+def study_keys() -> str:
+    plurals = {option: plural for plural, option in config.PLURALS.items()}
+    rows = [["`command`", "a line, or a list of words", "the program and its arguments"]]
+    for option, action in config.options_of(arguments.make_parser()).items():
+        kind = "true or false" if action.nargs == 0 else "one, or a list" if action.default == [] else "one value"
+        meaning = (action.help or "").removeprefix("* ") % vars(action)
+        keys = ", ".join(code(key) for key in (option, plurals.get(option)) if key)
+        rows.append([keys, kind, re.sub(r"([<*|{])", r"\\\1", meaning).replace("\\<", "&lt;")])
+    return table(["key", "takes", "meaning"], rows)
+
+
+def sweep_keys() -> Iterator[str]:
+    yield f"```yaml\n{_text(CONF / 'config.yaml')}\n```"
+    for group in ("algorithm", "operator", "surrogate", "backend"):
+        files = sorted((CONF / group).glob("*.yaml"))
+        sections = (f"# {group}={path.stem}\n{_text(path)}" for path in files)
+        yield f"### {group}\n\n```yaml\n" + "\n---\n".join(sections) + "\n```"
+
+
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8").strip()
