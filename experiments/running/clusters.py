@@ -36,8 +36,7 @@ def make_cluster(backend: dict[str, Any], n_jobs: int) -> Any:
         return require("distributed", "dask").LocalCluster(
             n_workers=1,
             threads_per_worker=n_jobs,
-            processes=False,  # threads are enough: each only supervises a process
-            host="127.0.0.1",
+            processes=False,  # threads are enough: each only supervises a process. They talk without a port
             dashboard_address=LOOPBACK,
             worker_dashboard_address=LOOPBACK,
             scheduler_kwargs={"dashboard": False},

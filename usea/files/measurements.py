@@ -115,7 +115,8 @@ def _is_body(header: Header, below: list[Row]) -> bool:
 
 
 def _has_a_number(row: Row) -> bool:
-    return any(re.fullmatch(r"[-+−]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?(?: ?[^\d\s]{1,4})?", cell) for cell in row.cells)
+    number_and_unit = r"[-+−]?[\d.,]*\d\.?(?:[eEdD][-+]?\d+)?(?: ?[^\d\s;|]{1,4})?"
+    return any(re.fullmatch(number_and_unit, cell) for cell in row.cells)
 
 
 def _weighing_columns(table: Table, columns: list[int]) -> dict[int | None, int]:

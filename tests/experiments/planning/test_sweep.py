@@ -78,7 +78,7 @@ def test_problems_with_their_own_dimension_run_once():
     [
         ("algoritm=usea", "Did you mean 'algorithm'"),
         ("+sedes=3", "unknown key 'sedes'"),
-        ("algorithm=usae", "Choose from: bads, bot"),
+        ("algorithm=usae", "Choose from: autosaea, bads"),
         ("problem=akley", "Did you mean 'ackley'"),
         ("experiment=table4", "table3"),
         ("operator.bin=3", "Did you mean 'operator.bins'"),

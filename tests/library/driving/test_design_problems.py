@@ -95,7 +95,7 @@ def test_a_constraint_without_a_value_is_a_failure_and_a_wrong_count_an_error():
     result = minimize(lambda x: next(values), BOX, 5, n_constraints=1)
     assert (result.fun, result.nfail) == (3, 4)
     for returned in (1.0, (1.0, [1, 2, 3])):
-        with pytest.raises(ValueError, match="a pair: its value, and the 2 constraint"):
+        with pytest.raises(ValueError, match="a pair: one real number, and the 2 constraint"):
             minimize(lambda x, value=returned: value, BOX, n_constraints=2)
 
 

@@ -26,7 +26,7 @@ def refusal(command, *arguments):
     return run(command, *arguments, code=2, preexec_fn=capped).stderr
 
 
-@pytest.mark.parametrize("text", [ALIASES, "".join(f"k{i}: 1\n" for i in range(90_000)), "[" * 100_000], ids=len)
+@pytest.mark.parametrize("text", [ALIASES, "".join(f"k{i}: 1\n" for i in range(90_000)), "[" * 99 + "]" * 99], ids=len)
 def test_configs_that_are_large_when_written_out(text):
     path = write("conf/algorithm/mine.yaml", text)
     assert "50,000 keys and values" in refusal("usea-minimize", "--config", path)

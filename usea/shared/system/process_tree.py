@@ -91,11 +91,18 @@ def _ask_to_end(trees: Collection[ProcessTree], members: Collection[psutil.Proce
             # Where this fails, os.kill would kill the process and raise SystemError.
             asked |= bool(ctypes.windll.kernel32.GenerateConsoleCtrlEvent(signal.CTRL_BREAK_EVENT, tree.process.pid))
     else:
-        for member in members:
+        # The eldest first: a script whose solver ends before it is asked would not know to clean up.
+        for member in sorted(members, key=_birth):
             with contextlib.suppress(psutil.Error):
                 member.terminate()
                 asked = True
     return asked
+
+
+def _birth(process: psutil.Process) -> tuple[float, int]:
+    with contextlib.suppress(psutil.Error):
+        return process.create_time(), process.pid
+    return 0.0, process.pid
 
 
 def _is_alive(process: psutil.Process) -> bool:
