@@ -127,6 +127,7 @@ class Settings:
     radius_shrinking: float = 0.7  # a factor, at every step
     radius_growth: float = 2  # after a success, the radius is at least this many times that step
     newton_first: float = 0.4  # the chance that it goes first where constraints bind, which no other move can follow
+    newton_first_on_lists: float = 0.75  # the same under a limit on a list, which random steps seldom keep
     constrained_reach: float = 2.0  # the half-width of its box under constraints, over the radius
     passes: int = 3  # of solving under constraints, and then correcting the quadratics to the full models
     constraints_a_variable: int = 2  # the nearest constraints that one pass heeds, for each variable

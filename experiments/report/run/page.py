@@ -92,7 +92,8 @@ def _best_point(run: OneRun) -> str:
     notes = [f"{origin(best)}."]
     if inactive := [name for name, active in zip(space.names, space.active(best.x), strict=True) if not active]:
         notes.append(f"Not active here: {listed(inactive)}.")
-    if extras := [f"{name} = {value}" for name, value in best.outcome.extras.items()]:
+    telling = {name: value for name, value in best.outcome.extras.items() if not name.endswith(f"({value})")}
+    if extras := [f"{name} = {value}" for name, value in telling.items()]:
         notes.append(f"{listed(extras, most=12)}.")
     if touched:
         notes.append("A variable at a bound may do better beyond it. A run with wider bounds keeps the journal's work.")

@@ -20,7 +20,9 @@ class Newton(Move):
         self._radius = settings.start_radius
 
     def is_due(self, state: SearchState) -> bool:
-        return state.binding and state.rng.random() < self.settings.newton_first
+        has_lists = state.constraints is not None and state.constraints.has_lists
+        chance = self.settings.newton_first_on_lists if has_lists else self.settings.newton_first
+        return state.binding and state.rng.random() < chance
 
     def propose(self, state: SearchState) -> Array:
         self._radius = max(self._radius, state.least_random_step if state.noisy else state.least_step)
