@@ -33,6 +33,7 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     if name.startswith("repository/"):
         return markdown
     folder = ROOT if name in TOP_PAGES else DOCS
+    markdown = re.sub(r"`[^`\n]*`", lambda span: span[0].replace("\\|", "|"), markdown)  # which only GitHub needs
     return LINK.sub(lambda link: _place((folder / link[0]).resolve()), markdown)
 
 

@@ -20,7 +20,7 @@ def main() -> None:
     run_command("usea-report", lambda: report(sys.argv[1:]))
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = help_text.parser(
         "usea-report",
         "[options] [OUTPUT ...]",
@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def report(argv: Sequence[str]) -> int:
-    arguments = _parser().parse_intermixed_args(argv)
+    arguments = make_parser().parse_intermixed_args(argv)
     arguments.outputs = arguments.outputs or [Path("results")]
     for path in arguments.outputs:
         if not path.exists():

@@ -48,7 +48,7 @@ def main() -> None:
     run_command("usea", lambda: sweep(sys.argv[1:]), "interrupted. Finished runs are stored; the same command resumes.")
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     groups = {group: ", ".join(names) for group, names in Composer().files.items()}
     groups["problem"] += ", or one function of a suite (ackley, yllf07, bbob_f08)"
     groups["dim"] = "any number from 2"
@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def sweep(argv: Sequence[str]) -> int:
-    arguments = _parser().parse_intermixed_args(argv)
+    arguments = make_parser().parse_intermixed_args(argv)
     folders = [folder.expanduser().resolve() for folder in arguments.config_dir]
     composer = Composer(folders)
     given = overrides.parse(arguments.overrides)

@@ -1,10 +1,9 @@
 """The references of the API, the commands and the config keys, from the code."""
 
+import argparse
 import inspect
 import os
 import re
-import subprocess
-import sysconfig
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,20 +12,21 @@ from typing import Any
 import usea
 import usea_experiments
 from usea.programs import arguments, config
+from usea_experiments.commands import report, sweep
 
 from .markdown import code, table
 
 CONF = Path(__file__).parents[2] / "conf"
 MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
-COMMANDS = ("usea-minimize", "usea", "usea-report")
 METHODS = ("ask", "tell", "cancel", "result", "close")
 WIDTH = 88
 
 
 def blocks() -> dict[str, str]:
+    os.environ["COLUMNS"] = str(WIDTH)  # to which the parsers wrap their examples
     return {
         "api": "\n\n".join(api()),
-        "commands": "\n\n".join(f"## {name}\n\n```text\n{help_of(name)}```" for name in COMMANDS),
+        "commands": "\n\n".join(part for module in (arguments, sweep, report) for part in manual(module.make_parser())),
         "study-keys": study_keys(),
         "sweep-keys": "\n\n".join(sweep_keys()),
     }
@@ -73,10 +73,26 @@ def _parameters(item: Any) -> str:
     return str(inspect.Signature([one for one in kept if not one.name.startswith("_")]))[1:-1]
 
 
-def help_of(command: str) -> str:
-    environment = os.environ | {"COLUMNS": str(WIDTH + 2), "NO_COLOR": "1", "PYTHONUTF8": "1"}
-    program = Path(sysconfig.get_path("scripts"), command)
-    return subprocess.check_output([program, "--help"], env=environment, encoding="utf-8")
+def manual(parser: argparse.ArgumentParser) -> Iterator[str]:
+    """What --help says, in a layout that is the same on every version of Python."""
+    yield f"## {parser.prog}\n\n```text\n{parser.usage}\n\n{parser.description}\n```"
+    for group in parser._action_groups:
+        actions = [action for action in group._group_actions if action.dest not in ("help", "version")]
+        if actions:
+            yield f"**{str(group.title).capitalize()}**"
+            yield table(["option", "meaning"], [[code(_spelling(action)), _meaning(action)] for action in actions])
+    if parser.epilog:
+        yield f"```text\n{parser.epilog}\n```"
+
+
+def _spelling(action: argparse.Action) -> str:
+    value = action.metavar or ("{" + ",".join(action.choices) + "}" if action.choices else action.dest.upper())
+    words = [*action.option_strings[-1:], *[value] * (action.nargs != 0), *["..."] * (action.nargs in ("*", "+"))]
+    return " ".join(map(str, words))
+
+
+def _meaning(action: argparse.Action) -> str:
+    return re.sub(r"([*|{])", r"\\\1", (action.help or "") % vars(action)).replace("<", "&lt;")
 
 
 def study_keys() -> str:
@@ -84,9 +100,8 @@ def study_keys() -> str:
     rows = [["`command`", "a line, or a list of words", "the program and its arguments"]]
     for option, action in config.options_of(arguments.make_parser()).items():
         kind = "true or false" if action.nargs == 0 else "one, or a list" if action.default == [] else "one value"
-        meaning = (action.help or "").removeprefix("* ") % vars(action)
         keys = ", ".join(code(key) for key in (option, plurals.get(option)) if key)
-        rows.append([keys, kind, re.sub(r"([<*|{])", r"\\\1", meaning).replace("\\<", "&lt;")])
+        rows.append([keys, kind, _meaning(action).removeprefix("\\* ")])
     return table(["key", "takes", "meaning"], rows)
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from usea.shared import units
 from usea.shared.text import fold, parse_number, without_unit
 
+_AS_PYTHON_WRITES = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?(?:e[+-][0-9]+)?")  # 1.234 may be a thousand
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
 _SPACES = "[ \u00a0\u202f'’]"
 _GROUPED_BY_SPACES = re.compile(_GROUPED.format(_SPACES, "[.,]"))
@@ -74,6 +75,8 @@ class Table:
             raise self.error(row, f"it has {len(row.cells)} cells and the header {len(self.header)}{hint}")
 
     def number(self, row: Row, column: int) -> float:
+        if _AS_PYTHON_WRITES.fullmatch(text := row[column]):  # as nearly every cell of a journal is
+            return float(text)
         try:
             return parse_number(self.plain(self.without_unit(row[column], column)))
         except ValueError as error:
