@@ -246,8 +246,9 @@ def journal() -> Iterator[Row]:
     problem = classic("Rosenbrock", 20)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.csv")
-        run, reopened = (timed(usea.minimize, problem, problem.bounds, 500, 1, journal=path) for _ in range(2))
-    yield "a run of 500 evaluations / opening its finished journal", ratio(run, reopened), "≥ 10×"
+        run, *again = (timed(usea.minimize, problem, problem.bounds, 500, 1, journal=path) for _ in range(6))
+    reopened = statistics.median(again)  # one is so short that a pause can double it
+    yield "a run of 500 evaluations / opening its finished journal (median of 5)", ratio(run, reopened), "≥ 10×"
 
 
 def busy() -> Iterator[Row]:
