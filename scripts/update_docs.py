@@ -8,6 +8,7 @@ import re
 import sys
 from pathlib import Path
 
+import doc_reference
 import pandas as pd
 from doc_blocks import (
     calibration,
@@ -16,7 +17,6 @@ from doc_blocks import (
     fronts,
     parts,
     performance,
-    reference,
     reproduction,
     rivals,
     usea_plus,
@@ -66,7 +66,7 @@ def main() -> None:
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
-    blocks |= reference.blocks()
+    blocks |= doc_reference.blocks()
     answers = [blocks[name] for name in ("plus-headline", "fidelity", "speed-headline")]
     blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])
     texts = {RUN_TIMES: run_times(runs)}

@@ -40,7 +40,7 @@ def classic(name: str, dim: int, seed: int = 0) -> Problem:
     "Ackley-shifted" moves the optimum by an offset that depends on the name, `dim` and `seed` alone. YLLF08 is
     off-centre already and stays. `seed` also seeds the noise of YLLF07, on a stream that no optimiser shares.
 
-    >>> usea.problems.classic("Ellipsoid", dim=3)(np.ones(3))
+    >>> print(usea.problems.classic("Ellipsoid", dim=3)(np.ones(3)))
     6.0
     """
     base = name.removesuffix(SHIFTED)

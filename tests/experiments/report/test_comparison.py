@@ -37,15 +37,15 @@ def test_my_algorithm_beside_the_papers_nine():
     assert cells.loc["usea-eda", ["runs", "mean"]].tolist() == [30, pytest.approx(values.mean())]
     assert cells["verdict"]["usea_plus"] == "+"
     (lines,) = markdown_tables()
-    assert lines[0][:3] == ["problem", "Hill climber", "USEA-EDA"] and "EDA/LS" in lines[0]
+    assert lines[0][:3] == ["problem", "Hill climber", "USEA-EDA"] and "EDA/LS (inferred)" in lines[0]
     notes = (REPORT / "table.md").read_text()
     assert "All columns but Hill climber: runs that ship" in notes and "own extension of USEA: USEA+." in notes
     assert "not their authors' code: USEA-EDA, USEA-DE" in notes and not re.search(r"\bour\b", notes)
     assert "Overfull" not in compile_fragments(REPORT / "latex", "booktabs,graphicx")
     assert "Overfull" not in compile_latex(REPORT / "table.tex")
 
-    run("usea-report", "--with-paper", "--order", "EDA/LS", "mine", "--no-figures")
-    assert markdown_tables()[0][0][:4] == ["problem", "EDA/LS", "Hill climber", "USEA-EDA"]
+    run("usea-report", "--with-paper", "--order", "EDA/LS (inferred)", "mine", "--no-figures")
+    assert markdown_tables()[0][0][:4] == ["problem", "EDA/LS (inferred)", "Hill climber", "USEA-EDA"]
     assert "Choose from" in run("usea-report", "--with", "nobody", code=2).stderr
     assert "problem=lzg_shifted,yll_shifted" in run("usea-report", "--with", "lq_cma", code=2).stderr
 

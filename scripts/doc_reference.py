@@ -14,9 +14,9 @@ import usea_experiments
 from usea.programs import arguments, config
 from usea_experiments.commands import report, sweep
 
-from .markdown import code, table
+from doc_blocks.markdown import code, table
 
-CONF = Path(__file__).parents[2] / "conf"
+CONF = Path(__file__).parents[1] / "conf"
 MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
 METHODS = ("ask", "tell", "cancel", "result", "close")
 WIDTH = 88
