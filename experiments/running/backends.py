@@ -62,7 +62,8 @@ def run_on_dask(
                         if jobs and jobs.error:
                             raise jobs.error from None
                         if client.status != "running" or future.cancelled():
-                            raise UserError("lost the Dask scheduler; the same command resumes the sweep") from None
+                            message = f"lost the Dask scheduler ({error}); the same command resumes the sweep"
+                            raise UserError(message) from None
                         outcome = Failure(f"Dask could not run it: {type(error).__name__}: {error}")
                     if jobs:
                         jobs.note_progress()

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import pkgutil
+import ssl
 from collections.abc import Iterator
 from typing import Any
 
@@ -55,10 +56,27 @@ def _secured(settings: dict[str, Any], section: str) -> dict[str, Any]:
     def given(key: str) -> Any:
         return settings.get(key) or dask.config.get(f"jobqueue.{section}.{key.replace('_', '-')}", None)
 
-    is_plain = str(settings.get("protocol")).startswith("tcp")
+    security = settings.get("security", not str(settings.get("protocol")).startswith("tcp"))
     return settings | {
-        "security": settings.get("security", not is_plain) or None,
+        "security": _temporary_credentials() if security is True else security or None,
         "shared_temp_directory": given("shared_temp_directory") or os.getcwd(),  # for the workers' credentials
         "scheduler_options": {"dashboard_address": LOOPBACK} | (given("scheduler_options") or {}),
         "worker_extra_args": ["--dashboard-address", LOOPBACK, *(given("worker_extra_args") or [])],
     }
+
+
+def _temporary_credentials() -> Any:
+    from distributed import Security
+
+    class Credentials(Security):
+        def _get_tls_context(self, tls: Any, purpose: Any) -> Any:
+            """OpenSSL would answer a closed connection with an alert, and fail to send it.
+
+            On Python 3.14 that one error then breaks every other connection of the thread. Dask's messages state
+            their lengths, so one that is cut short still shows.
+            """
+            context = super()._get_tls_context(tls, purpose)
+            context.options |= getattr(ssl, "OP_IGNORE_UNEXPECTED_EOF", 0)
+            return context
+
+    return Credentials.temporary()

@@ -36,8 +36,8 @@ def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
 
         return ((usea.minimize(grainy, [(-5, 5)] * 8, 200, seed, **options).x - 1) ** 2).sum()
 
-    whole = np.mean([distance(seed) for seed in range(4)])
-    assert whole < 0.5 * np.mean([distance(seed, without=["probes", "trend"]) for seed in range(4)])
+    whole = np.mean([distance(seed) for seed in range(8)])
+    assert whole < 0.5 * np.mean([distance(seed, without=["probes", "trend"]) for seed in range(8)])
 
 
 def test_the_model_follows_the_trend_until_the_final_steps():
