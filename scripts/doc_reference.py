@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from doc_blocks.markdown import code, table
+
 import usea
 import usea_experiments
 from usea.programs import arguments, config
 from usea_experiments.commands import report, sweep
-
-from doc_blocks.markdown import code, table
 
 CONF = Path(__file__).parents[1] / "conf"
 MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
