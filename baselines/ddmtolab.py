@@ -34,6 +34,7 @@ def solve(
     """`method` names a module of `ddmtolab.Algorithms.STSO`, or for several objectives of `STMO`, in any case.
 
     `options` go to its class. `start_share` is the most of the budget that a start design of 11n − 1 points may take.
+    Without it the start design is the library's, cut to half of a budget that it would otherwise use up.
 
     `shortcuts` compiles the library's own loop that breeds AutoSAEA's local searches, which then has other draws.
     """
@@ -49,7 +50,10 @@ def solve(
 
     def attempt() -> None:
         evaluations = objective.left if start_share else max(objective.left, LEAST_BUDGET)
-        algorithm(problem, max_nfes=evaluations, disable_tqdm=True, **options or {}).optimize()
+        run = algorithm(problem, max_nfes=evaluations, disable_tqdm=True, **options or {})
+        if "n_initial" not in (options or {}) and isinstance(getattr(run, "n_initial", None), int):
+            run.n_initial = min(run.n_initial, max(budget // 2, 2 * objective.dim + 2))
+        run.optimize()
 
     with global_numpy_seed(seed), torch.random.fork_rng(devices=[]), _nothing_saved(), warnings.catch_warnings():
         # The library runs with every warning off. Those of its numerical libraries would come by the hundred.

@@ -16,15 +16,22 @@ def calls(solve, dim, budget, function=sphere, **options):
 
 @pytest.mark.xdist_group("lsade")
 def test_every_third_step_of_lsade_is_a_local_search_and_the_best_of_the_three():
-    values = np.array([sphere(x) for x in calls(ddmtolab.solve, 8, 62)])
+    values = np.array([sphere(x) for x in calls(ddmtolab.solve, 8, 62, options={"n_initial": 50})])
     rbf, lipschitz, local = np.median(values[50:].reshape(-1, 3), axis=0)
     assert local < min(rbf, lipschitz) and max(rbf, lipschitz) < np.quantile(values[:50], 0.25)
+
+
+@pytest.mark.xdist_group("lsade")
+def test_the_librarys_start_design_leaves_half_of_a_small_budget_to_the_search():
+    values = [sphere(x) for x in calls(ddmtolab.solve, 3, 30)]
+    assert min(values[15:]) < 0.05 * min(values[:15])
 
 
 @pytest.mark.xdist_group("autosaea")
 @pytest.mark.parametrize("shortcuts", [False, True])
 def test_autosaea_tries_each_arm_and_the_sixth_searches_a_quadratic_model(shortcuts):
-    values = [sphere(x) for x in calls(ddmtolab.solve, 6, 56, method="AutoSAEA", shortcuts=shortcuts)]
+    X = calls(ddmtolab.solve, 6, 56, method="AutoSAEA", options={"n_initial": 50}, shortcuts=shortcuts)
+    values = [sphere(x) for x in X]
     assert values[55] < 0.1 * min(values[:50])
 
 
