@@ -13,6 +13,7 @@ from usea_experiments.storage.spec import slug
 
 # The title of each kind of comparison, and the configs of its problems.
 TITLES = {
+    "Unseen": ["unseen"],
     "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
     "BBOB": ["bbob"],
     "CEC 2011": ["cec2011"],

@@ -8,6 +8,7 @@ from ._conditional import conditional
 from ._mixed import mixed
 from ._real import real
 from ._small import small
+from ._unseen import unseen
 from .goals.calibration import calibration
 from .goals.constrained import constrained
 from .goals.fronts import fronts
@@ -26,4 +27,5 @@ __all__ = [
     "noisy",
     "real",
     "small",
+    "unseen",
 ]

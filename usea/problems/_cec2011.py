@@ -18,7 +18,11 @@ def cec2011(name: str) -> Problem:
     20
     """
     check_choice("problem", name, NUMBERS)
-    function = require("minionpy", "suites").CEC2011Functions(NUMBERS[name])
+    return numbered_model(NUMBERS[name])
+
+
+def numbered_model(number: int) -> Problem:
+    function = require("minionpy", "suites").CEC2011Functions(number)
 
     def evaluate(x: Array) -> Array:
         return function.evaluate(x).reshape(x.shape[:-1])[()]

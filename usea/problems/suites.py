@@ -8,6 +8,7 @@ from . import (
     _mixed,
     _real,
     _small,
+    _unseen,
 )
 from .goals import calibration, constrained, fronts, noisy
 
@@ -26,6 +27,7 @@ BY_CONFIG = {
     "cec2011": list(_cec2011.NUMBERS),
     "small": list(_small.CLASSICS),
     "real": list(_real.MODELS),
+    "unseen": list(_unseen.ENTRIES),
     "constrained": constrained.NAMES,
     "mixed": _mixed.NAMES,
     "noisy": noisy.NAMES,
@@ -40,6 +42,7 @@ OWN_DIMENSIONS = (
     "cec2011",
     "small",
     "real",
+    "unseen",
     "constrained",
     "mixed",
     "calibration",
@@ -51,4 +54,5 @@ OWN_DIMENSIONS = (
 OPTIMA = dict.fromkeys(
     [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
 )
+OPTIMA |= dict.fromkeys(_unseen.WITH_OPTIMUM, 0.0)
 OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | constrained.OPTIMA | calibration.OPTIMA
