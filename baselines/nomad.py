@@ -12,6 +12,10 @@ from usea.shared.types import Array, Objective
 from ._common import Budgeted, with_restarts
 
 SEEDS = 10_000  # NOMAD reaches a seed by making that many draws
+# NOMAD's quadratic models take minutes a run at 30 variables. From 50 on it says that it does without them, but its
+# poll still fits them, for over a quarter of an hour.
+MOST_MODELLED = 20  # variables
+WITHOUT_MODELS = {"QUAD_MODEL_SEARCH": "no", "DIRECTION_TYPE": "ORTHO N+1 NEG", "EVAL_QUEUE_SORT": "DIR_LAST_SUCCESS"}
 
 
 def solve(
@@ -21,7 +25,7 @@ def solve(
     seed: int,
     options: dict[str, Any] | None = None,
 ) -> None:
-    """`options` are NOMAD's parameters, such as `DIRECTION_TYPE: ORTHO 2N`."""
+    """`options` are NOMAD's parameters, such as `DIRECTION_TYPE: ORTHO 2N`. They go before `WITHOUT_MODELS`."""
     nomad = require("PyNomad", "rivals")
     objective = Budgeted(fun, bounds, budget)
     rng = np.random.default_rng(seed)
@@ -47,6 +51,8 @@ def solve(
             "SEED": int(rng.integers(1, SEEDS)),
             "DISPLAY_DEGREE": 0,
         }
+        if objective.dim > MOST_MODELLED:
+            parameters |= WITHOUT_MODELS
         lines = [f"{key} {value}" for key, value in (parameters | (options or {})).items()]
         start = rng.random(objective.dim).tolist()
         nomad.optimize(evaluate, start, [0.0] * objective.dim, [1.0] * objective.dim, lines)

@@ -49,6 +49,11 @@ def test_nomads_models_solve_a_quadratic():
     assert min(map(sphere, calls(nomad.solve, 3, 70))) < 1e-3
 
 
+def test_nomad_does_without_its_models_beyond_twenty_variables():
+    assert (calls(nomad.solve, 21, 60) == calls(nomad.solve, 21, 60, options=nomad.WITHOUT_MODELS)).all()
+    assert (calls(nomad.solve, 4, 60) != calls(nomad.solve, 4, 60, options=nomad.WITHOUT_MODELS)).any()
+
+
 def test_turbos_region_doubles_after_three_successes_and_halves_after_a_streak_of_failures():
     region, sides = turbo.TrustRegion(failures_to_shrink=2), []
     for success in [False, True, False, False, *[True] * 9]:
