@@ -74,6 +74,8 @@ def test_in_a_very_long_log_every_wanted_pair_is_still_found(monkeypatch):
     monkeypatch.setattr(pairs, "END", 100)
     text = "Mass = 1\n" + "residual = 0.1\n" * 1000 + "mass = 2\nMass = 3\n" + "residual = 0.2\n" * 1000
     outputs = Outputs(text, asked=["max(Mass)"])
-    assert [output.numbers[0].value for output in outputs.find("Mass")] == [1, 3] and outputs.is_whole
+    assert [number.value for number in outputs.as_list(outputs.find("Mass"))] == [1, 3]
     outputs = Outputs(text, asked=["residual"])
-    assert outputs.find("residual")[-1].numbers[0].value == 0.2 and not outputs.is_whole
+    assert outputs.find("residual")[-1].numbers[0].value == 0.2
+    with pytest.raises(usea.EvaluationError, match="too long for all of residual"):
+        outputs.as_list(outputs.find("residual"))

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from usea import EvaluationError, InputWarning
 from usea.files.evaluation import Evaluation
 from usea.programs.arguments import parse_arguments
+from usea.programs.reading import pairs
 from usea.programs.reading.reader import Reader, Text
 from usea.programs.wanted import parse_wanted
 from usea.space.parsing import parse_space
@@ -199,3 +200,12 @@ def test_any_text_gives_a_number_or_a_failure(text):
     for options in (["--objective=a"], ["--objective=max(column1)"], [r"--pattern=a=b(.*)"]):
         with contextlib.suppress(EvaluationError), warnings.catch_warnings(action="ignore", category=InputWarning):
             assert np.isfinite(read(text, *options).f)
+
+
+def test_a_table_is_read_whole_beside_a_log_with_too_many_pairs(monkeypatch, tmp_path):
+    monkeypatch.setattr(pairs, "MOST_SIGNS", 100)
+    monkeypatch.setattr(pairs, "END", 100)
+    text = "residual = 0.1\n" * 1000 + "\nt u\n0 1\n1 5\n2 3\n"
+    assert reader("--objective=max(u)")(Text(text), np.ones(1)).outputs == [5]
+    measured = write(tmp_path / "measured.csv", "t,u\n0,1\n1,3\n2,3\n")
+    assert reader(f"--fit={measured}")(Text(text), np.ones(1)).outputs == [4]

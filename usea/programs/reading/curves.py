@@ -6,7 +6,7 @@ from usea.driving.evaluate import EvaluationError
 from usea.files.measurements import Measurements, Series
 from usea.shared.types import Array
 
-from .output import Number, Source
+from .output import Number
 from .outputs import MissingError, Outputs, spelling
 from .values import Converter
 
@@ -44,8 +44,7 @@ def _columns(
         )
         places = [1, 2 + measured.series.index(series)] if measured.abscissa else [1]
         return [("", table[f"column{place}"]) for place in places]
-    found = [each[-1:] if each[-1].source is not Source.PAIR else each for each in found]
-    return [(each[-1].names[0], [number for output in each for number in output.numbers]) for each in found]
+    return [(each[-1].names[0], outputs.as_list(each)) for each in found]
 
 
 def _interpolated(abscissa: str, series: Series, x: Array, y: Array) -> Array:

@@ -10,7 +10,7 @@ from usea.task.formulas import Formula
 from usea.task.outcome import Responses
 
 from .output import Output, Source
-from .outputs import MissingError, Outputs
+from .outputs import MissingError, Outputs, too_long
 from .values import Converter
 
 
@@ -48,15 +48,13 @@ class Inputs:
 
     def check_whole(self, name: str) -> None:
         if not self._is_whole:
-            raise EvaluationError(
-                f"its output is too long for all of {name} to be read; use --result with a smaller file"
-            )
+            raise too_long(name)
 
     def _values(self, name: str, found: list[Output], as_list: bool, is_limited: bool) -> Array:
         last, warn = found[-1], self._converter.warn
         numbers, count = last.numbers, len(last.numbers)
         if as_list and last.source is Source.PAIR:
-            numbers = [number for output in found for number in output.numbers]
+            numbers = self._outputs.as_list(found)
         elif last.source is Source.SEVERAL and not as_list:
             raise EvaluationError(
                 f"it gave {count} numbers for {name}; say which counts, as in {name}[0] or max({name})"

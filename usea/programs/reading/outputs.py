@@ -12,7 +12,7 @@ from usea.shared import units
 from usea.shared.text import fold, parse_number, without_unit
 from usea.shared.words import listed
 
-from .output import Output, Source
+from .output import Number, Output, Source
 from .pairs import manageable, read_pairs
 from .patterns import read_matches
 from .tables import Table, columns, read_tables
@@ -49,11 +49,6 @@ class Outputs:
     def _manageable(self) -> tuple[str, bool]:
         return manageable(self._text, self._words)
 
-    @property
-    def is_whole(self) -> bool:
-        """False if there were too many pairs, so that the first were left out."""
-        return self._manageable[1]
-
     @cached_property
     def _pairs(self) -> list[Output]:
         return list(read_pairs(self._manageable[0]))
@@ -70,6 +65,14 @@ class Outputs:
         close = close or difflib.get_close_matches(wanted, names, n=1)
         hint = f"; is it {close[-1]}?" if close else f"; it gave {listed(names) or 'no named number'}"
         raise MissingError(f"it gave no value for {wanted}{hint}")
+
+    def as_list(self, found: list[Output]) -> list[Number]:
+        """Every value of a pair that was given again and again, as in a log. Of anything else, the last one's."""
+        if found[-1].source is not Source.PAIR:
+            return found[-1].numbers
+        if not self._manageable[1]:
+            raise too_long(found[-1].names[0])
+        return [number for output in found for number in output.numbers]
 
     def later_namesake(self, output: Output) -> str:
         """Such as "final loss" after the last "loss"."""
@@ -106,6 +109,10 @@ class Outputs:
         names = list(Outputs(last).results())
         hint = f" (for a named value, add --objective {names[-1]!r})" if names else ""
         raise EvaluationError(f"its last line is not a finite number: {last[-200:]!r}{hint}")
+
+
+def too_long(name: str) -> EvaluationError:
+    return EvaluationError(f"its output is too long for all of {name} to be read; use --result with a smaller file")
 
 
 def spelling(wanted: str, names: Iterable[str]) -> str:

@@ -67,7 +67,7 @@ class Reader:
             return Outcome(np.array([outputs.last_line()]))
         settings = self._space.to_dict(x).items()
         variables = {name: np.array([value], float) for name, value in settings if isinstance(value, int | float)}
-        inputs = Inputs(outputs, text.is_whole and outputs.is_whole, variables, self._converter)
+        inputs = Inputs(outputs, text.is_whole, variables, self._converter)
         responses: Responses = {}
         if measured:
             inputs.check_whole("a curve")
