@@ -88,6 +88,21 @@ def craters(dim: int, rng: Generator) -> Function:
     return lambda x: (((x[..., None, :] - centres) ** 2 * steepness).sum(axis=-1) + floors).min(axis=-1)
 
 
+def hybrid(dim: int, rng: Generator) -> Function:
+    """Three groups of variables, each in a bowl of another kind."""
+    groups = np.array_split(rng.permutation(dim), 3)
+    parts = [_bowl(kind, len(group), rng) for kind, group in zip(rng.choice(MIXED, 3, False), groups, strict=True)]
+    return lambda x: np.sum([part(x[..., group]) for part, group in zip(parts, groups, strict=True)], axis=0)
+
+
+def blend(dim: int, rng: Generator) -> Function:
+    """The geometric mean of three bowls of other kinds, around one minimum."""
+    centre = rng.uniform(0.15, 0.85, dim)
+    parts = [_bowl(kind, dim, rng, centre) for kind in rng.choice(MIXED, 3, False)]
+    return lambda x: np.prod([part(x) for part in parts], axis=0) ** (1 / 3)
+
+
+MIXED = ["ellipsoid", "disc", "bends", "ridge", "lopsided", "kinks", "ripples", "turned", "cone", "fractal", "walls"]
 FAMILIES: dict[str, Callable[[int, Generator], Function]] = {
     "wells": wells,
     "spikes": lambda dim, rng: wells(dim, rng, heavy_tails=True),
@@ -97,12 +112,14 @@ FAMILIES: dict[str, Callable[[int, Generator], Function]] = {
     "valleys": valleys,
     "sums": sums,
     "craters": craters,
+    "hybrid": hybrid,
+    "blend": blend,
 }
 
 
-def _bowl(family: str, dim: int, rng: Generator) -> Function:
+def _bowl(family: str, dim: int, rng: Generator, centre: Array | None = None) -> Function:
     """One minimum, or one funnel, at a random place. z is the offset from it, and r that offset rotated."""
-    centre = rng.uniform(0.2, 0.8, dim)
+    centre = rng.uniform(0.2, 0.8, dim) if centre is None else centre
     rotation = ortho_group.rvs(dim, random_state=rng)
     ramp = rng.permutation(np.linspace(0, 1, dim))
     pitch = rng.uniform(0.7, 1.4, dim)
@@ -132,6 +149,7 @@ def _bowl(family: str, dim: int, rng: Generator) -> Function:
         "kinks": lambda z, r: np.abs(r) @ 10**ramp,
         "terraces": lambda z, r: np.round(2 * r) ** 2 @ 30**ramp,
         "ripples": lambda z, r: ripples(z),
+        "wavy": lambda z, r: ((pitch * uneven(z)) ** 2 + 20 * np.sin(3.3 * pitch * uneven(z)) ** 2).sum(axis=-1),
         "turned": lambda z, r: ripples(r),
         "cone": lambda z, r: np.sqrt(np.linalg.norm(r, axis=-1)) * (2 + np.sin(7 * np.abs(r) ** 0.5).mean(axis=-1)),
         "fractal": lambda z, r: fractal(r) + 0.01 * z**2 @ pitch,

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 LOCAL_MOVES = ("newton", "gaussian", "jumps", "eda")
 # What `without` can switch off.
-SEARCH_PARTS = ("gauss_newton", "front", "global", "basins", "probes", "trend", "zoom")
-MODEL_PARTS = ("quadratic", "additive", "noise", "warp", "metric")
+SEARCH_PARTS = ("gauss_newton", "front", "global", "basins", "lines", "bandit", "probes", "trend", "zoom")
+MODEL_PARTS = ("quadratic", "additive", "remainder", "noise", "warp", "metric")
 PARTS = (*LOCAL_MOVES, *SEARCH_PARTS, *MODEL_PARTS, "restarts")
-RETIRED_PARTS = ("bandit", "coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
+RETIRED_PARTS = ("coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
 
 
 class Prior(NamedTuple):
@@ -20,6 +20,14 @@ class Prior(NamedTuple):
 
     centre: float
     deviation: float
+    least: float
+    most: float
+
+
+class Odds(NamedTuple):
+    """How often a move is taken, against one other."""
+
+    prior_gain: float  # what a step of it is expected to gain beforehand, over one of the others
     least: float
     most: float
 
@@ -61,9 +69,9 @@ class Settings:
     least_ranked: int = 11  # feasible points, before moves take them in the model's order under noise
 
     # The local models' kernel. Weights are in the order of `terms.TERMS`.
-    start_weights: tuple[float, ...] = (1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3)
+    start_weights: tuple[float, ...] = (1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3, 1e-3)
     # A weight that reached 0 would never return. The first two terms carry the search direction, and may not fade.
-    least_weights: tuple[float, ...] = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15)
+    least_weights: tuple[float, ...] = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15, 1e-15)
     largest_weight: float = 1e6
     largest_change: float = 10  # the factor by which a weight may change in one step
     early_fits: int = 10  # which all tune the weights, the warp and the metric
@@ -88,6 +96,10 @@ class Settings:
     metric_rates: tuple[float, float] = (0.05, 0.3)  # the least and the most of that share
     metric_floor: float = 1e-7  # its least curvature, as a share of the mean one
     metric_shrinkage: float = 1e-3  # of a covariance's mean variance, added for directions that the points lack
+    ascent: float = 0.3  # the largest logarithm of its stretch in one step up the likelihood
+    ascent_gain: float = 4.0  # a factor on that gradient, for each point a variable
+    least_support: float = 0.5  # points for each of its n² entries, before it takes such steps. Below 1, shorter ones
+    most_ascent_noise: float = 0.01  # over the values' deviation, beyond which the likelihood would follow ripples
 
     # Simulated constraints
     most_kernels: int = 8  # that their models have between them
@@ -107,6 +119,7 @@ class Settings:
     start_sigma: float = 0.15  # of the Gaussian move
     sigma_growth: float = 1.5  # a factor, after a success
     sigma_shrinking: float = 0.9  # a factor, after a failure
+    gaussian_lead: float = 2.5  # in sigmas: how far downhill, by the model, its candidates may be centred
     jump_optimism: float = 0.7  # standard deviations that the ranking of jumps takes off each prediction
     jump_coordinates: int = 3  # the most that a jump is expected to move
     far_jump_chance: float = 0.5  # of a jump to anywhere along the axis
@@ -121,6 +134,21 @@ class Settings:
     probing_without_noise: Probing = Probing(share=0.5, deviations=20.0, shortest=0.003)
     settling: int = 25  # steps over which the centre must have moved less than a probe's length, before probes start
     longest_probe: float = 0.25
+
+    # Searches along the axes
+    lines_after: int = 10  # evaluations of a search, before it tests whether the function is additive
+    lines_after_a_variable: float = 1.5  # further ones
+    most_interaction: float = 1e-3  # between the variables, over the spread of the test's values
+    line_depth_decades: tuple[float, float] = (-1.7, 0.3)  # the range of the logarithm of the gain that STEP aims for
+    line_least_gain: float = 0.02  # that Brent's step must promise. Both are in typical heights above the lowest value
+    line_end_factor: float = 1.3  # on the root of the outermost point's height, for that of the line's end
+
+    # How often jumps and lines are taken
+    jump_odds: Odds = Odds(prior_gain=0.5, least=0.15, most=1.0)  # against each other local move
+    line_odds: Odds = Odds(prior_gain=3.0, least=3.0, most=8.0)  # against all other moves, on an additive function
+    recent_gains: int = 30  # steps, and n more. A step earns its share of their gains
+    prior_earning: float = 0.15  # what the other local moves are taken to have earned in `prior_trials`
+    earning_power: float = 1.5  # the odds are the ratio of the earnings a step, to this power
 
     # The Newton move
     start_radius: float = 0.15  # of its trust region

@@ -7,7 +7,8 @@ sweeps:
   - >-
     algorithm=usea_plus problem=funnels dim=15 budget=400 seeds=12
     algorithm.without=null,gaussian,probes,trend,zoom,noise,warp
-  - algorithm=usea_plus algorithm.without=null,jumps,additive problem=sums dim=15 budget=300 seeds=20
+  - algorithm=usea_plus algorithm.without=null,jumps,additive,lines problem=sums dim=15 budget=300 seeds=20
   - algorithm=usea_plus algorithm.without=null,newton,quadratic problem=quadratics dim=15 budget=200 seeds=20
-  - algorithm=usea_plus algorithm.without=null,gaussian,metric problem=slopes budget=500 seeds=20
+  - algorithm=usea_plus algorithm.without=null,gaussian,metric,remainder,bandit problem=slopes budget=500 seeds=12
   - algorithm=usea_plus algorithm.without=null,gaussian,zoom problem=fractals budget=500 seeds=40
+  - algorithm=usea_plus algorithm.without=null,remainder,bandit problem=mixtures dim=15 budget=300 seeds=20

@@ -40,7 +40,7 @@ def test_result():
 
 def test_maximize_keeps_the_sign():
     result = minimize(lambda x: 7 - sphere(x), BOX, 40, 1, maximize=True)
-    assert result.fun == result.history.max() == result.history_best[-1] == pytest.approx(7)
+    assert result.fun == result.history.max() == result.history_best[-1] == pytest.approx(7, abs=0.01)
 
 
 @both

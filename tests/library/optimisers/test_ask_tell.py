@@ -140,7 +140,7 @@ def test_each_part_of_plus_matters_to_the_path(part):
     assert (path([part, *others_off]) != path(others_off)).any()
 
 
-@pytest.mark.parametrize("part", ["bandit", "coordinates", "unevaluated"])
+@pytest.mark.parametrize("part", ["coordinates", "unevaluated"])
 def test_parts_that_plus_no_longer_has_are_accepted(part):
     assert (drive(usea.USEAPlus(BOX, 1, without=part), 20) == drive(usea.USEAPlus(BOX, 1), 20)).all()
 

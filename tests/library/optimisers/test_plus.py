@@ -1,13 +1,18 @@
 """What the global move, the probes, the metric and the budget hint of USEA+ are for."""
 
+import copy
+
 import numpy as np
 import pytest
-from scipy.stats import norm, ortho_group
+from scipy.stats import multivariate_normal, norm, ortho_group
 
 import usea
 from usea.optimisers.archive import Archive
 from usea.optimisers.models.global_model import GlobalModel
 from usea.optimisers.models.improvement import log_improvement
+from usea.optimisers.models.kernels.kernel import Kernel, combine
+from usea.optimisers.models.kernels.terms import Terms
+from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.metric import Metric
 from usea.optimisers.search.search import Search
 from usea.optimisers.settings import Settings
@@ -92,6 +97,39 @@ def test_the_metric_converges_to_a_quadratics_hessian():
         offsets = rng.standard_normal((30, 4)) @ metric.inverse_root
         metric.learn(offsets @ metric.root, offsets @ hessian @ metric.inverse_root, metric.root)
     assert metric.inverse_root @ hessian @ metric.inverse_root == pytest.approx(np.eye(4), abs=0.01)
+
+
+def test_the_metrics_gradient_is_that_of_the_likelihood():
+    rng = np.random.default_rng(0)
+    U, target, weights = rng.random((25, 3)), rng.standard_normal(25), np.array([1, 1, 0.3, 0.2, 0.5, 0.1, 0, 0.1])
+    terms = Terms(U, np.eye(3), radial_length=1.5)
+    direction = np.array([[1, 2, 0], [2, -1, 1], [0, 1, 3.0]])
+
+    def likelihood(step):
+        whitened = terms.train.whitened @ np.linalg.cholesky(np.eye(3) + step * direction)
+        terms_there = copy.copy(terms)
+        terms_there.train = terms.train._replace(whitened=whitened, squared_norm=(whitened**2).sum(axis=1))
+        K = combine(terms_there.grams(terms_there.train).each, weights) + 0.1 * np.eye(25)
+        return multivariate_normal(cov=K).logpdf(target)
+
+    grams, falloff = terms.grams(terms.train)
+    kernel = Kernel(grams, weights)
+    gradient = terms.metric_gradient(weights, kernel.sensitivity(kernel.solve(target)), falloff)
+    assert np.vdot(gradient, direction) == pytest.approx((likelihood(1e-5) - likelihood(-1e-5)) / 2e-5, rel=1e-4)
+
+
+def test_with_the_remainder_far_points_do_not_spoil_the_slope_at_the_centre():
+    rng = np.random.default_rng(0)
+    offsets = np.vstack([np.zeros(3), rng.standard_normal((60, 3)) * np.logspace(-2, -0.7, 60)[:, None]])
+    values = offsets[:, 0] + 30 * (offsets**2).sum(axis=1) * np.sin(1e4 * offsets.sum(axis=1))
+
+    def error(*without):
+        model = LocalModel(3, Settings(without=frozenset(["warp", "metric", *without])))
+        for _ in range(10):
+            model.fit(0.5 + offsets, values)
+        return np.linalg.norm(model.gradient / np.linalg.norm(model.gradient) - [1, 0, 0])
+
+    assert error() < 0.7 * error("remainder")
 
 
 def test_the_budget_is_only_a_hint():

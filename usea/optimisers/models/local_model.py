@@ -36,7 +36,7 @@ class LocalModel:
         self._values = values
         self._terms = terms = Terms(U, self.root, settings.radial_length)
         self._grams, falloff = terms.grams(terms.train)
-        self._kernel = Kernel(self._grams, self._next_weights)
+        self._kernel = Kernel(self._grams, self._next_weights, terms.remoteness)
         y = scaled(values)
         tune = self.clock.tick()
         if tune:
@@ -49,8 +49,7 @@ class LocalModel:
         if tune:
             self._next_weights = self._kernel.tuned_weights(self._alpha, settings)
             if settings.uses("metric") and len(U) > settings.metric_points * U.shape[1]:
-                slopes = terms.slopes(weights, self._alpha, falloff)
-                self._metric.learn(terms.train.whitened, slopes, terms.to_whitened)
+                self._learn_metric(falloff)
 
     def in_units(self, predictions: Array) -> Array:
         """Undo the scaling and the warp, within the range of the training values."""
@@ -77,12 +76,22 @@ class LocalModel:
     @property
     def smoothed(self) -> Array:
         """The mean at each training point, which is t − σ² α."""
-        return self.target - self._kernel.weights[-1] * self._alpha
+        return self.target - self._kernel.noises * self._alpha
 
     def noise_radius(self, deviations: float) -> float:
         """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
         curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
         return float(np.sqrt(2 * deviations * self.noise / curvature))
+
+    def _learn_metric(self, falloff: Array) -> None:
+        """From the model's slopes. With points enough for n² entries, and little noise, from the likelihood too."""
+        settings, terms, weights = self._settings, self._terms, self._kernel.weights
+        points, dim = terms.train.whitened.shape
+        self._metric.learn(terms.train.whitened, terms.slopes(weights, self._alpha, falloff), terms.to_whitened)
+        support = min(1, points / dim**2)
+        if support >= settings.least_support and self.noise < settings.most_ascent_noise:
+            gradient = terms.metric_gradient(weights, self._kernel.sensitivity(self._alpha), falloff)
+            self._metric.ascend(settings.ascent_gain * dim / points * gradient, settings.ascent * support)
 
     def _choose_warp_and_kernel(self, y: Array) -> None:
         targets, log_jacobians = zip(*(warp.apply(y) for warp in self._warps), strict=True)
@@ -96,7 +105,7 @@ class LocalModel:
         weights = self.clock.rival_weights(len(y), len(self.centre))
         if weights is None:
             return
-        rival = Kernel(self._grams, weights)
+        rival = Kernel(self._grams, weights, self._terms.remoteness)
         warp, rival_likelihood, amplitude = most_likely(rival)
         if rival_likelihood > likelihood and amplitude > LEAST_AMPLITUDE:
             self._warp, self._kernel = warp, rival.rescaled(amplitude)

@@ -5,6 +5,8 @@ import numpy as np
 from usea.optimisers.settings import DEFAULTS, Settings
 from usea.shared.types import Array
 
+LEAST_CURVATURE = 1e-9  # of the largest, below which rounding could make one negative
+
 
 class Metric:
     """`root` and `inverse_root` are its square roots. Its determinant is 1."""
@@ -33,7 +35,21 @@ class Metric:
         curvatures = np.abs(curvatures) / np.abs(curvatures).max()
         logs = np.log(curvatures + self._settings.metric_floor * curvatures.mean())
         self._logarithm += self._rate * ((vectors * (logs - logs.mean())) @ vectors.T - self._logarithm)
-        logs, vectors = np.linalg.eigh(self._logarithm)
+        self._set(*np.linalg.eigh(self._logarithm))
+
+    def ascend(self, gradient: Array, length: float) -> None:
+        """Stretch the whitened coordinates along a gradient, such as the likelihood's, by at most exp(`length`).
+
+        The step is M ← √M exp(S) √M, which stays positive definite, as in xNES (Glasmachers et al., 2010).
+        """
+        slopes, vectors = np.linalg.eigh(gradient)
+        stretch = (vectors * np.exp(length * np.tanh(slopes - slopes.mean()))) @ vectors.T
+        curvatures, vectors = np.linalg.eigh(self.root @ stretch @ self.root)
+        logs = np.log(np.maximum(curvatures, LEAST_CURVATURE * curvatures.max()))
+        self._set(logs - logs.mean(), vectors)
+
+    def _set(self, logs: Array, vectors: Array) -> None:
+        self._logarithm = (vectors * logs) @ vectors.T
         self.root = (vectors * np.exp(0.5 * logs)) @ vectors.T
         self.inverse_root = (vectors * np.exp(-0.5 * logs)) @ vectors.T
 

@@ -6,6 +6,7 @@ from .gauss_newton import GaussNewton
 from .gaussian import Gaussian
 from .global_move import GlobalMove
 from .jumps import Jumps
+from .lines import Lines
 from .newton import Newton, UnconstrainedStep
 from .offspring import Offspring
 from .probes import Probes
@@ -18,6 +19,7 @@ MOVES: dict[str, type[Move]] = {
     "front": FrontStep,
     "unconstrained": UnconstrainedStep,
     "global": GlobalMove,
+    "lines": Lines,
     "probes": Probes,
     "newton": Newton,
     "gaussian": Gaussian,

@@ -12,6 +12,7 @@ from usea.optimisers.models.front import FrontModels
 from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
+from usea.space.box import Space
 from usea.task.task import Task
 
 SHORTEST_STEP = 1e-16
@@ -39,6 +40,13 @@ class SearchState:
     pending: Array  # points that have been asked for, and have no value yet
     left: int | None  # evaluations, if the budget is known
 
+    def is_ending(self, space: Space) -> bool:
+        """Whether the budget is known, and what is left of it is just enough to polish the best point."""
+        settings = self.settings
+        variables = min(len(space.free), settings.polishing_variables)
+        polishing_steps = settings.polishing_steps + settings.polishing_steps_a_variable * variables
+        return self.left is not None and self.left <= polishing_steps
+
     @property
     def least_step(self) -> float:
         """A step much shorter than the spacing of the best points would teach the model nothing."""
@@ -58,9 +66,14 @@ class SearchState:
 class Feedback(NamedTuple):
     """How a move's candidate did. If the move had nothing to offer, it is a step of 0 that did not improve."""
 
+    start: Array  # the best point when it was proposed
+    u: Array
     improved: bool
-    step: float
     gain: float | None  # by which the objective fell. None if there was no value
+
+    @property
+    def step(self) -> float:
+        return float(np.sqrt(((self.u - self.start) ** 2).mean()))
 
 
 class Move:
@@ -81,7 +94,7 @@ class Move:
         return len(self.space.ordered) > 0
 
     def is_regular(self, state: SearchState) -> bool:
-        """Whether it takes its turn among the local moves, which are equally likely."""
+        """Whether it takes its turn among the local moves, in a random order."""
         return True
 
     def is_due(self, state: SearchState) -> bool:

@@ -56,9 +56,7 @@ class GlobalMove(Move):
         settings = self.settings
         if state.left is None:
             return gain > settings.worthwhile or (not state.converged and state.rng.random() < settings.polish_chance)
-        variables = min(len(self.space.free), settings.polishing_variables)
-        polishing_steps = settings.polishing_steps + settings.polishing_steps_a_variable * variables
-        return gain > settings.worthwhile_before_final or (state.left <= polishing_steps and not state.converged)
+        return gain > settings.worthwhile_before_final or (state.is_ending(self.space) and not state.converged)
 
     def _acquisition(self, state: SearchState, posterior: Posterior, best: float) -> Acquisition:
         log_chance = state.constraints.log_chance if state.constraints else None

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.settings import Settings
 from usea.shared.types import Array
+from usea.space.box import Space
 from usea.task.task import Task
 
 from .base import Feedback, Move, SearchState
@@ -27,7 +29,7 @@ class Newton(Move):
     def propose(self, state: SearchState) -> Array:
         self._radius = max(self._radius, state.least_random_step if state.noisy else state.least_step)
         if not state.binding:
-            return self._downhill(state)
+            return downhill(state.model, self.space, self._radius)
         objective = Quadratics.of([(state.model.gradient, state.model.hessian)], len(self.space.ordered))
         return step_within_constraints(self.task, state, objective, self.settings.constrained_reach * self._radius)[
             None
@@ -38,18 +40,6 @@ class Newton(Move):
         if feedback.improved:
             radius = max(radius, self.settings.radius_growth * feedback.step)
         self._radius = min(self.settings.largest_step, radius)
-
-    def _downhill(self, state: SearchState) -> Array:
-        """Steps of many lengths, shaped by the metric."""
-        model = state.model
-        x = model.centre
-        held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))  # by a bound
-        held |= ~self.space.slides(x)
-        if held.all():
-            return x[None]
-        root = model.root[~held]
-        basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
-        return np.clip(x + damped_steps(model.gradient, model.hessian, basis, self._radius * np.sqrt(len(x))), 0, 1)
 
 
 class UnconstrainedStep(Newton):
@@ -71,11 +61,28 @@ class UnconstrainedStep(Newton):
         return held_back and state.converged and not (state.noisy or self._tried)
 
     def propose(self, state: SearchState) -> Array:
-        U = self._downhill(state)
+        U = downhill(state.model, self.space, self._radius)
         return U[np.argsort(state.model.predict(U))]
 
     def adapt(self, feedback: Feedback) -> None:
         self._tried = True
+
+
+def downhill(model: LocalModel, space: Space, radius: float) -> Array:
+    """Where Newton steps of many lengths lead, shaped by the metric."""
+    x = model.centre
+    held = held_axes(model, space)
+    if held.all():
+        return x[None]
+    root = model.root[~held]
+    basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
+    return np.clip(x + damped_steps(model.gradient, model.hessian, basis, radius * np.sqrt(len(x))), 0, 1)
+
+
+def held_axes(model: LocalModel, space: Space) -> Array:
+    """Those along which no step goes downhill from the centre, for a bound or because they do not slide."""
+    x = model.centre
+    return ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0)) | ~space.slides(x)
 
 
 def step_within_constraints(task: Task, state: SearchState, objective: Quadratics, reach: float) -> Array:

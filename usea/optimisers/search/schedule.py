@@ -8,10 +8,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from usea.optimisers.moves import MOVES, GaussNewton, GlobalMove, Move, Newton, Offspring, Probes
+from usea.optimisers.moves import MOVES, GaussNewton, GlobalMove, Jumps, Lines, Move, Newton, Offspring, Probes
 from usea.optimisers.moves.base import SearchState
 from usea.optimisers.settings import Settings
 from usea.task.task import Task
+
+from .earnings import Earnings
 
 
 class MoveSchedule:
@@ -30,6 +32,7 @@ class MoveSchedule:
         self.gauss_newton = next((move for move in self._moves if isinstance(move, GaussNewton)), None)
         self._rewards = np.zeros(2)
         self._trials = np.zeros(2)
+        self._earnings = Earnings(task.space.dim, settings)
 
     @property
     def rough(self) -> bool:
@@ -39,7 +42,9 @@ class MoveSchedule:
     def order(self, state: SearchState, waiting: Collection[Move]) -> list[Move]:
         """One that is due, and the regular ones at random. A Newton move that is `waiting` for a value goes last."""
         regular = [move for move in self._moves if move.is_regular(state)]
-        order = [regular[i] for i in state.rng.permutation(len(regular))]
+        jump_odds = 1.0 if state.converged else self._earnings.jump_odds
+        odds = [jump_odds if isinstance(move, Jumps) else 1.0 for move in regular]
+        order = [regular[i] for i in np.argsort(state.rng.exponential(size=len(regular)) / odds)]
         due = next((move for move in self._moves if self._is_due(move, state)), None)
         if due is not None:
             order = [due, *(move for move in order if move is not due)]
@@ -52,11 +57,25 @@ class MoveSchedule:
         self._trials *= self._settings.memory
         self._rewards[side] += 1 / (1 + gap / gain) if gain > 0 else 0.0
         self._trials[side] += 1
+        if not side:
+            self._earnings.record(move, gain)
 
     def _is_due(self, move: Move, state: SearchState) -> bool:
         if isinstance(move, GlobalMove):
             return state.feasible and state.rng.random() < self._global_chance(move, state)
+        if isinstance(move, Lines):
+            return not state.binding and self._wants_lines(move, state)
         return move.is_due(state)
+
+    def _wants_lines(self, move: Lines, state: SearchState) -> bool:
+        """Their test waits until the function looks rough, or the other moves have converged."""
+        if state.is_ending(self._task.space):
+            return False
+        if move.is_additive(state.archive):
+            odds = self._earnings.line_odds
+            return state.rng.random() < odds / (1 + odds)
+        early = self._settings.lines_after + self._settings.lines_after_a_variable * self._task.space.dim
+        return move.is_testing and (self.rough or state.converged) and len(state.archive) > early
 
     def _global_chance(self, move: GlobalMove, state: SearchState) -> float:
         settings, space = self._settings, self._task.space

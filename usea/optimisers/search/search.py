@@ -15,6 +15,7 @@ from usea.optimisers.models.posterior import posterior_order
 from usea.optimisers.models.responses import ResponseModels
 from usea.optimisers.moves import FrontStep, GlobalMove, Move
 from usea.optimisers.moves.base import Feedback, SearchState
+from usea.optimisers.moves.newton import held_axes
 from usea.optimisers.moves.subproblems import cauchy_step
 from usea.optimisers.penalties import least_penalty
 from usea.optimisers.settings import Settings
@@ -148,14 +149,14 @@ class Search:
             improved = self._beats(incumbent, outputs, gain)
             if proposal.at_limits and self._constraints:
                 self._constraints.adapt(goal.feasible(outputs))
-        step = float(np.sqrt(((u - incumbent.u) ** 2).mean()))
-        move.adapt(Feedback(improved, step, 2 * gain if succeeded else None))
+        feedback = Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None)
+        move.adapt(feedback)
         self.schedule.record(move, gain if improved else 0.0, incumbent.gap)
 
         is_local = not isinstance(move, GlobalMove)
         if improved and not self._is_rounding(incumbent, gain):
             self._idle = 0
-        elif is_local or step < settings.near:
+        elif is_local or feedback.step < settings.near:
             self._idle += 1
         if is_local or len(self.archive) > settings.few_evaluations:
             self._stalled += settings.rough_stall if self.schedule.rough else 1
@@ -208,8 +209,7 @@ class Search:
         if not task.goal.feasible(self._incumbent.outputs):
             return True
         x = model.centre
-        held = ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0))
-        held |= ~task.space.slides(x)
+        held = held_axes(model, task.space)
         reach = self._settings.largest_step * np.sqrt(len(x))
         downhill = np.clip(x + cauchy_step(np.where(held, 0, model.gradient), model.hessian, reach), 0, 1)[None]
         if task.region and not task.region.contains(task.space.from_unit(downhill))[0]:
