@@ -2,7 +2,9 @@ description: USEA+ against the paper's columns and today's peers, and the check 
 sweeps:
   - algorithm=usea,samso problem=lzg,yll,lzg_shifted,yll_shifted dim=20,50
   - algorithm=usea_plus problem=lzg,yll dim=20,50
-  - algorithm=usea_plus,cobyqa,lq_cma,dycors,optuna problem=lzg_shifted,yll_shifted dim=20,50 seeds=5
-  - algorithm=usea_plus,usea,samso,cobyqa,lq_cma,dycors,optuna problem=bbob dim=20 seeds=5
+  - algorithm=usea_plus problem=lzg_shifted,yll_shifted dim=20,50 seeds=10
+  - algorithm=cobyqa,lq_cma,dycors,optuna problem=lzg_shifted,yll_shifted dim=20,50 seeds=5
+  - algorithm=lsade,autosaea problem=lzg_shifted dim=20,50 seeds=10
+  - algorithm=usea_plus,usea,samso,cobyqa,lq_cma,dycors,optuna problem=bbob dim=20 seeds=10
   - algorithm=usea_plus,usea,samso,cobyqa,lq_cma,dycors,optuna problem=cec2011 dim=20 seeds=10
-  - algorithm=usea_plus problem=bbob dim=10 seeds=5
+  - algorithm=usea_plus problem=bbob dim=10 seeds=10
