@@ -1,4 +1,7 @@
-"""HEBO (Cowen-Rivers et al., 2022) at the library's defaults."""
+"""HEBO (Cowen-Rivers et al., 2022) at the library's defaults.
+
+HEBO pins numpy below 1.25 but runs on current numpy, so `scripts/setup hebo` installs it without its pins.
+"""
 
 import contextlib
 import io

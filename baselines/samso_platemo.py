@@ -1,7 +1,17 @@
 """Our version of SAMSO as PlatEMO's 2022 source has it, which is what the paper ran.
 
-It departs from its authors' description (samso.py) in many ways, several of which look like slips. They are kept on
-purpose, and docs/baselines.md lists them. Everything is in the problem's own units.
+It departs from its authors' description (samso.py) in these ways. Several look like slips, and are kept on purpose.
+Everything is in the problem's own units.
+
+- The RBF is √(r² + 1) on unscaled points, and is refitted within a generation only after a local search that improved.
+- The learners are the last particles of a swarm that is sorted only once. A learner steps away from its partner, and if
+  it is the worse of the two, only the first coordinate of that step changes sign.
+- Half of the other particles stay put, none moves in the eigenbasis, and speed has no limit.
+- A particle moves only when its true value improves. If no move looks promising, the best particle's is evaluated, even
+  if that repeats a point.
+- The global best is taken from the swarm only when every particle that improved beats it.
+- The local search uses finite differences and at most 3,000 evaluations of the model. L-BFGS-B stands in for MATLAB's
+  interior-point method.
 """
 
 import contextlib

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import yaml
 from doc_blocks.markdown import code, table
 
 import usea
@@ -29,6 +30,8 @@ def blocks() -> dict[str, str]:
         "commands": "\n\n".join(part for module in (arguments, sweep, report) for part in manual(module.make_parser())),
         "study-keys": study_keys(),
         "sweep-keys": "\n\n".join(sweep_keys()),
+        "suites": table(["suite", "problems"], [[code(path.stem), _comment(path)] for path in _configs("problem")]),
+        "presets": table(["preset", "runs"], [[code(path.stem), _description(path)] for path in _configs("experiment")]),
     }
 
 
@@ -108,9 +111,20 @@ def study_keys() -> str:
 def sweep_keys() -> Iterator[str]:
     yield f"```yaml\n{_text(CONF / 'config.yaml')}\n```"
     for group in ("algorithm", "operator", "surrogate", "backend"):
-        files = sorted((CONF / group).glob("*.yaml"))
-        sections = (f"# {group}={path.stem}\n{_text(path)}" for path in files)
+        sections = (f"# {group}={path.stem}\n{_text(path)}" for path in _configs(group))
         yield f"### {group}\n\n```yaml\n" + "\n---\n".join(sections) + "\n```"
+
+
+def _configs(group: str) -> list[Path]:
+    return sorted((CONF / group).glob("*.yaml"))
+
+
+def _comment(path: Path) -> str:
+    return " ".join(line.removeprefix("# ") for line in _text(path).splitlines() if line.startswith("# "))
+
+
+def _description(path: Path) -> str:
+    return str(yaml.safe_load(_text(path))["description"])
 
 
 def _text(path: Path) -> str:

@@ -1,3 +1,4 @@
+# Our version of FCPS-CoDE, with CoDE's own reflection at the bounds.
 _target_: usea_baselines.fcps.solve
 _version_: 1
 population: 30

@@ -1,4 +1,4 @@
-description: USEA+ against the paper's columns and today's peers, and the check for centre bias
+description: USEA+ against the paper's algorithms and today's, shifted and not; needs the extras peers, suites and rivals
 sweeps:
   - algorithm=usea,samso problem=lzg,yll,lzg_shifted,yll_shifted dim=20,50
   - algorithm=usea_plus problem=lzg,yll dim=20,50

@@ -1,3 +1,4 @@
+# COCO's 24 functions, through `ioh`. The seed is the instance, and values are distances above its optimum.
 _target_: usea.problems.bbob
 name:
   - BBOB-f01

@@ -1,3 +1,4 @@
+# Fits: Moré and Wild's problems, six of NIST's regressions, a rainfall-runoff model and an ODE.
 _target_: usea.problems.calibration
 name:
   - MW-linear-full-rank

@@ -1,3 +1,5 @@
+# g1-g13 of CEC 2006 through `pymoo`, with equalities met within 1e-4, and four engineering designs: a spring, a
+# welded beam, a pressure vessel and a speed reducer.
 _target_: usea.problems.constrained
 name:
   - G01

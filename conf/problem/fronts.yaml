@@ -1,3 +1,5 @@
+# 23 problems of 2-30 variables and 2-4 objectives, from pymoo and COCO's `bbob-biobj`. The seed moves the optimum of
+# ZDT and DTLZ off the bound and the centre.
 _target_: usea.problems.fronts
 name:
   - ZDT1

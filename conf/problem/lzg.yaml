@@ -1,3 +1,4 @@
+# The paper's Ellipsoid, Rosenbrock, Ackley and Griewank.
 _target_: usea.problems.classic
 name:
   - Ellipsoid

@@ -1,3 +1,5 @@
+# The 24 functions of COCO's `bbob-mixint` at 10 variables, as distances above each instance's optimum; two problems
+# of ours with categories; an SVR and a nearest-neighbour classifier to tune on scikit-learn's bundled data.
 _target_: usea.problems.mixed
 _version_: 2
 name:

@@ -1,3 +1,5 @@
+# Shifted `lzg` and BBOB f1, f7, f14 and f21, with normal noise of 1% (`low`) or 10% (`high`) of the function's
+# deviation over its box.
 _target_: usea.problems.noisy
 name:
   - Ellipsoid-low-noise

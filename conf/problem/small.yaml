@@ -1,3 +1,6 @@
+# 14 classic functions with several minima and 1-10 variables that matter, two of them among idle ones. The seed
+# shuffles the variables, and moves each side of the box up to 40% of the way to the optimum. Values are distances
+# above it. The preset `small` gives each a budget of 20-100.
 _target_: usea.problems.small
 name:
   - Gramacy-Lee

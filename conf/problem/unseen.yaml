@@ -1,3 +1,5 @@
+# 42 problems of 2-50 variables on which nothing is tuned, from CEC 2017, MA-BBOB, BoTorch and CEC 2011. BoTorch's
+# need the extra `rivals`.
 _target_: usea.problems.unseen
 name:
   - CEC17-f01

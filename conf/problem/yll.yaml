@@ -1,3 +1,4 @@
+# The paper's YLLF01-09, 12 and 13. The noise of YLLF07 has a stream of its own, seeded by the run.
 _target_: usea.problems.classic
 name:
   - YLLF01

@@ -1,3 +1,4 @@
+# `yll`, moved as `lzg_shifted` is. YLLF08 is off-centre already and stays.
 _target_: usea.problems.classic
 name:
   - YLLF01-shifted

@@ -116,7 +116,9 @@ def minimize(
     Returns:
         A scipy `OptimizeResult` with `x`, `fun`, `success`, `status`, `message`, `nfev`, `nfail`, and for each counted
         evaluation its value (`history`), its point (`history_x`) and the best value so far (`history_best`).
-        If nothing succeeded, `success` is False and `x` and `fun` are NaN. Ctrl-C returns the result so far.
+        `status` is 0 if the budget is spent, 1 if every point is evaluated, 2 after the callback stopped the run,
+        3 after Ctrl-C, 4 after an outage, 5 at the target and 6 when the time is up.
+        If nothing succeeded, `success` is False and `x` and `fun` are NaN.
         With `n_constraints` it has `feasible`, `constraints` and `history_constraints`; if no point was feasible,
         `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
         A fit has `residuals`, the standard errors `x_error`, the variables' `correlations`, and in `undetermined` the

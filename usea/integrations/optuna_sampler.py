@@ -32,6 +32,10 @@ class OptunaSampler(BaseSampler):
     failed one as a place to avoid. The sampler's state is rebuilt from the study's trials, so a study can be loaded
     from its storage, or shared among processes.
 
+    Where ranges change it goes on in the new ones, and still learns from the old trials. A pruned trial without a
+    reported value is a failure, and a constraint that a trial does not set is met. Over 200 categories are searched by
+    their place in the list.
+
     >>> import optuna
     >>> study = optuna.create_study(sampler=usea.OptunaSampler(seed=1))
     >>> study.optimize(lambda trial: (trial.suggest_float("x", -5, 5) - 1) ** 2, n_trials=20)

@@ -41,9 +41,10 @@ def scipy_method(
     >>> found.nfev, found.fun < 1e-3
     (40, True)
 
-    `x0` is evaluated first, and `constraints` are taken to be cheap: no evaluated point breaks one. `options` has the
-    budget as `maxfev`, and any other argument of `usea.minimize`, such as `seed`, `journal` or `workers`. Others
-    are ignored, with a warning.
+    `x0` is evaluated first, after being moved inside the bounds and the `constraints`. Those are taken to be cheap: no
+    evaluated point breaks one. `options` has the budget as `maxfev`, and any other argument of `usea.minimize`, such as
+    `seed`, `journal` or `workers`. Others are ignored, with a warning. A `seed` is mixed with `x0`, so that the hops of
+    `basinhopping` differ. A journal serves one call.
     """
     if bounds is None:
         raise ValueError("USEA searches a box, so it needs finite bounds for every variable")
