@@ -6,12 +6,12 @@ import io
 import json
 import tempfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from usea import Campaign, Choice, Integer, Real, minimize
@@ -130,12 +130,12 @@ cases = st.builds(
 )
 
 
-def check_result(case, result, simulator):
+def check_result(case, result, simulator, budget=BUDGET):
     """No evaluated point breaks the rule, none is lost or paid for twice, and the result is the goal's best."""
     assert all(map(case.keeps_rule, simulator.calls))
     assert all(("depth" in p) == ("depth" in case.names and p["n"] >= 20) for p in simulator.calls)
-    assert sorted(map(repr, simulator.calls)) == sorted(map(repr, result.history_x)) and result.nfev == BUDGET
-    feasible = np.isfinite(result.history).reshape(BUDGET, -1).all(axis=1)
+    assert sorted(map(repr, simulator.calls)) == sorted(map(repr, result.history_x)) and result.nfev == budget
+    feasible = np.isfinite(result.history).reshape(budget, -1).all(axis=1)
     if case.n_constraints:
         feasible &= (result.history_constraints <= 0).all(axis=1)
     if case.noisy:
@@ -143,7 +143,7 @@ def check_result(case, result, simulator):
             assert not result.success or x in [result.history_x[i] for i in np.flatnonzero(feasible)]
         assert "No feasible point" not in result.get("message", "") or not feasible.any()
         return
-    assert len(set(map(repr, simulator.calls))) == BUDGET and result.success == feasible.any()
+    assert len(set(map(repr, simulator.calls))) == budget and result.success == feasible.any()
     if feasible.any() and case.goal == "front":
         F = result.history[feasible] * [1, -1]
         unbeaten = {tuple(f) for f in F if not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any()}
@@ -189,6 +189,21 @@ def test_a_run_that_is_stopped_and_resumed_is_the_run_that_never_stopped(case, s
         assert result.history_x == whole.history_x and result.x == whole.x and np.array_equal(result.fun, whole.fun)
         check_result(case, result, simulator)
         check_one_answer(case, result, journal)
+
+
+@settings(max_examples=6)
+@given(case=cases, stop=st.integers(40, 69), goal=st.sampled_from(["least", "largest"]))
+def test_so_is_a_longer_run_that_searches_along_the_axes(case, stop, goal):
+    names = case.names - {"kind", "depth"} | {"a", "gap"}
+    case, budget = replace(case, names=names, goal=goal, noisy=False, method="usea_plus"), 70
+    whole = minimize(Simulator(case), case.space, budget, **case.options)
+    assume(whole.history_x != minimize(Simulator(case), case.space, budget, without="lines", **case.options).history_x)
+    with tempfile.TemporaryDirectory() as folder:
+        simulator, journal = Simulator(case), Path(folder, "run.csv")
+        for callback in (lambda so_far: so_far.nfev == stop, None):
+            result = minimize(simulator, case.space, budget, journal=journal, callback=callback, **case.options)
+    assert result.history_x == whole.history_x
+    check_result(case, result, simulator, budget)
 
 
 @settings(max_examples=20)
