@@ -31,7 +31,9 @@ def blocks() -> dict[str, str]:
         "study-keys": study_keys(),
         "sweep-keys": "\n\n".join(sweep_keys()),
         "suites": table(["suite", "problems"], [[code(path.stem), _comment(path)] for path in _configs("problem")]),
-        "presets": table(["preset", "runs"], [[code(path.stem), _description(path)] for path in _configs("experiment")]),
+        "presets": table(
+            ["preset", "runs"], [[code(path.stem), _purpose(path)] for path in _configs("experiment")]
+        ),
     }
 
 
@@ -123,7 +125,7 @@ def _comment(path: Path) -> str:
     return " ".join(line.removeprefix("# ") for line in _text(path).splitlines() if line.startswith("# "))
 
 
-def _description(path: Path) -> str:
+def _purpose(path: Path) -> str:
     return str(yaml.safe_load(_text(path))["description"])
 
 

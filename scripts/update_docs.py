@@ -10,17 +10,8 @@ from pathlib import Path
 
 import doc_reference
 import pandas as pd
-from doc_blocks import (
-    calibration,
-    design_problems,
-    fast_bo,
-    fronts,
-    parts,
-    performance,
-    reproduction,
-    rivals,
-    usea_plus,
-)
+from doc_blocks import calibration, design_problems, fast_bo, fronts, performance, reproduction, rivals
+from doc_blocks.plus import parts, tuned, unseen
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.storage import summaries
@@ -50,7 +41,7 @@ def run_times(runs: pd.DataFrame) -> str:
 
 
 def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
-    fields = [stats.PAPER_COLUMNS, reproduction.AS_DESCRIBED, usea_plus.FIELD, usea_plus.SMALL_FIELD, rivals.RIVALS]
+    fields = [stats.PAPER_COLUMNS, reproduction.AS_DESCRIBED, tuned.FIELD, tuned.SMALL_FIELD, rivals.RIVALS]
     return shipped.thinned(runs[runs["algorithm"].isin([label for field in fields for label in field])])
 
 
@@ -63,11 +54,12 @@ def main() -> None:
     runs = load("results")
     tuning = load("results/tuning")
     goals = load("results/goals")
-    blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | usea_plus.blocks(runs)
+    blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | tuned.blocks(runs)
+    blocks |= unseen.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
     blocks |= doc_reference.blocks()
-    answers = [blocks[name] for name in ("plus-headline", "fidelity", "speed-headline")]
+    answers = [blocks[name] for name in ("unseen-headline", "plus-headline", "fidelity", "speed-headline")]
     blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:

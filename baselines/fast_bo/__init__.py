@@ -23,7 +23,7 @@ Their shortcuts, besides rarer refits:
 - BOT's descents have analytic gradients and at most 25 iterations. The library takes finite differences, and discards a
   descent that ends abnormally.
 
-One thing looks like a fault. Skopt takes its variance from the inverse of a nearly singular matrix, and late in a run on
-a smooth function the rounding error exceeds the variance a hundredfold. That steers its search, so our descents use the
-same formula, unless `rounding` is false.
+One thing looks like a fault. Skopt takes its variance from the inverse of a nearly singular matrix, and late in a run
+on a smooth function the rounding error exceeds the variance a hundredfold. That steers its search, so our descents use
+the same formula, unless `rounding` is false.
 """

@@ -53,6 +53,14 @@ def _exact_p(smaller: Array, larger: Array) -> float:
     return float(min(1.0, 2 * tail / ways[size].sum()))
 
 
+def signed_rank_test(differences: Array) -> float:
+    """The two-sided p-value of Wilcoxon's test, on one difference a problem (Demšar, 2006). Zeros are left out."""
+    from scipy.stats import wilcoxon
+
+    differences = np.round(differences, 12)  # so that rounding breaks no ties
+    return float(wilcoxon(differences[differences != 0]).pvalue) if differences.any() else 1.0
+
+
 def holm_correction(p: pd.Series) -> pd.Series:
     ascending = p.dropna().sort_values()
     return (ascending * np.arange(len(ascending), 0, -1)).cummax().clip(upper=1).reindex(p.index)

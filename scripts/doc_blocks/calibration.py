@@ -1,4 +1,4 @@
-"""The generated blocks of docs/calibration.md."""
+"""The generated blocks of docs/fits-and-fronts.md."""
 
 import pandas as pd
 
@@ -7,7 +7,7 @@ from usea_experiments.analysis.profiles import cost_to_solve
 from usea_experiments.report.comparisons import run_counts
 
 from .markdown import code, table
-from .usea_plus import PLUS, shared_runs
+from .plus.tuned import PLUS, shared_runs
 
 FIELD = [PLUS, "dfols", "least_squares", "cobyqa"]
 COSTS = (5, 10, 20)  # evaluations, over n + 1

@@ -7,7 +7,7 @@ from usea_experiments.analysis import stats
 from usea_experiments.report.comparisons import run_counts
 
 from .markdown import code, table
-from .usea_plus import PLUS, losses, means_table, peer_table, shared_runs
+from .plus.tuned import PLUS, losses, means_table, peer_table, shared_runs
 
 SAMPLER = "optuna[sampler=usea]"
 SOLVED = 1e-4  # relative to the optimum

@@ -1,4 +1,4 @@
-"""The generated blocks of docs/trade-offs.md."""
+"""The generated blocks of docs/fits-and-fronts.md."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from usea_experiments.analysis import significance, stats
 from usea_experiments.report.comparisons import run_counts
 
 from .markdown import code, table
-from .usea_plus import PLUS, USEA, peer_table, shared_runs
+from .plus.tuned import PLUS, USEA, peer_table, shared_runs
 
 CHEAP = ["nsga2", "optuna"]
 COSTLY = ["optuna_gp", "egobox", "krvea"]

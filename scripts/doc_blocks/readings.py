@@ -15,7 +15,7 @@ def readings(tuning: pd.DataFrame, pattern: str) -> str:
         [code(str(label)), _factor(part), len(part), run_counts(part["runs"])]
         for label, part in _compared(tuning, pattern).groupby("label")
     ]
-    return table(["reading", "typical factor from the published mean", "cells", "runs a cell"], rows)
+    return table(["reading", "typical factor from the published mean", "means", "seeds"], rows)
 
 
 def readings_by_size(tuning: pd.DataFrame, pattern: str) -> str:
@@ -27,7 +27,7 @@ def readings_by_size(tuning: pd.DataFrame, pattern: str) -> str:
         rows.append(
             [dim, code(label), run_counts(part["runs"]), _factor(part), f"{part['ratio'].median():.2f}", judged]
         )
-    header = ["n", "reading", "runs a cell", "typical factor", "median of ours / published", "cells that agree"]
+    header = ["n", "reading", "seeds", "typical factor", "median of ours / published", "means that agree"]
     width = len(header) if any(row[-1] for row in rows) else -1
     return table(header[:width], [row[:width] for row in rows])
 

@@ -23,7 +23,7 @@ DE_LEADS = r"usea-de($|\[(F|Cr|population)=)"
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], *AS_DESCRIBED}
     cells = published.compared(stats.cells(runs[runs["algorithm"].isin(shown)]))
-    header = ["table", "n", "column", "mean rank: ours", "published", "+/-/≈: ours", "published"]
+    header = ["table", "n", "algorithm", "mean rank: ours", "published", "+/-/≈: ours", "published"]
     nine = cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]
     return {
         "fidelity": fidelity(nine),
@@ -43,15 +43,15 @@ def fidelity(cells: pd.DataFrame) -> str:
     agreeing = (cells["agreement"] == "agrees").sum()
     own = cells.loc[cells["algorithm"] == "usea-eda", "agreement"] == "agrees"
     return (
-        f"| Do our runs match the paper's tables? | In {agreeing} of {len(cells)} entries, and {own.sum()} of "
-        f"{len(own)} for its own method. We inferred the settings of two columns from those tables "
+        f"| Do our runs match the paper's tables? | In {agreeing} of {len(cells)} means, and {own.sum()} of "
+        f"{len(own)} for its own method. We inferred the settings of two algorithms from those tables "
         f"| [{run_counts(cells['runs'])} seeds](docs/reproduction.md) |"
     )
 
 
 def wide_agreements(cells: pd.DataFrame) -> str:
     loose = (far_off(cells)["agreement"] == "agrees").sum()
-    return f"Of the nine columns' cells, {loose} agree only through a wide spread, with means over {FAR} times apart."
+    return f"Of the nine algorithms' means, {loose} agree only through a wide spread, and are over {FAR} times off."
 
 
 def agreement(cells: pd.DataFrame) -> str:
@@ -60,7 +60,7 @@ def agreement(cells: pd.DataFrame) -> str:
         column = cells[cells["algorithm"] == name]
         counts = [(column["agreement"] == word).sum() for word in ("agrees", "better", "worse")]
         rows.append([column_name(name), run_counts(column["runs"]), *counts, f"{column['ratio'].median():.2g}"])
-    return table(["column", "runs a cell", "agree", "better", "worse", "median of ours / published"], rows)
+    return table(["algorithm", "seeds", "agree", "better", "worse", "median of ours / published"], rows)
 
 
 def far_off(cells: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +79,7 @@ def mismatches(cells: pd.DataFrame) -> str:
         column = listed[listed["algorithm"] == name]
         parts = [column[column["dim"] == dim].itertuples() for dim in (20, 50)]
         rows.append([column_name(name), *(", ".join(map(text, part)) for part in parts)])
-    return table(["column", "n = 20", "n = 50"], rows)
+    return table(["algorithm", "n = 20", "n = 50"], rows)
 
 
 def worth_of_centre_repair(runs: pd.DataFrame) -> str:
@@ -93,7 +93,7 @@ def worth_of_centre_repair(runs: pd.DataFrame) -> str:
         ratio = (medians["fcps_paper"] / medians[reflecting]).median()
         counts = [(cells["verdict"] == mark).sum() for mark in "+~-"]
         rows.append([name, run_counts(cells["runs"]), f"{ratio:.2f}", *counts])
-    return table(["optimum", "seeds", "error, centre / reflection", "cells better", "alike", "worse"], rows)
+    return table(["optimum", "seeds", "error, centre / reflection", "problems better", "alike", "worse"], rows)
 
 
 def ranks(runs: pd.DataFrame) -> Iterator[list[object]]:

@@ -6,7 +6,7 @@ from usea.problems import suites
 from usea_experiments.analysis import published, stats
 
 from .markdown import code, table
-from .usea_plus import PLUS, USEA, shown
+from .plus.tuned import PLUS, USEA, shown
 
 RIVALS = ["lsade", "autosaea", "nomad", "turbo"]
 

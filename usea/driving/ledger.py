@@ -15,7 +15,7 @@ from usea.files.journal_setup import Setup, digest
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
 from usea.task.outcome import Outcome
-from usea.task.standing import Standing, objections
+from usea.task.standing import Judgement, Standing, objections
 from usea.task.task import Task
 
 from .methods import Factory
@@ -45,7 +45,7 @@ class Ledger:
         judgement = task.judge(self._points(initial))
         if initial and not any(judgement.standings):
             raise ValueError(f"no initial point can be used. The first is {initial[0].place}: {judgement.cause(0)}")
-        self._judge(initial, "initial points")
+        self._apply(judgement, initial, "initial points")
         self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
         self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
         self.scoreboard = Scoreboard(task.space, task.goal, task.noisy)
@@ -149,8 +149,14 @@ class Ledger:
             self._untold.append(lambda: self._optimiser.learn(*lesson))
 
     def _judge(self, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: "") -> None:
+        self._apply(self.task.judge(self._points(items)), items, what, typed)
+
+    @staticmethod
+    def _apply(
+        judgement: Judgement, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: ""
+    ) -> None:
         """Give each its standing, and name those that are not lawful. `typed` tells an unknown option's text."""
-        judgement, causes = self.task.judge(self._points(items)), []
+        causes = []
         for row, (item, standing) in enumerate(zip(items, judgement.standings, strict=True)):
             item.x, item.standing = judgement.points[row], standing
             place = item.place or f"evaluation {item.number}"

@@ -148,6 +148,12 @@ def test_small_samples_get_the_exact_test(sizes, levels):
     assert significance.rank_sum_test(a, b)[0] == pytest.approx(exact)
 
 
+def test_the_signed_rank_test_counts_the_ways_to_choose_signs():
+    assert significance.signed_rank_test(np.array([0.1, 0.2, 0.3, 0.4, 0.45, 0.5, 0.0])) == pytest.approx(2 / 2**6)
+    assert significance.signed_rank_test(np.array([-0.1, 0.2, 0.3, 0.4, 0.45, 0.5])) == pytest.approx(4 / 2**6)
+    assert significance.signed_rank_test(np.zeros(5)) == 1
+
+
 def test_the_papers_thirty_runs_get_the_papers_test():
     a, b = np.random.default_rng(0).integers(20, size=(2, 30))
     assert significance.rank_sum_test(a, b)[0] == mannwhitneyu(a, b, method="asymptotic").pvalue

@@ -27,7 +27,7 @@ def await_our_turn(code: int) -> None:
 
 def describe_exit(code: int) -> str:
     if sys.platform == "win32":
-        return f"exit code {code:#X}".replace("0X", "0x") if code >= 1 << 31 else f"exit code {code}"
+        return f"exit code 0x{code:X}" if code >= 1 << 31 else f"exit code {code}"
     elif code < 0:
         return f"signal {-code}, {signal.strsignal(-code)}" + ("; out of memory?" if code == -signal.SIGKILL else "")
     else:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from doc_blocks.markdown import code, table
 from usea.shared.types import Array
 from usea_experiments.analysis import stats
 
-from .markdown import code, table
-from .usea_plus import PLUS
+from .tuned import PLUS
 
 # The configs in scripts/tuning/problem.
-GROUPS = ["bowls", "slopes", "quadratics", "funnels", "fractals", "sums", "basins", "landscapes"]
+GROUPS = ["bowls", "slopes", "quadratics", "funnels", "fractals", "sums", "mixtures", "basins", "landscapes"]
 LARGEST_RATIO = 100  # on one function, either way
 RESAMPLES = 2000
 
@@ -22,7 +22,7 @@ def blocks(tuning: pd.DataFrame) -> dict[str, str]:
     runs = tuning[tuning["algorithm"].str.startswith(PLUS)]
     rows = []
     for group in GROUPS:
-        names = yaml.safe_load((Path(__file__).parents[1] / f"tuning/problem/{group}.yaml").read_text())["name"]
+        names = yaml.safe_load((Path(__file__).parents[2] / f"tuning/problem/{group}.yaml").read_text())["name"]
         own = runs[runs["problem"].isin(names)]
         values = own.pivot(index="seed", columns=["algorithm", "problem"], values="best").clip(lower=stats.SOLVED)
         effects = []

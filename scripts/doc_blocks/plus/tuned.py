@@ -1,15 +1,14 @@
-"""The generated blocks of docs/usea-plus.md and the README's line on USEA+."""
+"""USEA+ on the suites that guided its design."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from doc_blocks.markdown import code, column_name, table
 from usea.problems import suites
 from usea_experiments.analysis import published, significance, stats
 from usea_experiments.report.comparisons import SUITES, run_counts
-
-from .markdown import code, column_name, table
 
 PLUS = "usea_plus"
 USEA = "usea-eda"
@@ -25,18 +24,12 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
     arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
     wins = (cells["mean"] < cells["mean_rival"]).sum()
-    ranks = [stats.rank_matrix(arena).mean() for arena in arenas.values()]
-    leads = [means for means in ranks if round(means.drop(PLUS).min() - means[PLUS], 9) > 0]
-    seeds = run_counts(pd.concat(arenas.values())["runs"])
     headline = (
-        "| Does USEA+ beat the paper's nine algorithms? | It has the lowest mean on "
+        "| Does it beat the paper's nine algorithms? | It has the lowest mean on "
         f"{wins} of its {len(cells)} problems and sizes, on which it was partly tuned "
-        f"| [{run_counts(cells['runs'])} seeds](docs/usea-plus.md#against-the-paper) |\n"
-        "| And COBYQA, DYCORS, Optuna's GP sampler and others? | It has the best mean rank on "
-        f"{len(leads)} of {len(ARENAS)} suites, most of which guided its design. It still loses in places "
-        f"| [{seeds} seeds](docs/usea-plus.md#against-todays-peers) |"
+        f"| [{run_counts(cells['runs'])} seeds](docs/usea-plus.md#against-the-paper) |"
     )
-    summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cells, at {run_counts(cells['runs'])} seeds."
+    summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cases, at {run_counts(cells['runs'])} seeds."
     return {
         "plus-headline": headline,
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
@@ -72,7 +65,7 @@ def paper_table(cells: pd.DataFrame) -> str:
         for cell in pair.itertuples():
             ours = shown(cell.mean) + ("" if cell.mean < cell.mean_rival else " **(loses)**")
             rows[-1] += [ours, f"{cell.mean_rival:.3g} ({column_name(cell.algorithm_rival)}, {cell.source})"]
-    titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "the best column")]
+    titles = [title for dim in (20, 50) for title in (f"n = {dim}: `usea_plus`", "the best other")]
     return table(["problem", *titles], rows)
 
 
@@ -90,7 +83,7 @@ def peer_table(arenas: dict[str, pd.DataFrame]) -> str:
         behind = (means - means[PLUS] > difference) & (p < significance.ALPHA)
         peers = [f"{code(label)} {rank:.2f}{STAR if behind[label] else ''}" for label, rank in means.drop(PLUS).items()]
         rows.append([name, len(ranks), run_counts(cells["runs"]), f"{means[PLUS]:.2f}", ", ".join(peers)])
-    return table(["suite", "cells", "seeds", code(PLUS), "peers"], rows)
+    return table(["suite", "problems", "seeds", code(PLUS), "the others"], rows)
 
 
 def losses(cells: pd.DataFrame) -> str:
@@ -122,7 +115,7 @@ def means_table(cells: pd.DataFrame, field: list[str], digits: int = 3) -> str:
 
 
 def against_coco(runs: pd.DataFrame) -> str:
-    best = pd.read_csv(Path(__file__).parents[1] / "data/coco_best.csv")
+    best = pd.read_csv(Path(__file__).parents[2] / "data/coco_best.csv")
     cells = stats.cells(runs[(runs["algorithm"] == PLUS) & (runs["dim"] == 10)]).merge(best, on="problem")
     behind = cells[cells["median"] > COCO_FACTOR * cells["published"]]
     gaps = ", ".join(f"f{int(c.problem[-2:])} {c.median:.2g} ({c.published:.2g})" for c in behind.itertuples())
@@ -147,4 +140,4 @@ def centre_bias(runs: pd.DataFrame) -> str:
         counts = [(cells["verdict"] == mark).sum() for mark in "-~+"]
         ratio = (medians["shifted"] / medians["centred"]).median()
         rows.append([code(name), run_counts(cells["runs"]), f"{ratio:.2f}", *counts])
-    return table(["algorithm", "seeds", "shifted / centred", "cells worse", "alike", "better"], rows)
+    return table(["algorithm", "seeds", "shifted / centred", "problems worse", "alike", "better"], rows)
