@@ -31,9 +31,7 @@ def blocks() -> dict[str, str]:
         "study-keys": study_keys(),
         "sweep-keys": "\n\n".join(sweep_keys()),
         "suites": table(["suite", "problems"], [[code(path.stem), _comment(path)] for path in _configs("problem")]),
-        "presets": table(
-            ["preset", "runs"], [[code(path.stem), _purpose(path)] for path in _configs("experiment")]
-        ),
+        "presets": table(["preset", "runs"], [[code(path.stem), _purpose(path)] for path in _configs("experiment")]),
     }
 
 

@@ -18,7 +18,7 @@ class AdditivityTest:
     def __init__(self, archive: Archive, rows: Array, rng: np.random.Generator) -> None:
         """`rows` are the best of the archive, in order."""
         distances = np.linalg.norm(archive.U[rows] - archive.U[rows[0]], axis=1)
-        self._parents = rows[[0, np.argmax(distances >= 0.5 * distances.max())]]
+        self._parents = rows[[0, int(np.argmax(distances >= 0.5 * distances.max()))]]
         x, z = archive.U[self._parents]
         by_difference = np.argsort(np.abs(x - z), kind="stable")
         swapped = np.isin(np.arange(len(x)), by_difference[rng.integers(2) :: 2])
