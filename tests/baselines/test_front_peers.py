@@ -53,7 +53,7 @@ def test_the_seed_moves_the_optimum_off_the_bound_and_the_centre(name):
 def test_a_sweep_of_fronts_with_a_users_own_problem():
     write("mine.py", "def f(x):\n    return x[0], 1 - x[0] + x[1]\n")
     write("conf/problem/mine.yaml", "_target_: mine.f\nbounds: [[0, 1], [0, 1]]\nn_objectives: 2\nreference: [1, 1]\n")
-    run("usea", "--config-dir", "conf", "algorithm=usea_plus,random", "problem=bnh,mine", "budget=20", "seeds=2")
+    run("usea", "--config-dir", "conf", "algorithm=usea_plus,random", "problem=bnh,mine", "budget=30", "seeds=2")
     trace = load_traces(columns=["algorithm", "problem", "seed", "best", "objectives", "igd_plus"])
     own = trace.query("algorithm == 'usea_plus' and problem == 'mine' and seed == 1")
     assert -own["best"].iloc[-1] == pytest.approx(moocore.hypervolume(np.vstack(own["objectives"]), ref=[1, 1]))
