@@ -107,7 +107,7 @@ def peers() -> Iterator[Row]:
         problems = [classic(name, dim) for name in LZG]
         swarm = statistics.fmean(timed(samso.solve, problem, problem.bounds, 500, 1) for problem in problems)
         yield f"`samso` / `usea`, n = {dim}", ratio(swarm, base), "≤ 5×"
-        yield f"`usea_plus` / `usea`, n = {dim}", ratio(over_lzg(dim, method=usea.USEAPlus), base), "≤ 8×"
+        yield f"`usea_plus` / `usea`, n = {dim}", ratio(over_lzg(dim, method=usea.USEAPlus), base), "≤ 5×"
 
 
 def few_evaluations() -> Iterator[Row]:

@@ -26,7 +26,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     wins = (cells["mean"] < cells["mean_rival"]).sum()
     headline = (
         "| Does it beat the paper's nine algorithms? | It has the lowest mean on "
-        f"{wins} of its {len(cells)} problems and sizes, on which it was partly tuned "
+        f"{wins} of the paper's {len(cells)} problems and sizes, on which it was partly tuned "
         f"| [{run_counts(cells['runs'])} seeds](docs/usea-plus.md#against-the-paper) |"
     )
     summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cases, at {run_counts(cells['runs'])} seeds."
@@ -128,7 +128,7 @@ def against_coco(runs: pd.DataFrame) -> str:
 
 def centre_bias(runs: pd.DataFrame) -> str:
     rows = []
-    for name in (PLUS, USEA, "samso"):
+    for name in (PLUS, USEA, "samso", "random"):
         own = runs[(runs["algorithm"] == name) & runs["problem"].isin(suites.SHIFTED + suites.PAPER)]
         own = own.assign(
             algorithm=np.where(own["problem"].str.endswith("-shifted"), "shifted", "centred"),

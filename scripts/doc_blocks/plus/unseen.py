@@ -62,11 +62,13 @@ def record(duels: pd.DataFrame) -> list[str]:
 
 
 def headline(ranks: pd.Series, ahead: pd.Series, problems: int, seeds: str) -> str:
-    beaten, others = (", ".join(name for peer, name in NAMES.items() if ahead[peer] == side) for side in (True, False))
-    answer = (
-        f"On {problems} such problems its mean rank is {ranks[PLUS]:.2f}, and the best of {len(ranks) - 1} peers has "
-    )
-    answer += f"{ranks.drop(PLUS).min():.2f}. By a paired test it is ahead of {beaten or 'none'}"
-    answer += f", but not of {others}" if others else ""
+    beaten, others = ([name for peer, name in NAMES.items() if ahead[peer] == side] for side in (True, False))
+    answer = f"On {problems} such problems it has a mean rank of {ranks[PLUS]:.2f} among {len(ranks)} optimisers, "
+    answer += f"and the best other has {ranks.drop(PLUS).min():.2f}. By a paired test it is ahead of {listed(beaten)}"
+    answer += f", but not of {listed(others)}" if others else ""
     method = f"[{seeds} seeds, Wilcoxon and Holm](docs/usea-plus.md#on-problems-that-it-has-never-seen)"
     return f"| How good is USEA+ on problems that it was not tuned on? | {answer} | {method} |"
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
