@@ -47,7 +47,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     ahead = (p < significance.ALPHA) & (duels.groupby("algorithm")["effect"].mean() < 0.5)
     return {
         "plus-unseen": f"{table(header, rows)}\n\n{note}",
-        "unseen-headline": headline(ranks, ahead, counts[0], run_counts(every["runs"])),
+        "unseen-headline": headline(ranks, ahead, counts, run_counts(every["runs"])),
     }
 
 
@@ -61,11 +61,12 @@ def record(duels: pd.DataFrame) -> list[str]:
     return [f"{ahead.sum()}, {behind.sum()}" for ahead, behind in sides]
 
 
-def headline(ranks: pd.Series, ahead: pd.Series, problems: int, seeds: str) -> str:
+def headline(ranks: pd.Series, ahead: pd.Series, problems: list[int], seeds: str) -> str:
     beaten, others = ([name for peer, name in NAMES.items() if ahead[peer] == side] for side in (True, False))
-    answer = f"On {problems} such problems it has a mean rank of {ranks[PLUS]:.2f} among {len(ranks)} optimisers, "
+    answer = f"On {problems[0]} such problems it has a mean rank of {ranks[PLUS]:.2f} among {len(ranks)} optimisers, "
     answer += f"and the best other has {ranks.drop(PLUS).min():.2f}. By a paired test it is ahead of {listed(beaten)}"
     answer += f", but not of {listed(others)}" if others else ""
+    answer += f". {listed([NAMES[peer] for peer in SLOW_PEERS])} ran on the {problems[1]} small ones"
     method = f"[{seeds} seeds, Wilcoxon and Holm](docs/usea-plus.md#on-problems-that-it-has-never-seen)"
     return f"| How good is USEA+ on problems that it was not tuned on? | {answer} | {method} |"
 
