@@ -4,6 +4,7 @@ import pandas as pd
 
 from doc_blocks.markdown import code, table
 from usea.problems import suites
+from usea_baselines.nomad import MOST_MODELLED
 from usea_experiments.analysis import significance, stats
 from usea_experiments.report.comparisons import run_counts
 
@@ -11,7 +12,6 @@ from .tuned import PLUS, shared_runs
 
 FIELD = [PLUS, "cobyqa", "dycors", "lq_cma", "nomad", "lsade"]
 SLOW_PEERS = ["optuna_gp", "bads"]  # on the small budgets alone
-NOMAD_MODELS = 20  # the most variables at which it runs with its quadratic models
 NAMES = {
     "cobyqa": "COBYQA",
     "dycors": "DYCORS",
@@ -39,9 +39,9 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     header = ["algorithm", f"mean rank on all {counts[0]}", f"on the {counts[1]} small ones"]
     header += ["USEA+ ahead, behind", "significantly so", "p"]
 
-    nomad = duels[(duels["algorithm"] == "nomad") & (duels["dim"] <= NOMAD_MODELS)]
+    nomad = duels[(duels["algorithm"] == "nomad") & (duels["dim"] <= MOST_MODELLED)]
     note = (
-        f"With up to {NOMAD_MODELS} variables, where NOMAD has its quadratic models, USEA+ is ahead of it on "
+        f"With up to {MOST_MODELLED} variables, where NOMAD has its quadratic models, USEA+ is ahead of it on "
         f"{(nomad['effect'] < 0.5).sum()} of {len(nomad)} problems (p = {paired_p(nomad):.2g}, uncorrected)."
     )
     ahead = (p < significance.ALPHA) & (duels.groupby("algorithm")["effect"].mean() < 0.5)
