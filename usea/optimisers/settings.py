@@ -10,7 +10,7 @@ from typing import NamedTuple
 LOCAL_MOVES = ("newton", "gaussian", "jumps", "eda")
 # What `without` can switch off.
 SEARCH_PARTS = ("gauss_newton", "front", "global", "basins", "lines", "bandit", "probes", "trend", "zoom")
-MODEL_PARTS = ("quadratic", "additive", "remainder", "noise", "warp", "metric")
+MODEL_PARTS = ("quadratic", "additive", "noise", "warp", "metric")
 PARTS = (*LOCAL_MOVES, *SEARCH_PARTS, *MODEL_PARTS, "restarts")
 RETIRED_PARTS = ("coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
 
@@ -69,9 +69,9 @@ class Settings:
     least_ranked: int = 11  # feasible points, before moves take them in the model's order under noise
 
     # The local models' kernel. Weights are in the order of `terms.TERMS`.
-    start_weights: tuple[float, ...] = (1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3, 1e-3)
+    start_weights: tuple[float, ...] = (1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3)
     # A weight that reached 0 would never return. The first two terms carry the search direction, and may not fade.
-    least_weights: tuple[float, ...] = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15, 1e-15)
+    least_weights: tuple[float, ...] = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15)
     largest_weight: float = 1e6
     largest_change: float = 10  # the factor by which a weight may change in one step
     early_fits: int = 10  # which all tune the weights, the warp and the metric
@@ -141,6 +141,7 @@ class Settings:
     most_interaction: float = 1e-3  # between the variables, over the spread of the test's values
     line_depth_decades: tuple[float, float] = (-1.7, 0.3)  # the range of the logarithm of the gain that STEP aims for
     line_least_gain: float = 0.02  # that Brent's step must promise. Both are in typical heights above the lowest value
+    line_unimodal_points: int = 8  # on a line with one dip, after which Brent's step need promise nothing
     line_end_factor: float = 1.3  # on the root of the outermost point's height, for that of the line's end
 
     # How often jumps and lines are taken

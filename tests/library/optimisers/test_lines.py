@@ -11,11 +11,8 @@ from usea.optimisers.moves import Jumps, Lines, Newton
 from usea.optimisers.moves.lines.additivity import AdditivityTest
 from usea.optimisers.moves.lines.line import Line
 from usea.optimisers.search.earnings import Earnings
-from usea.optimisers.settings import DEFAULTS
-from usea.space.parsing import parse_space
-from usea.task.goal import Goal
+from usea.optimisers.settings import DEFAULTS, Settings
 from usea.task.outcome import Outcome
-from usea.task.task import Task
 
 ROTATION = ortho_group.rvs(6, random_state=0)
 
@@ -66,6 +63,21 @@ def test_a_line_finds_the_lowest_of_many_minima():
     assert value(best) < 0.1  # the next lowest has 1.1
 
 
+def test_a_line_with_one_dip_is_polished():
+    def value(position):
+        return np.cosh(4 * (position - 0.37)) - 1 + (position - 0.37) ** 3
+
+    def end(settings):
+        rng, line, best = np.random.default_rng(0), Line(settings), 0.9
+        for _ in range(18):
+            position = line.next_positions(best, rng)[0]
+            line.add(best, position, value(position) - value(best))
+            best = min(best, position, key=value)
+        return value(best)
+
+    assert end(DEFAULTS) < 1e-12 < end(Settings(line_unimodal_points=100))
+
+
 def test_lines_pay_on_many_minima_along_the_axes():
     def mean(**options):
         return np.mean([usea.minimize(schwefel, [(-500, 500)] * 12, 300, seed, **options).fun for seed in range(3)])
@@ -90,14 +102,11 @@ def test_a_line_takes_values_near_the_largest_float():
 
 
 def test_a_move_gets_its_share_by_what_it_has_gained():
-    task = Task.parse(parse_space([(0, 1)] * 3), Goal())
-    jumps, lines, newton = (kind(task, DEFAULTS) for kind in (Jumps, Lines, Newton))
-
     def odds(winner):
         earnings = Earnings(3, DEFAULTS)
-        for move in [jumps, lines, newton] * 30:
-            earnings.record(move, float(move is winner))
+        for move in [Jumps, Lines, Newton] * 30:
+            earnings.record(move.kind, float(move is winner), gap=1.0)
         return earnings.jump_odds, earnings.line_odds
 
-    assert odds(newton) == (DEFAULTS.jump_odds.least, DEFAULTS.line_odds.least)
-    assert odds(jumps)[0] == DEFAULTS.jump_odds.most and odds(lines)[1] == DEFAULTS.line_odds.most
+    assert odds(Newton) == (DEFAULTS.jump_odds.least, DEFAULTS.line_odds.least)
+    assert odds(Jumps)[0] == DEFAULTS.jump_odds.most and odds(Lines)[1] == DEFAULTS.line_odds.most

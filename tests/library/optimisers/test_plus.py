@@ -12,7 +12,6 @@ from usea.optimisers.models.global_model import GlobalModel
 from usea.optimisers.models.improvement import log_improvement
 from usea.optimisers.models.kernels.kernel import Kernel, combine
 from usea.optimisers.models.kernels.terms import Terms
-from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.metric import Metric
 from usea.optimisers.search.search import Search
 from usea.optimisers.settings import Settings
@@ -101,7 +100,7 @@ def test_the_metric_converges_to_a_quadratics_hessian():
 
 def test_the_metrics_gradient_is_that_of_the_likelihood():
     rng = np.random.default_rng(0)
-    U, target, weights = rng.random((25, 3)), rng.standard_normal(25), np.array([1, 1, 0.3, 0.2, 0.5, 0.1, 0, 0.1])
+    U, target, weights = rng.random((25, 3)), rng.standard_normal(25), np.array([1, 1, 0.3, 0.2, 0.5, 0.1, 0.1])
     terms = Terms(U, np.eye(3), radial_length=1.5)
     direction = np.array([[1, 2, 0], [2, -1, 1], [0, 1, 3.0]])
 
@@ -116,20 +115,6 @@ def test_the_metrics_gradient_is_that_of_the_likelihood():
     kernel = Kernel(grams, weights)
     gradient = terms.metric_gradient(weights, kernel.sensitivity(kernel.solve(target)), falloff)
     assert np.vdot(gradient, direction) == pytest.approx((likelihood(1e-5) - likelihood(-1e-5)) / 2e-5, rel=1e-4)
-
-
-def test_with_the_remainder_far_points_do_not_spoil_the_slope_at_the_centre():
-    rng = np.random.default_rng(0)
-    offsets = np.vstack([np.zeros(3), rng.standard_normal((60, 3)) * np.logspace(-2, -0.7, 60)[:, None]])
-    values = offsets[:, 0] + 30 * (offsets**2).sum(axis=1) * np.sin(1e4 * offsets.sum(axis=1))
-
-    def error(*without):
-        model = LocalModel(3, Settings(without=frozenset(["warp", "metric", *without])))
-        for _ in range(10):
-            model.fit(0.5 + offsets, values)
-        return np.linalg.norm(model.gradient / np.linalg.norm(model.gradient) - [1, 0, 0])
-
-    assert error() < 0.7 * error("remainder")
 
 
 def test_the_budget_is_only_a_hint():

@@ -36,7 +36,7 @@ class LocalModel:
         self._values = values
         self._terms = terms = Terms(U, self.root, settings.radial_length)
         self._grams, falloff = terms.grams(terms.train)
-        self._kernel = Kernel(self._grams, self._next_weights, terms.remoteness)
+        self._kernel = Kernel(self._grams, self._next_weights)
         y = scaled(values)
         tune = self.clock.tick()
         if tune:
@@ -76,7 +76,7 @@ class LocalModel:
     @property
     def smoothed(self) -> Array:
         """The mean at each training point, which is t − σ² α."""
-        return self.target - self._kernel.noises * self._alpha
+        return self.target - self._kernel.weights[-1] * self._alpha
 
     def noise_radius(self, deviations: float) -> float:
         """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
@@ -105,7 +105,7 @@ class LocalModel:
         weights = self.clock.rival_weights(len(y), len(self.centre))
         if weights is None:
             return
-        rival = Kernel(self._grams, weights, self._terms.remoteness)
+        rival = Kernel(self._grams, weights)
         warp, rival_likelihood, amplitude = most_likely(rival)
         if rival_likelihood > likelihood and amplitude > LEAST_AMPLITUDE:
             self._warp, self._kernel = warp, rival.rescaled(amplitude)

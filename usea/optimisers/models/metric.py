@@ -35,7 +35,7 @@ class Metric:
         curvatures = np.abs(curvatures) / np.abs(curvatures).max()
         logs = np.log(curvatures + self._settings.metric_floor * curvatures.mean())
         self._logarithm += self._rate * ((vectors * (logs - logs.mean())) @ vectors.T - self._logarithm)
-        self._set(*np.linalg.eigh(self._logarithm))
+        self._take_roots(*np.linalg.eigh(self._logarithm))
 
     def ascend(self, gradient: Array, length: float) -> None:
         """Stretch the whitened coordinates along a gradient, such as the likelihood's, by at most exp(`length`).
@@ -46,10 +46,11 @@ class Metric:
         stretch = (vectors * np.exp(length * np.tanh(slopes - slopes.mean()))) @ vectors.T
         curvatures, vectors = np.linalg.eigh(self.root @ stretch @ self.root)
         logs = np.log(np.maximum(curvatures, LEAST_CURVATURE * curvatures.max()))
-        self._set(logs - logs.mean(), vectors)
-
-    def _set(self, logs: Array, vectors: Array) -> None:
+        logs -= logs.mean()
         self._logarithm = (vectors * logs) @ vectors.T
+        self._take_roots(logs, vectors)
+
+    def _take_roots(self, logs: Array, vectors: Array) -> None:
         self.root = (vectors * np.exp(0.5 * logs)) @ vectors.T
         self.inverse_root = (vectors * np.exp(-0.5 * logs)) @ vectors.T
 

@@ -1,7 +1,7 @@
 """What a move is, and what it works from."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from usea.space.box import Space
 from usea.task.task import Task
 
 SHORTEST_STEP = 1e-16
+
+Kind = Literal["local", "jump", "line", "global"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +81,7 @@ class Feedback(NamedTuple):
 class Move:
     """A search has one of each move that `suits` its task. A step takes one that `is_due`, or a regular one."""
 
+    kind: Kind = "local"  # the moves of one kind share the credit for their gains
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
     ranks_itself = False  # whether its candidates come best first, by a model of its own
     aims_at_limits = False  # whether, where constraints bind, it goes as near to their limits as it dares

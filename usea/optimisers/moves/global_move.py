@@ -30,6 +30,7 @@ def compile_loops() -> None:
 class GlobalMove(Move):
     """The schedule says when it is due."""
 
+    kind = "global"
     ranks_itself = True
 
     def __init__(self, task: Task, settings: Settings) -> None:

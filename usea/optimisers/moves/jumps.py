@@ -11,6 +11,8 @@ from .base import Move, SearchState
 
 
 class Jumps(Move):
+    kind = "jump"
+
     def __init__(self, task: Task, settings: Settings) -> None:
         super().__init__(task, settings)
         self.optimism = settings.jump_optimism

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from usea.optimisers.moves import MOVES, GaussNewton, GlobalMove, Jumps, Lines, Move, Newton, Offspring, Probes
+from usea.optimisers.moves import MOVES, GaussNewton, GlobalMove, Lines, Move, Newton, Offspring, Probes
 from usea.optimisers.moves.base import SearchState
 from usea.optimisers.settings import Settings
 from usea.task.task import Task
@@ -17,7 +17,7 @@ from .earnings import Earnings
 
 
 class MoveSchedule:
-    """The moves of one search, and what the local ones together, and the global one, have lately earned."""
+    """The moves of one search, and what they have lately earned."""
 
     def __init__(self, task: Task, settings: Settings) -> None:
         self._task = task
@@ -30,9 +30,7 @@ class MoveSchedule:
         ]
         self.probes = next((move for move in self._moves if isinstance(move, Probes)), None)
         self.gauss_newton = next((move for move in self._moves if isinstance(move, GaussNewton)), None)
-        self._rewards = np.zeros(2)
-        self._trials = np.zeros(2)
-        self._earnings = Earnings(task.space.dim, settings)
+        self.earnings = Earnings(task.space.dim, settings)
 
     @property
     def rough(self) -> bool:
@@ -42,23 +40,13 @@ class MoveSchedule:
     def order(self, state: SearchState, waiting: Collection[Move]) -> list[Move]:
         """One that is due, and the regular ones at random. A Newton move that is `waiting` for a value goes last."""
         regular = [move for move in self._moves if move.is_regular(state)]
-        jump_odds = 1.0 if state.converged else self._earnings.jump_odds
-        odds = [jump_odds if isinstance(move, Jumps) else 1.0 for move in regular]
+        jump_odds = 1.0 if state.converged else self.earnings.jump_odds
+        odds = [jump_odds if move.kind == "jump" else 1.0 for move in regular]
         order = [regular[i] for i in np.argsort(state.rng.exponential(size=len(regular)) / odds)]
         due = next((move for move in self._moves if self._is_due(move, state)), None)
         if due is not None:
             order = [due, *(move for move in order if move is not due)]
         return sorted(order, key=lambda move: isinstance(move, Newton | GaussNewton) and move in waiting)
-
-    def record(self, move: Move, gain: float, gap: float) -> None:
-        """The reward is from 0 to 1, and a half for a gain as large as the `gap`."""
-        side = int(isinstance(move, GlobalMove))
-        self._rewards *= self._settings.memory
-        self._trials *= self._settings.memory
-        self._rewards[side] += 1 / (1 + gap / gain) if gain > 0 else 0.0
-        self._trials[side] += 1
-        if not side:
-            self._earnings.record(move, gain)
 
     def _is_due(self, move: Move, state: SearchState) -> bool:
         if isinstance(move, GlobalMove):
@@ -71,8 +59,9 @@ class MoveSchedule:
         """Their test waits until the function looks rough, or the other moves have converged."""
         if state.is_ending(self._task.space):
             return False
-        if move.is_additive(state.archive):
-            odds = self._earnings.line_odds
+        move.settle_test(state.archive)
+        if move.additive:
+            odds = self.earnings.line_odds
             return state.rng.random() < odds / (1 + odds)
         early = self._settings.lines_after + self._settings.lines_after_a_variable * self._task.space.dim
         return move.is_testing and (self.rough or state.converged) and len(state.archive) > early
@@ -85,8 +74,7 @@ class MoveSchedule:
         if not converged:
             evaluations += state.left or settings.ahead_a_variable * len(space.free)
 
-        local, own = (self._rewards + settings.prior_reward) / (self._trials + settings.prior_trials)
-        odds = settings.base_odds * own / local
+        odds = self.earnings.global_odds
         odds *= min(1, settings.few_variables / variables) ** 2 * min(1, settings.few_evaluations / evaluations) ** 3
         if converged:
             odds *= settings.converged_odds

@@ -13,7 +13,7 @@ from usea.optimisers.models.front import FrontModels
 from usea.optimisers.models.local_model import LocalModel
 from usea.optimisers.models.posterior import posterior_order
 from usea.optimisers.models.responses import ResponseModels
-from usea.optimisers.moves import FrontStep, GlobalMove, Move
+from usea.optimisers.moves import FrontStep, Move
 from usea.optimisers.moves.base import Feedback, SearchState
 from usea.optimisers.moves.newton import held_axes
 from usea.optimisers.moves.subproblems import cauchy_step
@@ -151,9 +151,9 @@ class Search:
                 self._constraints.adapt(goal.feasible(outputs))
         feedback = Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None)
         move.adapt(feedback)
-        self.schedule.record(move, gain if improved else 0.0, incumbent.gap)
+        self.schedule.earnings.record(move.kind, gain if improved else 0.0, incumbent.gap)
 
-        is_local = not isinstance(move, GlobalMove)
+        is_local = move.kind != "global"
         if improved and not self._is_rounding(incumbent, gain):
             self._idle = 0
         elif is_local or feedback.step < settings.near:

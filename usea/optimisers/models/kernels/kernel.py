@@ -19,26 +19,19 @@ TINY = 1e-300
 
 
 class Kernel:
-    """K = Σ wₜ Gₜ + diag(noises) on some training points, where Gₜ is a term's Gram matrix.
+    """K = Σ wₜ Gₜ + σ² I on some training points, where Gₜ is a term's Gram matrix and σ² the last weight."""
 
-    The last two weights are those of the remainder and the noise. Without `remoteness` there is no remainder.
-    """
-
-    def __init__(self, grams: list[Array], weights: Array, remoteness: Array | None = None) -> None:
+    def __init__(self, grams: list[Array], weights: Array) -> None:
         self.weights = weights
         self._grams = grams
-        self._remoteness = np.zeros(len(grams[0])) if remoteness is None else remoteness
-        self._cholesky = _factorise(combine(grams, weights), self.noises)
-
-    @property
-    def noises(self) -> Array:
-        """The variance of each training value's error."""
-        return self.weights[-2] * self._remoteness + self.weights[-1]
+        self._cholesky = _factorise(combine(grams, weights), weights[-1])
+        self._inverse: Array | None = None
 
     def rescaled(self, amplitude: float) -> "Kernel":
         kernel = copy.copy(self)
         kernel.weights = self.weights * amplitude
         kernel._cholesky = self._cholesky * np.sqrt(amplitude)
+        kernel._inverse = None
         return kernel
 
     def solve(self, targets: Array) -> Array:
@@ -57,7 +50,7 @@ class Kernel:
 
     def sensitivity(self, alpha: Array) -> Array:
         """The derivative of the log likelihood by each entry of K, which is ½ (ααᵀ − K⁻¹)."""
-        triangle = dpotri(self._cholesky, lower=1)[0]
+        triangle = self._inverse_triangle()
         return 0.5 * (np.outer(alpha, alpha) - triangle - triangle.T + np.diag(triangle.diagonal()))
 
     def tuned_weights(self, alpha: Array, settings: Settings) -> Array:
@@ -65,21 +58,23 @@ class Kernel:
 
         Where several outputs share the kernel, `alpha` has a column for each, and the left side is their mean.
         """
-        triangle = dpotri(self._cholesky, lower=1)[0].T
+        triangle = self._inverse_triangle()
         diagonal = triangle.diagonal()
         if alpha.ndim == 1:
-            found = [alpha @ gram @ alpha for gram in self._grams]
-            squares = alpha**2
+            found = [alpha @ gram @ alpha for gram in self._grams] + [alpha @ alpha]
         else:
             products = alpha @ alpha.T / alpha.shape[1]
-            found = [np.vdot(products, gram) for gram in self._grams]
-            squares = products.diagonal()
-        found += [squares @ self._remoteness, squares.sum()]
-        expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in self._grams]
-        expected += [diagonal @ self._remoteness, diagonal.sum()]
+            found = [np.vdot(products, gram) for gram in self._grams] + [products.trace()]
+        expected = [2 * np.vdot(triangle, gram) - diagonal @ gram.diagonal() for gram in self._grams] + [diagonal.sum()]
         factors = np.divide(found, np.maximum(expected, 1e-100))
         factors = np.clip(factors, 1 / settings.largest_change, settings.largest_change)
         return np.clip(self.weights * factors, settings.least_weights, settings.largest_weight) * _used(settings)
+
+    def _inverse_triangle(self) -> Array:
+        """K⁻¹ on and above the diagonal, with zeros below."""
+        if self._inverse is None:
+            self._inverse = dpotri(self._cholesky, lower=1)[0].T
+        return self._inverse
 
 
 class TuningClock:
@@ -105,7 +100,7 @@ class TuningClock:
         if between or not settings.uses("quadratic") or points <= quadratic_terms(dim) + 2:
             return None
         rest = settings.rival_rests[turn % len(settings.rival_rests)]
-        return np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-2 * rest, 1e-4 * rest]) * _used(settings)
+        return np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-4 * rest]) * _used(settings)
 
 
 def start_weights(settings: Settings) -> Array:
@@ -113,7 +108,7 @@ def start_weights(settings: Settings) -> Array:
 
 
 def combine(grams: list[Array], weights: Array) -> Array:
-    """The kernel without the remainder and the noise."""
+    """The kernel without the noise."""
     K = np.full(grams[0].shape, weights.max())  # the constant term
     for weight, gram in zip(weights, grams, strict=False):
         add_multiple(K.ravel(), weight, gram.ravel())
@@ -124,7 +119,7 @@ def _used(settings: Settings) -> Array:
     return np.array([settings.uses(term) for term in TERMS])
 
 
-def _factorise(K: Array, noise: Array) -> Array:
+def _factorise(K: Array, noise: float) -> Array:
     """The Cholesky factor, with the least rounding allowance that lets it succeed."""
     diagonal = K.diagonal().copy()
     for allowance in 10.0 ** np.arange(-13, 2, 2):

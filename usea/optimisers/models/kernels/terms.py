@@ -10,10 +10,7 @@ metric; and v by the extent of the data. The training points' z and w have a roo
              + bowl      · ‖w‖² ‖w′‖²                    a quadratic of the metric's own shape
              + radial    · (1 + r) exp(−r)               Matérn 3/2, with r = √3 ‖w − w′‖ / length
              + additive  · meanᵢ (1 − dᵢ)₊³ (1 + 3dᵢ)    Wendland's (1995) spline, with dᵢ = |vᵢ − v′ᵢ|
-             + remainder · ‖w‖⁴ + noise                  between an evaluation and itself
-
-The remainder is an error that grows with the distance, like that of a Taylor expansion. With it the model can be exact
-near the centre and only approximate far away, as in a trust region.
+             + noise, between an evaluation and itself
 
 Polynomial and Matérn kernels are in Rasmussen and Williams (2006), chapter 4, and additive ones in Duvenaud et al.
 (2011). A mean is given by `weights`, one for each of the `TERMS`, and `alpha`, one for each training point.
@@ -27,7 +24,7 @@ from usea.shared.types import Array
 
 from . import loops
 
-TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "remainder", "noise")
+TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
 
 
 def quadratic_terms(dim: int) -> int:
@@ -97,7 +94,7 @@ class Terms:
         """The gradient and the Hessian of the mean at the centre."""
         Z, W, norm, V = self.train
         dim = self._dim
-        linear, separable, quadratic, bowl, radial, additive, *_ = weights
+        linear, separable, quadratic, bowl, radial, additive, _ = weights
 
         # The Matérn term, the full quadratic and the bowl act in whitened coordinates.
         r = self._decay * np.sqrt(norm)
@@ -125,12 +122,6 @@ class Terms:
         slopes += W @ ((W.T * (2 * quadratic * alpha)) @ W) + 2 * bowl * (alpha @ norm) * W
         along_axes = Z * (2 * separable * self._dim / 3 * (alpha @ Z**2) * self._to_axes)
         return slopes + np.linalg.solve(self.to_whitened, along_axes.T).T
-
-    @property
-    def remoteness(self) -> Array:
-        """The remainder's ‖w‖⁴ at each training point, scaled to a mean of 1."""
-        quartic = self.train.squared_norm**2
-        return quartic / (quartic.mean() or 1.0)
 
     def metric_gradient(self, weights: Array, sensitivity: Array, falloff: Array) -> Array:
         """How Σᵢⱼ sensitivityᵢⱼ Kᵢⱼ changes with M, at M = I, if the terms had wᵀ M w′ in place of w · w′."""

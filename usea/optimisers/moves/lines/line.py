@@ -38,8 +38,15 @@ class Line:
         typical = np.sort(y)[min(max(1, len(y) // 3), len(y) - 1)] + TINY
         known_better = x[y.argmin()] if self._values[start] > min(self._values.values()) else []  # found in a batch
         depth = typical * 10 ** rng.uniform(*self._settings.line_depth_decades)
-        vertices = _vertices(x, y, -self._settings.line_least_gain * typical)
+        is_unimodal = len(y) >= self._settings.line_unimodal_points and _has_one_dip(y)  # with nothing to explore
+        least_gain = 0.0 if is_unimodal else self._settings.line_least_gain * typical
+        vertices = _vertices(x, y, -least_gain)
         return np.hstack([known_better, vertices, _easiest(x, y + depth, self._settings.line_end_factor)])
+
+
+def _has_one_dip(y: Array) -> bool:
+    lowest, rises = y.argmin(), np.diff(y)
+    return bool((rises[:lowest] <= 0).all() and (rises[lowest:] >= 0).all())
 
 
 def _vertices(x: Array, y: Array, below: float) -> Array:

@@ -17,6 +17,7 @@ class Lines(Move):
     exactly, and what it shows stays true wherever the other variables go. Two evaluations test for that first.
     """
 
+    kind = "line"
     ranks_itself = True
 
     def __init__(self, task: Task, settings: Settings) -> None:
@@ -24,7 +25,7 @@ class Lines(Move):
         self._lines = [Line(settings) for _ in range(task.space.dim)]
         self._turn = 0
         self._test: AdditivityTest | None = None
-        self._additive: bool | None = None  # until the test has ended
+        self.additive: bool | None = None  # until the test has ended
         self._offers = 0  # of the test's points, which cheap constraints may turn down
 
     def suits(self) -> bool:
@@ -38,16 +39,16 @@ class Lines(Move):
 
     @property
     def is_testing(self) -> bool:
-        return self._additive is None and self._offers < 2
+        return self.additive is None and self._offers < 2
 
-    def is_additive(self, archive: Archive) -> bool:
-        if self._additive is None and self._test is not None:
+    def settle_test(self, archive: Archive) -> None:
+        """End the test, if both of its points now have a value."""
+        if self.additive is None and self._test is not None:
             interaction = self._test.interaction(archive)
-            self._additive = None if interaction is None else interaction < self.settings.most_interaction
-        return bool(self._additive)
+            self.additive = None if interaction is None else interaction < self.settings.most_interaction
 
     def propose(self, state: SearchState) -> Array:
-        if not self._additive:
+        if not self.additive:
             rows = state.archive.best_rows(len(state.archive), state.penalty)
             self._test = self._test or AdditivityTest(state.archive, rows, state.rng)
             self._offers += 1
@@ -60,7 +61,7 @@ class Lines(Move):
 
     def adapt(self, feedback: Feedback) -> None:
         moved = np.flatnonzero(np.abs(feedback.u - feedback.start) > 1e-14)
-        if self._additive and len(moved) == 1:
+        if self.additive and len(moved) == 1:
             axis, gain = moved[0], feedback.gain
             rise = np.inf if gain is None or (gain > 0 and not feedback.improved) else -gain  # a failure, or infeasible
             self._lines[axis].add(feedback.start[axis], feedback.u[axis], rise)
