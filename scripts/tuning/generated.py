@@ -80,6 +80,12 @@ def sums(dim: int, rng: Generator) -> Function:
     return lambda x: np.sum([part(x[..., i : i + 1]) for i, part in enumerate(parts)], axis=0)
 
 
+def coupled(dim: int, rng: Generator) -> Function:
+    """`sums`, times a smooth factor, so that it is only nearly additive."""
+    total, field = sums(dim, rng), _field(dim, 0.5 * np.sqrt(dim), rng)
+    return lambda x: total(x) * (1 + 0.5 * np.tanh(field(x)))
+
+
 def craters(dim: int, rng: Generator) -> Function:
     """Thirty bowls of other depths, each of which fills its own part of the box."""
     centres = rng.uniform(0.1, 0.9, (30, dim))
@@ -111,6 +117,7 @@ FAMILIES: dict[str, Callable[[int, Generator], Function]] = {
     "steep": steep,
     "valleys": valleys,
     "sums": sums,
+    "coupled": coupled,
     "craters": craters,
     "hybrid": hybrid,
     "blend": blend,

@@ -13,7 +13,7 @@ from usea_experiments.analysis import stats
 from .tuned import PLUS
 
 # The configs in scripts/tuning/problem.
-GROUPS = ["bowls", "slopes", "quadratics", "funnels", "fractals", "sums", "mixtures", "basins", "landscapes"]
+GROUPS = ["bowls", "slopes", "quadratics", "funnels", "fractals", "sums", "coupled", "mixtures", "basins", "landscapes"]
 LARGEST_RATIO = 100  # on one function, either way
 RESAMPLES = 2000
 

@@ -3,6 +3,7 @@
 description: USEA+ without each of its parts, on generated functions
 sweeps:
   - algorithm=usea_plus algorithm.without=null,jumps,additive,lines,bandit problem=sums dim=15 budget=300 seeds=20
+  - algorithm=usea_plus algorithm.without=null,jumps,additive problem=coupled dim=15 budget=300 seeds=30
   - algorithm=usea_plus algorithm.without=null,jumps,additive,bandit problem=mixtures dim=15 budget=300 seeds=20
   - >-
     algorithm=usea_plus problem=funnels dim=15 budget=400 seeds=8
