@@ -78,6 +78,13 @@ def test_a_line_with_one_dip_is_polished():
     assert end(DEFAULTS) < 1e-12 < end(Settings(line_unimodal_points=100))
 
 
+@pytest.mark.parametrize("shift", [0, 0.4])
+def test_lines_find_a_rippled_floor_between_steep_walls_wherever_it_lies(shift):
+    problem = usea.problems.classic("YLLF13", 10)
+    box = problem.bounds + shift * 50 * np.linspace(-1, 1, 10)[:, None]
+    assert np.median([usea.minimize(problem, box, 300, seed).fun for seed in range(5)]) < 0.02
+
+
 def test_lines_pay_on_many_minima_along_the_axes():
     def mean(**options):
         return np.mean([usea.minimize(schwefel, [(-500, 500)] * 12, 300, seed, **options).fun for seed in range(3)])

@@ -38,9 +38,10 @@ class Line:
         typical = np.sort(y)[min(max(1, len(y) // 3), len(y) - 1)] + TINY
         known_better = x[y.argmin()] if self._values[start] > min(self._values.values()) else []  # found in a batch
         depth = typical * 10 ** rng.uniform(*self._settings.line_depth_decades)
-        is_unimodal = len(y) >= self._settings.line_unimodal_points and _has_one_dip(y)  # with nothing to explore
-        least_gain = 0.0 if is_unimodal else self._settings.line_least_gain * typical
-        vertices = _vertices(x, y, -least_gain)
+        if len(y) >= self._settings.line_unimodal_points and _has_one_dip(y):  # nothing to explore: any gain will do
+            vertices = _vertices(x, y, 0.0)
+        else:  # on logarithms, or steep walls would say where the minimum is
+            vertices = _vertices(x, np.log1p(y / typical), -self._settings.line_least_gain * np.log(2))
         return np.hstack([known_better, vertices, _easiest(x, y + depth, self._settings.line_end_factor)])
 
 
