@@ -64,12 +64,12 @@ def record(duels: pd.DataFrame) -> list[str]:
 def headline(ranks: pd.Series, ahead: pd.Series, problems: list[int], seeds: str) -> str:
     beaten, others = ([name for peer, name in NAMES.items() if ahead[peer] == side] for side in (True, False))
     answer = f"On {problems[0]} such problems it has a mean rank of {ranks[PLUS]:.2f} among {len(ranks)} optimisers, "
-    answer += f"and the best other has {ranks.drop(PLUS).min():.2f}. By a paired test it is ahead of {listed(beaten)}"
-    answer += f", but not of {listed(others)}" if others else ""
-    answer += f". {listed([NAMES[peer] for peer in SLOW_PEERS])} ran on the {problems[1]} small ones"
+    answer += f"and the best other has {ranks.drop(PLUS).min():.2f}. By a paired test it is ahead of {with_and(beaten)}"
+    answer += f", but not of {with_and(others)}" if others else ""
+    answer += f". {with_and([NAMES[peer] for peer in SLOW_PEERS])} ran on the {problems[1]} small ones"
     method = f"[{seeds} seeds, Wilcoxon and Holm](docs/usea-plus.md#on-problems-that-it-has-never-seen)"
     return f"| How good is USEA+ on problems that it was not tuned on? | {answer} | {method} |"
 
 
-def listed(names: list[str]) -> str:
+def with_and(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
