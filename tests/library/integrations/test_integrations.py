@@ -19,13 +19,17 @@ def study(seed=1, **options):
     return optuna.create_study(sampler=usea.OptunaSampler(seed=seed), **options)
 
 
-def test_on_a_box_the_sampler_does_as_well_as_minimize():
+def test_on_a_box_the_sampler_does_as_well_as_ask_and_tell():
+    """Neither knows the budget. `minimize` does, and ends a little lower for it."""
     ratios = []
-    for seed in range(8):
+    for seed in range(30):
         (found := study(seed)).optimize(bowl, 80)
-        direct = usea.minimize(lambda x: np.arange(1, 6) @ np.abs(x - 1), [(-5, 5)] * 5, 80, seed)
-        ratios.append(np.log(found.best_value / direct.fun))
-    assert np.mean(ratios) < 2 * np.std(ratios) / np.sqrt(8)
+        direct = usea.USEAPlus([(-5, 5)] * 5, seed)
+        for _ in range(80):
+            X = direct.ask()
+            direct.tell(X, np.abs(X - 1) @ np.arange(1, 6))
+        ratios.append(np.log(found.best_value / direct.result().fun))
+    assert np.mean(ratios) < 2 * np.std(ratios) / np.sqrt(len(ratios))
 
 
 def test_a_study_goes_on_from_its_storage_as_if_it_had_never_stopped():
