@@ -10,19 +10,19 @@ from threadpoolctl import threadpool_limits
 
 import usea
 from usea.problems import classic
-from usea.problems._classic import MAX_SHIFT
 from usea.space.designs import latin_hypercube
 
 PROBLEMS = ["Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF05", "YLLF09", "YLLF12", "YLLF13"]
 DIM = 20
 BUDGET = 500
 SEEDS = range(1, 11)
+SHIFT = 0.4  # of the half-width, at most, as in the shifted problems
 
 
 def final_value(name: str, seed: int, shift: float) -> float:
     problem = classic(name, DIM, seed)
     half_width, rng = problem.bounds[0, 1], np.random.default_rng(seed)
-    start = (2 * latin_hypercube(DIM + 1, DIM, rng) - 1) * (1 - MAX_SHIFT) * half_width  # inside every box
+    start = (2 * latin_hypercube(DIM + 1, DIM, rng) - 1) * (1 - SHIFT) * half_width  # inside every box
     box = problem.bounds + shift * half_width * rng.uniform(-1, 1, (DIM, 1))
     optimiser = usea.USEAPlus(box, seed, budget=BUDGET)
     optimiser.tell(start, problem(start))
@@ -35,9 +35,7 @@ def final_value(name: str, seed: int, shift: float) -> float:
 if __name__ == "__main__":
     usea.minimize(np.sum, [(0, 1)], 10)  # loads the libraries whose threads are limited next
     with threadpool_limits(1):
-        ratios = [
-            final_value(name, seed, MAX_SHIFT) / final_value(name, seed, 0) for name in PROBLEMS for seed in SEEDS
-        ]
+        ratios = [final_value(name, seed, SHIFT) / final_value(name, seed, 0) for name in PROBLEMS for seed in SEEDS]
     logs = np.log(ratios)
     error = np.exp(logs.std(ddof=1) / np.sqrt(len(logs)))
     print(f"moved / centred: {np.exp(logs.mean()):.2f}× (standard error: a factor of {error:.2f})")
