@@ -24,7 +24,7 @@ MOVED_COORDINATES = 20  # of the centre, on average, in a candidate
 LENGTH_SCALES, SIGNAL_VARIANCES, NOISE_VARIANCES = (0.005, 2.0), (0.05, 20.0), (5e-4, 0.1)
 
 
-def solve(fun: Objective, bounds: Array, budget: int, seed: int, batch: int = 10, fit_steps: int = 50) -> None:
+def solve(fun: Objective, bounds: Array, budget: int, seed: int, batch: int = 10, fit_steps: int = 10) -> None:
     """`fit_steps` limits the L-BFGS-B iterations of a fit, which starts from the hyperparameters of the last one."""
     check_count("batch", batch, 1, 100)
     check_count("fit_steps", fit_steps)

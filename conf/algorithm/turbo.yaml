@@ -2,4 +2,4 @@
 _target_: usea_baselines.turbo.solve
 _version_: 1
 batch: 10  # points from each fit
-fit_steps: 50  # of L-BFGS-B, at most
+fit_steps: 10  # of L-BFGS-B, at most, from the last fit
