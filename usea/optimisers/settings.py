@@ -139,8 +139,8 @@ class Settings:
     lines_after: int = 10  # evaluations of a search, before it tests whether the function is additive
     lines_after_a_variable: float = 1.5  # further ones
     most_interaction: float = 1e-3  # between the variables, over the spread of the test's values
-    line_depth_decades: tuple[float, float] = (-1.7, 0.3)  # the range of the logarithm of the gain that STEP aims for
-    line_least_gain: float = 0.02  # that Brent's step must promise. Both are in typical heights above the lowest value
+    line_depth_decades: tuple[float, float] = (-1.7, 0.3)  # of the gain that STEP aims for, in typical heights
+    line_least_gain: float = 0.02  # that Brent's step must promise, as a share of a typical height on the log scale
     line_unimodal_points: int = 8  # on a line with one dip, after which Brent's step need promise nothing
     line_end_factor: float = 1.3  # on the root of the outermost point's height, for that of the line's end
 

@@ -1,6 +1,7 @@
 """What the kinds of steps have lately gained, by which the global move, jumps and lines get their shares."""
 
-from collections import defaultdict, deque
+from collections import deque
+from typing import get_args
 
 import numpy as np
 
@@ -13,8 +14,8 @@ class Rewards:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._sums: defaultdict[Kind, float] = defaultdict(float)
-        self._trials: defaultdict[Kind, float] = defaultdict(float)
+        self._sums: dict[Kind, float] = dict.fromkeys(get_args(Kind), 0.0)
+        self._trials: dict[Kind, float] = dict.fromkeys(get_args(Kind), 0.0)
 
     def record(self, kind: Kind, reward: float) -> None:
         for known in self._trials:
