@@ -31,7 +31,7 @@ def ours(problem: Problem, seed: int) -> float:
 
 
 def theirs(problem: Problem, seed: int) -> float:
-    np.random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002 (their code draws from the global state)
     torch.manual_seed(seed)
     lower, upper = problem.bounds.T
     optimiser = importlib.import_module("turbo").Turbo1(problem, lower, upper, 2 * len(lower), BUDGET, BATCH, False)
