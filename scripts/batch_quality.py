@@ -7,6 +7,7 @@ mean over problems and seeds. Values below 0.001 count as 0.001, so that solved 
 from typing import Any
 
 import numpy as np
+from ratios import geometric_mean
 from threadpoolctl import threadpool_limits
 
 import usea
@@ -34,7 +35,4 @@ if __name__ == "__main__":
         for method in (usea.USEAPlus, usea.USEA):
             logs = np.log([[final_value(method, name, seed, k) for name in PROBLEMS for seed in SEEDS] for k in SIZES])
             for k, row in zip(SIZES[1:], logs[1:] - logs[0], strict=True):
-                error = np.exp(row.std(ddof=1) / np.sqrt(len(row)))
-                print(
-                    f"{method.__name__}, k = {k}: {np.exp(row.mean()):.2f}× (standard error: a factor of {error:.2f})"
-                )
+                print(f"{method.__name__}, k = {k}: {geometric_mean(row)}")

@@ -6,6 +6,7 @@ the centred one, as a geometric mean over problems and seeds. Values below 0.001
 """
 
 import numpy as np
+from ratios import geometric_mean
 from threadpoolctl import threadpool_limits
 
 import usea
@@ -36,6 +37,4 @@ if __name__ == "__main__":
     usea.minimize(np.sum, [(0, 1)], 10)  # loads the libraries whose threads are limited next
     with threadpool_limits(1):
         ratios = [final_value(name, seed, SHIFT) / final_value(name, seed, 0) for name in PROBLEMS for seed in SEEDS]
-    logs = np.log(ratios)
-    error = np.exp(logs.std(ddof=1) / np.sqrt(len(logs)))
-    print(f"moved / centred: {np.exp(logs.mean()):.2f}× (standard error: a factor of {error:.2f})")
+    print(f"moved / centred: {geometric_mean(np.log(ratios))}")

@@ -10,6 +10,7 @@ import sys
 
 import numpy as np
 import torch
+from ratios import geometric_mean
 
 from usea.problems import Problem, classic, suites
 from usea.shared.types import Array
@@ -49,5 +50,4 @@ if __name__ == "__main__":
             our_error, their_error = (run(classic(name, dim, seed), seed) for run in (ours, theirs))
             print(f"{name}, seed {seed}: ours {our_error:.3g}, theirs {their_error:.3g}", flush=True)
             logs.append(np.log(our_error / their_error))
-    error = np.exp(np.std(logs, ddof=1) / np.sqrt(len(logs)))
-    print(f"ours / theirs: {np.exp(np.mean(logs)):.2f}× (standard error: a factor of {error:.2f})")
+    print(f"ours / theirs: {geometric_mean(logs)}")
