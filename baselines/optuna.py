@@ -73,7 +73,9 @@ def solve(
                 point = _drawn(optuna, trial, branching) if branching else [trial.params[name] for name in named]
                 value = evaluate(np.array(point, float))
                 if n_constraints:
-                    trial.set_user_attr("excess", np.nan_to_num(objective.excess(), nan=np.inf).tolist())
+                    # Optuna clips an infinite value to the finite ones, but a huge one would overflow in its GP.
+                    excess = objective.excess()
+                    trial.set_user_attr("excess", np.where(np.isnan(excess), np.inf, excess).tolist())
                 study.tell(trial, objective.last_objectives.tolist() if np.isfinite(value) else [value] * n_objectives)
     finally:
         optuna.logging.set_verbosity(verbosity)

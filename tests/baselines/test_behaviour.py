@@ -56,6 +56,18 @@ def test_gp_peers_find_a_smooth_minimum_within_a_few_model_steps():
     assert min(map(sphere, calls(skopt.solve, 2, 20))) < 0.02
 
 
+@pytest.mark.xdist_group("hebo")
+def test_an_infinite_constraint_is_a_failure_like_any_other_to_optunas_gp():
+    def points(failure):
+        def limited(x):
+            return sphere(x), [failure if x[0] < -2 else 1 - x[1]]
+
+        return calls(optuna.solve, 2, 12, limited, sampler="GPSampler", n_constraints=1)
+
+    X = points(np.inf)
+    assert (X[:10, 0] < -2).any() and (points(np.nan) == X).all()
+
+
 def test_bads_reports_a_better_point_than_its_luckiest():
     noise, counted = np.random.default_rng(1), Counted(lambda x: sphere(x) + noise.normal())
     reported = bads.solve(counted, np.tile([-5.0, 5.0], (2, 1)), 80, 1, noisy=True)
