@@ -1,5 +1,6 @@
 """Optuna with any of its samplers; TPE by default."""
 
+import contextlib
 import inspect
 import warnings
 from collections.abc import Callable, Sequence
@@ -39,7 +40,7 @@ def solve(
 
     "usea" is our own `OptunaSampler`.
 
-    `shortcuts` saves the GP sampler about a quarter of its time, and leaves every suggestion the same, bit for bit.
+    `shortcuts` saves the GP sampler a quarter of its time, or more for several objectives. It suggests the same points.
     """
     check_flag("shortcuts", shortcuts)
     optuna = require("optuna", "peers")
@@ -61,13 +62,15 @@ def solve(
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), contextlib.ExitStack() as stack:
             for category in (optuna.exceptions.ExperimentalWarning, FutureWarning):
                 warnings.simplefilter("ignore", category)
             chosen = _sampler(optuna, sampler, seed, options or {}, bool(n_constraints))
             study = optuna.create_study(sampler=chosen, directions=["minimize"] * n_objectives)
             if shortcuts and _short(sampler) == "gp":
-                _skip_device_hook(study.sampler)
+                from . import _optuna_gp  # which loads numba
+
+                stack.enter_context(_optuna_gp.shortcuts(study.sampler))
             while objective.left:
                 trial = study.ask(None if branching else named)
                 point = _drawn(optuna, trial, branching) if branching else [trial.params[name] for name in named]
@@ -105,19 +108,6 @@ def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any], 
     if constrained and "constraints_func" in inspect.signature(chosen).parameters:
         options = options | {"constraints_func": lambda trial: trial.user_attrs["excess"]}
     return chosen(seed=seed, **options)
-
-
-def _skip_device_hook(sampler: Any) -> None:
-    """The GP sampler pins torch to the CPU by a hook that sends every tensor operation through Python."""
-    torch = require("torch", "hebo")
-    suggest: Any = getattr(sampler, "_sample_relative_impl", None)
-
-    def without_hook(*arguments: Any) -> Any:
-        with torch._C.DisableTorchFunction():
-            return suggest(*arguments)
-
-    if suggest and torch.get_default_device().type == "cpu":
-        sampler._sample_relative_impl = without_hook
 
 
 def _distribution(optuna: ModuleType, variable: Variable) -> Any:

@@ -171,11 +171,16 @@ def test_shortcuts_change_no_point(name):
 
 
 @pytest.mark.xdist_group("hebo")  # which has loaded torch
-def test_shortcuts_change_no_point_of_optunas_gp():
-    solve, calls = importlib.import_module("usea_baselines.optuna").solve, [Counted(), Counted()]
+@pytest.mark.parametrize("n_objectives", [1, 3])
+def test_shortcuts_change_no_point_of_optunas_gp(n_objectives):
+    def bowls(x):
+        return [sphere(x - shift) for shift in range(n_objectives)] if n_objectives > 1 else sphere(x)
+
+    solve, calls = importlib.import_module("usea_baselines.optuna").solve, [Counted(bowls), Counted(bowls)]
     for shortcuts, counted in enumerate(calls):
-        solve(counted, BOX, 16, 1, "GPSampler", shortcuts=bool(shortcuts))
+        solve(counted, BOX, 16, 1, "GPSampler", shortcuts=bool(shortcuts), n_objectives=n_objectives)
     assert calls[0].calls == calls[1].calls
+    assert n_objectives == 1 or importlib.import_module("usea_baselines._optuna_gp").mean_gains.signatures  # was used
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ("hebo", "skopt")])
