@@ -25,9 +25,14 @@ from usea_experiments.planning.sources import Snapshot
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
 
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
-)
+ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    "RAYON_NUM_THREADS": "1",  # of libraries in Rust, such as EGObox
+}
 # glibc otherwise hands every large temporary array back to the kernel, a quarter of some libraries' time.
 # These replace inherited settings, because Dask's nanny sets its own to the opposite effect.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}

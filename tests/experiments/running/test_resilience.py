@@ -158,3 +158,14 @@ def test_workers_keep_their_allocator_settings_under_dasks_nanny():
     body = "assert int(os.environ['MALLOC_TRIM_THRESHOLD_']) > 1e8"
     run("usea", *own_algorithm(body), "seeds=1", env=os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"})
     assert len(trace_files()) == 1
+
+
+def test_a_library_in_rust_starts_one_thread_in_a_worker():
+    body = """
+        import egobox, psutil
+        before, U = psutil.Process().num_threads(), np.linspace(0, 1, 5)[:, None]
+        egobox.Egor([[0.0, 1.0]]).suggest(U, U**2)
+        assert psutil.Process().num_threads() <= before + 1
+    """
+    run("usea", *own_algorithm(body), "seeds=1")
+    assert len(trace_files()) == 1
