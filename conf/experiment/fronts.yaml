@@ -27,7 +27,7 @@ costly:
     algorithm=optuna_gp,egobox seeds=10
   - >-
     budget=300 problem=zdt1
-    algorithm=optuna_gp,egobox seeds=10
+    algorithm=optuna_gp,krvea seeds=10
   - >-
     budget=50 problem=biobj_f46
     algorithm=krvea seeds=10
@@ -36,7 +36,4 @@ costly:
     algorithm=krvea seeds=10
   - >-
     budget=150 problem=dtlz2,dtlz5,dtlz7,wfg7,dtlz2_four,biobj_f01,biobj_f29
-    algorithm=krvea seeds=10
-  - >-
-    budget=300 problem=zdt1
     algorithm=krvea seeds=10

@@ -12,8 +12,9 @@ from usea_experiments.report.comparisons import run_counts
 from .markdown import code, table
 from .plus.tuned import PLUS, USEA, peer_table, shared_runs
 
-CHEAP = ["nsga2", "optuna"]
-COSTLY = ["optuna_gp", "egobox", "krvea"]
+PEERS = ["nsga2", "optuna", "optuna_gp", "egobox", "krvea"]
+# A field is ranked on the runs that all of it has: egobox lacks some seeds, and krvea takes no constraints.
+FIELDS = {"`fronts`": PEERS[:3], "with `egobox`": PEERS[:4], "without constraints": PEERS}
 WITHOUT = "usea_ns-eda"
 
 
@@ -22,22 +23,22 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
 
 
 def peers(runs: pd.DataFrame) -> str:
-    names = suites.BY_CONFIG["fronts"]
-    ranks = peer_table({"`fronts`": stats.cells(shared_runs(runs, names, [PLUS, *CHEAP]), PLUS)})
+    def against(field: list[str]) -> pd.DataFrame:
+        return shared_runs(runs, suites.BY_CONFIG["fronts"], [PLUS, *field])
+
+    ranks = peer_table({title: stats.cells(against(field), PLUS) for title, field in FIELDS.items()})
     rows = []
-    for peer in [*CHEAP, *COSTLY]:
-        pair = shared_runs(runs, names, [PLUS, peer])
-        if pair.empty:
-            rows.append([code(peer), "not run", "", ""])
-            continue
+    for peer in PEERS:
+        pair = against([peer])
+        cells = stats.cells(pair, PLUS)
         means = pair.assign(best=pair["best"].clip(upper=0)).pivot_table("best", "problem", "algorithm")
-        seconds = pair.groupby("algorithm")["cpu_seconds"].sum()
-        seeds = run_counts(pair.groupby(["algorithm", "problem"]).size())
         wins = f"{(means[PLUS] < means[peer]).sum()} of {len(means)}"
-        rows.append([code(peer), seeds, wins, f"{seconds[peer] / seconds[PLUS]:.2g}×"])
-    header = ["peer", "seeds", "problems on which USEA+ has the larger mean hypervolume", "its time over ours"]
+        losses = ", ".join(cells.loc[cells["verdict"] == "+", "problem"]) or "none"
+        seconds = pair.groupby("algorithm")["cpu_seconds"].sum()
+        rows.append([code(peer), run_counts(cells["runs"]), wins, losses, f"{seconds[peer] / seconds[PLUS]:.2g}×"])
+    header = ["USEA+ has the larger mean hypervolume on", "the peer is significantly better on", "its time over ours"]
     reading = "These are mean ranks, where 1 is best. A star marks a peer that is significantly behind."
-    return f"{reading}\n\n{ranks}\n\n{table(header, rows)}"
+    return f"{reading}\n\n{ranks}\n\n{table(['peer', 'seeds', *header], rows)}"
 
 
 def against_samo_cobra(runs: pd.DataFrame) -> str:
