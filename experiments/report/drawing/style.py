@@ -63,7 +63,7 @@ KNOWN = {
     "least_squares": (GREEN, ":"),
     "nsga2": (GREEN, "-."),
     "krvea": (ORANGE, "-."),
-    "egobox": (TEAL, "-."),
+    "egobox": (WINE, "-."),
     "random": (PINK, ":"),
 }
 
