@@ -13,7 +13,7 @@ from .markdown import code, table
 from .plus.tuned import PLUS, USEA, peer_table, shared_runs
 
 PEERS = ["nsga2", "optuna", "optuna_gp", "egobox", "krvea"]
-# A field is ranked on the runs that all of it has: egobox lacks some seeds, and krvea takes no constraints.
+# A field is ranked on the runs that all of it has: egobox lacks ZDT1, and krvea takes no constraints.
 FIELDS = {"`fronts`": PEERS[:3], "with `egobox`": PEERS[:4], "without constraints": PEERS}
 WITHOUT = "usea_ns-eda"
 

@@ -175,6 +175,7 @@ def test_presets_run_and_draw():
         paper_figures.ABLATION,
         [*paper_tables.TABLES["table1"][2], "usea_plus", "samso"],
         ["usea_plus", "usea-eda", "samso", "cobyqa", "lq_cma", "dycors", "optuna", "optuna_gp", "bads", "hebo_fast"],
+        ["usea_plus", "nsga2", "optuna", "optuna_gp", "egobox", "krvea"],
     ],
     ids=len,
 )
