@@ -4,11 +4,11 @@ import contextlib
 
 import numpy as np
 
-from usea.numerics.distances import squared_distances
 from usea.operators.variation import VARIANTS, binomial_crossover, distinct_others, repair
 from usea.shared.checks import check_choice, check_count, check_range
 from usea.shared.types import Array, Objective
 from usea.space.designs import latin_hypercube
+from usea.surrogates.ranking.classifier import FuzzyNeighbours
 
 from ._common import Budgeted, Spent
 
@@ -47,7 +47,8 @@ def solve(
         while True:
             trials = _trials(X, X[f.argmin()], candidates, third, stray, rng)
             good = np.argsort(np.argsort(f, kind="stable")) < good_share * population
-            scores = membership(trials.reshape(-1, objective.dim), X, good, neighbours).reshape(candidates, -1)
+            classifier = FuzzyNeighbours(neighbours).fit(X, good)
+            scores = classifier.predict(trials.reshape(-1, objective.dim)).reshape(candidates, -1)
             chosen = trials[scores.argmax(axis=0), np.arange(population)]
             values = objective.rows(chosen)
             better = values < f
@@ -72,11 +73,3 @@ def _trials(X: Array, best: Array, candidates: int, third: str, stray: str, rng:
     else:
         trials = repair(trials, x, "reflect")
     return trials.reshape(candidates, *X.shape)
-
-
-def membership(points: Array, X: Array, labels: Array, neighbours: int) -> Array:
-    """The mean label of each point's nearest members, weighted by 1/distance²."""
-    distances = squared_distances(points - X[0], X - X[0])
-    nearest = np.argsort(distances, axis=1)[:, :neighbours]
-    weights = 1 / (np.take_along_axis(distances, nearest, axis=1) + 1e-100)
-    return (weights * labels[nearest]).sum(axis=1) / weights.sum(axis=1)

@@ -3,6 +3,9 @@ defaults:
   - algorithm: usea
   - operator: eda
   - surrogate: rf
+  - selection: best
+  - training: best
+  - survival: best
   - problem: lzg
   - dim: "20"
   - backend: local

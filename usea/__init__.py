@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import operators, problems, surrogates
+from . import operators, problems, rules, surrogates
 from .driving.campaign import Campaign
 from .driving.evaluate import EvaluationError
 from .driving.minimize import minimize
@@ -29,6 +29,7 @@ __all__ = [
     "minimize",
     "operators",
     "problems",
+    "rules",
     "scipy_method",
     "surrogates",
 ]

@@ -36,7 +36,7 @@ def ordered(labels: Iterable[str], first: Sequence[str] = ()) -> list[str]:
     places = {label: place for place, label in enumerate(dict.fromkeys([*first, *PAPER_COLUMNS, *PAPER_ROWS]))}
 
     def key(label: str) -> tuple[int, list[str]]:
-        place = places.get(label.removesuffix("-shifted"), len(places))
+        place = places.get(label.removesuffix("-shifted").removesuffix("-rotated"), len(places))
         return place, [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", label)]
 
     return sorted(set(labels), key=key)

@@ -23,8 +23,12 @@ from usea.shared.errors import UserError
 
 from .overrides import Override
 
-GROUPS = ("algorithm", "operator", "surrogate", "problem", "dim", "backend", "experiment")
+RULES = ("selection", "training", "survival")
+PARTS = ("operator", "surrogate", *RULES)  # the groups that an algorithm can take as options
+GROUPS = ("algorithm", *PARTS, "problem", "dim", "backend", "experiment")
 DISPLAY_NAME = "_display_name_"
+SWITCHES = ("log", "oracle")
+BEST_RULE = {"_target_": "usea.rules.Best"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Job:
     settings: dict[str, Any]
     defaults: dict[str, Any]
     choices: dict[str, str]
-    linked: frozenset[str]  # the groups, of operator and surrogate, that the algorithm takes
+    linked: frozenset[str]  # the groups, of `PARTS`, that the algorithm takes
     display_name: str  # of the algorithm, if its config sets one. It is taken out of the settings.
 
 
@@ -94,8 +98,9 @@ class Composer:
             for override in values.values():
                 _apply(config, override)
             raw = cast(dict[str, Any], OmegaConf.to_container(config))["algorithm"]
-            linked = frozenset(group for group in ("operator", "surrogate") if f"${{{group}}}" in raw.values())
+            linked = frozenset(group for group in PARTS if f"${{{group}}}" in raw.values())
             settings = _resolve(config)
+        _drop_usual_options(settings["algorithm"], defaults["algorithm"])
         defaults["algorithm"].pop(DISPLAY_NAME, None)
         name = settings["algorithm"].pop(DISPLAY_NAME, None)
         if isinstance(name, dict | list):
@@ -143,6 +148,20 @@ class Composer:
                     raise UserError(f"the {group} config {choices[group]} must hold keys, `_target_` among them")
             self._composed[groups] = config, choices
         return self._composed[groups]
+
+
+def _drop_usual_options(algorithm: dict[str, Any], defaults: dict[str, Any]) -> None:
+    """Leave out USEA's rules and diagnostics where they are as in the paper.
+
+    Stored runs were identified without these keys, and a config that builds on `usea` may name a class that lacks them.
+    """
+    if not algorithm.keys() >= {*RULES, *SWITCHES}:
+        return
+    usual = dict.fromkeys(RULES, (BEST_RULE, "best")) | dict.fromkeys(SWITCHES, (False,))
+    for key, values in usual.items():
+        for settings in (algorithm, defaults):
+            if settings.get(key) in values:
+                del settings[key]
 
 
 def _typed(name: object) -> str:

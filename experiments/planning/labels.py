@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from .config import Job
+from .config import RULES, Job
 
 DEFAULT_SURROGATE = "rf"
 
@@ -14,7 +14,9 @@ def algorithm_label(job: Job) -> str:
         parts.append(job.choices["operator"])
     if "surrogate" in job.linked and job.choices["surrogate"] != DEFAULT_SURROGATE:
         parts.append(job.choices["surrogate"])
-    return "-".join(parts) + _changes(job.settings["algorithm"], job.defaults["algorithm"])
+    settings = job.settings["algorithm"]
+    rules = {rule: job.choices[rule] for rule in job.linked & set(RULES) if isinstance(settings.get(rule), dict)}
+    return "-".join(parts) + _changes(settings, job.defaults["algorithm"], rules)
 
 
 def algorithm_name(job: Job) -> str:
@@ -30,8 +32,9 @@ def problem_label(job: Job, settings: dict[str, Any]) -> str:
     return str(name or job.choices["problem"]) + _changes(settings, defaults)
 
 
-def _changes(settings: dict[str, Any], defaults: dict[str, Any]) -> str:
-    new, old = _flatten(settings), _flatten(defaults)
+def _changes(settings: dict[str, Any], defaults: dict[str, Any], chosen: dict[str, str] | None = None) -> str:
+    """List the settings that differ from their defaults, and the groups in which another file was `chosen`."""
+    new, old = _flatten(settings) | _flatten(chosen or {}), _flatten(defaults)
     paths = sorted(new.keys() | old.keys())
     leaves = [path[-1] for path in paths]
     changes = [

@@ -8,6 +8,8 @@ from typing import Any
 
 from usea.shared.checks import unknown
 
+PART_ARGUMENTS = 4
+
 
 def target_names(settings: Any) -> Iterator[str]:
     """Every `_target_` in the settings, nested ones too."""
@@ -21,7 +23,10 @@ def target_names(settings: Any) -> Iterator[str]:
 
 
 def instantiate(value: Any) -> Any:
-    """Call every `_target_` in the value with the keys beside it, innermost first."""
+    """Call every `_target_` in the value with the keys beside it, innermost first.
+
+    A function that still lacks the four arguments of an operator or a rule is that part itself, and is not called.
+    """
     if isinstance(value, list):
         return [instantiate(item) for item in value]
     if not isinstance(value, dict):
@@ -29,6 +34,10 @@ def instantiate(value: Any) -> Any:
     if "_target_" not in value:
         return {key: instantiate(item) for key, item in value.items()}
     target, options = split(value)
+    parameters = inspect.signature(target).parameters.values() if inspect.isfunction(target) else []
+    lacking = [one for one in parameters if one.default is one.empty and one.kind <= one.POSITIONAL_OR_KEYWORD]
+    if len([one for one in lacking if one.name not in options]) == PART_ARGUMENTS:
+        return bind(target, PART_ARGUMENTS, options)
     return bind(target, 0, options)()
 
 

@@ -15,6 +15,7 @@ from usea_experiments.storage.spec import slug
 TITLES = {
     "Unseen": ["unseen"],
     "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
+    "Rotated LZG": ["lzg_rotated"],
     "BBOB": ["bbob"],
     "CEC 2011": ["cec2011"],
     "Small": ["small"],

@@ -216,6 +216,6 @@ def test_fcps_reaches_the_published_level():
 
 def test_fcps_membership_weights_by_inverse_squared_distance():
     X, labels = np.array([[0.0], [3.0], [50.0]]), np.array([1, 0, 1])
-    assert fcps.membership(np.array([[1.0], [3.0]]), X, labels, 2) == pytest.approx([0.8, 0])
+    assert fcps.FuzzyNeighbours(2).fit(X, labels).predict(np.array([[1.0], [3.0]])) == pytest.approx([0.8, 0])
     fcps.solve(counted := Counted(), BOX, 70, 1, third="current-to-rand/1", candidates=3, neighbours=3)
     assert len(counted.calls) == 70

@@ -11,6 +11,7 @@ from usea.shared.checks import check_choice, unknown
 from usea.task.task import Task
 
 METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": USEA}
+PARTS = {"operator", "surrogate", "selection", "training", "survival"}  # to give one of these is to ask for USEA
 Factory = Callable[[Any], Optimiser]  # of a seed
 
 
@@ -21,7 +22,7 @@ def optimiser_factory(
 
     `results` is how many the optimiser will be told in all, if that is known.
     """
-    method = method or ("usea" if {"operator", "surrogate"} & options.keys() else "usea_plus")
+    method = method or ("usea" if PARTS & options.keys() else "usea_plus")
     check_choice("method", method, METHODS)
     for key in options:
         if key not in _keywords(METHODS[method]):
@@ -29,6 +30,8 @@ def optimiser_factory(
                 raise TypeError(f"{key} is an option of method={other!r}, and the method is {method!r}")
             known = dict.fromkeys([*_keywords(caller), *_keywords(METHODS[method])])
             raise TypeError(f"{caller.__name__}: {unknown('keyword', key, known)}")
+    if options.get("oracle") is not None:
+        raise TypeError(f"{caller.__name__} takes no oracle, as it spends no evaluation on diagnostics; usea.USEA does")
     if results and "budget" in _keywords(METHODS[method]):
         options = options | {"budget": results}
     return lambda seed: METHODS[method](task.with_arrays(), seed=seed, **options)

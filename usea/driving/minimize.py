@@ -80,7 +80,7 @@ def minimize(
             Or a dict from names to pairs, `Real`, `Integer` and `Choice` variables.
         budget: Evaluations in all, those already in the journal included and those in `initial` not.
         seed: Makes a serial run repeatable. A journal remembers its seed.
-        method: "usea_plus" (the default), or "usea" as published (the default if `operator` or `surrogate` is given).
+        method: "usea_plus" (the default), or "usea" as published (the default if one of its parts is given).
         integrality: True for each variable that takes whole numbers only, as in scipy.
         names: The variables' names, for the journal, `initial` and messages. The default is x0, x1, ...
         constraints: Cheap constraints, in any of scipy's forms. No evaluated point breaks one.

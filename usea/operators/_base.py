@@ -1,6 +1,6 @@
 """What an operator takes and gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -12,18 +12,28 @@ from usea.shared.types import Array
 class Population:
     """Rows `X` of the unit cube, best first, with their real or predicted values `f`.
 
+    `age` counts the evaluations since each point's own. It is 0 for the latest point, and for un-evaluated ones.
+
     >>> usea.operators.Population(np.array([[0.2, 0.9], [0.5, 0.1]]), np.array([1.0, 3.0])).X[0].tolist()
     [0.2, 0.9]
     """
 
     X: Array
     f: Array
+    age: Array = field(default_factory=lambda: np.empty(0, int))
+
+    def __post_init__(self) -> None:
+        if not len(self.age):
+            object.__setattr__(self, "age", np.zeros(len(self.f), int))
 
     def __len__(self) -> int:
         return len(self.f)
 
     def head(self, count: int) -> "Population":
-        return Population(self.X[:count], self.f[:count])
+        return self.take(slice(count))
+
+    def take(self, indices: Array | slice) -> "Population":
+        return Population(self.X[indices], self.f[indices], self.age[indices])
 
 
 class Operator(Protocol):

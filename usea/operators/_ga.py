@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from usea.shared.checks import check_choice, check_range
+from usea.shared.checks import check_choice, check_flag, check_range
 from usea.shared.types import Array
 
 from ._base import Population
 from .variation import polynomial_mutation, simulated_binary_crossover
+
+ATTEMPTS = 10  # broods, after which there may be fewer distinct offspring than were asked for
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class GA:
 
     A pair has un-evaluated parents with probability `beta1`: then two with probability `beta2`, else one.
     `selection` draws un-evaluated parents by "tournament" on their predictions, or "uniform"ly.
+    With `distinct`, an offspring that repeats a parent or another offspring is bred again, as pymoo does by default.
 
     >>> optimiser = usea.USEA([(-5, 5)] * 10, operator=usea.operators.GA(beta2=0.5), seed=1)
     >>> optimiser.tell(X := optimiser.ask(50), (X**2).sum(axis=1))
@@ -29,6 +32,7 @@ class GA:
     selection: str = "tournament"
     crossover_index: float = 20.0
     mutation_index: float = 20.0
+    distinct: bool = False
 
     def __post_init__(self) -> None:
         check_range("beta1", self.beta1)
@@ -36,8 +40,21 @@ class GA:
         check_choice("selection", self.selection, ["tournament", "uniform"])
         check_range("crossover_index", self.crossover_index, 0, 1000)
         check_range("mutation_index", self.mutation_index, 0, 1000)
+        check_flag("distinct", self.distinct)
 
     def __call__(self, evaluated: Population, unevaluated: Population, count: int, rng: np.random.Generator) -> Array:
+        if not self.distinct:
+            return self._breed(evaluated, unevaluated, count, rng)
+        parents = {x.tobytes() for x in [*evaluated.X, *unevaluated.X]}
+        offspring: dict[bytes, Array] = {}
+        for _ in range(ATTEMPTS):
+            brood = self._breed(evaluated, unevaluated, count - len(offspring), rng)
+            offspring |= {x.tobytes(): x for x in brood if x.tobytes() not in parents}
+            if len(offspring) == count:
+                break
+        return np.reshape(list(offspring.values()), (-1, evaluated.X.shape[1]))
+
+    def _breed(self, evaluated: Population, unevaluated: Population, count: int, rng: np.random.Generator) -> Array:
         pairs = (count + 1) // 2
         parents = _select(evaluated, pairs, 2, rng)  # line 3
         if len(unevaluated):

@@ -147,7 +147,7 @@ class Archive:
         values = scaled(self._y[rows])
         if self.infeasible and not self.goal.feasible(self._Y[rows]).all():
             values = scaled(values + self.violation(rows))
-        return Population(self._U[rows], values)
+        return Population(self._U[rows], values, len(self) - 1 - rows)
 
     def nearest_rows(self, row: int, count: int, below: float = math.inf) -> Array:
         """That row, and then the successes that lie nearest to it and whose objective is `below` that."""

@@ -2,13 +2,14 @@
 
 import copy
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from usea.numerics.threads import one_thread
 from usea.operators import Operator, Population, make_operator
+from usea.rules import Best, Rule, checked_indices, make_rule
 from usea.shared.checks import check_count, check_flag
 from usea.shared.types import Array
 from usea.shared.values import scaled
@@ -17,7 +18,8 @@ from usea.surrogates import Surrogate, make_surrogate
 from usea.task import pareto
 from usea.task.goal import Goal
 
-from .base import Optimiser, task_of
+from .base import MIN_SUCCESSES, Optimiser, task_of
+from .diagnostics import Diagnostics
 from .risk import failure_risk, safest_first
 
 
@@ -31,11 +33,20 @@ class USEA(Optimiser[None]):
     >>> opt.result().fun < 10
     True
 
-    `operator` is "eda", "de", "ga" or an `Operator`. `surrogate` is "rf", "gp", "xgb", "rbf", "sklearn_rf" or any
-    regressor with `fit` and `predict`, which is copied. `population` is N and `training_size` is τ. The ablations of
-    section 5.5 are `evaluate_all=True` (USEA-AL) and `use_unevaluated=False` (USEA-NS). The arguments that describe the
-    problem are those of `minimize`. Infeasible points rank behind all feasible ones, and the surrogate sees them
-    with a penalty. Noise, residuals and a reference only change `result`.
+    `operator` is "eda", "de", "ga" or an `Operator`. `surrogate` is "rf", "gp", "xgb", "rbf", "sklearn_rf",
+    "quadratic", "ranker", "classifier", "relation", or any regressor or classifier with `fit` and `predict`, which is
+    copied. `population` is N and `training_size` is τ. The ablations of section 5.5 are `evaluate_all=True` (USEA-AL)
+    and `use_unevaluated=False` (USEA-NS).
+
+    Three rules pick points: `selection` the un-evaluated solutions, `training` the surrogate's points, and `survival`
+    the evaluated population. Each is "best", "distance", "nearest", "random" or a `Rule`. The last two may also be
+    "recent" or "aged".
+
+    `log` is called in each generation, with diagnostics as keywords. `oracle` is the objective itself, for those
+    diagnostics that need the true values of un-evaluated points. It is called N times a generation.
+
+    The arguments that describe the problem are those of `minimize`. Infeasible points rank behind all feasible ones,
+    and the surrogate sees them with a penalty. Noise, residuals and a reference only change `result`.
 
     Several objectives are our extension: each has a surrogate, and points rank by non-dominated sorting and crowding.
     """
@@ -52,6 +63,11 @@ class USEA(Optimiser[None]):
         training_size: int = 100,
         use_unevaluated: bool = True,
         evaluate_all: bool = False,
+        selection: str | Rule = "best",
+        training: str | Rule = "best",
+        survival: str | Rule = "best",
+        log: Callable[..., object] | None = None,
+        oracle: Callable[[Any], Any] | None = None,
         constraints: Any = None,
         n_constraints: int = 0,
         n_equalities: int = 0,
@@ -75,6 +91,12 @@ class USEA(Optimiser[None]):
         self._evaluate_all = evaluate_all
         self._operator = make_operator(operator)
         self._surrogates = [make_surrogate(surrogate, self._rng) for _ in range(self._task.goal.n_objectives)]
+        rules = {"selection": selection, "training": training, "survival": survival}
+        self._rules = {part: make_rule(part, rule) for part, rule in rules.items()}
+        if not (use_unevaluated or evaluate_all or self._rules["selection"] == Best()):
+            raise ValueError("selection picks the un-evaluated solutions, and use_unevaluated=False keeps none")
+        self._diagnostics = None if log is None and oracle is None else Diagnostics(self._task, log, oracle)
+        self._population_rows: Array = np.empty(0, np.intp)  # in the archive
         self._unevaluated = Population(np.empty((0, self._dim)), np.empty(0))
         self._queue: list[Array] = []
 
@@ -94,33 +116,61 @@ class USEA(Optimiser[None]):
 
     def _proposals(self) -> Iterator[tuple[Array, None]]:
         while not self._evaluate_all:
-            yield self._generation(), None
+            yield self._generation()[0].X, None
         while True:
-            self._queue = self._queue or list(self._generation()[: self._N // 2])
+            self._queue = self._queue or list(self._generation()[1].X)
             yield np.array([self._queue.pop(0)] if self._queue else []), None
 
-    def _generation(self) -> Array:
-        """Lines 6-8 and 11: the offspring, best predicted first. The caller evaluates the first (line 9)."""
-        archive = self._archive
+    def _generation(self) -> tuple[Population, Population]:
+        """Run lines 6-8 and 11. Return the offspring, best predicted first, and those of them that were selected.
+
+        The caller evaluates the first offspring (line 9).
+        """
+        archive, rng = self._archive, self._rng
         if archive.goal.has_front:
             archive.rank_by(self._crowded_ranks())
-        rows = archive.best_rows(max(self._N, self._tau))
-        evaluated = archive.population(rows).head(self._N)
-        offspring = self._admitted(self._operator(evaluated, self._unevaluated, self._N, self._rng))
-        if not len(offspring):
-            return offspring
-        predicted = self._predicted(rows, offspring)
-        order = safest_first(failure_risk(self._archive, offspring, self._rng), predicted)
-        ranked = Population(offspring[order], predicted[order])
-        if self._keep_unevaluated:
-            self._unevaluated = ranked.head(self._N // 2)
-        return ranked.X
+        survivors = self._ranks_kept("survival", self._N)
+        self._population_rows = archive.best_rows(survivors[-1] + 1)[survivors]
+        training = self._ranks_kept("training", self._tau)
+        used = np.union1d(survivors, training)  # their values get one scale
+        rows = archive.best_rows(used[-1] + 1)[used]
+        evaluated = archive.population(rows).take(used.searchsorted(survivors))
 
-    def _predicted(self, best: Array, offspring: Array) -> Array:
-        """On the scale of the values of the `best` rows. Several objectives are ranked among theirs."""
+        X = self._admitted(self._operator(evaluated, self._unevaluated, self._N, rng))
+        if not len(X):
+            return evaluated.head(0), evaluated.head(0)
+        predicted = self._predicted(rows, used.searchsorted(training), X)
+        offspring = Population(X, predicted).take(safest_first(failure_risk(archive, X, rng), predicted))
+        if self._diagnostics:
+            self._diagnostics.record(evaluated, self._unevaluated, offspring)
+        selected = offspring.take(self._apply("selection", offspring, evaluated, self._N // 2))
+        if self._keep_unevaluated:
+            self._unevaluated = selected
+        return offspring, selected
+
+    def _ranks_kept(self, part: str, count: int) -> Array:
+        """Return the ranks in the archive, counted from 0 and ascending, of the points that a rule keeps."""
+        archive = self._archive
+        if type(self._rules[part]) is Best:  # without a copy of the archive, whose cost would grow with the run
+            return np.arange(min(count, archive.ranked))
+        rows = archive.best_rows(archive.ranked)
+        candidates = archive.population(rows)
+        members = np.flatnonzero(np.isin(rows, self._population_rows))
+        evaluated = candidates.take(members) if len(members) else candidates.head(self._N)
+        return self._apply(part, candidates, evaluated, count)
+
+    def _apply(self, part: str, candidates: Population, evaluated: Population, count: int) -> Array:
+        kept = self._rules[part](candidates, evaluated, count, self._rng)
+        return checked_indices(part, kept, len(candidates), least=0 if part == "selection" else MIN_SUCCESSES)
+
+    def _predicted(self, best: Array, training: Array, offspring: Array) -> Array:
+        """Predict on the scale of the values of the `best` rows, from those of them at the indices `training`.
+
+        Several objectives give a rank among those rows.
+        """
         archive, goal = self._archive, self._archive.goal
         rows = archive.with_bystanders(best)
-        training = np.r_[: min(self._tau, len(best)), len(best) : len(rows)]
+        training = np.append(training, np.arange(len(best), len(rows)))
         if goal.has_front:
             F = pareto.normalised(goal.objectives(archive.Y[rows])) + archive.violation(rows)[:, None]
         else:

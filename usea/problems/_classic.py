@@ -1,4 +1,4 @@
-"""The LZG and YLL suites, as the paper has them and with the optimum moved."""
+"""The LZG and YLL suites, as the paper has them with the optimum moved, and rotated."""
 
 import zlib
 from collections.abc import Callable
@@ -30,7 +30,9 @@ FUNCTIONS: dict[str, tuple[Callable[[Array], Array], float]] = {
     "YLLF13": (f.penalised_2, 50),
     "YLLF13-wide": (f.penalised_2, 600),  # the box of the paper's USEA and BO columns
 }
+LZG = list(FUNCTIONS)[:4]
 SHIFTED = "-shifted"
+ROTATED = "-rotated"
 MAX_SHIFT = 0.4  # of the half-width
 
 
@@ -40,19 +42,31 @@ def classic(name: str, dim: int, seed: int = 0) -> Problem:
     "Ackley-shifted" moves the optimum by an offset that depends on the name, `dim` and `seed` alone. YLLF08 is
     off-centre already and stays. `seed` also seeds the noise of YLLF07, on a stream that no optimiser shares.
 
+    "Ackley-rotated" has the same offset, and is turned about its optimum by a uniformly random rotation, so that its variables
+    interact. Only the four LZG functions have such a form.
+
     >>> print(usea.problems.classic("Ellipsoid", dim=3)(np.ones(3)))
     6.0
     """
-    base = name.removesuffix(SHIFTED)
-    check_choice("problem", base, FUNCTIONS)
+    base = name.removesuffix(ROTATED if name.endswith(ROTATED) else SHIFTED)
+    check_choice("problem", base, LZG if name.endswith(ROTATED) else FUNCTIONS)
     check_count("dim", dim, 2)
     function, half_width = FUNCTIONS[base]
-    offsets, noise = np.random.default_rng([seed, dim, zlib.crc32(base.encode())]).spawn(2)
+    offsets, noise, turns = np.random.default_rng([seed, dim, zlib.crc32(base.encode())]).spawn(3)
     moved = name != base and base != "YLLF08"
     offset = offsets.uniform(-MAX_SHIFT, MAX_SHIFT, dim) * half_width if moved else 0.0
+    rotation = _random_rotation(dim, turns) if name.endswith(ROTATED) else None
+    optimum = 1.0 if base == "Rosenbrock" else 0.0  # in each variable. A rotation leaves it where it is.
 
     def evaluate(x: Array) -> Array:
-        value = function(x - offset)
+        z = x - offset
+        value = function(z if rotation is None else (z - optimum) @ rotation + optimum)
         return value + noise.random(np.shape(value)) if base == "YLLF07" else value
 
     return Problem(evaluate, np.tile([-float(half_width), half_width], (dim, 1)))
+
+
+def _random_rotation(dim: int, rng: np.random.Generator) -> Array:
+    """Return an orthogonal matrix from the Haar distribution (Mezzadri, 2007)."""
+    Q, R = np.linalg.qr(rng.standard_normal((dim, dim)))
+    return Q * np.sign(np.diag(R))

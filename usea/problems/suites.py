@@ -15,6 +15,7 @@ from .goals import calibration, constrained, fronts, noisy
 WIDE = "YLLF13-wide"
 PAPER = [name for name in _classic.FUNCTIONS if name != WIDE]
 SHIFTED = [name + _classic.SHIFTED for name in PAPER]
+ROTATED = [name + _classic.ROTATED for name in _classic.LZG]
 
 # By the name of each suite's config.
 BY_CONFIG = {
@@ -22,6 +23,7 @@ BY_CONFIG = {
     "yll": PAPER[4:],
     "lzg_shifted": SHIFTED[:4],
     "yll_shifted": SHIFTED[4:],
+    "lzg_rotated": ROTATED,
     "yllf13_wide": [WIDE],
     "bbob": _bbob.NAMES,
     "cec2011": list(_cec2011.NUMBERS),
@@ -52,7 +54,7 @@ OWN_DIMENSIONS = (
 )
 
 OPTIMA = dict.fromkeys(
-    [*PAPER, *SHIFTED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
+    [*PAPER, *SHIFTED, *ROTATED, WIDE, *_bbob.NAMES, *_small.CLASSICS, *noisy.NAMES, *_mixed.OPTIMUM_ZERO], 0.0
 )
 OPTIMA |= dict.fromkeys(_unseen.WITH_OPTIMUM, 0.0)
 OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | constrained.OPTIMA | calibration.OPTIMA

@@ -1,0 +1,2 @@
+_target_: usea.surrogates.Quadratic
+penalty: 0.01

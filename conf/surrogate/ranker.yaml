@@ -1,0 +1,2 @@
+_target_: usea.surrogates.Ranker
+penalty: 0.01

@@ -1,0 +1,2 @@
+_target_: usea.rules.Aged
+lifespan: 100  # evaluations
