@@ -18,7 +18,7 @@ from usea.programs import arguments, config
 from usea_experiments.commands import report, sweep
 
 CONF = Path(__file__).parents[1] / "conf"
-MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
+MODULES = (usea, usea.operators, usea.rules, usea.surrogates, usea.problems, usea_experiments)
 METHODS = ("ask", "tell", "cancel", "result", "close")
 WIDTH = 88
 
@@ -110,7 +110,7 @@ def study_keys() -> str:
 
 def sweep_keys() -> Iterator[str]:
     yield f"```yaml\n{_text(CONF / 'config.yaml')}\n```"
-    for group in ("algorithm", "operator", "surrogate", "backend"):
+    for group in ("algorithm", "operator", "surrogate", "selection", "training", "survival", "backend"):
         sections = (f"# {group}={path.stem}\n{_text(path)}" for path in _configs(group))
         yield f"### {group}\n\n```yaml\n" + "\n---\n".join(sections) + "\n```"
 

@@ -60,7 +60,7 @@ def test_generated_figures_match_the_committed_results():
     assert 0 < sum(path.stat().st_size for path in files) < 30e6
 
 
-MODULES = (usea, usea.operators, usea.surrogates, usea.problems, usea_experiments)
+MODULES = (usea, usea.operators, usea.rules, usea.surrogates, usea.problems, usea_experiments)
 PUBLIC = [(module, name) for module in MODULES for name in module.__all__] + [(usea, "OptunaSampler")]
 PUBLIC = [pytest.param(*pair, id=pair[1]) for pair in PUBLIC if not inspect.ismodule(vars(pair[0]).get(pair[1]))]
 

@@ -45,6 +45,9 @@ BUILT_IN = {
 DOMAIN_REDUCTION = {"bot": True, "bot_fast": False}  # as their configs have it
 # The operators and surrogates that follow it in a label.
 PARTS = {name: name.upper() for name in ("eda", "de", "ga", "gp", "xgb", "rbf")} | {"sklearn_rf": "sklearn"}
+PARTS |= {name: name for name in ("quadratic", "ranker", "classifier", "relation")}
+INFERRED_OPERATORS = {"de_paper": "DE (inferred)", "ga_paper": "GA (inferred)"}
+PARTS |= INFERRED_OPERATORS
 
 
 def _parse(label: str) -> tuple[str, list[str], str]:
@@ -60,7 +63,9 @@ def implementation(label: str) -> str:
     """Nothing for a user's own algorithm."""
     if "sampler=usea" in label:
         return "our sampler, in the library Optuna"
-    return BUILT_IN.get(_parse(label)[0], ("", ""))[1]
+    config, parts, _ = _parse(label)
+    whose = BUILT_IN.get(config, ("", ""))[1]
+    return f"{whose}, {INFERRED}" if whose and INFERRED_OPERATORS.keys() & set(parts) else whose
 
 
 def display_names(labels: Iterable[str], chosen: Mapping[str, str] | None = None) -> dict[str, str]:

@@ -15,6 +15,8 @@ PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which s
 # Our labels that stand for a published column of another name.
 STANDS_FOR = {
     PAPER_GP: "usea-eda-gp",
+    "usea-de_paper": "usea-de",
+    "usea-ga_paper": "usea-ga",
     "hebo_fast": "hebo",
     "skopt_fast": "skopt",
     "bot_fast": "bot",

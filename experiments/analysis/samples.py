@@ -21,6 +21,18 @@ def quantiles(values: Array, shares: Sequence[float]) -> Array:
     return np.array(rows)
 
 
+def centre_and_band(values: Array, centre: str) -> Array:
+    """Return the lower edge, the centre and the upper edge along the first axis.
+
+    A "median" lies between the quartiles, and a "mean" between its standard errors.
+    """
+    with np.errstate(invalid="ignore", over="ignore"):
+        if centre == "median":
+            return quantiles(values, [0.25, 0.5, 0.75])
+        error = values.std(axis=0, ddof=min(1, len(values) - 1)) / np.sqrt(len(values))
+        return values.mean(axis=0) + np.multiply.outer([-1, 0, 1], np.nan_to_num(error, posinf=0))
+
+
 def describe(sample: Array) -> dict[str, float]:
     """The number of runs, how many of them have no result, and their centre and spread. One run has no spread."""
     if not len(sample):

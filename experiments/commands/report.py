@@ -55,6 +55,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--median", action="store_true", help="show and rank by medians, with interquartile ranges")
 
     add = parser.add_argument_group("write the report").add_argument
+    add("--plot", help="draw these values of fun.log over the seeds", **several | {"metavar": "NAME"})
     add("--no-figures", action="store_true", help="write only the tables and the page")
     add(
         "--to",
@@ -87,6 +88,7 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
     from usea_experiments.report import selection
     from usea_experiments.report.build import build_report
     from usea_experiments.report.comparisons import Settings
+    from usea_experiments.report.drawing.logged import logged_names
     from usea_experiments.report.drawing.style import Palette
     from usea_experiments.storage import summaries
 
@@ -111,7 +113,11 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
         first = stats.ordered(set(runs["algorithm"]) - set(added))  # the user's own
     labels = stats.ordered([*labels, *runs["algorithm"].unique()])
     names = display_names(labels, chosen_names)
-    columns = stats.ordered(runs["algorithm"])
+    ranked, unranked = selection.rankable(runs)
+    columns = stats.ordered(ranked["algorithm"])
+    if arguments.plot and not logged_names(runs):
+        raise UserError("--plot finds nothing logged in these runs. Call fun.log, or give USEA algorithm.log=true")
+    plots = list(dict.fromkeys(selection.matches("logged value", arguments.plot, logged_names(runs), {})))
     reference = None
     if arguments.reference:
         reference = selection.matches("reference column", [arguments.reference], columns, names)[0]
@@ -125,8 +131,10 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
 
     folder = arguments.to or stores[0].root / "report"
     paper = not (filters or added)
-    for comparison in build_report(runs, folder, settings, Palette(labels), paper, not arguments.no_figures):
+    for comparison in build_report(runs, folder, settings, Palette(labels), paper, not arguments.no_figures, plots):
         print(f"{comparison.title}: {comparison.outcome}")
+    if unranked:
+        print(unranked)
     count = runs["best"].count()
     content = f"{count} runs" if count else f"There are no runs in {', '.join(map(str, arguments.outputs))}"
     print(f"{content}. Report: {folder / 'index.html'}")

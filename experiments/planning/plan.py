@@ -91,16 +91,21 @@ class _Reached(BaseException):
     """An algorithm got as far as its first evaluation."""
 
 
+class _Stop:
+    """A `fun` that ends the algorithm at its first use."""
+
+    def __call__(self, *_: object, **__: object) -> NoReturn:
+        raise _Reached
+
+    log = oracle = __call__
+
+
 def check_algorithms(plan: Sequence[RunSpec]) -> None:
     """Find missing libraries, bad options and problems that an algorithm cannot take, before any run starts.
 
     Ours are started and stopped at their first evaluation. A user's own is only imported and held against its
     signature, because its code may do anything.
     """
-
-    def stop(x: object) -> NoReturn:
-        raise _Reached
-
     problems = {spec.problem.id: spec for spec in plan}
     made = {key: make_problem(spec.problem.settings, spec.dim, spec.seed) for key, spec in problems.items()}
     kinds = {key: (*problem.demands, *problem.offers) for key, problem in made.items()}
@@ -114,7 +119,7 @@ def check_algorithms(plan: Sequence[RunSpec]) -> None:
         if settings["_target_"].partition(".")[0] in OURS:
             quietly = warnings.catch_warnings(action="ignore")
             with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached), quietly:
-                solve(stop, problem.bounds, spec.budget, spec.seed)
+                solve(_Stop(), problem.bounds, spec.budget, spec.seed)
 
 
 def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:

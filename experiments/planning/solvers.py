@@ -1,7 +1,6 @@
 """An algorithm's settings as a function that runs it."""
 
 import contextlib
-import functools
 import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -46,11 +45,26 @@ def make_solver(
         solve = bind(target, 4, options | demands)
     if "residuals" not in offers or options.get("residuals"):
         return solve
-    return lambda fun, *rest: solve(functools.partial(_summed, fun), *rest)
+    return lambda fun, *rest: solve(_Summed(fun), *rest)
 
 
-def _summed(fun: Callable[[Array], Any], x: Array) -> Any:
-    returned = fun(x)
+class _Summed:
+    """The `fun` of a fit, for an algorithm that takes the sum of squares in place of the residuals."""
+
+    def __init__(self, fun: Any) -> None:
+        self._fun = fun
+
+    def __call__(self, x: Array) -> Any:
+        return _summed(self._fun(x))
+
+    def log(self, /, **values: Any) -> None:
+        self._fun.log(**values)
+
+    def oracle(self, x: Array) -> Any:
+        return _summed(self._fun.oracle(x))
+
+
+def _summed(returned: Any) -> Any:
     residuals, *rest = returned if isinstance(returned, tuple) else (returned,)
     value = float((residuals**2).sum())
     return (value, *rest) if rest else value
@@ -63,7 +77,9 @@ def _ask_and_tell(target: Any, options: dict[str, Any], variables: Any, noisy: b
 
     def solve(fun: Callable[[Array], Any], bounds: Array, budget: int, seed: int) -> Any:
         space = Space(variables, tuple(f"x{i}" for i in range(len(variables)))) if variables else bounds
-        optimiser = create(space, **accepted(target, seed=seed, budget=budget))
+        # A class never sees `fun`, so its options `log` and `oracle` stand for those methods where they are true.
+        methods = {name: getattr(fun, name) for name in ("log", "oracle") if options.get(name) is True}
+        optimiser = create(space, **accepted(target, seed=seed, budget=budget), **methods)
         with contextlib.suppress(usea.SpaceExhaustedError):
             while budget > 0:
                 budget -= _step(optimiser, fun, constrained="n_constraints" in options)

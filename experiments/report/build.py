@@ -1,5 +1,6 @@
 """Write the report folder."""
 
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,12 +18,13 @@ from . import latex
 from .comparisons import Comparison, Settings, split
 from .drawing import style
 from .drawing.figures import comparison_figures
+from .drawing.logged import log_figures, logged_names
 from .drawing.paper_figures import paper_figures
 from .grids import Grid, to_csv, to_markdown
 from .ownership import Ownership
 from .page import render_page
 from .paper_tables import paper_tables
-from .selection import gather
+from .selection import gather, rankable
 from .tables import comparison_grids
 
 
@@ -33,17 +35,26 @@ def build_report(
     palette: style.Palette,
     paper: bool = True,
     figures: bool = True,
+    plots: Sequence[str] = (),
 ) -> list[Comparison]:
+    """Write the report, and return its comparisons. `plots` are the names of logged values to draw."""
+
     def renewed(path: Path) -> bool:
         return (paper or not path.is_relative_to(folder / "paper")) and (figures or path.suffix not in style.PICTURES)
 
     with Ownership(folder) as own:
         own.remove(renewed)
-        return _write_report(runs, own, settings, palette, paper, figures)
+        return _write_report(runs, own, settings, palette, paper, figures, plots)
 
 
 def _write_report(
-    runs: pd.DataFrame, own: Ownership, settings: Settings, palette: style.Palette, paper: bool, figures: bool
+    runs: pd.DataFrame,
+    own: Ownership,
+    settings: Settings,
+    palette: style.Palette,
+    paper: bool,
+    figures: bool,
+    plots: Sequence[str],
 ) -> list[Comparison]:
     folder = own.folder
 
@@ -51,6 +62,13 @@ def _write_report(
         own.add(*style.picture_paths(stem))
         return style.save(figure, stem)
 
+    logged = []
+    with plotting.styled():
+        for name, comparison in itertools.product(plots, split(runs, settings)):
+            for kind, figure in log_figures(comparison, name, palette):
+                png = save(figure, folder / "figures" / f"{comparison.name}-{kind}")
+                logged.append((f"{name}: {comparison.title}", png))
+    runs, unranked = rankable(runs)
     comparisons = split(runs, settings)
     cells = pd.concat([comparison.cells for comparison in comparisons]) if comparisons else stats.cells(runs)
     _write_tables(
@@ -67,7 +85,8 @@ def _write_report(
                 pictures[comparison.name, kind] = save(figure, folder / "figures" / f"{comparison.name}-{kind}")
         for name, figure in paper_figures(runs, palette) if paper and figures else []:
             save(figure, folder / "paper" / name)
-    write_atomically(folder / "index.html", render_page(comparisons, pictures, paper_grids, palette).encode())
+    page = render_page(comparisons, pictures, paper_grids, palette, logged, unranked)
+    write_atomically(folder / "index.html", page.encode())
     return comparisons
 
 
@@ -75,7 +94,7 @@ def build_for_experiment(store: Store, with_illustrations: bool) -> Path:
     folder = store.root / "report"
     runs = gather([(store, summaries.load_runs(store))])
     names = display_names(runs["algorithm"].unique(), store.display_names())
-    build_report(runs, folder, Settings(names=names), style.Palette(runs["algorithm"]))
+    build_report(runs, folder, Settings(names=names), style.Palette(runs["algorithm"]), plots=logged_names(runs))
     if with_illustrations:
         from .drawing.illustrations import illustrations
 

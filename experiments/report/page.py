@@ -32,7 +32,15 @@ CAPTIONS |= {"hypervolume": "Hypervolume", "igd": "IGD+", "attainment": "Median 
 Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
 
 
-def render_page(comparisons: Sequence[Comparison], pictures: Pictures, paper: Sequence[Grid], palette: Palette) -> str:
+def render_page(
+    comparisons: Sequence[Comparison],
+    pictures: Pictures,
+    paper: Sequence[Grid],
+    palette: Palette,
+    logged: Sequence[tuple[str, bytes]],
+    unranked: str,
+) -> str:
+    """`logged` has the caption and the picture of each logged value. `unranked` names the runs that are left out."""
     files = importlib.resources.files(__package__)
     data = [_explorer_data(comparison, palette) for comparison in comparisons]
     tables = [*paper, *(grid for comparison in comparisons for grid in comparison_grids(comparison))]
@@ -42,7 +50,10 @@ def render_page(comparisons: Sequence[Comparison], pictures: Pictures, paper: Se
         "script": (files / "page.js").read_text(encoding="utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "winners": "".join(_card(comparison, pictures, palette) for comparison in comparisons)
-        or "<p>This store has no runs yet.</p>",
+        or ("" if unranked else "<p>This store has no runs yet.</p>"),
+        "unranked": html.escape(unranked),
+        "logged": "<h2>Logged values</h2>" * bool(logged)
+        + "".join(_folded(text, [(text, png)]) for text, png in logged),
         "implementations": html.escape(implementations_note(stats.ordered(names), names)),
         "tables": "".join(f"<details><summary>{html.escape(g.title)}</summary>{to_html(g)}</details>" for g in tables),
     }
@@ -54,14 +65,18 @@ def _card(comparison: Comparison, pictures: Pictures, palette: Palette) -> str:
     if len(comparison.mean_ranks) > 1:
         parts.append(_standings(comparison, palette))
     parts += [f'<p class="note">{html.escape(note)}</p>' for note in _card_notes(comparison)]
-    images = "".join(
-        f'<img alt="{caption}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        for kind, caption in CAPTIONS.items()
-        if (png := pictures.get((comparison.name, kind)))
-    )
-    if images:
-        parts.append(f'<details><summary>Figures</summary><div class="scroll">{images}</div></details>')
+    figures = [(caption, png) for kind, caption in CAPTIONS.items() if (png := pictures.get((comparison.name, kind)))]
+    if figures:
+        parts.append(_folded("Figures", figures))
     return f"<article>{''.join(parts)}</article>"
+
+
+def _folded(summary: str, pictures: Sequence[tuple[str, bytes]]) -> str:
+    images = "".join(
+        f'<img alt="{html.escape(caption)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+        for caption, png in pictures
+    )
+    return f'<details><summary>{html.escape(summary)}</summary><div class="scroll">{images}</div></details>'
 
 
 def _standings(comparison: Comparison, palette: Palette) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from usea.problems import suites
 from usea.shared.checks import unknown
 from usea.shared.errors import UserError
+from usea.shared.words import counted
 from usea_experiments.analysis import shipped
 from usea_experiments.storage import summaries
 from usea_experiments.storage.crashes import with_crashes
@@ -60,3 +61,22 @@ def _aliases(kind: str, label: str, names: Mapping[str, str]) -> list[str]:
 def with_shipped(own: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
     """The column `shipped` tells them apart. A user's other version of a shipped algorithm becomes `label@version`."""
     return summaries.merge([shipped.matching(own, labels).assign(shipped=True), own.assign(shipped=False)])
+
+
+def rankable(runs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Return the runs of the algorithms that kept to their budgets, and a note on the others.
+
+    All runs of an algorithm that ever called the oracle go, since the rest would be a biased sample.
+    """
+    marked = runs["algorithm"].isin(runs.loc[runs["oracle_calls"] > 0, "algorithm"])
+    return runs[~marked], unranked_note(runs.loc[marked, "algorithm"].tolist())
+
+
+def unranked_note(labels: Sequence[str]) -> str:
+    """`labels` has the algorithm of each run that is left out."""
+    if not labels:
+        return ""
+    return (
+        f"Not ranked: {counted(len(labels), 'run')} of {', '.join(dict.fromkeys(labels))}, which got true values "
+        "outside the budget. usea-report --plot NAME draws what they logged."
+    )

@@ -13,11 +13,18 @@ from usea_experiments.analysis import published, stats
 from usea_experiments.analysis.implementations import cautions, implementations_note
 from usea_experiments.storage.spec import Record, RunSpec
 
+from .selection import unranked_note
 from .tables import caveats, number
 
 
 def print_table(records: Sequence[Record], crashed: Sequence[RunSpec]) -> None:
     console = Console(markup=False, highlight=False, emoji=False, width=400)  # wide: a cut number would mislead
+    marked = {record.algorithm for record in records if record.oracle_calls}
+    if note := unranked_note([record.algorithm for record in records if record.algorithm in marked]):
+        console.print(f"\n{note}")
+    records = [record for record in records if record.algorithm not in marked]
+    if not (records or crashed):
+        return
     keys = [*stats.ROW, "algorithm", "best"]
     rows = [[getattr(record, key) for key in keys] for record in records]
     rows += [[spec.budget, spec.dim, spec.problem.label, spec.algorithm.label, math.nan] for spec in crashed]

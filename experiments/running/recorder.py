@@ -1,6 +1,7 @@
 """The `fun` that an algorithm gets: it checks each point, evaluates it and keeps the result."""
 
 import dataclasses
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -9,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from usea.shared.types import Array
+from usea.shared.values import parse_numbers
 from usea.space.limits import Limits
 from usea.space.points import within
 from usea.task.outcome import RESIDUALS, Outcome
 from usea.task.reading import read_returned
 from usea_experiments.planning.problems import Benchmark
+from usea_experiments.storage import logs
 from usea_experiments.storage.trace import EXTRA_COLUMNS
 
 from .indicators import Indicators
@@ -33,9 +36,17 @@ class Recorder:
     """
 
     def __init__(
-        self, problem: Benchmark, budget: int, spool: Callable[[bytes], object], stuck: Callable[[], object]
+        self,
+        problem: Benchmark,
+        make_twin: Callable[[], Benchmark],
+        budget: int,
+        spool: Callable[[bytes], object],
+        stuck: Callable[[], object],
     ) -> None:
         self._problem = problem
+        self._twin = functools.cache(make_twin)  # for the oracle, so that it uses up none of the run's noise
+        self._logs: dict[str, Array] = {}
+        self.oracle_calls = 0
         self._spool = spool
         self._stuck = stuck
         self._rows = np.empty((budget, problem.dim + EXTRA_COLUMNS))
@@ -48,6 +59,27 @@ class Recorder:
         """In the layout that `trace.encode` takes."""
         return self._rows[: self._count]
 
+    @property
+    def logs(self) -> logs.Logs:
+        return {name: values[: self._count] for name, values in self._logs.items()}
+
+    def log(self, /, **values: Any) -> None:
+        """Add numbers to the row of the latest evaluation, or of the first if there has been none."""
+        for name, value in values.items():
+            if name not in self._logs:
+                logs.check_name(name, len(self._logs))
+                self._logs[name] = np.full(len(self._rows), np.nan)
+            numbers = [value] if isinstance(value, float) else parse_numbers(value, f"{name} in fun.log")
+            if len(numbers) != 1:
+                raise ValueError(f"fun.log takes one number for each name, and {name} has {len(numbers)}")
+            self._logs[name][max(self._count - 1, 0)] = numbers[0]
+
+    def oracle(self, x: Array) -> Any:
+        """Return what a call would, but outside the budget and the trace. The run is then marked, and never ranked."""
+        self.oracle_calls += 1
+        twin = self._twin()
+        return self._returned(read_returned(twin.goal, twin.function(twin.space.to_user(self._inside(x)))))
+
     def __call__(self, x: Array) -> Any:
         """The value, the objectives or the residuals; with simulated constraints, a pair of that and their values."""
         if self._count == len(self._rows):
@@ -58,10 +90,9 @@ class Recorder:
         problem, point = self._problem, self._inside(x)
         outcome = self._evaluate(point)
         f, g = outcome.f, problem.goal.constraints(outcome.outputs)
-        value = outcome.responses.get(RESIDUALS, np.array([math.nan])) if problem.goal.is_fit else f
         if self.indicators:
             self.indicators.add(outcome.outputs)
-            value, f = problem.goal.values(outcome.outputs).copy(), -self.indicators.hypervolume if outcome.ok else f
+            f = -self.indicators.hypervolume if outcome.ok else f
         row = self._rows[self._count]
         row[0] = time.perf_counter() - self._start
         row[1] = f
@@ -70,7 +101,7 @@ class Recorder:
         row[-1] = self._noise_free(point) if problem.noise_free and math.isfinite(f) else f
         self._count += 1
         self._spool(row.tobytes())
-        return (value, g) if len(g) else value
+        return self._returned(outcome)
 
     def reported_value(self, reported: Any) -> float | None:
         """For a noisy problem: the noise-free value at the point that the algorithm returned.
@@ -89,6 +120,14 @@ class Recorder:
         if len(limits) and not limits.met(problem.goal.constraints(self._evaluate(point).outputs)):
             return math.inf
         return self._noise_free(point)
+
+    def _returned(self, outcome: Outcome) -> Any:
+        goal = self._problem.goal
+        value = outcome.responses.get(RESIDUALS, np.array([math.nan])) if goal.is_fit else outcome.f
+        if goal.has_front:
+            value = goal.values(outcome.outputs).copy()
+        g = goal.constraints(outcome.outputs)
+        return (value, g) if len(g) else value
 
     def _evaluate(self, point: Array) -> Outcome:
         return read_returned(self._problem.goal, self._problem.function(self._problem.space.to_user(point)))

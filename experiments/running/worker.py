@@ -37,7 +37,8 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
     # The global generators are seeded for users' code that draws from them.
     random.seed(spec.seed)
     np.random.seed(spec.seed)  # noqa: NPY002
-    problem = make_problem(spec.problem.settings, spec.dim, spec.seed)
+    new_problem = functools.partial(make_problem, spec.problem.settings, spec.dim, spec.seed)
+    problem = new_problem()
     solve = make_solver(spec.algorithm.settings, problem.demands, problem.offers)
     notes: collections.Counter[str] = collections.Counter()
 
@@ -51,11 +52,12 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
         cpu_seconds = time.process_time() - cpu_start
         kept = dict(notes.most_common(MAX_NOTES))
         value, front = fun.reported_value(reported), fun.indicators.trace() if fun.indicators else None
-        reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=value, front=front))
+        logged: dict[str, Any] = {"logs": fun.logs, "oracle_calls": fun.oracle_calls}
+        reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=value, front=front, **logged))
 
     reply("started", None)
     cpu_start = time.process_time()
-    fun = Recorder(problem, spec.budget, spool, lambda: finish("stuck"))
+    fun = Recorder(problem, new_problem, spec.budget, spool, lambda: finish("stuck"))
     reported = None
     with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):
         for category in (UserWarning, RuntimeWarning):

@@ -29,7 +29,7 @@ def with_crashes(runs: pd.DataFrame, store: Store) -> pd.DataFrame:
         for algorithm, problem, budget in candidates:
             if run_id(algorithms[algorithm], problems[problem], dim, budget, seed) == name["id"]:
                 labels = [algorithm, algorithms[algorithm], problem, problems[problem]]
-                crashed.append(Record._make([name["id"], *labels, dim, budget, seed, 0, *[math.nan] * 4]))
+                crashed.append(Record._make([name["id"], *labels, dim, budget, seed, 0, *[math.nan] * 4, 0]))
     return pd.concat([runs, pd.DataFrame(crashed)], ignore_index=True) if crashed else runs
 
 

@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 
 from usea.shared.checks import InputWarning, check_choice
 
-from . import summaries
+from . import summaries, trace
+from .logs import RESERVED
 from .spec import Record
 from .store import Store
 
@@ -38,6 +39,7 @@ def load_traces(
     Args:
         budget: Keep only the runs of this budget. Otherwise the column `budget` tells them apart.
         columns: Read only these. Most of a trace's size is `x`. For several objectives, ask for `objectives`.
+            The default includes all that was logged, and `oracle_calls` if a run had any.
         stale: Also keep runs of older code or settings. The columns `algorithm_id` and `problem_id` tell them apart.
     """
     root = Path(output).expanduser()
@@ -45,9 +47,6 @@ def load_traces(
         root = root.parent
     if not (root / "runs").is_dir():
         raise ValueError(f"{root} has no folder runs; name the output folder of a sweep")
-    wanted = list(columns or COLUMNS)
-    for name in wanted:
-        check_choice("column", name, [*COLUMNS, *OF_FRONTS])
 
     store = Store(root, lambda message: warnings.warn(message, InputWarning, stacklevel=4))
     found = {record.id: (record, path) for path, record, _ in summaries.read_traces(store, curves=False)}
@@ -61,6 +60,10 @@ def load_traces(
     if budget is not None:
         runs = runs[runs["budget"] == budget]
     ids = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed"])["id"]
+    logged = list(dict.fromkeys(name for run in ids for name in trace.header(found[run][1]).get("logs", [])))
+    wanted = list(columns or [*COLUMNS, *logged, *["oracle_calls"] * bool(runs["oracle_calls"].any())])
+    for name in wanted:
+        check_choice("column", name, [*COLUMNS, *OF_FRONTS, *logged, "oracle_calls"])
     tables = [_read(*found[run], wanted) for run in ids]
     return pa.concat_tables(tables).to_pandas() if tables else pd.DataFrame(columns=wanted)
 
@@ -70,13 +73,13 @@ def _read(record: Record, path: Path, columns: list[str]) -> pa.Table:
     with pq.ParquetFile(path) as file:
         present = set(file.schema_arrow.names)
         table = file.read(list({"f", *columns} & present))
-    constants = record._asdict() | {"violation": 0.0}
+    constants = {name: value for name, value in record._asdict().items() if name in RESERVED} | {"violation": 0.0}
 
     def column(name: str) -> pa.Array:
         if name in present:
             return table[name]
-        if name in OF_FRONTS:
-            return pa.nulls(len(table), OF_FRONTS[name])
-        return table["f"] if name == "true_f" else pa.repeat(constants[name], len(table))
+        if name in constants:
+            return pa.repeat(constants[name], len(table))
+        return table["f"] if name == "true_f" else pa.nulls(len(table), OF_FRONTS.get(name, pa.float64()))
 
     return pa.table({name: column(name) for name in columns})

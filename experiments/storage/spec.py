@@ -84,3 +84,4 @@ class Record(NamedTuple):
     seconds: float
     cpu_seconds: float
     finished: float
+    oracle_calls: int = 0  # true values that it got outside its budget. A run with any is never ranked.

@@ -6,6 +6,7 @@
 import json
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,26 +18,34 @@ from usea.shared.system.disk import write_atomically
 from usea.shared.types import Array
 
 from . import trace
+from .logs import window_means
 from .spec import Record, digest, slug
 from .store import Store
 
-FORMAT = 2
-PLAIN_FORMAT = 1  # which is enough for runs of one objective
+FORMAT = 3
+# The columns that each format added, and what earlier ones imply. A file has the oldest format that can hold its runs.
+ADDED: dict[int, dict[str, Any]] = {2: {"igd_plus": None, "front": None}, 3: {"oracle_calls": 0, "logs": None}}
 KEY = b"usea-summary"
-COLUMNS = [*Record._fields, "steps", "curve", "igd_plus", "front"]
+COLUMNS = [*Record._fields, "steps", "curve", "igd_plus", "front", "logs"]
 DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
 CHECKPOINTS = 25  # along a curve in a figure, besides the first evaluation
 
 
 def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
-    """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`."""
+    """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`.
+
+    `logs` has, for each name that the run logged, its mean up to each of the `checkpoints` since the one before.
+    """
     rows = []
     for _, record, course in read_traces(store, curves):
         steps, curve = (None, None) if course is None else improvements(course.best)
         distances = None
         if course and course.igd_plus is not None:
             distances = course.igd_plus[np.minimum(checkpoints(record.budget), record.evaluations) - 1]
-        rows.append((*record, steps, curve, distances, course and course.front))
+        logs = None
+        if course and course.logs:
+            logs = {name: window_means(values, checkpoints(record.budget)) for name, values in course.logs.items()}
+        rows.append((*record, steps, curve, distances, course and course.front, logs))
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
     frames += read_summaries(store.root)
     if not frames:
@@ -107,12 +116,14 @@ def save(runs: pd.DataFrame, store: Store) -> Path:
 def encode(runs: pd.DataFrame) -> bytes:
     """The same runs give the same bytes, so a file changes in git only when it has grown."""
     runs = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed", "id"])
-    has_fronts = bool(runs["front"].notna().any())
-    schema = _schema(has_fronts)
+    version = 2 if runs["front"].notna().any() else 1
+    if runs["logs"].notna().any() or runs["oracle_calls"].any():
+        version = 3
+    schema = _schema(version)
     table = pa.Table.from_pandas(runs[schema.names], schema, preserve_index=False)
     sink = pa.BufferOutputStream()
     pq.write_table(
-        table.replace_schema_metadata({KEY: json.dumps({"format": FORMAT if has_fronts else PLAIN_FORMAT})}),
+        table.replace_schema_metadata({KEY: json.dumps({"format": version})}),
         sink,
         compression="zstd",
         compression_level=15,
@@ -140,20 +151,22 @@ def improvements(best: Array, dropped_bits: int = DROPPED_BITS) -> tuple[Array, 
     return (steps + 1).astype(np.int32), rounded[steps]
 
 
-def _schema(has_fronts: bool) -> pa.Schema:
+def _schema(version: int) -> pa.Schema:
     types = {str: pa.string(), int: pa.int64(), float: pa.float64()}
     fields = [(name, types[kind]) for name, kind in Record.__annotations__.items()]
     fields += [("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))]
-    if has_fronts:
-        fields += [("igd_plus", pa.list_(pa.float64())), ("front", pa.list_(pa.list_(pa.float64())))]
-    return pa.schema(fields)
+    fields += [("igd_plus", pa.list_(pa.float64())), ("front", pa.list_(pa.list_(pa.float64())))]
+    fields += [("logs", pa.map_(pa.string(), pa.list_(pa.float32())))]
+    later = [name for since, columns in ADDED.items() if since > version for name in columns]
+    return pa.schema([field for field in fields if field[0] not in later])
 
 
 def read_summary(path: Path) -> pd.DataFrame:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             trace.check_format(path, "summary", json.loads(file.metadata.metadata[KEY])["format"], FORMAT)
-            runs = file.read().to_pandas()
-            return (runs if "front" in runs else runs.assign(igd_plus=None, front=None))[COLUMNS]
+            runs = file.read().to_pandas(maps_as_pydicts="strict")
+            implied = {name: value for columns in ADDED.values() for name, value in columns.items() if name not in runs}
+            return runs.assign(**implied)[COLUMNS]
     except trace.DAMAGE:
         raise UserError(f"{path} is damaged or not a summary; restore it or move it away") from None

@@ -17,10 +17,13 @@ import pyarrow.parquet as pq
 from usea.shared.errors import UserError
 from usea.shared.types import Array
 
+from .logs import Logs
 from .spec import Component, Record, RunSpec
 
-FORMAT = 3
-PLAIN_FORMAT = 2  # which is enough for one objective, so that earlier releases can read such a trace
+# A trace is written in the oldest format that can hold it, so that earlier releases can read it.
+FORMAT = 4  # for logs, and calls of the oracle
+FRONT_FORMAT = 3
+PLAIN_FORMAT = 2
 EXTRA_COLUMNS = 4  # of a row, besides the point
 KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
@@ -48,6 +51,7 @@ class Course(NamedTuple):
     best: Array
     igd_plus: Array | None = None
     front: list[list[float]] | None = None
+    logs: Logs | None = None
 
 
 def encode(
@@ -58,6 +62,8 @@ def encode(
     status: str = "finished",
     reported: float | None = None,
     front: FrontTrace | None = None,
+    logs: Logs | None = None,
+    oracle_calls: int = 0,
 ) -> bytes:
     """`rows` has the columns seconds, f, then x, then the violation and the noise-free value.
 
@@ -71,7 +77,7 @@ def encode(
     best = np.minimum.accumulate(np.where(np.isfinite(true_f) & (violation == 0), true_f, np.inf))
     result = float(best[-1]) if reported is None else reported
     header = {
-        "format": FORMAT if front else PLAIN_FORMAT,
+        "format": FRONT_FORMAT if front else PLAIN_FORMAT,
         "status": status,
         "id": spec.id,
         "algorithm": {"id": spec.algorithm.id} | _fields(spec.algorithm),
@@ -105,6 +111,9 @@ def encode(
     if front:
         header["front"] = front.front.tolist()
         columns |= {"objectives": _lists(front.objectives), "igd_plus": _numbers(front.igd_plus)}
+    if logs or oracle_calls:
+        header |= {"format": FORMAT, "logs": list(logs or {}), "oracle_calls": oracle_calls}
+        columns |= {name: _numbers(values) for name, values in (logs or {}).items()}
     table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata={KEY: json.dumps(header)})
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, use_dictionary=NAME_COLUMNS, write_page_checksum=True)
@@ -130,10 +139,17 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
         raise DamagedError("truncated, damaged or not parquet" if broken else "not a finished run's trace") from error
 
 
+def header(path: Path) -> dict[str, Any]:
+    """Return the metadata of a trace that is known to be whole."""
+    return json.loads(pq.read_metadata(path).metadata[KEY])
+
+
 def _course(file: pq.ParquetFile, header: dict[str, Any]) -> Course:
-    table = file.read(["best", "igd_plus"] if "front" in header else ["best"], use_threads=False)
+    logged = header.get("logs", [])
+    table = file.read(["best", *["igd_plus"] * ("front" in header), *logged], use_threads=False)
     distances = table["igd_plus"].to_numpy() if "front" in header else None
-    return Course(table["best"].to_numpy(), distances, header.get("front"))
+    logs = {name: table[name].to_numpy() for name in logged}
+    return Course(table["best"].to_numpy(), distances, header.get("front"), logs or None)
 
 
 def check_format(path: Path | bytes, kind: str, found: int, supported: int) -> None:
@@ -150,7 +166,8 @@ def _record(header: dict[str, Any], evaluations: int) -> Record:
     names = map(sys.intern, [algorithm["label"], algorithm["id"], problem["label"], problem["id"]])
     best = math.inf if header["best"] is None else header["best"]
     numbers = [header["dim"], header["budget"], header["seed"], evaluations, best]
-    return Record._make([header["id"], *names, *numbers, header["seconds"], header["cpu_seconds"], header["finished"]])
+    times = [header["seconds"], header["cpu_seconds"], header["finished"]]
+    return Record._make([header["id"], *names, *numbers, *times, header.get("oracle_calls", 0)])
 
 
 def _fields(component: Component) -> dict[str, Any]:

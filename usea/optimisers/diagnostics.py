@@ -18,6 +18,8 @@ class Diagnostics:
     """
 
     def __init__(self, task: Task, log: Callable[..., object] | None, oracle: Callable[[Any], Any] | None) -> None:
+        if log is None:
+            raise ValueError("oracle only serves the diagnostics, so it needs log too")
         if not callable(log):
             raise ValueError(f"log must be a function that takes the diagnostics as keywords, got {log!r}")
         if oracle is not None and not callable(oracle):

@@ -42,8 +42,8 @@ def classic(name: str, dim: int, seed: int = 0) -> Problem:
     "Ackley-shifted" moves the optimum by an offset that depends on the name, `dim` and `seed` alone. YLLF08 is
     off-centre already and stays. `seed` also seeds the noise of YLLF07, on a stream that no optimiser shares.
 
-    "Ackley-rotated" has the same offset, and is turned about its optimum by a uniformly random rotation, so that its variables
-    interact. Only the four LZG functions have such a form.
+    "Ackley-rotated" has the same offset, and is turned about its optimum by a uniformly random rotation, so that its
+    variables interact. Only the four LZG functions have such a form.
 
     >>> print(usea.problems.classic("Ellipsoid", dim=3)(np.ones(3)))
     6.0

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from usea.shared import plotting
 from usea.shared.types import Array
 from usea_experiments.analysis import stats
-from usea_experiments.analysis.samples import quantiles
+from usea_experiments.analysis.samples import centre_and_band
 from usea_experiments.report.comparisons import Settings
 from usea_experiments.storage.summaries import best_so_far, checkpoints
 
+from .panels import Panels
 from .style import Palette
 
 BANDS = {"mean": "mean and its standard error", "median": "median and quartiles"}
@@ -32,12 +32,7 @@ def band(runs: pd.DataFrame, centre: str) -> Array:
     # Curves are stored rounded, which would show once a large optimum is taken off.
     curves = np.where((curves == curves[:, -1:]) & np.isclose(curves, finals, rtol=ROUNDING, atol=0), finals, curves)
     curves[:, -1:] = finals  # under noise that is the reported point's value, and not the least one met
-    with np.errstate(invalid="ignore", over="ignore"):
-        if centre == "median":
-            lines = quantiles(curves, [0.25, 0.5, 0.75])
-        else:
-            error = curves.std(axis=0, ddof=min(1, len(curves) - 1)) / math.sqrt(len(curves))
-            lines = curves.mean(axis=0) + np.outer([-1, 0, 1], np.nan_to_num(error, posinf=0))
+    lines = centre_and_band(curves, centre)
     if (optimum := stats.OPTIMA.get(runs["problem"].iloc[0], 0.0)) != 0:
         lines = np.maximum(lines - optimum, 0)
     return np.where(np.isfinite(lines), lines, np.nan)
@@ -53,35 +48,15 @@ def floor(problem: str, middles: list[Array]) -> float:
 
 def convergence(runs: pd.DataFrame, title: str, settings: Settings, palette: Palette, columns: int = 5) -> Figure:
     """A panel for each problem and dimension."""
-    names = {label: settings.name(label) for label in stats.ordered(runs["algorithm"], settings.order)}
-    problems = stats.ordered(runs["problem"])
-    one_dim = runs["dim"].nunique() == 1
-    panels = sorted(runs.groupby(["dim", "problem"]), key=lambda item: problems.index(item[0][1]))
-    if len(panels) > len(problems):
-        panels.sort(key=lambda item: item[0][0])
-    columns = min(columns, len(panels))
-    rows = math.ceil(len(panels) / columns)
-    width = max(7.0, 2.5 * columns)
-    per_line = max(1, int(width / (0.7 + 0.075 * max(map(len, names.values())))))
-    top = 0.8 + 0.22 * math.ceil(len(names) / per_line)
-    height = (2.1 if len(panels) > 2 else 3.2) * rows + top + 0.5
-    figure = Figure((width, height))
-    # Fixed margins: a layout engine would take longer than the drawing.
-    figure.subplots_adjust(0.8 / width, 0.65 / height, 1 - 0.2 / width, 1 - top / height, 0.3, 0.42)
-    cut = False
-    for place, ((dim, problem), panel) in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, place)
-        cut |= _draw_panel(axes, panel, settings.centre, palette)
-        axes.set_title(problem + ("" if one_dim else f", n = {dim}"), y=1.0)
+    layout = Panels(runs, settings, palette, columns)
+    cuts = [_draw_panel(axes, own, settings.centre, palette) for axes, own in layout.panels]
+    problems = runs["problem"].unique()
     known = all(problem in stats.OPTIMA for problem in problems)
     quantity = "best value so far" + (", above the optimum" if known else "")
     if not known and any(stats.OPTIMA.get(problem) for problem in problems):
         quantity += ", less the optimum where known"
-    figure.suptitle(f"{title}: {BANDS[settings.centre]}", y=1 - 0.08 / height)
-    figure.supxlabel("evaluations" + ("      (▼ goes on below the axis)" if cut else ""), y=0.08 / height, fontsize=10)
-    figure.supylabel(quantity, x=0.06 / width, fontsize=10)
-    palette.legend(figure, names, loc="upper center", bbox_to_anchor=(0.5, 1 - 0.28 / height), ncols=per_line)
-    return figure
+    x_label = "evaluations" + ("      (▼ goes on below the axis)" if any(cuts) else "")
+    return layout.finish(f"{title}: {BANDS[settings.centre]}", x_label, quantity)
 
 
 def _draw_panel(axes: Axes, runs: pd.DataFrame, centre: str, palette: Palette) -> bool:
@@ -106,6 +81,4 @@ def _draw_panel(axes: Axes, runs: pd.DataFrame, centre: str, palette: Palette) -
     worst = np.max([middle[-1] for middle in drawn])
     if axes.get_yscale() == "log" and worst > stats.SOLVED:
         axes.set_ylim(top=min(axes.get_ylim()[1], DEPTH * worst))
-    axes.set_xlim(0, 1.02 * x[-1])
-    axes.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 2.5, 5, 10]))
     return cut

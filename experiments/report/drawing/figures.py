@@ -17,9 +17,9 @@ from usea_experiments.storage.summaries import best_so_far, checkpoints
 
 from .convergence import convergence
 from .fronts import front_figures
+from .panels import pages
 from .style import Palette
 
-MAX_PANELS = 30
 TARGETS = 20  # a problem, in the ECDF
 
 
@@ -29,10 +29,7 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
     runs = comparison.runs if len(comparison.columns) <= MAX_COLUMNS else comparison.ranked_runs
     if len(comparison.fronts):
         yield from front_figures(comparison, palette)
-    problems = stats.ordered(runs.loc[runs["front"].isna(), "problem"])
-    for page, start in enumerate(range(0, len(problems), MAX_PANELS), 1):
-        part = runs[runs["problem"].isin(problems[start : start + MAX_PANELS])]
-        name = "convergence" if page == 1 else f"convergence{page}"
+    for name, part in pages(runs[runs["front"].isna()], "convergence"):
         yield name, convergence(part, comparison.title, comparison.settings, palette)
     yield "ecdf", ecdf(comparison, palette)
     if runs["problem"].isin(suites.BY_CONFIG["calibration"]).all():

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 from usea import Campaign, Choice, Integer, Real, minimize
 from usea.programs.command import optimise
+from usea.rules import Aged
 from usea_experiments.analysis.one_run import OneRun
 
 pytestmark = pytest.mark.filterwarnings("ignore::usea.FallbackWarning")
@@ -46,6 +47,7 @@ class Case:
     goal: str  # "least", "largest", "fit" or "front"
     lists: bool  # whether the first constraint is a list
     method: str
+    parts: dict  # of the method usea
     seed: int
 
     @property
@@ -64,7 +66,7 @@ class Case:
         if self.goal == "front":
             options |= {"n_objectives": 2, "maximize": [False, True]}
         if self.method == "usea":
-            options["population"] = 8
+            options |= {"population": 8, **self.parts}
         if self.rule:
             options["constraints"] = {"type": "ineq", "fun": lambda p: 33 - p["n"] - p.get("a", 0)}
         if self.guesses:
@@ -124,6 +126,15 @@ cases = st.builds(
     names=st.frozensets(st.sampled_from(sorted(VARIABLES))),
     n_constraints=st.integers(0, 2),
     method=st.sampled_from(["usea_plus", "usea_plus", "usea"]),
+    parts=st.fixed_dictionaries(
+        {
+            "surrogate": st.sampled_from(["rf", "classifier", "relation", "ranker", "quadratic"]),
+            "selection": st.sampled_from(["best", "distance", "nearest", "random"]),
+            "training": st.sampled_from(["best", "recent", "nearest", "distance"]),
+            "survival": st.sampled_from(["best", Aged(lifespan=10), "recent", "distance"]),
+            "log": st.sampled_from([None, dict]),
+        }
+    ),
     goal=st.sampled_from(["least", "largest", "fit", "front"]),
     seed=st.integers(0, 1000),
     **dict.fromkeys(["rule", "noisy", "failures", "penalties", "guesses", "lists"], st.booleans()),
