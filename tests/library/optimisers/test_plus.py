@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 import pytest
-from scipy.stats import multivariate_normal, norm, ortho_group
+from scipy.stats import gmean, multivariate_normal, norm, ortho_group
 
 import usea
 from usea.optimisers.archive import Archive
@@ -34,14 +34,20 @@ def test_it_leaves_the_first_basin_and_still_polishes():
 
 
 def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
-    def distance(seed, **options):
-        def grainy(x):
-            return ((x - 1) ** 2).sum() + 3 * np.sin(1e4 * x @ np.arange(1, 9)) ** 2
+    """Rounding redraws the grains, so another processor is like other seeds.
 
-        return ((usea.minimize(grainy, [(-5, 5)] * 8, 200, seed, **options).x - 1) ** 2).sum()
+    On 40 other seeds the ratio is 0.27. Resampled from those, this test fails one time in 2,000. Parts that did nothing
+    would pass it one time in 100.
+    """
 
-    whole = np.mean([distance(seed) for seed in range(8)])
-    assert whole < 0.5 * np.mean([distance(seed, without=["probes", "trend"]) for seed in range(8)])
+    def grainy(x):
+        return ((x - 1) ** 2).sum() + 6 * np.sin(1e4 * x @ np.arange(1, 13)) ** 2
+
+    def typical_distance(**options):
+        found = np.array([usea.minimize(grainy, [(-5, 5)] * 12, 160, seed, **options).x for seed in range(16)])
+        return gmean(((found - 1) ** 2).sum(axis=1))
+
+    assert typical_distance() < 0.6 * typical_distance(without=["probes", "trend"])
 
 
 def test_the_model_follows_the_trend_until_the_final_steps():
