@@ -101,6 +101,13 @@ def xgb() -> Iterator[Row]:
     yield "`XGBRegressor` / `xgb`, n = 20, 200 evaluations", ratio(theirs, ours), ""
 
 
+def ranking() -> Iterator[Row]:
+    for dim in DIMS:
+        plain = statistics.median(timed(loop, "Ellipsoid", dim) for _ in range(5))
+        for name, target in {"classifier": "", "ranker": "", "relation": "≤ 30×"}.items():
+            yield f"`{name}` / `rf`, n = {dim}", ratio(timed(loop, "Ellipsoid", dim, surrogate=name), plain), target
+
+
 def peers() -> Iterator[Row]:
     for dim in DIMS:
         base = over_lzg(dim)
@@ -263,7 +270,8 @@ def busy() -> Iterator[Row]:
     yield "`usea_plus` on a busy machine, default BLAS threads / one", ratio(default, one), "≤ 1.2×"
 
 
-SPEED = (forest, gp, xgb, peers, few_evaluations, several_objectives, scaling, constraints, residuals, journal)
+MODELS = (forest, gp, xgb, ranking)
+SPEED = (*MODELS, peers, few_evaluations, several_objectives, scaling, constraints, residuals, journal)
 SECTIONS = {section.__name__: section for section in (*SPEED, harness, store, workers, busy)}
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ DOMAIN_REDUCTION = {"bot": True, "bot_fast": False}  # as their configs have it
 # The operators and surrogates that follow it in a label.
 PARTS = {name: name.upper() for name in ("eda", "de", "ga", "gp", "xgb", "rbf")} | {"sklearn_rf": "sklearn"}
 PARTS |= {name: name for name in ("quadratic", "ranker", "classifier", "relation")}
-INFERRED_OPERATORS = {"de_paper": "DE (inferred)", "ga_paper": "GA (inferred)"}
+INFERRED_OPERATORS = {"de_paper": "DE (inferred)"}
 PARTS |= INFERRED_OPERATORS
 
 

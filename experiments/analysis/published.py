@@ -16,7 +16,6 @@ PAPER_GP = "usea-eda-gp[scale_x=false]"  # our label for the paper's GP, which s
 STANDS_FOR = {
     PAPER_GP: "usea-eda-gp",
     "usea-de_paper": "usea-de",
-    "usea-ga_paper": "usea-ga",
     "hebo_fast": "hebo",
     "skopt_fast": "skopt",
     "bot_fast": "bot",
