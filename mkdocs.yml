@@ -30,6 +30,7 @@ nav:
       - Sweeps: sweeps.md
       - Your algorithm or problem: baselines.md
       - Reports: reports.md
+      - Other people's results: exchange.md
       - Clusters: clusters.md
   - Reference:
       - api.md
@@ -42,6 +43,7 @@ nav:
   - Explanation:
       - The paper's method: method.md
       - reproduction.md
+      - future-work.md
       - usea-plus.md
       - Constraints, choices and noise: design-problems.md
       - Fits and fronts: fits-and-fronts.md

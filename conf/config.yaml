@@ -13,7 +13,7 @@ defaults:
 
 seeds: 30  # a count, or a list such as [3,7]
 first_seed: 1  # where a count starts
-budget: 500  # evaluations a run, the start design included
+budget: 500  # evaluations a run, the start design included; 11n is 11 for each variable
 n_jobs: null  # worker processes; null is all usable cores
 timeout: null  # seconds a run may take
 output: results

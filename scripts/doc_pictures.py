@@ -11,8 +11,12 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
+from doc_blocks import future_work
 from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
+from update_docs import load
+
+from usea.shared import plotting
 
 ROOT = Path(__file__).parents[1]
 PICTURES = ROOT / "docs/pictures"
@@ -40,8 +44,15 @@ def picture_of_paper(pdf: Path) -> None:
     ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 20, 255).save(PICTURES / "table.png", optimize=True)
 
 
+def picture_of_diagnostics() -> None:
+    with plotting.styled():
+        figure = future_work.picture(load("results/future_work"))
+        (PICTURES / "diagnostics.png").write_bytes(plotting.render(figure, "png"))
+
+
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
+    picture_of_diagnostics()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
         for name, (page, made, height) in SHOTS.items():

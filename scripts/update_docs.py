@@ -10,10 +10,11 @@ from pathlib import Path
 
 import doc_reference
 import pandas as pd
-from doc_blocks import calibration, design_problems, fast_bo, fronts, performance, reproduction, rivals
+from doc_blocks import calibration, design_problems, fast_bo, fronts, future_work, performance, reproduction, rivals
 from doc_blocks.plus import parts, tuned, unseen
 
 from usea_experiments.analysis import shipped, stats
+from usea_experiments.planning import cost
 from usea_experiments.storage import summaries
 from usea_experiments.storage.store import Store
 
@@ -30,12 +31,10 @@ def load(folder: str) -> pd.DataFrame:
 
 
 def run_times(runs: pd.DataFrame) -> str:
-    """Rows for algorithms without runs in results/ stay as they are."""
-    runs = runs.assign(algorithm=runs["algorithm"].str.partition("[")[0].str.replace("usea_ns-", "usea-"))
+    """Return the mean times on the problems that cost nothing themselves. Rows without such runs stay as they are."""
     key = ["algorithm", "dim", "budget"]
-    seconds = (
-        runs[runs["dim"].isin([20, 50])].groupby(key)["cpu_seconds"].mean().map(lambda value: float(f"{value:.3g}"))
-    )
+    seconds = runs[runs["problem"].isin(cost.INSTANT)].groupby(key)["cpu_seconds"].mean()
+    seconds = seconds.map(lambda value: float(f"{value:.3g}"))
     rows = pd.concat([seconds.rename("seconds").reset_index().assign(source=TIMED), pd.read_csv(RUN_TIMES)])
     return rows.drop_duplicates(key).sort_values(key).to_csv(index=False, lineterminator="\n")
 
@@ -58,6 +57,7 @@ def main() -> None:
     blocks |= unseen.blocks(runs)
     blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
+    blocks |= future_work.blocks(load("results/future_work"))
     blocks |= doc_reference.blocks()
     answers = [blocks[name] for name in ("unseen-headline", "plus-headline", "fidelity", "speed-headline")]
     blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])

@@ -1,10 +1,13 @@
 """Fill a store with made-up runs, and read its report."""
 
+import functools
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import yaml
+from helpers import ROOT
 
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import Component, RunSpec
@@ -13,16 +16,24 @@ from usea_experiments.storage.store import Store
 REPORT = Path("results/report")
 
 
-def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1, root="results", version=0):
-    """Store runs whose values fall to about each algorithm's level."""
+def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1, root="results", version=0, own=False):
+    """Store runs whose values fall to about each algorithm's level. A built-in name is that problem, unless `own`."""
     for name, level in levels.items():
         for problem in problems:
             for seed in range(seeds):
                 algorithm = Component(name, {"_version_": version} if version else {})
-                spec = RunSpec(algorithm, Component(problem, {}), dim, budget, seed)
+                spec = RunSpec(
+                    algorithm, Component(problem, {} if own else built_in_settings(problem)), dim, budget, seed
+                )
                 rows = np.zeros((budget, dim + trace.EXTRA_COLUMNS))
                 rows[:, 1] = rows[:, -1] = level + spread * (seed + np.arange(budget)[::-1])
                 Store(Path(root), print).save(spec, trace.encode(spec, rows, 1.0, {}))
+
+
+@functools.cache
+def built_in_settings(name):
+    suites = [yaml.safe_load(path.read_text()) for path in (ROOT / "conf/problem").iterdir()]
+    return next((suite | {"name": name} for suite in suites if name in suite["name"]), {})
 
 
 def table(path=REPORT / "table.csv"):

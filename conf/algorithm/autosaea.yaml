@@ -1,3 +1,3 @@
-# AutoSAEA (Xie, Li, Wang, Cui and Gong), as the library DDMTOLab has it.
+# DDMTOLab's variant of AutoSAEA, which is not its authors' algorithm.
 defaults: [lsade, _self_]
 method: AutoSAEA

@@ -1,4 +1,4 @@
-# LSADE (Kůdela and Matoušek, 2023), as the library DDMTOLab has it. Any other of its algorithms differs only in `method`.
+# DDMTOLab's variant of LSADE, which is not its authors' algorithm. Any other of that library differs only in `method`.
 _target_: usea_baselines.ddmtolab.solve
 _version_: 1
 method: LSADE

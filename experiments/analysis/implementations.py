@@ -5,6 +5,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 INFERRED = "in a reading that was inferred from the paper's published figures"
+IMPORTED, PUBLISHED = " (imported)", " (published)"  # the ends of the labels of results from elsewhere
+ELSEWHERE = {IMPORTED: "runs that were imported", PUBLISHED: "published means and deviations"}
+VARIANT = "the library DDMTOLab, whose variants are other algorithms than their authors'"
+WITH_OWN_PARTS = "the USEA harness's loop, with parts from outside it"
 # the config's name: the name in tables and figures, and whose code it is
 BUILT_IN = {
     "usea": ("USEA", "our version of USEA"),
@@ -29,10 +33,13 @@ BUILT_IN = {
     "optuna": ("Optuna", "the library Optuna"),
     "optuna_gp": ("Optuna GP", "the library Optuna"),
     "bads": ("BADS", "the library PyBADS"),
-    "lsade": ("LSADE", "the library DDMTOLab, whose ports are not their authors' code"),
-    "autosaea": ("AutoSAEA", "the library DDMTOLab, whose ports are not their authors' code"),
+    "lsade": ("LSADE (DDMTOLab)", VARIANT),
+    "autosaea": ("AutoSAEA (DDMTOLab)", VARIANT),
+    "lsade_authors": ("LSADE", "our version of LSADE as its authors' code has it"),
     "nomad": ("NOMAD", "the library PyNomad"),
     "turbo": ("TuRBO-1", "our version of TuRBO-1, on BoTorch"),
+    "botorch": ("BoTorch", "the library BoTorch"),
+    "program": ("program", ""),
     "dfols": ("DFO-LS", "the library DFO-LS"),
     "least_squares": ("SciPy least_squares", "the library scipy"),
     "nsga2": ("NSGA-II", "the library pymoo"),
@@ -48,10 +55,13 @@ PARTS = {name: name.upper() for name in ("eda", "de", "ga", "gp", "xgb", "rbf")}
 PARTS |= {name: name for name in ("quadratic", "ranker", "classifier", "relation")}
 INFERRED_OPERATORS = {"de_paper": "DE (inferred)"}
 PARTS |= INFERRED_OPERATORS
+RULES = {"best", "distance", "nearest", "random", "recent", "aged", "uniform", "tournament"}  # the last two are GA's
 
 
 def _parse(label: str) -> tuple[str, list[str], str]:
     """The config's name, its operator and surrogate, and then any options and version."""
+    if label.endswith(tuple(ELSEWHERE)):
+        return label, [], ""
     stem = re.split(r"[\[@]", label)[0]
     config, *parts = stem.split("-")
     if parts and not config.startswith("usea"):  # a user's own config, such as optuna-mine
@@ -61,9 +71,16 @@ def _parse(label: str) -> tuple[str, list[str], str]:
 
 def implementation(label: str) -> str:
     """Nothing for a user's own algorithm."""
+    for ending, what in ELSEWHERE.items():
+        if label.endswith(ending):
+            return what
     if "sampler=usea" in label:
         return "our sampler, in the library Optuna"
-    config, parts, _ = _parse(label)
+    config, parts, options = _parse(label)
+    chosen = re.findall(r"[\[,](?:selection|training|survival)=([^,\]]*)", options)
+    outside = set(parts) - PARTS.keys() or set(chosen) - RULES or re.search(r"_target_=(?!usea\.|~)", options)
+    if outside and config in ("usea", "usea_al", "usea_ns"):
+        return WITH_OWN_PARTS
     whose = BUILT_IN.get(config, ("", ""))[1]
     return f"{whose}, {INFERRED}" if whose and INFERRED_OPERATORS.keys() & set(parts) else whose
 
@@ -119,6 +136,8 @@ def _reduces_domain(label: str) -> bool:
 
 def _source(implementation: str) -> str:
     """Without "our", which in a user's own paper would mean that paper's authors."""
+    if implementation in ELSEWHERE.values():
+        return f"Not measured here, but {implementation}"
     if implementation.startswith("our version"):
         return "The USEA harness's own versions, not their authors' code"
     if implementation.startswith("our "):

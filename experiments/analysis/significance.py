@@ -1,6 +1,7 @@
 """Statistical tests: between two cells, and over a whole table."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,24 @@ def rank_sum_test(sample: Array, reference: Array) -> tuple[float, float]:
     if len(smaller) <= SMALL_SAMPLE and len(pooled) <= MOST_EXACT:
         p = _exact_p(smaller, larger)
     return p, float(test.statistic) / (len(sample) * len(reference))
+
+
+def welch_test(sample: Mapping[str, float], reference: Mapping[str, float]) -> float:
+    """Return the two-sided p-value of Welch's t-test, which is all that printed means and deviations allow.
+
+    Each side has its `runs`, `mean` and `std`, and may have the `rounding` of a printed mean, which is taken off their
+    difference. Without a finite deviation on both sides there is no test, and the result is NaN.
+    """
+    from scipy.stats import ttest_ind_from_stats
+
+    deviations = [side.get("std", math.nan) for side in (sample, reference)]
+    if min(sample["runs"], reference["runs"]) < 2 or not np.isfinite(deviations).all():
+        return math.nan
+    gap = max(abs(sample["mean"] - reference["mean"]) - sample.get("rounding", 0) - reference.get("rounding", 0), 0)
+    if not (scale := max(deviations)):
+        return float(not gap)
+    first, second = (deviation / scale for deviation in deviations)
+    return float(ttest_ind_from_stats(gap / scale, first, sample["runs"], 0, second, reference["runs"], False).pvalue)
 
 
 def least_p(runs: int, other_runs: int) -> float:

@@ -10,7 +10,7 @@ from usea.problems.suites import OPTIMA
 from usea.shared.types import Array
 
 from .samples import describe
-from .significance import ALPHA, holm_correction, least_p, rank_sum_test
+from .significance import ALPHA, holm_correction, least_p, rank_sum_test, welch_test
 
 ROW = ["budget", "dim", "problem"]
 SOLVED = 1e-8  # values this near to a known optimum tie
@@ -54,6 +54,8 @@ def cells(
     Ranks in a table row go by `centre`, "mean" or "median". `verdict`, `p` and `effect` compare a cell with its row's
     `reference` cell (default: the first column). `holm` corrects the p-values of each row. For ranks and tests, values
     within `solved` of a known optimum are equal.
+
+    A row of `runs` with `published_runs` is a published mean. It is tested by Welch's test, and has no `effect`.
     """
     algorithms = ordered(runs["algorithm"])
     problems = ordered(runs["problem"])
@@ -62,23 +64,41 @@ def cells(
     tested = snapped(values, runs["problem"], solved)
     attempts = runs.groupby([*ROW, "algorithm"], sort=False).indices
     finished = {key: rows[~np.isnan(values[rows])] for key, rows in attempts.items()}
+    printed = runs.reindex(columns=["published_runs", "published_std", "published_rounding"]).to_numpy(float)
+
+    def summary(rows: Array, values: Array) -> dict[str, float]:
+        if not len(rows) or np.isnan(printed[rows[0], 0]):
+            return describe(values[rows])
+        count, std, rounding = printed[rows[0]]
+        return {"runs": int(count), "no_result": 0, "mean": values[rows[0]], "std": std, "rounding": rounding}
+
     records = []
     for key in sorted(attempts, key=lambda key: (*key[:2], problems.index(key[2]), algorithms.index(key[3]))):
         rows = finished[key]
-        record = dict(zip([*ROW, "algorithm"], key, strict=True)) | describe(values[rows])
-        others = finished.get((*key[:3], reference), [])
+        record = dict(zip([*ROW, "algorithm"], key, strict=True)) | summary(rows, values)
+        others = finished.get((*key[:3], reference), rows[:0])
         if len(rows) and len(others) and key[3] != reference:
-            record["p"], record["effect"] = rank_sum_test(tested[rows], tested[others])
-            record["least_p"] = least_p(len(rows), len(others))
+            if np.isnan(printed[[rows[0], others[0]], 0]).all():
+                record["p"], record["effect"] = rank_sum_test(tested[rows], tested[others])
+                record |= {"least_p": least_p(len(rows), len(others)), "is_better": record["effect"] > 0.5}
+            else:
+                own, other = summary(rows, tested), summary(others, tested)
+                record |= {"p": welch_test(own, other), "is_better": own["mean"] < other["mean"]}
         records.append(record | {"reference": reference, "crashed": len(attempts[key]) - len(rows)})
-    table = pd.DataFrame(records, columns=[*CELL_COLUMNS, "least_p"])
+    table = pd.DataFrame(records, columns=[*CELL_COLUMNS, "least_p", "is_better"])
     table = table.astype(dict.fromkeys(["p", "least_p", "effect", centre], float))
     table["rank"] = rank(table, centre, solved)
     if holm:
         table[["p", "least_p"]] = table.groupby(ROW)[["p", "least_p"]].transform(holm_correction)
-    cases = [table["p"].isna(), table.pop("least_p") >= ALPHA, table["p"] >= ALPHA, table["effect"] > 0.5]
+    is_better = table.pop("is_better").astype(float) > 0
+    cases = [table["p"].isna(), table.pop("least_p") >= ALPHA, table["p"] >= ALPHA, is_better]
     table["verdict"] = np.select(cases, ["", TOO_FEW, "~", "+"], "-")
     return table
+
+
+def has_curve(runs: pd.DataFrame) -> pd.Series:
+    """Return False for each result from elsewhere of which only the final value is known."""
+    return ~runs.get("final_only", pd.Series(False, runs.index)).eq(True)
 
 
 def snapped(values: Array, problems: pd.Series, solved: float = SOLVED) -> Array:

@@ -19,6 +19,8 @@ from usea_experiments.planning.plan import Options, check_algorithms, make_plan
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.running import runner
+from usea_experiments.storage import provenance
+from usea_experiments.storage.own_problems import shown_label
 from usea_experiments.storage.spec import RunSpec
 from usea_experiments.storage.store import Store
 
@@ -26,7 +28,7 @@ EPILOG: dict[str, Mapping[str, str]] = {
     "settings": {
         "seeds=30": "a count, or a list such as [3,7]",
         "first_seed=1": "where a count starts",
-        "budget=500": "evaluations a run",
+        "budget=500": "evaluations a run; 11n is 11 for each variable",
         "output=results": "where traces go",
         "n_jobs=N": "workers (default: all usable cores)",
         "timeout=SECONDS": "end a run that takes longer",
@@ -115,6 +117,9 @@ def sweep(argv: Sequence[str]) -> int:
     store.remove_abandoned()
     store.mark_current(plan)
     store.save_display_names(plan)
+    if pending:  # where the runs go is no part of what they are
+        words = [word for word in argv if not word.startswith("output=")]
+        provenance.save(store, command_lines.join(["usea", *words]), pending)
     results = runner.execute(pending, options, snapshot, store)
     if records := [*stored.values(), *results.records]:
         from usea_experiments.report.terminal import print_table
@@ -137,7 +142,10 @@ def sweep(argv: Sequence[str]) -> int:
 
 def _list(plan: Sequence[RunSpec], pending: Sequence[RunSpec]) -> None:
     def count(specs: Sequence[RunSpec]) -> collections.Counter[tuple[str, str, int, int]]:
-        return collections.Counter((spec.algorithm.label, spec.problem.label, spec.dim, spec.budget) for spec in specs)
+        return collections.Counter(
+            (spec.algorithm.label, shown_label(spec.problem.label, spec.problem.id), spec.dim, spec.budget)
+            for spec in specs
+        )
 
     missing = count(pending)
     rows = [("algorithm", "problem", "dim", "budget", "runs", "to run")]

@@ -1,15 +1,29 @@
 """From jobs to one checked, de-duplicated list of runs."""
 
 import contextlib
+import itertools
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
+
+import yaml
 
 from usea.numerics.threads import usable_cores
-from usea.shared.checks import MissingLibraryError, check_choice, check_count, check_flag, check_range, require
+from usea.shared.checks import (
+    InputWarning,
+    MissingLibraryError,
+    check_choice,
+    check_count,
+    check_flag,
+    check_range,
+    require,
+)
 from usea.shared.errors import UserError
+from usea.shared.words import listed
+from usea_experiments.storage.own_problems import shown_label
 from usea_experiments.storage.spec import Component, RunSpec
 
 from . import limits, overrides
@@ -18,8 +32,10 @@ from .labels import algorithm_label, algorithm_name, problem_label
 from .overrides import Override
 from .problems import make_problem
 from .solvers import make_solver
-from .sources import OURS, Snapshot
+from .sources import OURS, PROGRAM, Snapshot, program_digest
 from .targets import target_names
+
+OPTUNA = "usea_baselines.optuna.solve"
 
 
 @dataclass(frozen=True)
@@ -58,33 +74,75 @@ class Options:
         return cls(output, n_jobs, backend=backend, **as_given)
 
 
+class _Cell(NamedTuple):
+    """The runs of one algorithm on one problem, with `dim` and `budget` as the settings give them."""
+
+    algorithm: Component
+    problem: Component
+    dim: int
+    budget: int | str
+    seeds: Sequence[int]
+
+
 def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapshot: Snapshot) -> list[RunSpec]:
     """Seed by seed, so that an interrupted sweep has covered every cell and its pace predicts the rest."""
     if sum(map(overrides.count_jobs, sweeps)) > limits.MAX_JOBS:
         raise UserError(f"the sweep has more than {limits.MAX_JOBS:,} combinations of values, the limit; split it")
-    cells: list[tuple[Component, Component, int, int, Sequence[int]]] = []
+    cells: list[list[_Cell]] = []  # of each sweep
     total = 0
     for sweep in sweeps:
+        cells.append([])
         for index, values in enumerate(overrides.jobs(sweep)):
             job = composer.compose(values)
             dim, budget, seeds = _sizes(job.settings)
-            algorithm = _component(algorithm_label(job), job.settings["algorithm"], snapshot, algorithm_name(job))
+            algorithm = _algorithm(job, composer, snapshot)
             problems = list(_problems(job, snapshot))
             total += len(problems) * len(seeds)
             if total + (overrides.count_jobs(sweep) - index - 1) * len(seeds) > limits.MAX_RUNS:
                 raise UserError(f"the plan has more than {limits.MAX_RUNS:,} runs, the limit; split it")
-            cells += [(algorithm, problem, dim, budget, seeds) for problem in problems]
+            cells[-1] += [_Cell(algorithm, problem, dim, budget, seeds) for problem in problems]
     own_dims: dict[tuple[str, int], int] = {}
     specs = {}
-    for algorithm, problem, dim, budget, seeds in cells:
-        if (problem.id, dim) not in own_dims:
-            with _explained(f"problem {problem.label}"):
-                own_dims[problem.id, dim] = make_problem(problem.settings, dim, max(seeds)).dim
-                _check_size(own_dims[problem.id, dim], budget)
-        dim = own_dims[problem.id, dim]
+    for algorithm, problem, asked, budget, seeds in itertools.chain(*cells):
+        with _explained(f"problem {problem.label}"):
+            if (problem.id, asked) not in own_dims:
+                own_dims[problem.id, asked] = make_problem(problem.settings, asked, max(seeds)).dim
+            dim = own_dims[problem.id, asked]
+            evaluations = _evaluations(budget, dim)
         for seed in seeds:
-            specs[algorithm.id, problem.id, dim, budget, seed] = RunSpec(algorithm, problem, dim, budget, seed)
+            specs[algorithm.id, problem.id, dim, evaluations, seed] = RunSpec(
+                algorithm, problem, dim, evaluations, seed
+            )
+    for sweep, own in zip(sweeps, cells, strict=True):
+        if "dim" in sweep:
+            _check_dims({(cell.problem.label, cell.dim): own_dims[cell.problem.id, cell.dim] for cell in own})
+    _check_labels(list(itertools.chain(*cells)))
     return sorted(specs.values(), key=lambda spec: spec.seed)
+
+
+def _check_dims(sizes: dict[tuple[str, int], int]) -> None:
+    """Refuse a `dim` that no problem of a sweep can have, and name those that keep their own beside others.
+
+    `sizes` has the size of each problem for each `dim` that was asked for.
+    """
+    asked = {dim for _, dim in sizes}
+    for dim in sorted(asked - set(sizes.values())):
+        own = [f"{label} has {size}" for (label, wanted), size in sizes.items() if wanted == dim]
+        hint = " The suite cec2017 has that function at other sizes." * own[0].startswith("CEC17")
+        raise UserError(f"dim={dim} is impossible, since {listed(own)} variables. Leave dim out.{hint}")
+    if others := {label: size for (label, _), size in sizes.items() if size not in asked}:
+        names = listed([f"{label} at {size}" for label, size in others.items()])
+        warnings.warn(f"these problems have a size of their own, and run at that: {names}", InputWarning, stacklevel=1)
+
+
+def _check_labels(cells: Sequence[_Cell]) -> None:
+    """Refuse two different problems under one label, whose runs a table would pool."""
+    first: dict[tuple[str, int, int | str], Component] = {}
+    for _, problem, dim, budget, _ in cells:
+        other = first.setdefault((shown_label(problem.label, problem.id), dim, budget), problem)
+        if other.id != problem.id:
+            targets = f"{other.settings['_target_']} and {problem.settings['_target_']}"
+            raise UserError(f"two different problems are called {problem.label}, from {targets}; rename one")
 
 
 class _Reached(BaseException):
@@ -116,18 +174,17 @@ def check_algorithms(plan: Sequence[RunSpec]) -> None:
         settings, problem = spec.algorithm.settings, made[spec.problem.id]
         with _explained(f"algorithm {spec.algorithm.label} on {spec.problem.label}"):
             solve = make_solver(settings, problem.demands, problem.offers)
-        if settings["_target_"].partition(".")[0] in OURS:
+        if settings["_target_"].partition(".")[0] in OURS and settings["_target_"] != PROGRAM:
             quietly = warnings.catch_warnings(action="ignore")
             with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached), quietly:
                 solve(_Stop(), problem.bounds, spec.budget, spec.seed)
 
 
-def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:
+def _sizes(settings: dict[str, Any]) -> tuple[int, int | str, Sequence[int]]:
     dim, budget, seeds, first = (settings[key] for key in ("dim", "budget", "seeds", "first_seed"))
     with _explained():
         check_count("dim", dim, 2, limits.MAX_DIM)
-        check_count("budget", budget, 1, limits.MAX_BUDGET)
-        _check_size(dim, budget)
+        _evaluations(budget, dim)
         if isinstance(seeds, list) and seeds:
             for seed in seeds:
                 check_count("each of seeds", seed, 0, limits.MAX_SEED)
@@ -137,12 +194,19 @@ def _sizes(settings: dict[str, Any]) -> tuple[int, int, Sequence[int]]:
     return dim, budget, range(first, first + seeds)
 
 
-def _check_size(dim: int, budget: int) -> None:
+def _evaluations(budget: Any, dim: int) -> int:
+    """Return the budget at this size. "11n" is 11 evaluations for each variable."""
+    if isinstance(budget, str):
+        if not (each := re.fullmatch(r"([0-9]{1,9}) ?\*? ?n", budget)):
+            raise ValueError(f"budget must be a whole number, or a multiple of the size such as 11n; got {budget!r}")
+        budget = int(each[1]) * dim
+    check_count("budget", budget, 1, limits.MAX_BUDGET)
     if dim > limits.MAX_DIM or dim * budget > limits.MAX_TRACE_NUMBERS:
         raise ValueError(
             f"dim={dim} with budget={budget} is past the limits: dim {limits.MAX_DIM:,}, "
             f"dim × budget {limits.MAX_TRACE_NUMBERS:,}"
         )
+    return budget
 
 
 def _problems(job: Job, snapshot: Snapshot) -> Iterator[Component]:
@@ -150,11 +214,19 @@ def _problems(job: Job, snapshot: Snapshot) -> Iterator[Component]:
     settings = job.settings["problem"]
     suite = isinstance(settings.get("name"), list)
     for member in [settings | {"name": name} for name in settings["name"]] if suite else [settings]:
-        yield _component(problem_label(job, member), member, snapshot)
+        yield Component(problem_label(job, member), member, snapshot.take(list(target_names(member))))
 
 
-def _component(label: str, settings: dict[str, Any], snapshot: Snapshot, display_name: str = "") -> Component:
-    return Component(label, settings, snapshot.take(list(target_names(settings))), display_name)
+def _algorithm(job: Job, composer: Composer, snapshot: Snapshot) -> Component:
+    """Its `code` stands for all that decides its results and is not among its settings."""
+    label, settings = algorithm_label(job), job.settings["algorithm"]
+    code = snapshot.take(list(target_names(settings)))
+    if settings.get("_target_") == PROGRAM:
+        with _explained(f"algorithm {label}"):
+            code = program_digest(settings)
+    if settings.get("_target_") == OPTUNA and str(settings.get("sampler")).lower().removesuffix("sampler") == "usea":
+        code += f"USEA+ {yaml.safe_load(composer.files['algorithm']['usea_plus'].read_bytes())['_version_']}"
+    return Component(label, settings, code, algorithm_name(job))
 
 
 @contextlib.contextmanager

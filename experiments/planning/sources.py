@@ -1,24 +1,29 @@
 """A snapshot of the user's own Python files.
 
 Runs import from the snapshot, not from the disk. So a cluster needs no shared disk, and an edit during a sweep cannot
-put new code's results under the old code's name.
+put new code's results under the old code's name. A program's files cannot be held so, and an edit of them fails the
+runs that it touches.
 """
 
 import ast
+import hashlib
 import importlib.abc
 import importlib.machinery
 import importlib.util
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from usea.shared.errors import UserError
-from usea_experiments.storage.spec import digest
+from usea.shared.system import command_lines
+from usea_experiments.storage.spec import Component, digest
 
 OURS = ("usea", "usea_baselines", "usea_conf", "usea_experiments")
+PROGRAM = "usea_baselines.program.solve"
 
 
 class Source(NamedTuple):
@@ -79,6 +84,27 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def exec_module(self, module: ModuleType) -> None:
         source = self.modules[module.__name__]
         exec(compile(source.text, source.path, "exec"), module.__dict__)
+
+
+def program_digest(settings: dict[str, Any]) -> str:
+    """Return the digest of a program's files: those among the words of its command, and those that `files` lists."""
+    words = command_lines.words_of(settings.get("command"), "algorithm.command")
+    if command_lines.find_program(words[0], [Path.cwd()]) is None:
+        path = Path(words[0])
+        cause = command_lines.why_not_startable(words[0], path) if path.is_file() else "it is not found"
+        raise ValueError(f"cannot start {words[0]}: {cause}")
+    others = settings.get("files") or []
+    paths = [Path(word) for word in [*words, *(word.partition("=")[2] for word in words)] if os.path.isfile(word)]
+    for path in map(Path, map(str, others if isinstance(others, list) else [others])):
+        if not path.exists():
+            raise ValueError(f"algorithm.files names {path}, which does not exist")
+        paths += sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+    return digest([hashlib.sha256(path.read_bytes()).hexdigest() for path in paths])
+
+
+def check_files_unchanged(algorithm: Component) -> None:
+    if algorithm.settings["_target_"] == PROGRAM and program_digest(algorithm.settings) != algorithm.code:
+        raise RuntimeError("a file of the program changed during the sweep, so this run may be of either version")
 
 
 def _prefixes(name: str) -> list[str]:

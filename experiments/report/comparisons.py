@@ -17,6 +17,8 @@ TITLES = {
     "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
     "Rotated LZG": ["lzg_rotated"],
     "BBOB": ["bbob"],
+    "CEC 2005": ["cec2005"],
+    "CEC 2017": ["cec2017"],
     "CEC 2011": ["cec2011"],
     "Small": ["small"],
     "Real": ["real"],
@@ -42,6 +44,7 @@ class Settings:
     solved: float = stats.SOLVED
     order: Sequence[str] = ()  # the columns that come first
     names: Mapping[str, str] = field(default_factory=dict)  # what to show for each label
+    together: bool = False  # whether the problems of all suites share a table
 
     def name(self, label: str) -> str:
         return self.names.get(label, label)
@@ -98,6 +101,12 @@ class Comparison:
         return self._in_block(self.runs)
 
     @cached_property
+    def curves(self) -> pd.DataFrame:
+        """The ranked runs of those algorithms whose whole course is known, and not only their final values."""
+        runs = self.ranked_runs
+        return runs[stats.has_curve(runs).groupby(runs["algorithm"]).transform("all")]
+
+    @cached_property
     def ranked_cells(self) -> pd.DataFrame:
         return self._in_block(self.cells)
 
@@ -136,8 +145,8 @@ def split(runs: pd.DataFrame, settings: Settings) -> list[Comparison]:
     title_of = {name: title for title, names in SUITES.items() for name in names}
     title_of_run = runs["problem"].map(lambda name: title_of.get(name, "Other problems"))
     comparisons = []
-    for title, configs in TITLES.items():
-        part = runs[title_of_run == title]
+    for title, configs in {"All problems": []}.items() if settings.together else TITLES.items():
+        part = runs if settings.together else runs[title_of_run == title]
         own_dimensions = bool(set(configs) & set(suites.OWN_DIMENSIONS))
         budgets = part.groupby("problem")["budget"].nunique()
         if own_dimensions and part["budget"].nunique() > 1 and (budgets == 1).all():  # each has a budget of its own

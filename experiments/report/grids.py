@@ -1,11 +1,9 @@
-"""A laid-out table, and its form in Markdown and HTML. Names stay text in both, and in CSV."""
+"""A laid-out table, and its form in Markdown and HTML. Names stay text in both."""
 
 import html
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -28,13 +26,6 @@ class Grid:
     rows: list[list[Cell]]
     footer: list[list[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-
-def to_csv(frame: pd.DataFrame) -> str:
-    """A name that a spreadsheet would run as a formula gets an apostrophe in front."""
-    names = [column for column in ("problem", "algorithm", "reference", "name") if column in frame]
-    safe = {column: frame[column].map(lambda name: re.sub(r"^(?=[=+\-@\t\r])", "'", name)) for column in names}
-    return frame.assign(**safe).to_csv(index=False, lineterminator="\n")
 
 
 def to_markdown(grids: Sequence[Grid]) -> str:

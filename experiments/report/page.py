@@ -20,7 +20,7 @@ from .comparisons import Comparison, run_counts
 from .drawing import convergence
 from .drawing.style import Palette
 from .grids import Grid, to_html
-from .tables import MAX_COLUMNS, caveats, comparison_grids, number
+from .tables import MAX_COLUMNS, caveats, number
 
 CAPTIONS = {
     "ranks": "Critical-difference diagram",
@@ -29,13 +29,14 @@ CAPTIONS = {
     "time": "Quality and time",
 }
 CAPTIONS |= {"hypervolume": "Hypervolume", "igd": "IGD+", "attainment": "Median attainment surfaces"}
+CAPTIONS |= {"ert": "Expected running time", "targets": "Data profile over the targets"}
 Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
 
 
 def render_page(
     comparisons: Sequence[Comparison],
     pictures: Pictures,
-    paper: Sequence[Grid],
+    tables: Sequence[Grid],
     palette: Palette,
     logged: Sequence[tuple[str, bytes]],
     unranked: str,
@@ -43,7 +44,6 @@ def render_page(
     """`logged` has the caption and the picture of each logged value. `unranked` names the runs that are left out."""
     files = importlib.resources.files(__package__)
     data = [_explorer_data(comparison, palette) for comparison in comparisons]
-    tables = [*paper, *(grid for comparison in comparisons for grid in comparison_grids(comparison))]
     names = {label: comparison.settings.name(label) for comparison in comparisons for label in comparison.ranks.columns}
     parts = {
         "style": (files / "page.css").read_text(encoding="utf-8"),

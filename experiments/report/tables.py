@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from usea.problems.contests import cec2005
 from usea.shared.words import counted, listed
 from usea_experiments.analysis import stats
-from usea_experiments.analysis.implementations import implementations_note
+from usea_experiments.analysis.implementations import PUBLISHED, implementations_note
 
 from .comparisons import Comparison, Settings
 from .grids import Cell, Grid
@@ -114,7 +115,7 @@ def _cell(cell: Any, value: str, settings: Settings, usual_runs: int) -> Cell:
     below = number(cell.std if settings.centre == "mean" else cell.iqr)
     if remarks:
         below += f" ({'; '.join(remarks)})"
-    return Cell(value + rank + verdict, below.strip(), cell.best)
+    return Cell(value + rank + verdict, below.strip(), cell.best, published=cell.algorithm.endswith(PUBLISHED))
 
 
 def _mean_rank(total: pd.Series, lowest: float) -> Cell:
@@ -141,8 +142,19 @@ def _reading_notes(cells: pd.DataFrame, settings: Settings, usual_runs: int) -> 
             f"Verdicts are against {settings.name(cells['reference'].max())}: + better, - worse, ≈ no significant "
             f"difference, by the rank-sum test at 0.05{correction}."
         )
+    if cells["algorithm"].str.endswith(PUBLISHED).any():
+        yield (
+            "A published mean is tested by Welch's t-test instead, after its rounding is taken off the difference. "
+            "That assumes roughly normal values. Without a deviation it is only ranked."
+        )
     if _solved(cells, settings).any():
         yield f"Values within {settings.solved:.0e} of the optimum tie."
+    contest = cells[cells["problem"].isin(cec2005.NAMES)]
+    if ours := [cell.problem for cell in contest.itertuples() if not cec2005.is_official(cell.problem, cell.dim)]:
+        yield (
+            f"{listed(list(dict.fromkeys(ours)))}: CEC 2005 has no instance of this size. The USEA harness made its "
+            "own, so results from elsewhere are of another instance."
+        )
     ranked = set(stats.rank_matrix(cells).index.get_level_values("problem"))
     if left_out := [problem for problem in cells["problem"].unique() if problem not in ranked]:
         yield f"Mean ranks leave out {listed(left_out)}, which not every ranked column has."

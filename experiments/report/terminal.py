@@ -11,6 +11,7 @@ from rich.table import Column, Table
 from usea.shared.words import counted
 from usea_experiments.analysis import published, stats
 from usea_experiments.analysis.implementations import cautions, implementations_note
+from usea_experiments.storage.own_problems import with_shown_labels
 from usea_experiments.storage.spec import Record, RunSpec
 
 from .selection import unranked_note
@@ -25,10 +26,10 @@ def print_table(records: Sequence[Record], crashed: Sequence[RunSpec]) -> None:
     records = [record for record in records if record.algorithm not in marked]
     if not (records or crashed):
         return
-    keys = [*stats.ROW, "algorithm", "best"]
+    keys = [*stats.ROW, "problem_id", "algorithm", "best"]
     rows = [[getattr(record, key) for key in keys] for record in records]
-    rows += [[spec.budget, spec.dim, spec.problem.label, spec.algorithm.label, math.nan] for spec in crashed]
-    table = published.beside(stats.cells(pd.DataFrame(rows, columns=keys)))
+    rows += [[s.budget, s.dim, s.problem.label, s.problem.id, s.algorithm.label, math.nan] for s in crashed]
+    table = published.beside(stats.cells(with_shown_labels(pd.DataFrame(rows, columns=keys))))
     for (budget, dim), part in table.groupby(["budget", "dim"]):
         console.print(f"\nn = {dim}, {budget} evaluations")
         console.print(_grid(_cell_columns(part)))

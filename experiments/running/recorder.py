@@ -19,6 +19,7 @@ from usea_experiments.planning.problems import Benchmark
 from usea_experiments.storage import logs
 from usea_experiments.storage.trace import EXTRA_COLUMNS
 
+from .cpu_time import CpuClock
 from .indicators import Indicators
 
 MAX_REFUSALS = 10
@@ -52,6 +53,7 @@ class Recorder:
         self._rows = np.empty((budget, problem.dim + EXTRA_COLUMNS))
         self._count = self._refused = 0
         self.indicators = Indicators(problem) if problem.goal.has_front else None
+        self.cpu = CpuClock()
         self._start = time.perf_counter()
 
     @property
@@ -77,8 +79,7 @@ class Recorder:
     def oracle(self, x: Array) -> Any:
         """Return what a call would, but outside the budget and the trace. The run is then marked, and never ranked."""
         self.oracle_calls += 1
-        twin = self._twin()
-        return self._returned(read_returned(twin.goal, twin.function(twin.space.to_user(self._inside(x)))))
+        return self._returned(self._evaluate(self._twin(), self._inside(x)))
 
     def __call__(self, x: Array) -> Any:
         """The value, the objectives or the residuals; with simulated constraints, a pair of that and their values."""
@@ -88,7 +89,7 @@ class Recorder:
                 self._stuck()
             raise BudgetSpent
         problem, point = self._problem, self._inside(x)
-        outcome = self._evaluate(point)
+        outcome = self._evaluate(problem, point)
         f, g = outcome.f, problem.goal.constraints(outcome.outputs)
         if self.indicators:
             self.indicators.add(outcome.outputs)
@@ -117,7 +118,7 @@ class Recorder:
             return float(usable[usable[:, 1].argmin(), -1]) if len(usable) else math.inf
         point = self._inside(point)
         limits = problem.goal.limits
-        if len(limits) and not limits.met(problem.goal.constraints(self._evaluate(point).outputs)):
+        if len(limits) and not limits.met(problem.goal.constraints(self._evaluate(problem, point).outputs)):
             return math.inf
         return self._noise_free(point)
 
@@ -129,8 +130,9 @@ class Recorder:
         g = goal.constraints(outcome.outputs)
         return (value, g) if len(g) else value
 
-    def _evaluate(self, point: Array) -> Outcome:
-        return read_returned(self._problem.goal, self._problem.function(self._problem.space.to_user(point)))
+    def _evaluate(self, problem: Benchmark, point: Array) -> Outcome:
+        with self.cpu.without_programs():
+            return read_returned(problem.goal, problem.function(problem.space.to_user(point)))
 
     def _noise_free(self, point: Array) -> float:
         assert self._problem.noise_free is not None

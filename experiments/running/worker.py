@@ -9,7 +9,6 @@ import os
 import pickle
 import random
 import sys
-import time
 import traceback
 import warnings
 from collections.abc import Callable
@@ -22,6 +21,7 @@ from usea.shared.system.process_tree import die_with, open_shared
 from usea_experiments.planning.problems import make_problem
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.solvers import make_solver
+from usea_experiments.planning.sources import check_files_unchanged
 from usea_experiments.planning.targets import target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
@@ -49,14 +49,14 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
             notes["returned before the budget was spent"] = 1
         if failed := int((~np.isfinite(fun.rows[:, 1])).sum()):
             notes["an evaluation had no finite value"] = failed
-        cpu_seconds = time.process_time() - cpu_start
+        check_files_unchanged(spec.algorithm)
+        cpu_seconds = fun.cpu.seconds()
         kept = dict(notes.most_common(MAX_NOTES))
         value, front = fun.reported_value(reported), fun.indicators.trace() if fun.indicators else None
         logged: dict[str, Any] = {"logs": fun.logs, "oracle_calls": fun.oracle_calls}
         reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=value, front=front, **logged))
 
     reply("started", None)
-    cpu_start = time.process_time()
     fun = Recorder(problem, new_problem, spec.budget, spool, lambda: finish("stuck"))
     reported = None
     with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):

@@ -6,6 +6,7 @@ import re
 
 import pandas as pd
 
+from .own_problems import OWN
 from .spec import Record, run_id, slug
 from .store import Store
 
@@ -34,4 +35,4 @@ def with_crashes(runs: pd.DataFrame, store: Store) -> pd.DataFrame:
 
 
 def _named(versions: dict[str, str], file_name: str) -> list[str]:
-    return [label for label in versions if slug(label) == file_name]
+    return [label for label in versions if slug(label.removesuffix(OWN)) == file_name]

@@ -14,6 +14,7 @@ from usea.shared.checks import InputWarning, check_choice
 
 from . import summaries, trace
 from .logs import RESERVED
+from .own_problems import shown_label
 from .spec import Record
 from .store import Store
 
@@ -76,6 +77,8 @@ def _read(record: Record, path: Path, columns: list[str]) -> pa.Table:
     constants = {name: value for name, value in record._asdict().items() if name in RESERVED} | {"violation": 0.0}
 
     def column(name: str) -> pa.Array:
+        if name == "problem":
+            return pa.repeat(shown_label(record.problem, record.problem_id), len(table))
         if name in present:
             return table[name]
         if name in constants:

@@ -17,6 +17,7 @@ from usea.shared.errors import UserError
 from usea.shared.system.disk import write_atomically
 
 from . import trace
+from .own_problems import shown_label
 from .spec import Record, RunSpec
 
 TRACE_NAME = re.compile(r".+-\d+d-seed\d+-[0-9a-f]{16}\.parquet")
@@ -117,14 +118,15 @@ class Store:
         """For algorithms and problems: the variant that the last sweep used under each label. Only a hint."""
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             stored = json.loads((self.root / "current.json").read_bytes())
-            return {kind: dict(stored[kind]) for kind in ("algorithm", "problem")}
+            problems = {shown_label(label, version): version for label, version in dict(stored["problem"]).items()}
+            return {"algorithm": dict(stored["algorithm"]), "problem": problems}
         return {"algorithm": {}, "problem": {}}
 
     def mark_current(self, plan: Iterable[RunSpec]) -> None:
         before, current = self.current(), self.current()
         for spec in plan:
             current["algorithm"][spec.algorithm.label] = spec.algorithm.id
-            current["problem"][spec.problem.label] = spec.problem.id
+            current["problem"][shown_label(spec.problem.label, spec.problem.id)] = spec.problem.id
         if current != before:
             write_atomically(self.root / "current.json", json.dumps({"format": CURRENT_FORMAT} | current).encode())
 

@@ -17,8 +17,9 @@ from usea.shared.errors import UserError
 from usea.shared.system.disk import write_atomically
 from usea.shared.types import Array
 
-from . import trace
+from . import provenance, trace
 from .logs import window_means
+from .own_problems import with_shown_labels
 from .spec import Record, digest, slug
 from .store import Store
 
@@ -73,12 +74,20 @@ def summarised(root: Path, ids: Collection[str]) -> dict[str, Record]:
 
 
 def read_summaries(root: Path) -> list[pd.DataFrame]:
-    return [read_summary(path) for path in sorted((root / "summaries").glob("[!.]*.parquet"))]
+    return [read_summary(path) for path in _files(root)]
+
+
+def _files(root: Path) -> list[Path]:
+    return sorted((root / "summaries").glob("[!.]*.parquet"))
 
 
 def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False) -> pd.DataFrame:
-    """Runs of older code or settings under the same label are left out, or kept under `label@version`."""
+    """Runs of older code or settings under the same label are left out, or kept under `label@version`.
+
+    Problems get the labels that reports show.
+    """
     hints = store.current()
+    runs = with_shown_labels(runs)
     for kind in ("algorithm", "problem"):
         ids = f"{kind}_id"
         newest = runs.sort_values("finished").groupby(kind)[ids].last().to_dict()
@@ -106,14 +115,20 @@ def merge(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def save(runs: pd.DataFrame, store: Store) -> Path:
-    """One file an algorithm."""
+    """Write one file for each algorithm, with the records of the sweeps that ran it."""
     folder = store.root / "summaries"
+    sweeps = [*provenance.load(store), *(sweep for path in _files(store.root) for sweep in recorded_sweeps(path))]
     for label, part in runs.groupby("algorithm"):
-        write_atomically(folder / f"{slug(str(label))}-{digest(label)[:6]}.parquet", encode(part))
+        content = encode(part, provenance.about(sweeps, set(part["algorithm_id"])))
+        write_atomically(folder / f"{slug(str(label))}-{digest(label)[:6]}.parquet", content)
     return folder
 
 
-def encode(runs: pd.DataFrame) -> bytes:
+def recorded_sweeps(path: Path) -> list[provenance.Sweep]:
+    return json.loads(pq.read_metadata(path).metadata[KEY]).get("sweeps", [])
+
+
+def encode(runs: pd.DataFrame, sweeps: Sequence[provenance.Sweep] = ()) -> bytes:
     """The same runs give the same bytes, so a file changes in git only when it has grown."""
     runs = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed", "id"])
     version = 2 if runs["front"].notna().any() else 1
@@ -121,9 +136,10 @@ def encode(runs: pd.DataFrame) -> bytes:
         version = 3
     schema = _schema(version)
     table = pa.Table.from_pandas(runs[schema.names], schema, preserve_index=False)
+    header = {"format": version} | ({"sweeps": sweeps} if sweeps else {})
     sink = pa.BufferOutputStream()
     pq.write_table(
-        table.replace_schema_metadata({KEY: json.dumps({"format": version})}),
+        table.replace_schema_metadata({KEY: json.dumps(header, sort_keys=True)}),
         sink,
         compression="zstd",
         compression_level=15,

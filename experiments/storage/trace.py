@@ -29,7 +29,7 @@ KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
 PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
     bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment
-    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d""".split()  # noqa: SIM905
+    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d botorch ddmtolab PyNomadBBO optproblems""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 
@@ -80,8 +80,8 @@ def encode(
         "format": FRONT_FORMAT if front else PLAIN_FORMAT,
         "status": status,
         "id": spec.id,
-        "algorithm": {"id": spec.algorithm.id} | _fields(spec.algorithm),
-        "problem": {"id": spec.problem.id} | _fields(spec.problem),
+        "algorithm": {"id": spec.algorithm.id} | fields(spec.algorithm),
+        "problem": {"id": spec.problem.id} | fields(spec.problem),
         "dim": spec.dim,
         "budget": spec.budget,
         "seed": spec.seed,
@@ -140,7 +140,7 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
 
 
 def header(path: Path) -> dict[str, Any]:
-    """Return the metadata of a trace that is known to be whole."""
+    """Return the metadata of a trace, without any check."""
     return json.loads(pq.read_metadata(path).metadata[KEY])
 
 
@@ -170,7 +170,7 @@ def _record(header: dict[str, Any], evaluations: int) -> Record:
     return Record._make([header["id"], *names, *numbers, *times, header.get("oracle_calls", 0)])
 
 
-def _fields(component: Component) -> dict[str, Any]:
+def fields(component: Component) -> dict[str, Any]:
     return {"label": component.label, "settings": component.settings, "code": component.code}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from usea_experiments.analysis.implementations import INFERRED, implementation
+from usea_experiments.analysis.implementations import INFERRED, VARIANT, implementation
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -11,7 +11,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def code(label: str) -> str:
-    return f"`{label}`"
+    """Set a name as code. A variant that bears another algorithm's name is marked."""
+    return f"`{label}`" + (" (DDMTOLab)" if implementation(label) == VARIANT else "")
 
 
 def column_name(label: str) -> str:

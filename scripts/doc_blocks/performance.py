@@ -8,6 +8,7 @@ from .markdown import code, table
 
 MEASURED = Path(__file__).parents[2] / "results/benchmark.csv"
 COLUMNS = ["section", "what", "measured", "target"]
+OTHER_PROCESSORS = [(85, 112), (75, 86)]  # the range of each ratio of the section `forest`, as it was measured on those
 
 
 def load() -> pd.DataFrame:
@@ -16,10 +17,20 @@ def load() -> pd.DataFrame:
 
 def blocks() -> dict[str, str]:
     rows = load()
-    small, large = (text.partition(" ")[0] for text in rows.loc[rows["section"] == "forest", "measured"])
+    here = [float(text.partition("×")[0]) for text in rows.loc[rows["section"] == "forest", "measured"]]
+    small, large = (_span(ratio, *others) for ratio, others in zip(here, OTHER_PROCESSORS, strict=True))
+    elsewhere = " and ".join(_span(*ratios) for ratios in OTHER_PROCESSORS)
     rows["section"] = rows["section"].map(code).mask(rows["section"].duplicated(), "")
     headline = (
         f"| How fast is the paper's method here? | {small} as fast as with scikit-learn's forest at 20 variables, and "
-        f"{large} at 50 | [one benchmark](docs/performance.md) |"
+        f"{large} at 50, depending on the processor | [one benchmark](docs/performance.md) |"
     )
-    return {"benchmark": table(COLUMNS, rows.to_numpy().tolist()), "speed-headline": headline}
+    return {
+        "benchmark": table(COLUMNS, rows.to_numpy().tolist()),
+        "forest-range": f"The forest's lead depends on the processor. On others, its two ratios were {elsewhere}.",
+        "speed-headline": headline,
+    }
+
+
+def _span(*ratios: float) -> str:
+    return f"{min(ratios):.0f}-{max(ratios):.0f}×"

@@ -17,34 +17,40 @@ from .readings import readings, readings_by_size
 
 FAR = 3  # a factor
 AS_DESCRIBED = ["edals", "samso", "fcps"]  # by their authors, where the paper's columns behave otherwise
+INFERRED_DE = "usea-de_paper"
 DE_LEADS = r"usea-de($|\[(F|Cr|population)=)"
 
 
 def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
-    shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], *AS_DESCRIBED}
+    shown = {*stats.PAPER_COLUMNS, *TABLES["table3"][2], *AS_DESCRIBED, INFERRED_DE}
     cells = published.compared(stats.cells(runs[runs["algorithm"].isin(shown)]))
     header = ["table", "n", "algorithm", "mean rank: ours", "published", "+/-/≈: ours", "published"]
     nine = cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]
+    inferred = cells[cells["algorithm"] == INFERRED_DE]
+    with_inferred_de = pd.concat([nine[nine["algorithm"] != "usea-de"], inferred])
     return {
-        "fidelity": fidelity(nine),
+        "fidelity": fidelity(nine, with_inferred_de),
         "agreement": f"{agreement(cells)}\n\n{wide_agreements(nine)}",
-        "mismatches": mismatches(nine),
+        "mismatches": mismatches(pd.concat([nine, inferred])),
         "ranks": table(header, ranks(runs)),
         "claims": table(["claim", "verdict", "our runs"], claims(runs)),
         "readings": readings(tuning, r"usea-(de|ga)($|\[(mutation|repair|selection)=)"),
         "samso-readings": readings_by_size(tuning, "samso_platemo"),
         "de-leads": readings_by_size(tuning, DE_LEADS),
+        "de-verdict": readings(tuning, "usea-de(_paper)?$"),
+        "ga-verdict": readings(tuning, r"usea-ga($|\[distinct=true)"),
         "centre-repair": worth_of_centre_repair(runs),
     }
 
 
-def fidelity(cells: pd.DataFrame) -> str:
-    """A row of the README's table."""
-    agreeing = (cells["agreement"] == "agrees").sum()
+def fidelity(cells: pd.DataFrame, with_inferred_de: pd.DataFrame) -> str:
+    """Return a row of the README's table."""
+    agreeing, at_most = ((one["agreement"] == "agrees").sum() for one in (cells, with_inferred_de))
     own = cells.loc[cells["algorithm"] == "usea-eda", "agreement"] == "agrees"
     return (
         f"| Do our runs match the paper's tables? | In {agreeing} of {len(cells)} means, and {own.sum()} of "
-        f"{len(own)} for its own method. We inferred the settings of two algorithms from those tables "
+        f"{len(own)} for its own method. We inferred the settings of EDA/LS and FCPS from those tables, and chose "
+        f"some of DE, GA, SAMSO's solver and BOT by nearness to them. An inferred variant of DE makes it {at_most} "
         f"| [{run_counts(cells['runs'])} seeds](docs/reproduction.md) |"
     )
 

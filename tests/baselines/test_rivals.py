@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 from helpers import Counted, sphere
+from scipy.interpolate import RBFInterpolator
+from scipy.spatial.distance import cdist, pdist
 
-from usea_baselines import ddmtolab, nomad, turbo
+from usea_baselines import ddmtolab, lsade, nomad, turbo
+from usea_baselines._common import Budgeted
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -33,6 +36,35 @@ def test_autosaea_tries_each_arm_and_the_sixth_searches_a_quadratic_model(shortc
     X = calls(ddmtolab.solve, 6, 56, method="AutoSAEA", options={"n_initial": 50}, shortcuts=shortcuts)
     values = [sphere(x) for x in X]
     assert values[55] < 0.1 * min(values[:50])
+
+
+def test_lsades_archive_interpolates_and_bounds_from_below():
+    X, new = np.random.default_rng(0).uniform(-5, 5, (2, 40, 4))
+    f, archive = (X**2).sum(axis=1), lsade.Archive(Budgeted(lambda x: x @ x, [(-5, 5)] * 4, 41))
+    for x in [*X, X[0]]:
+        archive.evaluate_if_new(x)
+    assert len(archive.f) == 40
+    expected = RBFInterpolator(X, f, kernel="multiquadric", epsilon=1, degree=-1)(new)
+    assert archive.predict(new) == pytest.approx(expected)
+    slope = (pdist(f[:, None]) / pdist(X)).max()
+    least, most = ((f - k * cdist(new, X)).max(axis=1) for k in (1.01 * slope, slope))
+    assert ((least <= archive.lower_bounds(new)) & (archive.lower_bounds(new) <= most)).all()
+    archive.evaluate_if_new(X[0] + 1e-13)  # which would make the matrix singular
+    assert archive.predict(new) == pytest.approx(expected)
+
+
+def test_lsade_trades_lipschitz_steps_for_local_ones():
+    def turns(first):
+        return [sum(map(rule, range(first, first + 24))) for rule in (lsade.is_lipschitz_turn, lsade.is_local_turn)]
+
+    assert (turns(1), turns(470), turns(900)) == ([24, 3], [6, 24], [3, 24])
+
+
+def test_lsades_local_search_finds_the_bottom_of_a_bowl_within_its_points():
+    X = np.random.default_rng(0).uniform(0, 2, (60, 2))
+    for centre, found in [(1, 1), (3, X.max(axis=0))]:
+        x = lsade.local_minimum(X, ((X - centre) ** 2).sum(axis=1), np.random.default_rng(1))
+        assert x == pytest.approx(found, abs=0.01)
 
 
 def test_nomad_polls_in_orthogonal_directions_and_refines_its_mesh():

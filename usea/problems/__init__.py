@@ -1,4 +1,4 @@
-"""Benchmark problems: the paper's, BBOB, CEC 2011, and small, real, constrained, mixed and noisy ones, fits, fronts."""
+"""Benchmark problems: the paper's, BBOB, CEC's, and small, real, constrained, mixed and noisy ones, fits, fronts."""
 
 from ._base import Problem
 from ._bbob import bbob
@@ -9,6 +9,8 @@ from ._mixed import mixed
 from ._real import real
 from ._small import small
 from ._unseen import unseen
+from .contests.cec2005 import cec2005
+from .contests.cec2017 import cec2017
 from .goals.calibration import calibration
 from .goals.constrained import constrained
 from .goals.fronts import fronts
@@ -18,7 +20,9 @@ __all__ = [
     "Problem",
     "bbob",
     "calibration",
+    "cec2005",
     "cec2011",
+    "cec2017",
     "classic",
     "conditional",
     "constrained",

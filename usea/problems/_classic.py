@@ -10,6 +10,7 @@ from usea.shared.types import Array
 
 from . import _functions as f
 from ._base import Problem
+from .contests.rotations import random_rotation
 
 # name: (function, half-width of the box)
 FUNCTIONS: dict[str, tuple[Callable[[Array], Array], float]] = {
@@ -55,7 +56,7 @@ def classic(name: str, dim: int, seed: int = 0) -> Problem:
     offsets, noise, turns = np.random.default_rng([seed, dim, zlib.crc32(base.encode())]).spawn(3)
     moved = name != base and base != "YLLF08"
     offset = offsets.uniform(-MAX_SHIFT, MAX_SHIFT, dim) * half_width if moved else 0.0
-    rotation = _random_rotation(dim, turns) if name.endswith(ROTATED) else None
+    rotation = random_rotation(dim, turns) if name.endswith(ROTATED) else None
     optimum = 1.0 if base == "Rosenbrock" else 0.0  # in each variable. A rotation leaves it where it is.
 
     def evaluate(x: Array) -> Array:
@@ -64,9 +65,3 @@ def classic(name: str, dim: int, seed: int = 0) -> Problem:
         return value + noise.random(np.shape(value)) if base == "YLLF07" else value
 
     return Problem(evaluate, np.tile([-float(half_width), half_width], (dim, 1)))
-
-
-def _random_rotation(dim: int, rng: np.random.Generator) -> Array:
-    """Return an orthogonal matrix from the Haar distribution (Mezzadri, 2007)."""
-    Q, R = np.linalg.qr(rng.standard_normal((dim, dim)))
-    return Q * np.sign(np.diag(R))

@@ -10,6 +10,7 @@ from . import (
     _small,
     _unseen,
 )
+from .contests import cec2005, cec2017
 from .goals import calibration, constrained, fronts, noisy
 
 WIDE = "YLLF13-wide"
@@ -26,6 +27,8 @@ BY_CONFIG = {
     "lzg_rotated": ROTATED,
     "yllf13_wide": [WIDE],
     "bbob": _bbob.NAMES,
+    "cec2005": cec2005.NAMES,
+    "cec2017": list(cec2017.NUMBERS),
     "cec2011": list(_cec2011.NUMBERS),
     "small": list(_small.CLASSICS),
     "real": list(_real.MODELS),
@@ -58,3 +61,4 @@ OPTIMA = dict.fromkeys(
 )
 OPTIMA |= dict.fromkeys(_unseen.WITH_OPTIMUM, 0.0)
 OPTIMA |= {"Tree": 0.0, "Branches": 0.0} | constrained.OPTIMA | calibration.OPTIMA
+OPTIMA |= cec2005.OPTIMA | cec2017.OPTIMA

@@ -31,10 +31,11 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
         yield from front_figures(comparison, palette)
     for name, part in pages(runs[runs["front"].isna()], "convergence"):
         yield name, convergence(part, comparison.title, comparison.settings, palette)
-    yield "ecdf", ecdf(comparison, palette)
-    if runs["problem"].isin(suites.BY_CONFIG["calibration"]).all():
+    if len(comparison.curves):
+        yield "ecdf", ecdf(comparison, palette)
+    if len(comparison.curves) and runs["problem"].isin(suites.BY_CONFIG["calibration"]).all():
         yield "profile", data_profile(comparison, palette)
-    if len(comparison.ranks.columns) > 1:
+    if len(comparison.ranks.columns) > 1 and comparison.ranked_runs["cpu_seconds"].notna().any():
         yield "time", quality_against_time(comparison, palette)
     if comparison.friedman:
         p, difference = comparison.friedman
@@ -43,10 +44,10 @@ def comparison_figures(comparison: Comparison, palette: Palette) -> Iterator[tup
 
 def ecdf(comparison: Comparison, palette: Palette) -> Figure:
     """The share of (run, target) pairs reached. No optimum is needed: targets are quantiles of all curves' values."""
-    runs = comparison.ranked_runs
+    runs = comparison.curves
     longest = runs["budget"].max()
     x = checkpoints(longest)
-    shares: dict[str, list[Array]] = {name: [] for name in comparison.ranks.columns}
+    shares: dict[str, list[Array]] = {name: [] for name in comparison.ranks.columns if name in set(runs["algorithm"])}
     for (budget, *_), row in runs.groupby(stats.ROW):
         evaluations = np.ceil(x * budget / longest)
         curves = {name: best_so_far(cell, evaluations) for name, cell in row.groupby("algorithm")}
@@ -68,7 +69,7 @@ def ecdf(comparison: Comparison, palette: Palette) -> Figure:
 
 def data_profile(comparison: Comparison, palette: Palette) -> Figure:
     """It ends where the first problem's budget does. Each problem weighs the same, whatever its seeds."""
-    runs = comparison.ranked_runs
+    runs = comparison.curves
     real = runs["problem"].isin(suites.REAL_FITS)
     panels = {
         f"Moré and Wild's, solved to {profiles.TOLERANCE:g}": runs[~real],
@@ -84,6 +85,7 @@ def data_profile(comparison: Comparison, palette: Palette) -> Figure:
             axes.step(x, np.mean(shares, axis=0), where="post", **palette.line(label))
         axes.set(xlabel="evaluations / (n + 1)", ylabel="share solved", ylim=(0, 1.02), title=title)
     names = {label: comparison.settings.name(label) for label in comparison.mean_ranks.index}
+    names = {label: name for label, name in names.items() if label in set(runs["algorithm"])}
     palette.legend(figure, names, loc="outside right center")
     return figure
 
@@ -96,7 +98,10 @@ def quality_against_time(comparison: Comparison, palette: Palette) -> Figure:
     left, right = figure.subplots(1, 2, sharey=True)
     for place, label in enumerate(ranks.index):
         plotting.labelled_dot(left, ranks[label], place, f"{ranks[label]:.2f}", palette.colour(label))
-        plotting.labelled_dot(right, seconds[label], place, plotting.seconds(seconds[label]), palette.colour(label))
+        if np.isnan(seconds[label]):
+            right.text(0.02, place, "not measured here", va="center", transform=right.get_yaxis_transform())
+        else:
+            plotting.labelled_dot(right, seconds[label], place, plotting.seconds(seconds[label]), palette.colour(label))
     left.set_yticks(range(len(ranks)), [comparison.settings.name(label) for label in ranks.index])
     left.set(xlim=(0.8, 1.15 * len(ranks)), ylim=(len(ranks) - 0.5, -0.5), xlabel="mean rank (1 is best)")
     left.xaxis.set_major_locator(MaxNLocator(integer=True))

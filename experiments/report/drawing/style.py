@@ -56,6 +56,8 @@ KNOWN = {
     "edals": (ORANGE, ":"),
     "fcps": (PINK, "-."),
     "lsade": (ORANGE, "-"),
+    "lsade_authors": (INDIGO, "-."),
+    "botorch": (SKY, "-."),
     "autosaea": (PINK, "-"),
     "nomad": (TEAL, "-"),
     "turbo": (WINE, "--"),

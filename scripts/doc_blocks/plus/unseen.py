@@ -17,7 +17,7 @@ NAMES = {
     "dycors": "DYCORS",
     "lq_cma": "lq-CMA-ES",
     "nomad": "NOMAD",
-    "lsade": "LSADE",
+    "lsade": "DDMTOLab's variant of LSADE",
     "optuna_gp": "Optuna's GP sampler",
     "bads": "BADS",
 }

@@ -51,7 +51,9 @@ def test_my_algorithm_beside_the_papers_nine():
 
 
 def test_shipped_runs_stand_only_beside_the_same_problem_and_budget():
-    fill({"mine": 1}, problems=["Ackley"], dim=20, budget=500)  # a problem of the user's, with a built-in name
+    fill(
+        {"mine": 1}, problems=["Ackley"], dim=20, budget=500, own=True
+    )  # a problem of the user's, with a built-in name
     assert "dim=20,50 budget=500" in run("usea-report", "--with-paper", code=2).stderr
 
 

@@ -20,7 +20,7 @@ from usea_experiments.running.recorder import Recorder
 from usea_experiments.storage import summaries
 from usea_experiments.storage.store import Store
 
-SMALL = ["algorithm.population=8", "dim=3", "budget=20", "seeds=2", "n_jobs=1"]
+SMALL = ["algorithm.population=8", "budget=20", "seeds=2", "n_jobs=1"]
 
 
 def plan(line):

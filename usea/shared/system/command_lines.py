@@ -23,6 +23,14 @@ def split(line: str) -> list[str]:
     return list(lexer)
 
 
+def words_of(command: object, name: str) -> list[str]:
+    """Return the words of a command that the setting `name` gives as a line or as a list."""
+    words = split(command) if isinstance(command, str) else command
+    if not (isinstance(words, list) and words):
+        raise ValueError(f"{name} must be the program and its arguments, as a line or a list; got {command!r}")
+    return list(map(str, words))
+
+
 def join(words: Sequence[str]) -> str:
     """A line for the user to paste."""
     return subprocess.list2cmdline(words) if WINDOWS else shlex.join(words)

@@ -1,0 +1,32 @@
+# CEC 2017's 29 functions, with their official values, at n = 10, 30, 50 or 100.
+_target_: usea.problems.cec2017
+name:
+  - CEC2017-f01
+  - CEC2017-f03
+  - CEC2017-f04
+  - CEC2017-f05
+  - CEC2017-f06
+  - CEC2017-f07
+  - CEC2017-f08
+  - CEC2017-f09
+  - CEC2017-f10
+  - CEC2017-f11
+  - CEC2017-f12
+  - CEC2017-f13
+  - CEC2017-f14
+  - CEC2017-f15
+  - CEC2017-f16
+  - CEC2017-f17
+  - CEC2017-f18
+  - CEC2017-f19
+  - CEC2017-f20
+  - CEC2017-f21
+  - CEC2017-f22
+  - CEC2017-f23
+  - CEC2017-f24
+  - CEC2017-f25
+  - CEC2017-f26
+  - CEC2017-f27
+  - CEC2017-f28
+  - CEC2017-f29
+  - CEC2017-f30
