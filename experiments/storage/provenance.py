@@ -24,8 +24,8 @@ def save(store: Store, command: str, runs: Sequence[RunSpec]) -> None:
     for kind in KINDS:
         parts = {getattr(spec, kind).id: getattr(spec, kind) for spec in runs}
         sweep[f"{kind}s"] = {key: trace.fields(part) for key, part in parts.items()}
-    text = json.dumps(sweep, indent=1, sort_keys=True)
-    write_atomically(store.root / "sweeps" / f"{digest(sweep)}.json", text.encode())
+    if not (path := store.root / "sweeps" / f"{digest(sweep)}.json").exists():
+        write_atomically(path, json.dumps(sweep, indent=1, sort_keys=True).encode())
 
 
 def load(store: Store) -> list[Sweep]:

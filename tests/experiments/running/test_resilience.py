@@ -98,10 +98,13 @@ def test_a_newer_format_is_refused_by_name():
 
 
 def test_a_full_disk_gives_a_clear_error_and_damages_nothing():
-    run("usea", *RANDOM, "seeds=2")
+    run("usea", *RANDOM, "seeds=6")
+    for path in trace_files()[2:]:
+        path.unlink()
     before = traces()
     limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))  # noqa: E731 (writes fail part-way)
     assert "cannot write results/runs/random/" in run("usea", *RANDOM, "seeds=6", code=2, preexec_fn=limit).stderr
+    assert "cannot write results/sweeps/" in run("usea", *RANDOM, "seeds=7", code=2, preexec_fn=limit).stderr
     assert traces().equals(before) and len(os.listdir("results/runs/random")) == 2
     assert "4 to run" in run("usea", *RANDOM, "seeds=6").stdout
 
