@@ -11,7 +11,7 @@ from ._common import Budgeted, global_numpy_seed, with_restarts
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> Array:
     """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder.
 
-    It reports the mean of its longest run, which is what counts under noise.
+    Each restart doubles the population. It reports the mean of its longest run, which is what counts under noise.
     """
     check_range("sigma", sigma, 1e-9, 1)
     cma = require("cma", "peers")
@@ -19,13 +19,20 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
     objective = Budgeted(fun, bounds, budget)
     rng = np.random.default_rng(seed)
     # A seed of NaN leaves the global generator alone; the library would take 0 to mean the clock.
-    options = {"bounds": [0, 1], "seed": np.nan, "verbose": -9, "verb_log": 0, "signals_filename": ""}
+    options: dict[str, object] = {
+        "bounds": [0, 1],
+        "seed": np.nan,
+        "verbose": -9,
+        "verb_log": 0,
+        "signals_filename": "",
+    }
 
     strategies = []
 
     def attempt() -> None:
-        strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, options)
+        strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, dict(options))
         strategies.append(strategy)
+        options["popsize"] = 2 * strategy.popsize
         surrogate = models.SurrogatePopulation(objective.finite_unit)
         while not strategy.stop():
             X = strategy.ask()

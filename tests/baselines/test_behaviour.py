@@ -35,6 +35,15 @@ def test_quadratic_models_solve_a_rotated_quadratic(solve, budget):
     assert min(map(tilted, calls(solve, 4, budget, tilted))) < 1e-6
 
 
+def test_lq_cma_doubles_its_population_at_each_restart(monkeypatch):
+    import cma
+
+    sizes, ask = [], cma.CMAEvolutionStrategy.ask
+    monkeypatch.setattr(cma.CMAEvolutionStrategy, "ask", lambda self: sizes.append(self.popsize) or ask(self))
+    calls(lq_cma.solve, 2, 150, lambda x: 1.0)
+    assert list(dict.fromkeys(sizes))[:3] == [6, 12, 24]
+
+
 def test_powell_searches_along_one_axis_at_first():
     assert (np.ptp(calls(scipy.solve, 4, 5), axis=0) > 0).tolist() == [True, False, False, False]
 
