@@ -14,10 +14,10 @@ from typing import IO, Any
 import numpy as np
 
 from usea.shared.checks import check_range
-from usea.shared.system import command_lines, signals
-from usea.shared.system.process_tree import ProcessTree, end
 from usea.shared.text import parse_number
 from usea.shared.types import Array
+from usea.system import command_lines, signals
+from usea.system.process_tree import ProcessTree, end
 
 LONGEST_LINE = 1_000_000  # bytes
 WAITING_LINES = 1000  # after which a program that prints without end has to wait

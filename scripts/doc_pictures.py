@@ -16,7 +16,7 @@ from PIL import Image, ImageOps
 from playwright.sync_api import sync_playwright
 from update_docs import load
 
-from usea.shared import plotting
+from usea.report import plotting
 
 ROOT = Path(__file__).parents[1]
 PICTURES = ROOT / "docs/pictures"

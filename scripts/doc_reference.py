@@ -14,7 +14,7 @@ from doc_blocks.markdown import code, table
 
 import usea
 import usea_experiments
-from usea.programs import arguments, config
+from usea.cli import arguments, config
 from usea_experiments.commands import report, sweep
 
 CONF = Path(__file__).parents[1] / "conf"

@@ -8,8 +8,8 @@ from .driving.evaluate import EvaluationError
 from .driving.minimize import minimize
 from .integrations.scipy_method import scipy_method
 from .optimisers.base import SpaceExhaustedError
+from .optimisers.plus.optimiser import USEAPlus
 from .optimisers.usea import USEA
-from .optimisers.usea_plus import USEAPlus
 from .shared.checks import FallbackWarning, InputWarning
 from .shared.version import __version__ as __version__
 from .space.variables import Choice, Integer, Real

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import usea
-from usea.shared import help_text
+from usea.console import help_text
+from usea.console.shell import run_command
 from usea.shared.errors import UserError
-from usea.shared.shell import run_command
-from usea.shared.system.disk import write_atomically
+from usea.system.disk import write_atomically
 
 FILTERS = ("algorithm", "problem", "dim", "budget", "seed")
 
@@ -109,8 +109,8 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
 
 def _report_one_run(arguments: argparse.Namespace) -> int:
     from usea.numerics.threads import one_thread
-    from usea_experiments.analysis.one_run import OneRun
-    from usea_experiments.report.run.page import headline, render_run_page
+    from usea.report.one_run import OneRun
+    from usea.report.page import headline, render_run_page
 
     (journal,) = arguments.outputs
     for name, value in vars(arguments).items():

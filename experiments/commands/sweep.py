@@ -9,9 +9,9 @@ from pathlib import Path
 import yaml
 
 import usea
-from usea.shared import help_text
-from usea.shared.shell import FAILED, run_command, say
-from usea.shared.system import command_lines
+from usea.console import help_text
+from usea.console.shell import FAILED, run_command, say
+from usea.system import command_lines
 from usea_experiments.analysis.implementations import cautions
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer

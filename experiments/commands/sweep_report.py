@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
+from usea.console.shell import say
 from usea.shared.errors import UserError
-from usea.shared.shell import say
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.analysis.implementations import display_names
 from usea_experiments.exchange.exporting import export

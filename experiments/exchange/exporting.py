@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 import usea
-from usea.shared.system.disk import write_atomically
 from usea.shared.words import counted
+from usea.system.disk import write_atomically
 from usea_experiments.analysis import stats
 from usea_experiments.analysis.implementations import PUBLISHED
 from usea_experiments.storage.csv_text import to_csv

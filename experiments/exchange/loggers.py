@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from usea.files.tables.decoding import program_text, read_bytes
 from usea.shared.types import Array
+from usea.tables.decoding import program_text, read_bytes
 
 from .curves import Curve
 from .tables import MAX_BYTES

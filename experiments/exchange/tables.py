@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usea.files.tables.decoding import read_bytes
-from usea.files.tables.reader import read_table
-from usea.files.tables.table import Header, Row, Table
-from usea.files.tables.workbook import is_workbook, sheets
 from usea.shared.text import fold, last_digit
 from usea.shared.words import listed
+from usea.tables.decoding import read_bytes
+from usea.tables.reader import read_table
+from usea.tables.table import Header, Row, Table
+from usea.tables.workbook import is_workbook, sheets
 
 from .curves import Curve
 

@@ -17,9 +17,9 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from usea.files.tables.decoding import read_bytes
 from usea.shared.checks import MAX_YAML_BYTES, check_yaml_size, unknown
 from usea.shared.errors import UserError
+from usea.tables.decoding import read_bytes
 
 from .overrides import Override
 

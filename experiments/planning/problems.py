@@ -9,15 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from usea.files.variables import parse_definition
 from usea.problems import Problem
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.parsing import parse_space
 from usea.space.region import Region
 from usea.space.variables import Real, Variable
+from usea.tables.variables import parse_definition
 from usea.task.goal import Goal
-from usea.task.task import Task
+from usea.task.keywords import parse_task
 
 from .targets import accepted, bind, split
 
@@ -89,17 +88,12 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
             raise TypeError(f"{settings['_target_']} must return a usea.problems.Problem, or the config needs `bounds`")
         bounds = function.bounds
         described = {key: getattr(function, key) for key in DESCRIPTION if isinstance(function, Problem)}
-    space = parse_space(bounds)
-    equalities = described.get("n_equalities", 0)
-    kind = {key: described[key] for key in ("residuals", "n_objectives", "reference") if key in described}
-    goal = Goal.parse(described.get("n_constraints", 0), equalities, **kind)
-    task = Task.parse(space, goal, described.get("constraints"), x0=described.get("x0"))
+    task = parse_task({"bounds": bounds, **described})
     if len(task.guesses) > 1:
         raise ValueError("a benchmark's x0 is one point")
     x0 = task.guesses[0] if len(task.guesses) else None
-    return Benchmark(
-        function, space, task.region, goal, equalities, described.get("noise_free"), x0, _front(goal, described)
-    )
+    equalities, front = described.get("n_equalities", 0), _front(task.goal, described)
+    return Benchmark(function, task.space, task.region, task.goal, equalities, described.get("noise_free"), x0, front)
 
 
 def _numbered(space: Space) -> tuple[Variable, ...]:

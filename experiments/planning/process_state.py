@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from usea.shared.system.signals import CATCHABLE, cancel_alarm
+from usea.system.signals import CATCHABLE, cancel_alarm
 
 
 class Setting(NamedTuple):

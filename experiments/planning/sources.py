@@ -19,7 +19,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from usea.shared.errors import UserError
-from usea.shared.system import command_lines
+from usea.system import command_lines
 from usea_experiments.storage.spec import Component, digest
 
 OURS = ("usea", "usea_baselines", "usea_conf", "usea_experiments")

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from usea.shared import plotting
-from usea.shared.system.disk import write_atomically
+from usea.report import plotting
+from usea.system.disk import write_atomically
 from usea_experiments.analysis import stats
 from usea_experiments.analysis.implementations import display_names
 from usea_experiments.storage import summaries

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.words import listed
 from usea_experiments.analysis import stats, targets
 from usea_experiments.analysis.implementations import implementations_note

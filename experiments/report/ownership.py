@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from usea.shared.system.disk import write_atomically
+from usea.system.disk import write_atomically
 
 LIST = ".usea-report-files"  # one name a line, relative to the folder
 

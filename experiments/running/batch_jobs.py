@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from usea.console.shell import say
 from usea.shared.errors import UserError
-from usea.shared.shell import say
 
 from . import slurm
 

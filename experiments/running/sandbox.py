@@ -19,8 +19,8 @@ from typing import IO, Any, cast
 import numpy as np
 
 import usea
-from usea.shared.system import signals
-from usea.shared.system.process_tree import ProcessTree, end, name_to_share
+from usea.system import signals
+from usea.system.process_tree import ProcessTree, end, name_to_share
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec

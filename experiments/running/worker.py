@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from usea.optimisers import load_compiled_loops
-from usea.shared.system.process_tree import die_with, open_shared
+from usea.system.process_tree import die_with, open_shared
 from usea_experiments.planning.problems import make_problem
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.solvers import make_solver

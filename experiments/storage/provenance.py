@@ -6,7 +6,7 @@ import platform
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from usea.shared.system.disk import write_atomically
+from usea.system.disk import write_atomically
 
 from . import trace
 from .spec import RunSpec, digest

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from usea.shared.system.disk import DEVICE
+from usea.system.disk import DEVICE
 
 
 def digest(value: Any) -> str:

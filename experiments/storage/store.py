@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from usea.shared.errors import UserError
-from usea.shared.system.disk import write_atomically
+from usea.system.disk import write_atomically
 
 from . import trace
 from .own_problems import shown_label

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from usea.shared.errors import UserError
-from usea.shared.system.disk import write_atomically
 from usea.shared.types import Array
+from usea.system.disk import write_atomically
 
 from . import provenance, trace
 from .logs import window_means

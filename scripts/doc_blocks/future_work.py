@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import gmean
 
-from usea.shared import plotting
+from usea.report import plotting
 from usea_experiments.analysis import significance, stats
 from usea_experiments.report.comparisons import run_counts
 from usea_experiments.report.drawing.logged import band

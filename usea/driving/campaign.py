@@ -7,21 +7,19 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from usea.files.evaluation import Evaluation, Role
-from usea.files.initial import load_initial
 from usea.shared.types import Array
 from usea.space.limits import EQUALITY_TOLERANCE
-from usea.space.parsing import parse_space
 from usea.space.points import original, read_points, restored
-from usea.task.goal import Goal
+from usea.task.evaluation import Evaluation, Role
+from usea.task.keywords import parse_task
 from usea.task.reading import read_told
-from usea.task.task import Task
+from usea.warm_start.sources import load_initial
 
-from .ledger import Ledger
 from .methods import optimiser_factory
+from .run_state import RunState
 
 if TYPE_CHECKING:
-    from usea.optimisers.result import Result
+    from usea.inference.result import Result
 
 
 class Campaign:
@@ -62,12 +60,11 @@ class Campaign:
         retry_failed: bool = False,
         **options: Any,
     ) -> None:
-        self._space = parse_space(bounds, integrality, names)
-        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
-        task = Task.parse(self._space, goal, constraints, noisy, x0, equality_tolerance)
+        task = parse_task(locals())
+        self._space = task.space
         factory = optimiser_factory(task, method, options, Campaign)
-        known = load_initial(initial, self._space, goal, initial_column)
-        self._ledger = Ledger(task, factory, seed, known, journal, retry_failed, name=name)
+        known = load_initial(initial, task.space, task.goal, initial_column)
+        self._state = RunState(task, factory, seed, known, journal, retry_failed, name=name)
         self._closed = False
 
     def __enter__(self) -> Self:
@@ -79,48 +76,48 @@ class Campaign:
     def close(self) -> None:
         """Let other programs have the journal. Nothing is lost without this: every call has written its part."""
         self._closed = True
-        self._ledger.close()
+        self._state.close()
 
     @property
     def pending(self) -> Any:
         """The points that were asked for and have no value yet, in the form that `ask` gives."""
-        return self._for_user(self._ledger.pending)
+        return self._for_user(self._state.pending)
 
     def ask(self, k: int = 1) -> Any:
         """`k` new points, as the rows of an array or, for a dict of variables, as a list of dicts."""
         self._check_open()
-        asked = self._ledger.ask(k)
-        self._ledger.save(asked)
+        asked = self._state.ask(k)
+        self._state.save(asked)
         return self._for_user(asked)
 
     def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
         """Report values, in any order, for pending points or any others. A point may come back rounded."""
         self._check_open()
         points, items = self._recognise(X)
-        self._ledger.task.judge(points).check_usable()
-        outcomes = read_told(self._ledger.task.goal, y, constraints, len(points))
-        self._ledger.scoreboard.check(outcomes)
+        self._state.task.judge(points).check_usable()
+        outcomes = read_told(self._state.task.goal, y, constraints, len(points))
+        self._state.tracker.check(outcomes)
         results = []
         for x, item, outcome in zip(points, items, outcomes, strict=True):
-            item = item or self._ledger.open(x)
+            item = item or self._state.open(x)
             item.x = x
             results.append((item, dataclasses.replace(outcome, note="" if outcome.ok else "told as failed")))
-        self._ledger.finish(results, told=True)
+        self._state.finish(results, told=True)
 
     def cancel(self, X: Any) -> None:
         """Give up pending points."""
         self._check_open()
-        self._ledger.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
+        self._state.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
 
     def result(self) -> "Result":
         """As that of `minimize`, without a status or a message."""
         from . import results
 
-        return results.with_history(self._ledger)
+        return results.with_history(self._state)
 
     def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:
         """The points, and the pending evaluation that each belongs to."""
-        points, waiting = read_points(self._space, X), self._ledger.pending
+        points, waiting = read_points(self._space, X), self._state.pending
         items: list[Evaluation | None] = []
         for x in points:
             match = original(self._space, x, np.array([item.x for item in waiting]))

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from usea.optimisers.base import Optimiser
+from usea.optimisers.plus.optimiser import USEAPlus
 from usea.optimisers.usea import USEA
-from usea.optimisers.usea_plus import USEAPlus
 from usea.shared.checks import check_choice, unknown
 from usea.task.task import Task
 

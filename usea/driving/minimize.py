@@ -9,27 +9,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from usea.files.evaluation import Evaluation
-from usea.files.initial import load_initial
 from usea.shared.checks import check_choice
 from usea.space.limits import EQUALITY_TOLERANCE
-from usea.space.parsing import parse_space
-from usea.task.goal import Goal
-from usea.task.task import Task
+from usea.task.evaluation import Evaluation
+from usea.task.keywords import parse_task
+from usea.warm_start.sources import load_initial
 
 from . import progress as displays
 from .evaluate import Evaluator, Function
-from .ledger import Ledger
 from .methods import optimiser_factory
+from .run_state import RunState
 from .running.run import Run
 from .running.schedule import Schedule
 from .running.workers import Workers, open_workers
-from .stopping import Ending, Rules
+from .stopping import Ending, StoppingRules
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-    from usea.optimisers.result import Result
+    from usea.inference.result import Result
 
 
 def minimize(
@@ -133,11 +131,10 @@ def minimize(
         if not callable(function):
             raise TypeError(f"{label} must be callable, got {function!r}")
     check_choice("on_error", on_error, ["raise", "fail"])
-    rules = Rules(budget, target, max_seconds, outage_after)
-    space = parse_space(bounds, integrality, names)
-    goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
+    rules = StoppingRules(budget, target, max_seconds, outage_after)
+    task = parse_task(locals())
+    space, goal = task.space, task.goal
     goal.check_target(target)
-    task = Task.parse(space, goal, constraints, noisy, x0, equality_tolerance)
     known = load_initial(initial, space, goal, initial_column)
     factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)
@@ -146,20 +143,20 @@ def minimize(
 
     with contextlib.ExitStack() as stack:
         pool = stack.enter_context(open_workers(workers, in_flight))
-        ledger = stack.enter_context(Ledger(task, factory, seed, known, journal, retry_failed, name=name))
-        show = stack.enter_context(displays.bar(ledger, budget)) if progress else None
+        state = stack.enter_context(RunState(task, factory, seed, known, journal, retry_failed, name=name))
+        show = stack.enter_context(displays.bar(state, budget)) if progress else None
 
         def observe(evaluation: Evaluation) -> bool:
             if show:
                 show(evaluation)
-            return callback is not None and _wants_stop(callback, results.for_callback(ledger, evaluation))
+            return callback is not None and _wants_stop(callback, results.for_callback(state, evaluation))
 
-        return drive(ledger, rules, evaluate, observe, pool, deaths_fail=on_error == "fail")
+        return drive(state, rules, evaluate, observe, pool, deaths_fail=on_error == "fail")
 
 
 def drive(
-    ledger: Ledger,
-    rules: Rules,
+    state: RunState,
+    rules: StoppingRules,
     evaluate: Evaluator,
     observe: Callable[[Evaluation], bool],
     workers: Workers | None,
@@ -168,13 +165,13 @@ def drive(
     """Run to the end. `minimize` and `usea-minimize` differ only in what they set up for this."""
     from . import results
 
-    schedule = Schedule(ledger, rules)
+    schedule = Schedule(state, rules)
     run = Run(schedule, evaluate, observe)
     if workers is None:
         run.serially()
     else:
         run.in_parallel(workers, deaths_fail)
-    return results.final(ledger, schedule.ending or Ending.BUDGET, schedule.outage)
+    return results.final(state, schedule.ending or Ending.BUDGET, schedule.outage)
 
 
 def _default_name(args: tuple[Any, ...]) -> str:

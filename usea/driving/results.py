@@ -4,39 +4,41 @@ from typing import Any
 
 import numpy as np
 
-from usea.files.evaluation import Evaluation
-from usea.optimisers.result import Result, describe
+from usea.inference.result import Result, describe
+from usea.inference.tracker import outputs_of
 from usea.shared.types import Array
+from usea.task.evaluation import Evaluation
 
-from .ledger import Ledger
-from .scoreboard import outputs_of
+from .run_state import RunState
 from .stopping import MESSAGES, Ending
 
 
-def so_far(ledger: Ledger) -> Result:
-    answer, board = ledger.best(), ledger.scoreboard
-    result = describe(ledger.task, board.archive, [item.x for item in board.evaluations], answer and answer.best)
-    result.update(nfev=len(ledger.counted), nfail=ledger.failures)
+def so_far(state: RunState) -> Result:
+    recommendation, tracker = state.best(), state.tracker
+    result = describe(
+        state.task, tracker.archive, [item.x for item in tracker.evaluations], recommendation and recommendation.best
+    )
+    result.update(nfev=len(state.counted), nfail=state.failures)
     return result
 
 
-def for_callback(ledger: Ledger, last: Evaluation) -> Result:
-    result = so_far(ledger)
-    goal = ledger.task.goal
+def for_callback(state: RunState, last: Evaluation) -> Result:
+    result = so_far(state)
+    goal = state.task.goal
     value = goal.values(goal.outputs(last.outcome)).copy() if goal.has_front else last.outcome.f
-    result.update(last_x=ledger.task.space.to_user(last.x), last_fun=value, last_note=last.outcome.note)
+    result.update(last_x=state.task.space.to_user(last.x), last_fun=value, last_note=last.outcome.note)
     return result
 
 
-def with_history(ledger: Ledger) -> Result:
-    result, items = so_far(ledger), ledger.counted
-    space, goal = ledger.task.space, ledger.task.goal
+def with_history(state: RunState) -> Result:
+    result, items = so_far(state), state.counted
+    space, goal = state.task.space, state.task.goal
     points = np.array([item.x for item in items]).reshape(len(items), len(space.names))
     Y = outputs_of(items, goal)
     values, G = goal.values(Y) if goal.has_front else Y[:, 0], goal.constraints(Y)
     named = [space.to_dict(x) for x in points]
     history_x = named if space.by_name else points
-    result.update(history=values, history_x=history_x, history_best=_best_so_far(ledger, result.get("reference")))
+    result.update(history=values, history_x=history_x, history_best=_best_so_far(state, result.get("reference")))
 
     outputs: dict[str, Any] = dict(zip(goal.names, values.T, strict=True)) if goal.has_front else {"f": values}
     if len(goal.limits):
@@ -50,29 +52,29 @@ def with_history(ledger: Ledger) -> Result:
     return result
 
 
-def final(ledger: Ledger, ending: Ending, outage: str) -> Result:
-    result = with_history(ledger)
+def final(state: RunState, ending: Ending, outage: str) -> Result:
+    result = with_history(state)
     message = f"{MESSAGES[ending]} {outage}".strip()
-    if ledger.best() is None:
-        cause = f" The last failure: {ledger.counted[-1].outcome.note}" if ledger.counted else ""
-        where = " within the bounds and the rules" * bool(ledger.scoreboard.archive.bystanders)
+    if state.best() is None:
+        cause = f" The last failure: {state.counted[-1].outcome.note}" if state.counted else ""
+        where = " within the bounds and the rules" * bool(state.tracker.archive.model_only)
         message = f"No evaluation{where} succeeded. {message}{cause}"
-    elif not result.success and ledger.scoreboard.archive.feasible:
+    elif not result.success and state.tracker.archive.feasible:
         message = f"The constraints are noisy, and no point met them on average. {message}"
     elif not result.success:
         message = f"No feasible point was found, so this is the one that comes nearest. {message}"
-    elif ledger.task.goal.reference and not result.hypervolume:
+    elif state.task.goal.reference and not result.hypervolume:
         message = f"No point is better than the reference in every objective. {message}"
-    elif (answer := ledger.best()) and answer.best.doubtful:
+    elif (recommendation := state.best()) and recommendation.best.doubtful:
         message = f"The constraints are noisy, and this point probably met them only by luck. {message}"
     success = result.success and ending not in (Ending.INTERRUPTED, Ending.OUTAGE)
     result.update(success=success, status=int(ending), message=message)
     return result
 
 
-def _best_so_far(ledger: Ledger, reference: Array | None) -> Array:
+def _best_so_far(state: RunState, reference: Array | None) -> Array:
     """Among the feasible values as they were observed, those of a warm start included."""
-    items = [*ledger.initial, *ledger.counted]
-    Y = outputs_of(items, ledger.task.goal)
-    Y[[not item.is_lawful for item in items]] = np.nan
-    return ledger.task.goal.best_so_far(Y, reference)[len(ledger.initial) :]
+    items = [*state.initial, *state.counted]
+    Y = outputs_of(items, state.task.goal)
+    Y[[not item.is_admissible for item in items]] = np.nan
+    return state.task.goal.best_so_far(Y, reference)[len(state.initial) :]

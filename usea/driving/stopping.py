@@ -31,7 +31,7 @@ MESSAGES = {
 
 
 @dataclass(frozen=True)
-class Rules:
+class StoppingRules:
     """The arguments of `minimize` of the same names."""
 
     budget: int

@@ -8,12 +8,12 @@ import numpy as np
 from optuna.trial import FrozenTrial, TrialState
 
 from usea.optimisers.base import SpaceExhaustedError
-from usea.optimisers.usea_plus import USEAPlus
+from usea.optimisers.plus.optimiser import USEAPlus
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.task.admissibility import Admissibility
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
-from usea.task.standing import Standing
 from usea.task.task import Task
 
 from .optuna_space import Distributions, point_of
@@ -61,21 +61,23 @@ class StudySearch:
                 continue
             asked = self._pending.get(number, self._space.from_unit(np.full(self._space.dim, 0.5)))
             judgement = self._task.judge(np.where(np.isnan(x), asked, x)[None])
-            (x,), (standing,) = judgement.points, judgement.standings
+            (x,), (admissibility,) = judgement.points, judgement.admissibilities
             if not trial.params and number not in self._pending:
-                standing = Standing.UNUSABLE
+                admissibility = Admissibility.UNUSABLE
             if number in self._pending and not np.allclose(x, asked, rtol=1e-9, atol=0):  # some were fixed, or new
                 self._optimiser.cancel(self._pending[number])
             elif number in self._pending:
                 x = asked
-            elif standing:
+            elif admissibility:
                 self._optimiser.assume_asked(x)
             self._pending[number] = x
             if ended:
                 self._told.add(number)
                 del self._pending[number]
-                if standing:
-                    self._optimiser.learn(x[None], [self._outcome(trial, trials)], [standing == Standing.LAWFUL])
+                if admissibility:
+                    self._optimiser.learn(
+                        x[None], [self._outcome(trial, trials)], [admissibility == Admissibility.ADMISSIBLE]
+                    )
 
     def _outcome(self, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> Outcome:
         values = trial.values if trial.state == TrialState.COMPLETE else None

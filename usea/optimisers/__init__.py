@@ -2,8 +2,8 @@
 
 import importlib
 
-_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.optimisers.models.kernels.loops")
-_FOR_FRONTS = ("moocore", "usea.optimisers.models.boxes")
+_COMPILED = ("usea.operators._eda_kernels", "usea.surrogates._forest_kernels", "usea.models.kernels.loops")
+_FOR_FRONTS = ("moocore", "usea.models.boxes")
 
 
 def load_compiled_loops(global_move: bool = False, front: bool = False) -> None:
@@ -14,6 +14,6 @@ def load_compiled_loops(global_move: bool = False, front: bool = False) -> None:
     for module in [*_COMPILED, *(_FOR_FRONTS if front else [])]:
         importlib.import_module(module)
     if global_move:
-        from .moves.global_move import compile_loops
+        from .plus.moves.global_move import compile_loops
 
         compile_loops()

@@ -9,21 +9,19 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
+from usea.inference.best import find_best
 from usea.numerics.threads import one_thread, own_numerics
 from usea.shared.checks import FallbackWarning, InputWarning, check_count
 from usea.shared.types import Array
 from usea.space.designs import latin_hypercube
-from usea.space.parsing import parse_space
 from usea.space.points import original, read_points, restored, tidied
-from usea.task.goal import Goal
+from usea.task.admissibility import Admissibility, objections
+from usea.task.archive import Archive
 from usea.task.outcome import Outcome
 from usea.task.reading import read_told
-from usea.task.standing import Standing, objections
 from usea.task.task import Task
 
 from . import load_compiled_loops
-from .archive import Archive
-from .best import find_best
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -45,13 +43,6 @@ class SpaceExhaustedError(RuntimeError):
     ...     print(error)
     only 3 new points are left within the bounds, not 4
     """
-
-
-def task_of(bounds: Any, integrality: Any, goal: Goal, *others: Any) -> Task:
-    """From an optimiser's arguments, the `others` being those of `Task.parse`. A whole task may be the `bounds`."""
-    if isinstance(bounds, Task):
-        return bounds
-    return Task.parse(parse_space(bounds, integrality), goal, *others)
 
 
 class Optimiser(abc.ABC, Generic[Tag]):
@@ -84,9 +75,9 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
         """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
 
-    def _observe(self, u: Array, outcome: Outcome, tag: Tag | None, lawful: bool) -> None:
+    def _observe(self, u: Array, outcome: Outcome, tag: Tag | None, admissible: bool) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
-        self._archive.add(u, outcome, lawful)
+        self._archive.add(u, outcome, admissible)
 
     def _may_repeat(self, tag: Tag | None) -> bool:
         """Whether a proposal with this tag may be a point that has been evaluated."""
@@ -126,13 +117,15 @@ class Optimiser(abc.ABC, Generic[Tag]):
         cannot be its result.
         """
         points, keys = self._recognise(X)
-        lawful = [True] * len(points)
+        admissible = [True] * len(points)
         if not all(key == x.tobytes() and key in self._pending for key, x in zip(keys, points, strict=True)):
             (judgement := self._task.judge(points)).check_usable()
-            for message in objections(judgement.standings, list(map(judgement.cause, range(len(points)))), "points"):
+            for message in objections(
+                judgement.admissibilities, list(map(judgement.cause, range(len(points)))), "points"
+            ):
                 warnings.warn(message, InputWarning, stacklevel=2)
-            lawful = [standing == Standing.LAWFUL for standing in judgement.standings]
-        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)), lawful)
+            admissible = [admissibility == Admissibility.ADMISSIBLE for admissibility in judgement.admissibilities]
+        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)), admissible)
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -145,13 +138,13 @@ class Optimiser(abc.ABC, Generic[Tag]):
         With `n_constraints` it has `feasible` and `constraints`, with `noisy` the standard error `fun_error`, and
         with `residuals` or several objectives the fields that `minimize` lists.
         """
-        from .result import describe
+        from usea.inference.result import describe
 
         return describe(self._task, self._archive, self._X, find_best(self._archive, self._task.noisy))
 
-    def learn(self, X: Array, outcomes: Sequence[Outcome], lawful: Sequence[bool]) -> None:
+    def learn(self, X: Array, outcomes: Sequence[Outcome], admissible: Sequence[bool]) -> None:
         """As `tell`, for outcomes that have been read and points that have been judged already."""
-        self._learn(*self._recognise(X), outcomes, lawful)
+        self._learn(*self._recognise(X), outcomes, admissible)
 
     def assume_asked(self, x: Array) -> None:
         """Take the step that `ask` takes, but with `x` as its point. Replaying a run's asks so restores its state."""
@@ -170,12 +163,12 @@ class Optimiser(abc.ABC, Generic[Tag]):
         with one_thread:
             load_compiled_loops(self._has_global_move, self._task.goal.has_front)
 
-    def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome], lawful: Sequence[bool]) -> None:
+    def _learn(self, points: Array, keys: list[bytes], outcomes: Sequence[Outcome], admissible: Sequence[bool]) -> None:
         self._archive.check(outcomes)
         for row, u in enumerate(self._space.to_unit(points)):
             self._told.add(keys[row])
             self._X.append(points[row])
-            self._observe(u, outcomes[row], self._pending.pop(keys[row], None), lawful[row])
+            self._observe(u, outcomes[row], self._pending.pop(keys[row], None), admissible[row])
 
     def _recognise(self, X: Any) -> tuple[Array, list[bytes]]:
         """The points, and for each the key under which it was asked for, or else its own."""

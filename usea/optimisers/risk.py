@@ -6,8 +6,7 @@ import numpy as np
 
 from usea.shared.types import Array
 from usea.surrogates import RandomForest
-
-from .archive import Archive
+from usea.task.archive import Archive
 
 SAMPLE = 100  # recent failures, and recent successes, from which the risk is learnt
 TREES = 30

@@ -16,9 +16,9 @@ from usea.shared.values import scaled
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
 from usea.task import pareto
-from usea.task.goal import Goal
+from usea.task.keywords import parse_task
 
-from .base import MIN_SUCCESSES, Optimiser, task_of
+from .base import MIN_SUCCESSES, Optimiser
 from .diagnostics import Diagnostics
 from .risk import failure_risk, safest_first
 
@@ -83,8 +83,7 @@ class USEA(Optimiser[None]):
         check_count("training_size", training_size, 3)
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
-        goal = Goal.parse(n_constraints, n_equalities, equality_tolerance, maximize, residuals, n_objectives, reference)
-        super().__init__(task_of(bounds, integrality, goal, constraints, noisy, x0, equality_tolerance), seed)
+        super().__init__(parse_task(locals()), seed)
         self._N = population
         self._tau = training_size
         self._keep_unevaluated = use_unevaluated and not evaluate_all
@@ -169,7 +168,7 @@ class USEA(Optimiser[None]):
         Several objectives give a rank among those rows.
         """
         archive, goal = self._archive, self._archive.goal
-        rows = archive.with_bystanders(best)
+        rows = archive.with_model_only(best)
         training = np.append(training, np.arange(len(best), len(rows)))
         if goal.has_front:
             F = pareto.normalised(goal.objectives(archive.Y[rows])) + archive.violation(rows)[:, None]

@@ -1,1 +1,1 @@
-"""Helpers for every room, the baselines and the harness. Internal: nothing here is promised to users."""
+"""Checks, types and text helpers for every folder. Nothing here draws or prints. Internal."""

@@ -55,3 +55,8 @@ def without_unit(name: str) -> str:
 
 def one_line(text: str) -> str:
     return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+
+
+def no_formula(text: str) -> str:
+    """Escape a cell that a spreadsheet would take for a formula."""
+    return f"'{text}" if text.lstrip("'").startswith("=") else text

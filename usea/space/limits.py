@@ -29,7 +29,7 @@ class Limit:
         return f"{self.lower:.12g} <= {self.name} <= {self.upper:.12g}"
 
     def worst(self, values: Array) -> float:
-        """The one with the least room. It is NaN if any is not finite."""
+        """The one with the least slack. It is NaN if any is not finite."""
         if not np.isfinite(values).all():
             return math.nan
         if math.isinf(self.lower) or math.isinf(self.upper):

@@ -105,8 +105,8 @@ def restored(space: Space, point: Array, asked: Array) -> Array:
 def _fits(space: Space, points: Array) -> Array:
     points = space.at_rest(points)
     allowed = space.nearest(points)
-    room = np.where(space.spacing > 0, space.spacing, space.upper - space.lower)
-    slack = np.minimum(FINE_ROUNDING * np.abs(allowed), np.where(room > 0, COARSEST_ROUNDING * room, np.inf))
+    slack = np.where(space.spacing > 0, space.spacing, space.upper - space.lower)
+    slack = np.minimum(FINE_ROUNDING * np.abs(allowed), np.where(slack > 0, COARSEST_ROUNDING * slack, np.inf))
     with np.errstate(invalid="ignore"):
         return np.abs(points - allowed) <= slack
 

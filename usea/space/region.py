@@ -69,7 +69,7 @@ class Region:
         """For each row of points of the space. Those that a user gave have a `tolerance` for equalities."""
         return np.asarray(self._holds(self._values(X), tolerance).all(axis=1))
 
-    def room(self, U: Array) -> Array:
+    def slack(self, U: Array) -> Array:
         """For points of the cube, how far each constraint is within each of its limits, in its usual size."""
         values = np.nan_to_num(self._values(self._space.from_unit(U)))
         rooms = np.hstack([values - self.lower, self.upper - values]) / np.tile(self.size, 2)

@@ -13,8 +13,8 @@ from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.points import check_points
 from usea.space.region import Region
 
+from .admissibility import Judgement
 from .goal import Goal
-from .standing import Judgement
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ class Task:
         check_flag("noisy", noisy)
         guesses = _guesses(space, x0)
         region = Region.parse(space, constraints, hints=guesses)
-        if region and not (lawful := region.contains(guesses, tolerance=0.0)).all():
-            point = space.to_dict(guesses[lawful.argmin()])
+        if region and not (admissible := region.contains(guesses, tolerance=0.0)).all():
+            point = space.to_dict(guesses[admissible.argmin()])
             raise ValueError(f"x0: {point} breaks the constraints, so it cannot be evaluated")
         return cls(space, region, goal, noisy, guesses, equality_tolerance)
 

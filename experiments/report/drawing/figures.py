@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from usea.problems import suites
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.types import Array
 from usea_experiments.analysis import profiles, significance, stats
 from usea_experiments.report.comparisons import Comparison

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.types import Array
 from usea_experiments.analysis import stats
 from usea_experiments.report.comparisons import Comparison

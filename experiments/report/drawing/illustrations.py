@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.stats import norm
 
 from usea.operators import DE, EDA, GA, Operator, Population
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.types import Array
 from usea.surrogates import sklearn_forest
 

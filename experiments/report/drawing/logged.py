@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.types import Array
 from usea_experiments.analysis.samples import centre_and_band
 from usea_experiments.report.comparisons import Comparison, Settings

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from usea.operators import DE, EDA, GA
 from usea.operators.variation import VARIANTS
-from usea.shared import plotting
+from usea.report import plotting
 from usea.shared.words import counted
 from usea_experiments.analysis import published, stats
 from usea_experiments.report.comparisons import Settings, run_counts

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from usea.shared.plotting import (
+from usea.report.plotting import (
     BLACK,
     BLUE,
     GREEN,
@@ -23,7 +23,7 @@ from usea.shared.plotting import (
     WINE,
     render,
 )
-from usea.shared.system.disk import write_atomically
+from usea.system.disk import write_atomically
 from usea_experiments.analysis.stats import ordered
 
 PICTURES = (".png", ".pdf")

@@ -10,8 +10,8 @@ from helpers import DATA, Counted, run, write
 from scipy.optimize import curve_fit
 
 import usea
-from usea.files.measurements import Measurements
 from usea.problems import calibration, suites
+from usea.tables.measurements import Measurements
 from usea_baselines import least_squares
 from usea_experiments.analysis.profiles import cost_to_solve
 

@@ -13,7 +13,7 @@ from helpers import DATA, run, write
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 import usea
-from usea.optimisers.models.boxes import free_boxes, gains
+from usea.models.boxes import free_boxes, gains
 from usea.task import pareto
 
 BOX = [(-1, 2)] * 3

@@ -15,9 +15,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from usea import Campaign, Choice, Integer, Real, minimize
-from usea.programs.command import optimise
+from usea.cli.command import optimise
+from usea.report.one_run import OneRun
 from usea.rules import Aged
-from usea_experiments.analysis.one_run import OneRun
 
 pytestmark = pytest.mark.filterwarnings("ignore::usea.FallbackWarning")
 BUDGET = 24
@@ -171,14 +171,14 @@ def check_one_answer(case, result, journal):
     page = OneRun.read(journal)
     if case.goal == "fit":  # the command fits only measured curves, so that journal is not one of its own
         assert (page.setup.space.to_dict(page.X[page.best]), page.result()[0]) == (result.x, result.fun)
-        np.testing.assert_array_equal(page.scoreboard.fit().errors, list(result.x_error.values()))
+        np.testing.assert_array_equal(page.tracker.fit().errors, list(result.x_error.values()))
         return
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         optimise([*flags, "--suggest=1"])
     command = json.loads(printed.getvalue())
     if case.goal == "front":
         front = page.answer.best.front
-        assert command["x"] == result.x == [page.setup.space.to_dict(item.x) for item in page.scoreboard.winners()]
+        assert command["x"] == result.x == [page.setup.space.to_dict(item.x) for item in page.tracker.winners()]
         assert command["fun"] == result.fun.tolist() == front.outputs[:, :2].tolist()
         assert command["hypervolume"] == result.hypervolume == front.hypervolume
         return

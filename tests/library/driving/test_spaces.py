@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint
 
 import usea
 from usea import Choice, Integer, Real
-from usea.programs.expressions import parse_rules
+from usea.cli.expressions import parse_rules
 from usea.space.parsing import parse_space
 from usea.space.projection import least_step
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import Counted
 
 import usea
-from usea.shared.system import disk
+from usea.system import disk
 
 BOX = [(-2, 2)] * 2
 

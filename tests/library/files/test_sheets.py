@@ -16,8 +16,8 @@ from scipy.optimize import LinearConstraint
 
 import usea
 from usea import Campaign, Choice, InputWarning, Real
-from usea.files.variables import read_file
-from usea_experiments.analysis.one_run import OneRun
+from usea.report.one_run import OneRun
+from usea.tables.variables import read_file
 
 SPACE = {"heat": Real(20, 80, step=5), "salt": (0, 3), "metal": Choice(["Sn", "Zn", "1-2"])}
 RULE = {"type": "ineq", "fun": lambda p: 81 - p["heat"] - 10 * p["salt"]}

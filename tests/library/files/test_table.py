@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import usea
 from usea import Choice, InputWarning, Integer, Real
-from usea.files.initial import load_initial
-from usea.files.variables import parse_option, read_file
-from usea.optimisers.archive import ONE_VALUE
 from usea.shared.text import parse_number, plain_decimal
 from usea.space.parsing import parse_space
+from usea.tables.variables import parse_option, read_file
+from usea.task.archive import ONE_VALUE
 from usea.task.goal import Goal
+from usea.warm_start.sources import load_initial
 
 SPACE = parse_space([(0, 5000), (-30, 30)], names=["Länge", "angle"])
 CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"

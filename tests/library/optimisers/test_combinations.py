@@ -5,11 +5,11 @@ import pytest
 from helpers import sphere
 
 import usea
-from usea.optimisers.archive import Archive
-from usea.optimisers.models.output_models import OutputModels
-from usea.optimisers.penalties import least_penalty
+from usea.inference.penalties import least_penalty
+from usea.models.output_models import OutputModels
 from usea.optimisers.settings import DEFAULTS
 from usea.problems import small
+from usea.task.archive import Archive
 from usea.task.outcome import Outcome
 
 BRANIN = small("Branin")

@@ -6,12 +6,12 @@ from scipy.optimize import LinearConstraint
 from scipy.stats import ortho_group
 
 import usea
-from usea.optimisers.archive import Archive
-from usea.optimisers.moves import Jumps, Lines, Newton
-from usea.optimisers.moves.lines.additivity import AdditivityTest
-from usea.optimisers.moves.lines.line import Line
-from usea.optimisers.search.earnings import Earnings
+from usea.optimisers.plus.bandit import Earnings
+from usea.optimisers.plus.moves import Jumps, Lines, Newton
+from usea.optimisers.plus.moves.lines.additivity import AdditivityTest
+from usea.optimisers.plus.moves.lines.line import Line
 from usea.optimisers.settings import DEFAULTS, Settings
+from usea.task.archive import Archive
 from usea.task.outcome import Outcome
 
 ROTATION = ortho_group.rvs(6, random_state=0)

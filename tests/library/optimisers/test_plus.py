@@ -7,15 +7,15 @@ import pytest
 from scipy.stats import gmean, multivariate_normal, norm, ortho_group
 
 import usea
-from usea.optimisers.archive import Archive
-from usea.optimisers.models.global_model import GlobalModel
-from usea.optimisers.models.improvement import log_improvement
-from usea.optimisers.models.kernels.kernel import Kernel, combine
-from usea.optimisers.models.kernels.terms import Terms
-from usea.optimisers.models.metric import Metric
-from usea.optimisers.search.search import Search
+from usea.models.global_model import GlobalModel
+from usea.models.improvement import log_improvement
+from usea.models.kernels.kernel import Kernel, combine
+from usea.models.kernels.terms import Terms
+from usea.models.metric import Metric
+from usea.optimisers.plus.search import Search
 from usea.optimisers.settings import Settings
 from usea.space.parsing import parse_space
+from usea.task.archive import Archive
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
 from usea.task.task import Task

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from usea.optimisers.moves.subproblems import Quadratics, cauchy_step, constrained_step, damped_steps
+from usea.optimisers.plus.subproblems import Quadratics, cauchy_step, constrained_step, damped_steps
 
 GRADIENT, HESSIAN = np.array([2.0, -4.0]), np.diag([1.0, 8.0])
 BOX, START, REACH = np.array([[-1.0, -1.0], [1.0, 1.0]]), np.zeros(2), np.ones(2)

@@ -10,8 +10,8 @@ import pytest
 from helpers import run, write
 
 import usea
-from usea.programs.reading import pairs
-from usea.programs.reading.outputs import Outputs
+from usea.simulator.reading import pairs
+from usea.simulator.reading.outputs import Outputs
 
 ECHO = ["--var", "x=0:1", "--budget", 2, "--", "echo", "{x}"]
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40))

@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from usea import EvaluationError, InputWarning
-from usea.files.evaluation import Evaluation
-from usea.programs.arguments import parse_arguments
-from usea.programs.reading import pairs
-from usea.programs.reading.reader import Reader, Text
-from usea.programs.wanted import parse_wanted
+from usea.cli.arguments import parse_arguments
+from usea.cli.output_spec import parse_output_spec
+from usea.simulator.reading import pairs
+from usea.simulator.reading.reader import Reader, Text
 from usea.space.parsing import parse_space
+from usea.task.evaluation import Evaluation
 
 pytestmark = pytest.mark.filterwarnings("error")
 SPACE = parse_space({"w": (0, 9)})
@@ -35,7 +35,7 @@ STRESSES = """
 
 
 def reader(*options):
-    return Reader(SPACE, parse_wanted(parse_arguments([*options, "--", "solve"]), SPACE))
+    return Reader(SPACE, parse_output_spec(parse_arguments([*options, "--", "solve"]), SPACE))
 
 
 def read(text, *options):

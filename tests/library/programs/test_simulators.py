@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import usea
-from usea.programs.expressions import parse_limits, parse_rules
-from usea.programs.simulator.placeholders import Placeholders
-from usea.programs.simulator.suspicions import suspicions
-from usea.programs.simulator.template import Template
+from usea.cli.expressions import parse_limits, parse_rules
+from usea.simulator.lint import lint
+from usea.simulator.placeholders import Placeholders
+from usea.simulator.template import Template
 from usea.space.parsing import parse_space
 
 SOLVER = """
@@ -119,12 +119,12 @@ def test_standard_input_and_a_text_that_means_failure():
 )
 def test_what_is_named_before_the_first_run(text, named):
     space = parse_space({"width": (1, 50000), "kind": usea.Choice(["oak", "steel"])})
-    found = list(suspicions(space, ["solve"], {"deck.in": text}))
+    found = list(lint(space, ["solve"], {"deck.in": text}))
     assert len(found) == bool(named) and named in "".join(found)
 
 
 def test_a_shells_syntax_in_the_command_is_named():
-    first, second = suspicions(parse_space({"a": (0, 1)}), ["solve", "<", "deck", ">out", "a>b"], {})
+    first, second = lint(parse_space({"a": (0, 1)}), ["solve", "<", "deck", ">out", "a>b"], {})
     assert "--stdin" in first and ">out" in second
 
 

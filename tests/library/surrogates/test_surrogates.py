@@ -14,7 +14,7 @@ from sklearn.tree import DecisionTreeRegressor
 from xgboost import XGBRegressor
 
 import usea
-from usea.optimisers.models.local_model import LocalModel
+from usea.models.local_model import LocalModel
 from usea.surrogates import RBF, GaussianProcess, RandomForest, XGBoost, sklearn_forest
 from usea.surrogates._gp import negative_log_likelihood
 

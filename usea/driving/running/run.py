@@ -5,9 +5,9 @@ from concurrent import futures
 
 from usea.driving.evaluate import Evaluator
 from usea.driving.stopping import Ending
-from usea.files.evaluation import Evaluation
-from usea.shared.shell import say
-from usea.shared.system.signals import WAIT_SLICE
+from usea.shared.log import log
+from usea.system.signals import WAIT_SLICE
+from usea.task.evaluation import Evaluation
 from usea.task.outcome import Outcome
 
 from .interrupts import Interrupts
@@ -100,13 +100,13 @@ class Run:
     def _drain(self) -> None:
         self._in_flight = {future: job for future, job in self._in_flight.items() if not future.cancel()}
         if self._interrupts.count == 1 and futures.wait(self._in_flight, QUIET_WAIT).not_done:
-            say("Waiting for the evaluations in flight; Ctrl-C again abandons them.")
+            log.warning("Waiting for the evaluations in flight; Ctrl-C again abandons them.")
         while self._in_flight and self._interrupts.count < 2:
             try:
                 self._collect(deaths_fail=False)
             except Exception as error:
                 if self._interrupts.count == 0:
-                    say(f"While stopping: {type(error).__name__}: {error}")
+                    log.warning(f"While stopping: {type(error).__name__}: {error}")
 
     def _next(self, in_flight: int) -> Job | None:
         job = None if self._interrupts.count else self._schedule.next(in_flight)

@@ -3,11 +3,11 @@
 import time
 from typing import NamedTuple
 
-from usea.driving.ledger import Ledger
-from usea.driving.stopping import Ending, Rules
-from usea.files.evaluation import Evaluation, Role
+from usea.driving.run_state import RunState
+from usea.driving.stopping import Ending, StoppingRules
+from usea.inference.best import LEAST_REPEATS
 from usea.optimisers.base import SpaceExhaustedError
-from usea.optimisers.best import LEAST_REPEATS
+from usea.task.evaluation import Evaluation, Role
 from usea.task.outcome import Outcome
 
 REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
@@ -20,17 +20,17 @@ class Job(NamedTuple):
 
 
 class Schedule:
-    def __init__(self, ledger: Ledger, rules: Rules) -> None:
-        self._ledger = ledger
+    def __init__(self, state: RunState, rules: StoppingRules) -> None:
+        self._state = state
         self._rules = rules
         self._start = time.monotonic()
-        self._backlog = ledger.pending  # what the journal has asked for already
+        self._backlog = state.pending  # what the journal has asked for already
         self._patience = rules.outage_after  # failures in a row that call for a check
         self._suspects: list[Evaluation] = []  # failures since the start of the last evaluation that worked
         self._repeated: Evaluation | None = None
         self.ending: Ending | None = None
         self.outage = ""  # its cause, and what it cost
-        if ledger.has_reached(rules.target):
+        if state.has_reached(rules.target):
             self.end(Ending.TARGET)
 
     def end(self, ending: Ending) -> None:
@@ -40,8 +40,8 @@ class Schedule:
 
     def next(self, in_flight: int) -> Job | None:
         """None if there is nothing to start now. With nothing in flight, the run is then over."""
-        ledger, limit = self._ledger, self._rules.max_seconds
-        left = self._rules.budget - len(ledger.counted) - in_flight
+        state, limit = self._state, self._rules.max_seconds
+        left = self._rules.budget - len(state.counted) - in_flight
         if self.ending is None and self._outage_is_suspected(at_the_end=left <= 0):
             return None if in_flight else self._check()
         if self.ending is not None or left <= 0:
@@ -57,61 +57,61 @@ class Schedule:
             if job := self._repeat():
                 return job
         try:
-            return Job(ledger.ask()[0], Role.SEARCH)
+            return Job(state.ask()[0], Role.SEARCH)
         except SpaceExhaustedError:
-            if ledger.task.noisy and not in_flight and (job := self._repeat()):
+            if state.task.noisy and not in_flight and (job := self._repeat()):
                 return job
-            if not (ledger.task.noisy and in_flight):
+            if not (state.task.noisy and in_flight):
                 self.end(Ending.EXHAUSTED)
             return None
 
     def finish(self, job: Job, outcome: Outcome) -> None:
         evaluation = job.evaluation
         try:
-            self._ledger.scoreboard.check([outcome])
+            self._state.tracker.check([outcome])
         except ValueError as error:
-            self._ledger.finish([(evaluation, Outcome(seconds=outcome.seconds, note=str(error)))], job.role)
+            self._state.finish([(evaluation, Outcome(seconds=outcome.seconds, note=str(error)))], job.role)
             raise
-        self._ledger.finish([(evaluation, outcome)], job.role)
+        self._state.finish([(evaluation, outcome)], job.role)
         if job.role == Role.CHECK:
             self._judge(outcome)
         elif outcome.ok:
             # A failure that came in after this one had started is still suspect: the outage may have begun since.
             began = evaluation.asked or evaluation.told or 0
             self._suspects = [item for item in self._suspects if (item.told or 0) > began]
-            if self._ledger.has_reached(self._rules.target):
+            if self._state.has_reached(self._rules.target):
                 self.end(Ending.TARGET)
         else:
             self._suspects.append(evaluation)
 
     def _repeats(self) -> int:
         count = min(int(REPEAT_SHARE * self._rules.budget), MOST_REPEATS)
-        task = self._ledger.task
+        task = self._state.task
         return count if task.noisy and count >= LEAST_REPEATS and not task.goal.has_front else 0
 
     def _repeat(self) -> Job | None:
         if self._repeated is None:
-            earlier = self._ledger.scoreboard.repeats()  # of a run that was cut short while it repeated
-            best = self._ledger.best()
+            earlier = self._state.tracker.repeats()  # of a run that was cut short while it repeated
+            best = self._state.best()
             if best is None:
                 return None
             self._repeated = earlier[0] if earlier else best.evaluation
-        return Job(self._ledger.open(self._repeated.x), Role.REPEAT)
+        return Job(self._state.open(self._repeated.x), Role.REPEAT)
 
     def _outage_is_suspected(self, at_the_end: bool) -> bool:
         enough = self._rules.outage_after if at_the_end else self._patience
-        return 0 < enough <= len(self._suspects) and self._ledger.best() is not None
+        return 0 < enough <= len(self._suspects) and self._state.best() is not None
 
     def _check(self) -> Job:
-        best = self._ledger.best()
+        best = self._state.best()
         assert best is not None
-        return Job(self._ledger.open(best.evaluation.x), Role.CHECK)
+        return Job(self._state.open(best.evaluation.x), Role.CHECK)
 
     def _judge(self, check: Outcome) -> None:
         if check.ok:  # a bad region. Asking ever less often keeps the cost of checks small
             self._patience *= 2
         else:
-            self._ledger.set_aside(self._suspects, Role.OUTAGE)
+            self._state.set_aside(self._suspects, Role.OUTAGE)
             self.outage = f"The last {len(self._suspects)} failures are not charged. The cause: {check.note}"
             self.end(Ending.OUTAGE)
         self._suspects = []

@@ -1,0 +1,124 @@
+"""The `usea-minimize` command."""
+
+import argparse
+import contextlib
+import sys
+from typing import TYPE_CHECKING
+
+from usea.console.shell import FAILED, INTERRUPTED, run_command, say
+from usea.driving.methods import optimiser_factory
+from usea.driving.minimize import drive, minimize
+from usea.driving.progress import bar
+from usea.driving.run_state import RunState
+from usea.driving.running.workers import open_workers
+from usea.driving.stopping import Ending, StoppingRules
+from usea.shared.errors import UserError, cause_of
+from usea.task.evaluation import Evaluation
+from usea.warm_start.sources import load_initial
+
+from . import front
+from .arguments import DEFAULT_BUDGET, parse_arguments
+from .assembly import Assembly, assemble
+from .by_hand import suggest
+from .printing import print_result
+from .progress import lines
+
+if TYPE_CHECKING:
+    from usea.inference.result import Result
+
+OUTAGE = 3  # the exit code
+CAUSES_SHOWN = 5
+
+
+def main() -> None:
+    run_command("usea-minimize", lambda: optimise(sys.argv[1:]))
+
+
+def optimise(argv: list[str]) -> int:
+    try:
+        arguments = parse_arguments(argv)
+        rules = StoppingRules(arguments.budget, arguments.target, arguments.max_seconds, arguments.outage_after)
+        assembly = assemble(arguments)
+        front_file = front.destination(arguments, assembly.task.goal)
+        with _open_state(arguments, assembly, rules) as state:
+            if arguments.suggest is None:
+                result = _run(arguments, assembly, state, rules)
+                print_result(result, state, arguments.json)
+            else:
+                result = suggest(arguments, state)
+            if front_file:
+                front.write(front_file, state)
+    except (ValueError, OSError) as error:
+        raise UserError(cause_of(error)) from None
+    if arguments.plot and state.best():
+        from .plot import draw
+
+        draw(result, assembly.task.goal, arguments.plot)
+    return 0 if arguments.suggest is not None else _exit_code(result)
+
+
+def _exit_code(result: "Result") -> int:
+    if result.status == Ending.INTERRUPTED:
+        return INTERRUPTED
+    if result.status == Ending.OUTAGE:
+        return OUTAGE
+    return 0 if result.success else FAILED
+
+
+def _open_state(arguments: argparse.Namespace, assembly: Assembly, rules: StoppingRules) -> RunState:
+    task = assembly.task
+    known = load_initial(
+        arguments.initial, task.space, task.goal, arguments.initial_column, assembly.labels["measured"]
+    )
+    open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
+    results = None if open_ended else rules.expected_results(len(known))
+    factory = optimiser_factory(task, arguments.method, {}, minimize, results)
+    return RunState(task, factory, arguments.seed, known, arguments.journal, arguments.retry_failed, **assembly.labels)
+
+
+def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rules: StoppingRules) -> "Result":
+    program, early_failures = assembly.program, []
+    assert program is not None
+    program.reader.resume([*state.evaluations, *state.initial])
+    display = bar if sys.stderr.isatty() else lines
+    with contextlib.ExitStack() as stack:
+        stack.callback(program.stop)
+        workers = stack.enter_context(open_workers(arguments.workers, None))
+        show = None if arguments.quiet else stack.enter_context(display(state, rules.budget))
+
+        def prune() -> None:
+            if assembly.folders and arguments.keep == "best" and (winners := state.tracker.winners()):
+                assembly.folders.prune(state.evaluations, keep={item.number for item in winners})
+
+        def observe(evaluation: Evaluation) -> bool:
+            """Give up if this call's first evaluations all fail, unless a point is known that can be checked."""
+            if show:
+                show(evaluation)
+            if not state.task.noisy:  # under noise, any point may yet turn out to be the best
+                prune()
+            if state.failures < len(state.counted) or (rules.outage_after and state.best()):
+                return False
+            early_failures.append(evaluation.outcome.note)
+            return len(early_failures) == arguments.give_up
+
+        result = drive(state, rules, program, observe, workers)
+        if result.status != Ending.INTERRUPTED:
+            prune()
+
+    gave_up = result.status == Ending.CALLBACK
+    if result.nfail == result.nfev > 0:
+        result.success = False
+        if gave_up:
+            result.message = (
+                f"The first {len(early_failures)} evaluations all failed, so the run stopped "
+                "(see --give-up, and --retry-failed for when the cause is mended)."
+            )
+        for note in dict.fromkeys(early_failures[-CAUSES_SHOWN:]):
+            say(f"failed: {note}")
+    elif gave_up:  # one that was still in flight succeeded after all
+        result.success = False
+        result.message = "The first evaluations failed, so the run stopped (see --give-up)."
+    elif result.status == Ending.OUTAGE:
+        advice = "Run the same command when that is mended." if arguments.journal else "With --journal it could go on."
+        say(f"usea-minimize: {result.message}\n{advice}")
+    return result

@@ -1,0 +1,75 @@
+"""From the options of `usea-minimize` to its goal, and to what must be read of a program for that."""
+
+import argparse
+import re
+
+from usea.shared.checks import check_count
+from usea.shared.text import fold, parse_number
+from usea.simulator.reading.patterns import parse_pattern
+from usea.simulator.reading.reader import OutputSpec
+from usea.space.box import Space
+from usea.space.limits import Limits
+from usea.tables.measurements import Measurements
+from usea.task.formulas import Formula
+from usea.task.goal import MOST_OBJECTIVES, SUM_OF_SQUARES, Goal
+
+from .expressions import parse_limits, parse_output
+
+
+def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec:
+    limits = parse_limits(arguments.constraint, arguments.equality_tolerance)
+    patterns = [parse_pattern(text) for text in arguments.pattern]
+    formulas = {name: formula for name in limits.names if (formula := parse_output("--constraint", name))}
+    _check_limits(limits, formulas, space)
+    if arguments.fit:
+        if arguments.objective or arguments.maximize or arguments.reference:
+            raise ValueError(
+                "--fit minimises the squared differences, so it takes no --objective, --maximize or --reference"
+            )
+        return OutputSpec(Goal(limits, formula=SUM_OF_SQUARES), formulas, patterns, Measurements.read(arguments.fit))
+
+    limited = {*limits.names, *(name for formula in formulas.values() for name in formula.names)}
+    by_patterns = [name for pattern in patterns for name in pattern.groupindex if name not in limited]
+    if len(by_patterns) > 1 and not arguments.objective:
+        raise ValueError("say with --objective which of the patterns' outputs is the value")
+    objectives = [_objective(text, arguments.maximize) for text in arguments.objective or by_patterns or [""]]
+    names, maximize = zip(*objectives, strict=True)
+    check_count("the number of objectives", len(names), 1, MOST_OBJECTIVES)
+    if len(set(map(fold, names))) < len(names) or (len(names) > 1 and not all(names)):
+        raise ValueError(f"each --objective must name another output, got {', '.join(names)}")
+    formulas |= {name: formula for name in names if name and (formula := parse_output("--objective", name))}
+    formula = formulas.get(names[0]) if len(names) == 1 else None
+    goal = Goal(limits, maximize, names, formula, _reference(arguments.reference, names))
+    goal.check_target(arguments.target)
+    return OutputSpec(goal, formulas, patterns, None)
+
+
+def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | None:
+    """As "mass=9,stiffness=0.1", or just the values in the objectives' order."""
+    if text is None:
+        return None
+    parts = [part.rpartition("=") for part in re.split(r",(?![^()]*\))", text)]
+    values = {name.strip() or names[i % len(names)]: value for i, (name, _, value) in enumerate(parts)}
+    try:
+        if set(values) != set(names) or len(parts) != len(names):
+            raise ValueError(f"give one value for each of the objectives {', '.join(names)}")
+        return tuple(parse_number(values[name]) for name in names)
+    except ValueError as error:
+        raise ValueError(f"--reference {text}: {error}") from None
+
+
+def _objective(text: str, maximize: bool) -> tuple[str, bool]:
+    """As "mass", "stiffness:max" or "cost:min"."""
+    name, _, direction = text.rpartition(":")
+    if name and direction.strip() in ("min", "max"):
+        return name.strip(), direction.strip() == "max"
+    return text.strip(), maximize
+
+
+def _check_limits(limits: Limits, formulas: dict[str, Formula], space: Space) -> None:
+    for text in limits.names:
+        names = formulas[text].names if text in formulas else [text]
+        if set(names) <= {*space.names, "pi"} and set(names) & set(space.names):
+            raise ValueError(
+                f"--constraint limits outputs, and {names[0]} is a variable; change its bounds, or use --require"
+            )

@@ -1,0 +1,89 @@
+"""What `usea-minimize` prints at its end."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from usea.console.shell import say
+from usea.driving.run_state import RunState
+from usea.shared.words import counted, listed
+from usea.simulator.reading.reader import FOLDER
+from usea.task.evaluation import Evaluation
+
+from .front import print_front
+
+if TYPE_CHECKING:
+    from usea.inference.result import Result
+
+JSON_FIELDS = ["nfev", "nfail", "success", "message", "feasible", "fun_error"]  # of a result, where it has them
+JSON_FIELDS += ["x_error", "correlations", "undetermined", "residuals", "hypervolume", "reference", "knee"]
+
+
+def print_result(result: "Result", state: RunState, as_json: bool, more: dict[str, Any] | None = None) -> None:
+    """`more` is added to the JSON."""
+    summary = f"{result.message} {result.nfev} evaluations, {result.nfail} failed."
+    if as_json:
+        print(json.dumps(_plain(_content(result, state)) | (more or {})))
+    elif state.best() is None:
+        say(summary)
+    else:
+        print(summary)
+        if state.task.goal.has_front:
+            print_front(state)
+        else:
+            _print_best(result, state)
+
+
+def _content(result: "Result", state: RunState) -> dict[str, Any]:
+    """Of a front, `x`, `fun`, each constraint and `folder` are lists."""
+    goal, winners = state.task.goal, state.tracker.winners()
+    content = {"x": result.x if winners else None, "fun": result.fun if winners else None}
+    content |= {key: result[key] for key in JSON_FIELDS if key in result}
+    if len(goal.limits):
+        content["constraints"] = dict(zip(goal.limits.names, result.constraints.T, strict=True)) if winners else None
+    if any(folders := [item.outcome.extras.get(FOLDER) for item in winners]):
+        content[FOLDER] = folders if goal.has_front else folders[0]
+    return content
+
+
+def _print_best(result: "Result", state: RunState) -> None:
+    limits, folder = state.task.goal.limits, state.tracker.winners()[0].outcome.extras.get(FOLDER)
+    title = "best value" if result.get("feasible", True) else "value at the nearest point, which is infeasible"
+    error = _error(result.get("fun_error", math.nan))
+    print(f"{title}: {result.fun!r}{error}")
+    for name, value in result.x.items():
+        print(f"  {name} = {value}{_error(result.get('x_error', {}).get(name, math.nan))}")
+    for limit, value in zip(limits.each, result.get("constraints", np.empty(0)).tolist(), strict=True):
+        print(f"{limit}: {value:.8g}{'' if limit.lower <= value <= limit.upper else ' (not met)'}")
+    if folder:
+        print(f"its files: {folder}")
+
+
+def _error(error: float) -> str:
+    if math.isnan(error):
+        return ""
+    return f" ± {error:.2g} (standard error)" if math.isfinite(error) else ", which the data cannot determine"
+
+
+def _plain(content: Any) -> Any:
+    """As JSON has it, where a number that is not finite is null."""
+    if isinstance(content, dict):
+        return {key: _plain(item) for key, item in content.items()}
+    if isinstance(content, list | np.ndarray):
+        return [_plain(item) for item in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
+
+
+def print_suggestions(pending: Sequence[Evaluation], state: RunState, journal: str) -> None:
+    if not pending:
+        return
+    goal = state.task.goal
+    columns = listed([*(goal.names if goal.has_front else ["f"]), *goal.limits.names])
+    print(f"{counted(len(pending), 'point')} to try. Fill in {columns} in {journal}, and run this command again:")
+    for item in pending:
+        values = state.task.space.to_dict(item.x).items()
+        shown = (f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values)
+        print(f"  {item.number}: {', '.join(shown)}")

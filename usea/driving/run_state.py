@@ -1,0 +1,216 @@
+"""The books of one optimisation. Each result goes to the journal first, and then to the optimiser."""
+
+import dataclasses
+import functools
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from usea.inference.tracker import BestTracker, Recommendation
+from usea.journal import Journal, Setup, digest
+from usea.shared.checks import InputWarning, check_flag
+from usea.shared.types import Array
+from usea.task.admissibility import Admissibility, Judgement, objections
+from usea.task.evaluation import Evaluation, Role
+from usea.task.outcome import Outcome
+from usea.task.task import Task
+
+from .methods import Factory
+
+MOST_INITIAL_BEST = 500
+
+
+class RunState:
+    """`labels` are the fields of the journal's setup that the task does not have: the problem's name and so on."""
+
+    def __init__(
+        self,
+        task: Task,
+        factory: Factory,
+        seed: Any,
+        initial: Sequence[Evaluation],
+        journal: str | os.PathLike[str] | None,
+        retry_failed: bool = False,
+        **labels: Any,
+    ) -> None:
+        check_flag("retry_failed", retry_failed)
+        if retry_failed and journal is None:
+            raise ValueError("retrying failed points needs the journal that holds them")
+        self.task = task
+        self.initial = initial
+        judgement = task.judge(self._points(initial))
+        if initial and not any(judgement.admissibilities):
+            raise ValueError(f"no initial point can be used. The first is {initial[0].place}: {judgement.cause(0)}")
+        self._apply(judgement, initial, "initial points")
+        self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
+        self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
+        self.tracker = BestTracker(task.space, task.goal, task.noisy)
+        self._untold: list[Callable[[], None]] = []  # what the optimiser has yet to go through before its next point
+        self._clock = self._last_number = 0
+        self._journal: Journal | None = None
+
+        # Built even if a journal will supply the seed, so that bad options are refused before a file is touched.
+        self._optimiser = factory(seed)
+        self._optimiser.prepare()
+        self._teach(initial)
+        if journal is not None:
+            setup = Setup.of(task, initial=_fingerprint(initial), initial_best=self._initial_best(), **labels)
+            self._journal = Journal(journal, setup, seed)
+            if seed is None:
+                self._optimiser = factory(self._journal.seed)
+        try:
+            if self._journal:
+                self._resume(self._journal, retry_failed)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._journal:
+            self._journal.close()
+
+    @property
+    def pending(self) -> list[Evaluation]:
+        return [item for item in self.evaluations if item.role == Role.PENDING and item.is_admissible]
+
+    @property
+    def failures(self) -> int:
+        return sum(not item.outcome.ok for item in self.counted)
+
+    def ask(self, count: int = 1) -> list[Evaluation]:
+        """The optimiser's next points. They reach the journal with `save`, or else with their results."""
+        self._catch_up()
+        return [self.open(x, asked=self._tick()) for x in self._optimiser.ask(count)]
+
+    def open(self, x: Array, asked: int | None = None) -> Evaluation:
+        """Number an evaluation that is about to start."""
+        self._last_number += 1
+        self.evaluations.append(Evaluation(x, number=self._last_number, role=Role.PENDING, asked=asked))
+        return self.evaluations[-1]
+
+    def finish(
+        self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH, told: bool = False
+    ) -> None:
+        """Points that a user has `told` may lie anywhere."""
+        if told:
+            self._judge([item for item, _ in results], "points")
+        for item, outcome in results:
+            item.outcome = dataclasses.replace(outcome, extras=item.outcome.extras | outcome.extras)
+            item.role = role
+            item.told = self._tick()
+        items = [item for item, _ in results]
+        self.save(items)
+        if role != Role.CHECK:
+            self.counted += items
+            self._teach(items)
+
+    def set_aside(self, items: Sequence[Evaluation], role: Role) -> None:
+        """Give evaluations a role in which they are not charged, and which the next replay skips."""
+        pending = self._points([item for item in items if item.role == Role.PENDING])
+        self._untold.append(lambda: self._optimiser.cancel(pending))
+        for item in items:
+            item.role = role
+        self.counted = [item for item in self.counted if item.counts]
+        self.save(items)
+
+    def save(self, items: Sequence[Evaluation]) -> None:
+        if self._journal and items:
+            self._journal.save(items)
+
+    def best(self) -> Recommendation | None:
+        return self.tracker.best()
+
+    def has_reached(self, target: float | None) -> bool:
+        if target is None or (recommendation := self.best()) is None:
+            return False
+        return self.task.goal.reaches(recommendation.best.outputs, target)
+
+    def _tick(self) -> int:
+        self._clock += 1
+        return self._clock
+
+    def _points(self, items: Sequence[Evaluation]) -> Array:
+        return np.array([item.x for item in items]).reshape(len(items), len(self.task.space.names))
+
+    def _teach(self, items: Sequence[Evaluation]) -> None:
+        if items := [item for item in items if item.admissibility != Admissibility.UNUSABLE]:
+            self.tracker.add(items)
+            lesson = self._points(items), [item.outcome for item in items], [item.is_admissible for item in items]
+            self._untold.append(lambda: self._optimiser.learn(*lesson))
+
+    def _judge(self, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: "") -> None:
+        self._apply(self.task.judge(self._points(items)), items, what, typed)
+
+    @staticmethod
+    def _apply(
+        judgement: Judgement, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: ""
+    ) -> None:
+        """Give each its standing, and name those that are not lawful. `typed` tells an unknown option's text."""
+        causes = []
+        for row, (item, admissibility) in enumerate(zip(items, judgement.admissibilities, strict=True)):
+            item.x, item.admissibility = judgement.points[row], admissibility
+            place = item.place or f"evaluation {item.number}"
+            causes.append("" if item.is_admissible else f"{place}: {judgement.cause(row, typed(item.x))}")
+        for message in objections(judgement.admissibilities, causes, what):
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _initial_best(self) -> tuple[Evaluation, ...]:
+        """Those of a warm start that the result may come from, or under noise may rest on."""
+        tracker = self.tracker
+        if not self.task.noisy:
+            return tuple(tracker.winners())
+        rows = np.sort(tracker.archive.with_model_only(tracker.archive.best_rows(MOST_INITIAL_BEST)))
+        return tuple(tracker.evaluations[row] for row in rows)
+
+    def _catch_up(self) -> None:
+        """Replaying a journal's asks takes as long as they first did, so it waits until a new point is wanted."""
+        steps, self._untold = self._untold, []
+        for step in steps:
+            step()
+
+    def _resume(self, journal: Journal, retry_failed: bool) -> None:
+        """Repeating the journal's asks and tells in their order leaves the optimiser as the last run left it."""
+        self.evaluations = list(journal.evaluations)
+        self._clock = max((tick or 0 for item in self.evaluations for tick in (item.asked, item.told)), default=0)
+        self._last_number = max((item.number for item in self.evaluations), default=0)
+        stored = [item.is_admissible for item in self.evaluations]
+        live = [item for item in self.evaluations if item.counts or item.role == Role.PENDING]
+        self._judge(live, f"evaluations in {journal.name}", journal.unknown_option)
+        changed = [item for item, was in zip(self.evaluations, stored, strict=True) if item.is_admissible != was]
+        filled_in = [item for item in self.evaluations if item.counts and item.told is None]
+        for item in filled_in:
+            item.told = self._tick()
+        self.save([*changed, *filled_in, *(self._reopen_failed() if retry_failed else [])])
+
+        self.counted = sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or 0)
+        used = [item for item in self.counted if item.admissibility != Admissibility.UNUSABLE]
+        asks = [(item.asked, "ask", item) for item in [*used, *self.pending] if item.asked is not None]
+        tells = [(item.told or 0, "tell", item) for item in used]
+        for _, event, item in sorted(asks + tells, key=lambda entry: entry[:2]):
+            if event == "ask":
+                self._untold.append(functools.partial(self._optimiser.assume_asked, item.x.copy()))
+            else:
+                self._teach([item])
+
+    def _reopen_failed(self) -> list[Evaluation]:
+        """Each failure gives way to a pending evaluation of its point. Returns both kinds."""
+        failed = [item for item in self.evaluations if item.role == Role.SEARCH and not item.outcome.ok]
+        failed = [item for item in failed if item.is_admissible]
+        for item in failed:
+            item.role = Role.RETRIED
+        return [*failed, *(self.open(item.x, asked=self._tick()) for item in failed)]
+
+
+def _fingerprint(initial: Sequence[Evaluation]) -> tuple[int, str]:
+    """Six digits of each value, so that saving the table again does not make it another one."""
+    values = sorted(f"{item.outcome.f:.5e}" for item in initial)
+    return (len(values), digest(" ".join(values).encode())) if values else (0, "")

@@ -1,1 +1,0 @@
-"""Users' files: the table reader, the journal, warm starts and variable files. Internal."""

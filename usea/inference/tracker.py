@@ -1,0 +1,76 @@
+"""The best of a run's evaluations. The call, the command and the page about a journal all ask here."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from usea.shared.types import Array
+from usea.space.box import Space
+from usea.task.admissibility import Admissibility
+from usea.task.archive import Archive
+from usea.task.evaluation import Evaluation, Role
+from usea.task.goal import Goal
+from usea.task.outcome import Outcome
+
+from .best import Best, find_best
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+
+class Recommendation(NamedTuple):
+    evaluation: Evaluation
+    best: Best  # its outputs, which under noise are estimates
+
+
+class BestTracker:
+    def __init__(self, space: Space, goal: Goal, noisy: bool) -> None:
+        self._space = space
+        self._noisy = noisy
+        self.archive = Archive(space.dim, goal)
+        self.evaluations: list[Evaluation] = []  # one for each of its rows
+        self._recommendation: Recommendation | None = None  # until more are added
+
+    def check(self, outcomes: Sequence[Outcome]) -> None:
+        """Raises `ValueError` if they cannot be compared with those before."""
+        self.archive.check(outcomes)
+
+    def add(self, items: Sequence[Evaluation]) -> None:
+        """In the order of their results."""
+        self.check([item.outcome for item in items])
+        for item in (item for item in items if item.admissibility != Admissibility.UNUSABLE):
+            self.archive.add(self._space.to_unit(item.x), item.outcome, item.is_admissible)
+            self.evaluations.append(item)
+            self._recommendation = None
+
+    def best(self) -> Recommendation | None:
+        if self._recommendation is None and (best := find_best(self.archive, self._noisy, len(self.repeats()))):
+            self._recommendation = Recommendation(self.evaluations[best.row], best)
+        return self._recommendation
+
+    def winners(self) -> list[Evaluation]:
+        """The best evaluation, or those of the front."""
+        recommendation = self.best()
+        return [self.evaluations[row] for row in recommendation.best.rows] if recommendation else []
+
+    def fit(self) -> "Fit | None":
+        """At the best point, if that has residuals."""
+        from .fit import fit_at
+
+        recommendation = self.best()
+        return recommendation and fit_at(self._space, self.archive, recommendation.best.row)
+
+    def repeats(self) -> list[Evaluation]:
+        """Those of one point with which a noisy run so far ends, the last first."""
+        found: list[Evaluation] = []
+        for item in reversed(self.evaluations if self._noisy else []):
+            if item.role != Role.REPEAT or (found and (item.x != found[0].x).any()):
+                break
+            found.append(item)
+        return found
+
+
+def outputs_of(items: Sequence[Evaluation], goal: Goal) -> Array:
+    """A row for each. What a failed evaluation did not give is NaN."""
+    return np.array([goal.outputs(item.outcome) for item in items]).reshape(len(items), goal.n_outputs)

@@ -1,0 +1,150 @@
+"""The model of the whole box: a Gaussian process with a length scale for each variable, to find those that matter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from usea.numerics.descent import descend
+from usea.numerics.distances import squared_distances
+from usea.operators import Population
+from usea.shared.types import Array
+from usea.shared.values import scaled
+from usea.surrogates.matern import Kernel, Posterior, log_likelihood
+
+from .base import NOTHING, Model, Observations, Prediction, Without
+
+
+class Prior(NamedTuple):
+    """A normal distribution that is cut off at two limits."""
+
+    centre: float
+    deviation: float
+    least: float
+    most: float
+
+
+ORDER = 2.5  # of the Matérn kernel
+
+GLOBAL_BEST = 30  # of the best points, which it sees
+GLOBAL_OTHERS = 90  # points from all other ranks, which it sees
+GLOBAL_FAILURES = 50  # of the latest failures, which it sees
+FAILURE_NEIGHBOURS = 3  # a failure gets at least the worst value among this many neighbours
+RETUNE_GROWTH = 1.08  # of the archive, between two fits of the hyperparameters
+TUNING_ITERATIONS = 10  # of L-BFGS in such a fit
+PULL_BACK = 0.2  # the share of the way to the prior's centre from which it starts, so that no fit sticks
+APART = 0.05  # the distance of points that count as spread out
+TYPICAL = 0.35  # the quantile of the typical value, among points that are spread out
+SKEWED = 8.0  # the highest value over the typical one, beyond which logarithms are modelled
+
+# The priors are for values of unit deviation. All but that of the mean are on logarithms.
+LENGTH = 0.25  # the prior's typical length scale, over √n (Hvarfner et al., 2024)
+LENGTH_DEVIATION = 1.0  # of its logarithm
+LENGTHS = (0.01, 100)  # the least and the most
+AMPLITUDE_PRIOR = Prior(0.0, 1.5, -4.0, 6.0)
+NOISE_PRIOR = Prior(-8.0, 3.0, -14.0, 0.0)
+NOISY_NOISE_PRIOR = Prior(-3.0, 2.0, -14.0, 0.5)  # for a problem that is said to be noisy
+MEAN_PRIOR = Prior(0.0, 1.0, -5.0, 8.0)
+
+
+class GlobalModel(Model):
+    """k(u, u′) = amplitude · Matérn(5/2, ‖(u − u′) / lengths‖) + noise, on transformed values less a constant mean.
+
+    After `fit`, `posterior` predicts those, and `ranked` has the points that may be the best, best first.
+    """
+
+    def __init__(self, dim: int, noisy: bool = False, without: Without = NOTHING) -> None:
+        centre = np.log(LENGTH) + 0.5 * np.log(max(dim, 1))
+        length = Prior(centre, LENGTH_DEVIATION, *np.log(LENGTHS))
+        noise = NOISY_NOISE_PRIOR if noisy else NOISE_PRIOR
+        priors = np.array([length] * dim + [AMPLITUDE_PRIOR, noise, MEAN_PRIOR])
+        self._centre, self._deviation, self._least, self._most = priors.T.copy()
+        self._parameters = self._centre
+        self._noisy = noisy
+        self._without = without
+        self._tuned_at = 0
+
+    @property
+    def kernel(self) -> Kernel:
+        return _kernel(self._parameters)
+
+    @property
+    def relevance(self) -> Array:
+        """For each axis, 1 if it matters as much as any, and towards 0 as its length scale grows beyond theirs."""
+        lengths = self.kernel.lengths
+        return np.minimum(1, 2 * np.sort(lengths)[:2].max() / lengths)
+
+    def fit(self, data: Observations) -> None:
+        """Fit to points of every rank in the archive, and not only to those around the centre.
+
+        Pending points get their predicted values. Failed and penalised ones get at least their neighbours' worst.
+        """
+        archive, penalty, pending = data.archive, data.penalty, data.pending.reshape(-1, data.archive.U.shape[1])
+        rows = archive.best_rows(len(archive), penalty)
+        if len(rows) > GLOBAL_BEST + GLOBAL_OTHERS:
+            others = np.linspace(GLOBAL_BEST, len(rows) - 1, GLOBAL_OTHERS).astype(int)
+            rows = np.append(rows[:GLOBAL_BEST], rows[others])
+        rows = archive.with_model_only(rows, penalty)
+        rows = rows[np.argsort(archive.y[rows], kind="stable")]
+        data = data.select(rows)
+        U, y = data.U, scaled(data.values)
+        t = y if "warp" in self._without else _flattened(U, y)
+        t = (t - t.mean()) / (t.std() or 1.0)
+        if len(archive.succeeded) >= RETUNE_GROWTH * self._tuned_at:
+            self._tuned_at = len(archive.succeeded)
+            self._tune(U, t)
+        t = t - self._parameters[-1]
+        eligible = archive.is_eligible(rows)
+
+        failed = archive.U[np.flatnonzero(~np.isfinite(archive.y) | (archive.y >= penalty))[-GLOBAL_FAILURES:]]
+        if len(pending) or len(failed):
+            neighbours = np.argsort(squared_distances(failed, U), axis=1)[:, :FAILURE_NEIGHBOURS]
+            least = np.append(np.full(len(pending), t[eligible].min()), t[neighbours].max(axis=1))
+            unknown = np.concatenate([pending, failed])
+            t_all = np.append(t, np.maximum(Posterior(U, t, self.kernel).predict(unknown)[0], least))
+            order = np.argsort(t_all, kind="stable")
+            U, t = np.concatenate([U, unknown])[order], t_all[order]
+            eligible = np.append(eligible, np.ones(len(unknown), bool))[order]
+
+        self.posterior = Posterior(U, t, self.kernel)
+        U, t = U[eligible], t[eligible]
+        if self._noisy:  # the lowest value is partly luck, so improvement is measured from the lowest mean
+            t = self.predict(U).mean
+        order = np.argsort(t, kind="stable")
+        self.ranked = Population(U[order], t[order])
+
+    def predict(self, U: Array) -> Prediction:
+        mean, variance = self.posterior.predict(U)
+        return Prediction(mean, np.sqrt(variance))
+
+    def _tune(self, U: Array, t: Array) -> None:
+        """Towards the most probable hyperparameters."""
+
+        def cost(rows: Array, _: Array) -> tuple[Array, Array]:
+            likelihood = log_likelihood(U, t - rows[0, -1], _kernel(rows[0]))
+            slopes = np.append(
+                likelihood.by_lengths, [likelihood.by_amplitude, likelihood.by_noise, likelihood.by_mean]
+            )
+            z = (rows - self._centre) / self._deviation
+            return 0.5 * (z**2).sum(axis=1) - likelihood.value, z / self._deviation - slopes
+
+        start = self._parameters + PULL_BACK * (self._centre - self._parameters)
+        iterations = TUNING_ITERATIONS
+        self._parameters = descend(cost, start[None], self._least, self._most, iterations)[0][0].copy()
+
+
+def _kernel(parameters: Array) -> Kernel:
+    amplitude, noise = np.exp(parameters[-3:-1])
+    return Kernel(ORDER, np.exp(parameters[:-3]), amplitude, noise)
+
+
+def _flattened(U: Array, y: Array) -> Array:
+    """Press down values far above the typical one, which would leave all others looking alike. `y` rises from 0 to 1.
+
+    A cluster counts once, since a scale that followed the polishing of one minimum would hide every other.
+    """
+    near_a_better = np.tril(squared_distances(U, U) < APART**2 * U.shape[1], -1).any(axis=1)
+    spread_out = y[~near_a_better]
+    typical = spread_out[int(np.ceil(TYPICAL * (len(spread_out) - 1)))]
+    if not 0 < SKEWED * typical < 1:
+        return y
+    return np.log(y + typical)

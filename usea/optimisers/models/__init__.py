@@ -1,1 +1,0 @@
-"""The models of USEA+, which predict outputs and their uncertainty."""

@@ -1,1 +1,0 @@
-"""An external program as an objective, and the `usea-minimize` command. Internal."""

@@ -1,0 +1,1 @@
+"""The page about one run, and the plots that the commands share. Internal."""

@@ -1,0 +1,108 @@
+"""A folder for each evaluation, with its inputs and whatever the program writes."""
+
+import os
+import shutil
+import stat
+import uuid
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
+
+from usea.system.command_lines import has_folder
+from usea.task.evaluation import Evaluation
+
+from .template import Template
+
+OUTPUT, ERRORS = "stdout.txt", "stderr.txt"
+
+
+class Folders:
+    """`base` is the folder from which the command's relative paths are meant."""
+
+    def __init__(
+        self, root: Path, templates: Sequence[Template], copies: Sequence[Path], result: str | None, base: Path
+    ) -> None:
+        self._shown = root  # as it was given, for the journal
+        self._root = root.absolute()
+        self._base = base
+        self._result = result
+        self._removed: set[int] = set()
+        self._copies = [Path(os.path.abspath(path)) for path in copies]
+        for path, given in zip(self._copies, copies, strict=True):
+            if not path.exists():
+                raise ValueError(f"--copy {given}: there is no such file or folder")
+            if Path(os.path.abspath(self._root)).is_relative_to(path):
+                raise ValueError(
+                    f"--copy {given} holds the evaluations' folder {root}, and would be copied into itself"
+                )
+        self._templates = {self.place(template): template for template in templates}
+        names = [*(path.name for path in self._copies), OUTPUT, ERRORS]
+        if len(self._templates) < len(templates) or len(set(names)) < len(names):
+            raise ValueError("two templates, or two things to copy, would have the same name in an evaluation's folder")
+        try:
+            self._root.mkdir(parents=True, exist_ok=True)
+            probe = self._root / f".{uuid.uuid4().hex}"
+            probe.mkdir()
+            probe.rmdir()
+        except OSError as error:
+            raise ValueError(f"cannot make folders in {root}: {error.strerror}") from None
+
+    def name(self, number: int) -> str:
+        return str(self._shown / f"{number:04}")
+
+    def make(self, number: int, fill: Callable[[str], str]) -> Path:
+        """One that exists, from a run that was killed or had another journal, is moved aside and never reused."""
+        folder = self._root / f"{number:04}"
+        if folder.exists():
+            folder.rename(folder.with_name(f"{folder.name}.old-{uuid.uuid4().hex[:6]}"))
+        folder.mkdir(parents=True)
+        for path in self._copies:
+            if path.is_dir():
+                shutil.copytree(path, folder / path.name)
+            else:
+                shutil.copy2(path, folder)
+        for path in folder.rglob("*"):  # the originals may be read-only
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+        for place, template in self._templates.items():
+            (folder / place).write_bytes(template.encode(fill(template.text)))
+            (folder / place).chmod(template.source.stat().st_mode | stat.S_IWUSR)
+        if self._result and Path(self._result) not in self._templates:
+            (folder / self._result).unlink(missing_ok=True)  # a copied one must not pass for this evaluation's
+        return folder
+
+    def prune(self, evaluations: Iterable[Evaluation], keep: Collection[int]) -> None:
+        """Remove the folders of evaluations that worked, but for those with the numbers to `keep`."""
+        for item in evaluations:
+            due = item.outcome.ok and item.number not in keep and item.number not in self._removed
+            if due and self.name(item.number) in item.outcome.extras.values():
+                shutil.rmtree(self._root / f"{item.number:04}", ignore_errors=True)
+                self._removed.add(item.number)
+
+    def relocated(self, word: str, is_program: bool = False) -> str:
+        """A word of the command, as it must be inside an evaluation's folder to mean the same file."""
+        option, equals, value = word.partition("=")
+        if equals and not is_program and not os.path.exists(self._base / word):
+            return f"{option}={self.relocated(value)}"
+        if not word or word == "." or (is_program and not has_folder(word)) or word == self._result:
+            return word
+        path = Path(os.path.abspath(self._base / word))
+        if (inside := self._inside(path, Path(word))) is not None:
+            return f"./{inside}" if is_program else str(inside)
+        return str(self._base / word) if os.path.exists(path) else word
+
+    def _inside(self, path: Path, word: Path) -> Path | None:
+        """Where an evaluation's folder has its own version of a file."""
+        for place, template in self._templates.items():
+            if word == place or path == Path(os.path.abspath(template.source)):
+                return place
+        for copy in self._copies:
+            if path.is_relative_to(copy):
+                return path.relative_to(copy.parent)
+        return word if word.parts[:1] in [(copy.name,) for copy in self._copies] else None
+
+    def place(self, template: Template) -> Path:
+        """At the top, unless it lies within a folder that is copied: then it keeps its place there."""
+        source = Path(os.path.abspath(template.source))
+        for copy in self._copies:
+            if source != copy and source.is_relative_to(copy):
+                return source.relative_to(copy.parent).with_name(template.name)
+        return Path(template.name)

@@ -1,0 +1,214 @@
+"""The variables of `usea-minimize`, from `--var` and from a `--vars` file."""
+
+import contextlib
+import dataclasses
+import functools
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from usea.shared.checks import InputWarning
+from usea.shared.text import fold, parse_number
+from usea.shared.words import listed
+from usea.space.box import Space
+from usea.space.parsing import MAX_VARIABLES, parse_space
+from usea.space.variables import Choice, Integer, Real, Variable
+
+from .body import data_rows
+from .decoding import CODE_PAGES, read_bytes
+from .reader import read_table
+from .table import Header, Row, Table
+
+Named = tuple[str, Variable]
+SYNTAX = "write NAME=LOWER:UPPER, with any of :int, :log and :step=SIZE after it, or NAME=ONE,OTHER for a choice"
+_WHEN = re.compile(r"\s+when\s+(?=[^=]+=)")
+TITLES = {
+    "name": ("name", "variable", "parameter", "var"),
+    "lower": ("lower", "low", "min", "minimum", "lb", "lower bound", "lower_bound"),
+    "upper": ("upper", "high", "max", "maximum", "ub", "upper bound", "upper_bound"),
+    "kind": (
+        "integer",
+        "int",
+        "type",
+        "dtype",
+        "datatype",
+        "data type",
+        "integrality",
+        "is_integer",
+        "is integer",
+        "kind",
+    ),
+    "step": ("step", "step size", "step_size", "increment"),
+    "scale": ("scale", "log", "log scale", "log_scale"),
+    "options": ("options", "choices", "values", "categories", "levels"),
+    "when": ("when", "condition", "only if", "active if"),
+}
+YES = r"yes|y|true|t|1|1\.0|x|wahr|vrai"
+NO = r"|no|n|false|f|0|0\.0|falsch|faux"
+KINDS = {
+    "integer": rf"{YES}|i|u?int\d*|integer|long|discrete",
+    "real": rf"{NO}|real|float\d*|double|continuous|number|numeric",
+    "choice": "choice|categorical|category|enum|str|string|object",
+    "ordered": "ordered|ordinal|ordered choice",
+}
+SCALES = {"log": rf"{YES}|log|log10|ln|logarithmic", "linear": rf"{NO}|lin|linear|none"}
+
+
+def parse_option(text: str) -> Named:
+    """As `--var` takes it."""
+    own, *conditions = _WHEN.split(text, maxsplit=1)
+    name, _, definition = re.sub(r":\s*step\s*=", ":step ", own).rpartition("=")
+    if not name:
+        raise ValueError(f"--var {text}: {SYNTAX}")
+    try:
+        return name, parse_definition(" when ".join([definition, *conditions]))
+    except ValueError as error:
+        raise ValueError(f"--var {text}: variable {name}: {error}") from None
+
+
+def parse_definition(text: str) -> Variable:
+    """What follows the name, as "1e-6:1:log", "oak,steel", "s,m,l:ordered" or "0:5 when process=milled,turned"."""
+    own, *conditions = _WHEN.split(text, maxsplit=1)
+    return _under(_unconditional(own), "".join(conditions))
+
+
+def _under(variable: Variable, conditions: str) -> Variable:
+    """Which are as "process=milled,turned and layers=2,3", or empty."""
+    if not conditions:
+        return variable
+    parts = [re.split(r"==?", part, maxsplit=1) for part in re.split(r"\s+and\s+(?=[^=]+=)", conditions)]
+    if any(len(part) < 2 for part in parts):
+        raise ValueError(f"write a condition as NAME=ONE,OTHER, got {conditions[:40]!r}")
+    when = {name.strip(): [value.strip() for value in re.split("[,;|]", values)] for name, values in parts}
+    return dataclasses.replace(variable, when=when)
+
+
+def _unconditional(text: str) -> Variable:
+    if text.endswith(":ordered"):
+        return Choice([option.strip() for option in text.removesuffix(":ordered").split(",")], ordered=True)
+    if "," in text and not re.match(r"[\s\d.,eE+-]+:", text):
+        options = [option.strip() for option in text.split(",")]
+        if not all(options):
+            raise ValueError("an option is empty")
+        return Choice(options)
+    if ":" not in text:
+        raise ValueError(SYNTAX)
+    lower, upper, *marks = (part.strip() for part in text.split(":"))
+    integer = log = False
+    step = None
+    for mark in marks:
+        if mark in ("int", "integer"):
+            integer = True
+        elif mark == "log":
+            log = True
+        elif mark.startswith("step"):
+            step = parse_number(mark.removeprefix("step").lstrip(" ="))
+        else:
+            raise ValueError(SYNTAX)
+    return _number_variable(parse_number(lower), parse_number(upper), integer, log, step)
+
+
+def read_file(path: Path, is_used: Callable[[str], bool]) -> list[Named]:
+    """A file in a legacy code page does not say which; the right one gives the names that the command uses."""
+
+    def is_header(header: Header) -> bool:
+        return all(any(map(header.find, TITLES[key])) for key in ("name", "lower", "upper"))
+
+    expected = "the columns name, lower and upper"
+    read = functools.partial(read_table, path, read_bytes(path), is_header, expected, max_rows=MAX_VARIABLES)
+    table, readings = read(), []
+    for page in CODE_PAGES if table.encoding in CODE_PAGES else []:
+        with contextlib.suppress(ValueError):  # not this code page
+            readings.append(_variables(read(encoding=page)))
+    variables = max(readings, key=lambda found: sum(is_used(name) for name, _ in found), default=None) or _variables(
+        table
+    )
+
+    if guessed := [name for name, _ in variables if readings and not (name.isascii() or is_used(name))]:
+        message = f"{path} is not Unicode, so {listed(guessed)} may be misread; save it as UTF-8"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+    known = {table.column(*titles) for titles in TITLES.values()}
+    unused = [title for i, title in enumerate(table.header) if i not in known and any(row[i] for row in table.rows)]
+    if unused:
+        warnings.warn(f"{path}: these columns are not used: {listed(unused)}", InputWarning, stacklevel=2)
+    return variables
+
+
+def make_space(variables: Sequence[Named]) -> Space:
+    if not variables:
+        raise ValueError("give the variables with --var NAME=LOWER:UPPER or --vars FILE")
+    by_name: dict[str, Variable] = {}
+    for name, variable in variables:
+        if name.strip() in by_name:
+            raise ValueError(f"variable {name} is named twice")
+        by_name[name.strip()] = variable
+    return parse_space(by_name)
+
+
+def _number_variable(lower: float, upper: float, integer: bool, log: bool, step: float | None) -> Variable:
+    if not integer:
+        return Real(lower, upper, log=log, step=step)
+    whole = Integer(lower, upper, log=log)  # type: ignore[arg-type]
+    if step in (None, 1):
+        return whole
+    if not float(step or 0).is_integer():
+        raise ValueError(f"an integer's step must be whole, got {step}")
+    return Real(whole.lower, whole.upper, log=log, step=step)
+
+
+def _variables(table: Table) -> list[Named]:
+    columns = {key: table.column(*titles) for key, titles in TITLES.items()}
+    variables: dict[str, Variable] = {}
+    bounds = [columns["lower"] or 0, columns["upper"] or 0]
+
+    def is_data(row: Row) -> bool:
+        """Any name may be a variable's, even "total"."""
+        has_options = "".join(re.findall("[,;|]", row[columns["options"]])) or fold(row[columns["kind"]]) == "choice"
+        return bool(row[columns["name"]] and (has_options or all(table.is_number(row[i]) for i in bounds)))
+
+    rows, remarks = data_rows(table, table.rows, bounds, is_data)
+    for row in table.rows:
+        if (
+            row[columns["name"]].isidentifier() and sum(map(bool, row.cells)) == 1
+        ):  # a variable that lacks its bounds, and no note
+            raise table.error(row, f"variable {row[columns['name']]} has neither bounds nor options")
+    for remark in remarks:
+        warnings.warn(f"{table.source}: {remark}", InputWarning, stacklevel=2)
+    for row in rows:
+        name = row[columns["name"]]
+        if not name or not name.isprintable():
+            raise table.error(row, f"a variable needs a printable name, got {name!r}")
+        if name in variables:
+            raise table.error(row, f"variable {name} is named twice")
+        variables[name] = _variable(table, row, columns)
+    if not variables:
+        raise ValueError(f"{table.source} has no variables under its header")
+    return list(variables.items())
+
+
+def _variable(table: Table, row: Row, columns: dict[str, int | None]) -> Variable:
+    def word(key: str, meanings: dict[str, str], what: str) -> str:
+        text = fold(row[columns[key]]).removesuffix(".")
+        for meaning, pattern in meanings.items():
+            if re.fullmatch(pattern, text):
+                return meaning
+        raise table.error(row, f"{what}, got {text[:40]!r}")
+
+    kind = word("kind", KINDS, "the integer mark must be yes, no or empty, or a type: int, float, choice or ordered")
+    options = row[columns["options"]]
+    if kind in ("choice", "ordered") or (options and not row[columns["lower"]]):
+        arguments = [option.strip() for option in re.split("[,;|]", options) if option.strip()]
+        build: Callable[[], Variable] = functools.partial(Choice, arguments, ordered=kind == "ordered")
+    elif options:
+        raise table.error(row, "it has both bounds and options")
+    else:
+        log = word("scale", SCALES, "the scale must be log or linear") == "log"
+        lower, upper = (table.number(row, columns[key] or 0) for key in ("lower", "upper"))
+        step = table.number(row, columns["step"] or 0) if row[columns["step"]] else None
+        build = functools.partial(_number_variable, lower, upper, kind == "integer", log, step or None)
+    try:
+        return _under(build(), row[columns["when"]])
+    except ValueError as error:
+        raise table.error(row, f"variable {row[columns['name']]}: {error}") from None

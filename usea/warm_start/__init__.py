@@ -1,0 +1,1 @@
+"""Read earlier evaluations, from which a run starts. Internal."""
