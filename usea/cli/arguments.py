@@ -27,7 +27,10 @@ EPILOG: help_text.Sections = {
 
 
 def parse_arguments(argv: list[str]) -> argparse.Namespace:
-    """Besides the options, the result has `command` and `base`, the folder from which the command is meant."""
+    """Parse the command line and any config file.
+
+    Besides the options, the result has `command` and `base`, the folder from which the command is meant.
+    """
     split = argv.index("--") if "--" in argv else len(argv)
     parser = make_parser()
     options, command, base = argv[:split], argv[split + 1 :], Path.cwd()

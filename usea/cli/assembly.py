@@ -1,4 +1,4 @@
-"""From the options of `usea-minimize` to a task and a program. All that can be wrong with them shows here."""
+"""Build a task and a program from the options of `usea-minimize`. All that can be wrong with them shows here."""
 
 import argparse
 import shlex
@@ -80,7 +80,7 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
 
 
 def _templates(arguments: argparse.Namespace) -> list[Path]:
-    """The standard input is one too."""
+    """Return the paths of the templates, the file for the standard input among them."""
     is_new = arguments.stdin and arguments.stdin.absolute() not in map(Path.absolute, arguments.template)
     return [*arguments.template, *([arguments.stdin] if is_new else [])]
 
@@ -118,7 +118,7 @@ def _space(arguments: argparse.Namespace) -> Space:
 
 
 def _guess(text: str, space: Space) -> dict[str, Any]:
-    """As "a=1,b=oak", or just the values in the variables' order."""
+    """Parse a guess such as "a=1,b=oak", or just the values in the variables' order."""
     parts = [part.strip() for part in text.split(",")]
     if all("=" in part for part in parts):
         guess: dict[str, Any] = {name.strip(): value.strip() for name, _, value in (p.partition("=") for p in parts)}
@@ -138,7 +138,7 @@ def _guess(text: str, space: Space) -> dict[str, Any]:
 def _check_templates(
     templates: list[Template], piped: Template | None, space: Space, placeholders: Placeholders
 ) -> None:
-    """Each must be able to hold the options that it is to be filled with."""
+    """Check that each template can hold the options with which it is to be filled."""
     for template in templates:
         used = {name for name, _ in placeholders.found_in([template.text])}
         if not used and template is not piped:
@@ -149,14 +149,14 @@ def _check_templates(
 
 
 def _own_files(arguments: argparse.Namespace, templates: list[Template]) -> set[str]:
-    """The names that each evaluation's folder will have, if the command could be calling one of them."""
+    """Return the names that each evaluation's folder will have, if the command could be calling one of them."""
     if not may_be_local(arguments.command[0]):
         return set()
     return {template.name for template in templates} | {path.name for path in arguments.copy}
 
 
 def _folders(arguments: argparse.Namespace, templates: list[Template]) -> Folders | None:
-    """Any file that a program reads or writes under a fixed name needs them, or workers would share it."""
+    """Set up a folder for each evaluation if a program uses fixed file names, which workers would else share."""
     if not (arguments.workdir or templates or arguments.copy or arguments.result):
         if arguments.keep != "all":
             raise ValueError("--keep is about the evaluations' folders, so it needs --workdir")

@@ -18,12 +18,12 @@ EMPTY = ("", "null", "~")
 
 
 def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
-    """Those that a file may set, by their keys."""
+    """Return the options that a file may set, by their keys."""
     return {action.dest: action for action in parser._actions if action.dest not in ("help", "version", "config")}
 
 
 def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str], list[str]]:
-    """The options and the command. A key is an option's name, and a path is meant from the file's folder."""
+    """Return the options and the command. A key is an option's name, and a path is meant from the file's folder."""
     actions = options_of(parser)
     options, command = [], []
     for key, content in _load(path).items():
@@ -42,7 +42,7 @@ def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str]
 
 
 def _load(path: Path) -> dict[str, Any]:
-    """Every scalar stays text. YAML's own typing would make 1:30 the number 90, and the option "no" false."""
+    """Read a YAML file with every scalar as text. YAML would make 1:30 the number 90, and the option "no" false."""
     import yaml
 
     class Loader(yaml.BaseLoader):

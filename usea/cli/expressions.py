@@ -30,7 +30,7 @@ COMPARISONS = {
 
 
 def parse_output(option: str, text: str) -> Formula | None:
-    """The formula that an objective or a limited output is, or None if it is just a name, such as "max stress"."""
+    """Parse an objective or a limited output as a formula. Return None for a plain name, such as "max stress"."""
     try:
         formula = Formula(text)
     except ValueError as error:
@@ -43,7 +43,7 @@ def parse_output(option: str, text: str) -> Formula | None:
 
 
 def parse_limits(texts: Sequence[str], tolerance: float) -> Limits:
-    """Limits on outputs, such as "stress<=200", "1<=gain<=2" or "flow==3". Those on one output are merged."""
+    """Parse limits on outputs, such as "stress<=200", "1<=gain<=2" or "flow==3". Those on one output are merged."""
     limits: dict[str, Limit] = {}
     for text in texts:
         for new in _limits(text, tolerance):
@@ -96,7 +96,7 @@ def _is_number(text: str) -> bool:
 
 
 def parse_rules(text: str, space: Space) -> list[Rule]:
-    """A comparison of arithmetic on the variables, such as "inner < outer" or "a + b + c == 1"."""
+    """Parse a comparison of arithmetic on the variables, such as "inner < outer" or "a + b + c == 1"."""
     sides, signs = _sides_and_signs(text)
     try:
         if not signs or "!=" in text:
@@ -117,7 +117,7 @@ def parse_rules(text: str, space: Space) -> list[Rule]:
 
 
 def _difference(space: Space, left: Formula, right: Formula, sign: str, X: Array) -> Array:
-    """A rule holds wherever one of its variables is not active."""
+    """Return the difference of a rule's two sides. The rule holds wherever one of its variables is not active."""
     used = {name: space.names.index(name) for name in [*left.names, *right.names] if name in space.names}
     values = {name: X[:, i : i + 1] for name, i in used.items()}
     applies = space.active(X)[:, list(used.values())].all(axis=1, keepdims=True)

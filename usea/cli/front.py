@@ -22,7 +22,7 @@ MOST_COLUMNS = 12
 
 
 def destination(arguments: argparse.Namespace, goal: Goal) -> Path | None:
-    """Checked before the run. A file is only ever replaced if it is a front."""
+    """Return the path of the front's file, and check it before the run. Only a front is ever replaced."""
     if not goal.has_front:
         if arguments.front:
             raise ValueError("--front is for several objectives")
@@ -74,7 +74,7 @@ def print_front(state: RunState) -> None:
 
 
 def _table(state: RunState) -> list[list[Any]]:
-    """The titles, and a row for each point. A point of a warm start has no number."""
+    """Return the titles, and a row for each point. A point of a warm start has no number."""
     recommendation, space, goal = state.best(), state.task.space, state.task.goal
     assert recommendation and recommendation.best.front
     front, items = recommendation.best.front, state.tracker.winners()

@@ -1,4 +1,4 @@
-"""From the options of `usea-minimize` to its goal, and to what must be read of a program for that."""
+"""Turn the options of `usea-minimize` into its goal, and into what must be read from a program's output."""
 
 import argparse
 import re
@@ -45,7 +45,7 @@ def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec
 
 
 def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | None:
-    """As "mass=9,stiffness=0.1", or just the values in the objectives' order."""
+    """Parse a reference such as "mass=9,stiffness=0.1", or just the values in the objectives' order."""
     if text is None:
         return None
     parts = [part.rpartition("=") for part in re.split(r",(?![^()]*\))", text)]
@@ -59,7 +59,7 @@ def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | 
 
 
 def _objective(text: str, maximize: bool) -> tuple[str, bool]:
-    """As "mass", "stiffness:max" or "cost:min"."""
+    """Parse an objective such as "mass", "stiffness:max" or "cost:min"."""
     name, _, direction = text.rpartition(":")
     if name and direction.strip() in ("min", "max"):
         return name.strip(), direction.strip() == "max"

@@ -23,7 +23,7 @@ JSON_FIELDS += ["x_error", "correlations", "undetermined", "residuals", "hypervo
 
 
 def print_result(result: "Result", state: RunState, as_json: bool, more: dict[str, Any] | None = None) -> None:
-    """`more` is added to the JSON."""
+    """Print the result as text or as JSON. `more` is added to the JSON."""
     summary = f"{result.message} {result.nfev} evaluations, {result.nfail} failed."
     if as_json:
         print(json.dumps(_plain(_content(result, state)) | (more or {})))
@@ -38,7 +38,7 @@ def print_result(result: "Result", state: RunState, as_json: bool, more: dict[st
 
 
 def _content(result: "Result", state: RunState) -> dict[str, Any]:
-    """Of a front, `x`, `fun`, each constraint and `folder` are lists."""
+    """Return the result's fields for JSON. Of a front, `x`, `fun`, each constraint and `folder` are lists."""
     goal, winners = state.task.goal, state.tracker.winners()
     content = {"x": result.x if winners else None, "fun": result.fun if winners else None}
     content |= {key: result[key] for key in JSON_FIELDS if key in result}
@@ -69,7 +69,7 @@ def _error(error: float) -> str:
 
 
 def _plain(content: Any) -> Any:
-    """As JSON has it, where a number that is not finite is null."""
+    """Convert a value for JSON, where a number that is not finite is null."""
     if isinstance(content, dict):
         return {key: _plain(item) for key, item in content.items()}
     if isinstance(content, list | np.ndarray):

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 
 
 class Campaign:
-    """An ask/tell optimiser whose whole state is its journal. Opened again, it goes on as if it had never closed.
+    """A campaign is an ask/tell optimiser whose whole state is its journal.
+
+    Opened again, it goes on as if it had never closed.
 
     >>> with Campaign([(0, 1)] * 2, "lab.csv", seed=1) as campaign:
     ...     X = campaign.ask(3)
@@ -80,11 +82,11 @@ class Campaign:
 
     @property
     def pending(self) -> Any:
-        """The points that were asked for and have no value yet, in the form that `ask` gives."""
+        """Return the points that were asked for and have no value yet, in the form that `ask` gives."""
         return self._for_user(self._state.pending)
 
     def ask(self, k: int = 1) -> Any:
-        """`k` new points, as the rows of an array or, for a dict of variables, as a list of dicts."""
+        """Return `k` new points, as the rows of an array or, for a dict of variables, as a list of dicts."""
         self._check_open()
         asked = self._state.ask(k)
         self._state.save(asked)
@@ -110,13 +112,13 @@ class Campaign:
         self._state.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
 
     def result(self) -> "Result":
-        """As that of `minimize`, without a status or a message."""
+        """Return a result like that of `minimize`, without a status or a message."""
         from . import results
 
         return results.with_history(self._state)
 
     def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:
-        """The points, and the pending evaluation that each belongs to."""
+        """Return the points, and the pending evaluation that each belongs to."""
         points, waiting = read_points(self._space, X), self._state.pending
         items: list[Evaluation | None] = []
         for x in points:

@@ -29,7 +29,7 @@ class EvaluationError(Exception):
 
 @dataclass(frozen=True)
 class Function:
-    """An `Evaluator` that can be sent to another process, if `fun` can."""
+    """This is an `Evaluator` that can be sent to another process, if `fun` can."""
 
     fun: Callable[..., Any]
     args: tuple[Any, ...]

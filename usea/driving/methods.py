@@ -18,7 +18,9 @@ Factory = Callable[[Any], Optimiser]  # of a seed
 def optimiser_factory(
     task: Task, method: str | None, options: dict[str, Any], caller: Callable[..., Any], results: int | None = None
 ) -> Factory:
-    """`options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays.
+    """Check the method and its options, and return a function that builds it from a seed.
+
+    `options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays.
 
     `results` is how many the optimiser will be told in all, if that is known.
     """

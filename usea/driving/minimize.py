@@ -175,7 +175,10 @@ def drive(
 
 
 def _default_name(args: tuple[Any, ...]) -> str:
-    """Other numbers or strings in `args` make another problem. Objects may change from run to run, so they do not."""
+    """Name the problem after the numbers and strings in `args`.
+
+    Other objects may change from run to run, so they do not count.
+    """
     plain = [str(arg) for arg in args if isinstance(arg, numbers.Number | str)]
     return f"args {' '.join(plain)}" if plain else ""
 

@@ -1,4 +1,4 @@
-"""A ledger as the result that users get. Importing this loads scipy."""
+"""Turn the state of a run into the result that users get. Importing this loads scipy."""
 
 from typing import Any
 
@@ -73,7 +73,7 @@ def final(state: RunState, ending: Ending, outage: str) -> Result:
 
 
 def _best_so_far(state: RunState, reference: Array | None) -> Array:
-    """Among the feasible values as they were observed, those of a warm start included."""
+    """Return the best feasible value observed after each evaluation, those of a warm start included."""
     items = [*state.initial, *state.counted]
     Y = outputs_of(items, state.task.goal)
     Y[[not item.is_admissible for item in items]] = np.nan

@@ -1,4 +1,4 @@
-"""The books of one optimisation. Each result goes to the journal first, and then to the optimiser."""
+"""Keep the state of one optimisation. Each result goes to the journal first, and then to the optimiser."""
 
 import dataclasses
 import functools
@@ -24,7 +24,10 @@ MOST_INITIAL_BEST = 500
 
 
 class RunState:
-    """`labels` are the fields of the journal's setup that the task does not have: the problem's name and so on."""
+    """This holds a run's evaluations, its journal and its optimiser.
+
+    `labels` are the fields of the journal's setup that the task does not have: the problem's name and so on.
+    """
 
     def __init__(
         self,
@@ -87,7 +90,7 @@ class RunState:
         return sum(not item.outcome.ok for item in self.counted)
 
     def ask(self, count: int = 1) -> list[Evaluation]:
-        """The optimiser's next points. They reach the journal with `save`, or else with their results."""
+        """Return the optimiser's next points. They reach the journal with `save`, or else with their results."""
         self._catch_up()
         return [self.open(x, asked=self._tick()) for x in self._optimiser.ask(count)]
 
@@ -100,7 +103,7 @@ class RunState:
     def finish(
         self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH, told: bool = False
     ) -> None:
-        """Points that a user has `told` may lie anywhere."""
+        """Record these results. Points that a user has `told` may lie anywhere."""
         if told:
             self._judge([item for item, _ in results], "points")
         for item, outcome in results:
@@ -154,7 +157,10 @@ class RunState:
     def _apply(
         judgement: Judgement, items: Sequence[Evaluation], what: str, typed: Callable[[Array], str] = lambda x: ""
     ) -> None:
-        """Give each its standing, and name those that are not lawful. `typed` tells an unknown option's text."""
+        """Give each evaluation its admissibility, and warn of those that are not admissible.
+
+        `typed` gives the text of an unknown option.
+        """
         causes = []
         for row, (item, admissibility) in enumerate(zip(items, judgement.admissibilities, strict=True)):
             item.x, item.admissibility = judgement.points[row], admissibility
@@ -164,7 +170,7 @@ class RunState:
             warnings.warn(message, InputWarning, stacklevel=2)
 
     def _initial_best(self) -> tuple[Evaluation, ...]:
-        """Those of a warm start that the result may come from, or under noise may rest on."""
+        """Return the warm start's evaluations from which the result may come, or on which it may rest under noise."""
         tracker = self.tracker
         if not self.task.noisy:
             return tuple(tracker.winners())
@@ -172,13 +178,16 @@ class RunState:
         return tuple(tracker.evaluations[row] for row in rows)
 
     def _catch_up(self) -> None:
-        """Replaying a journal's asks takes as long as they first did, so it waits until a new point is wanted."""
+        """Let the optimiser go through what it has missed.
+
+        Replaying a journal's asks takes as long as they first did, so that waits until a new point is wanted.
+        """
         steps, self._untold = self._untold, []
         for step in steps:
             step()
 
     def _resume(self, journal: Journal, retry_failed: bool) -> None:
-        """Repeating the journal's asks and tells in their order leaves the optimiser as the last run left it."""
+        """Take over a journal's evaluations. Replaying its asks and tells in order restores the optimiser."""
         self.evaluations = list(journal.evaluations)
         self._clock = max((tick or 0 for item in self.evaluations for tick in (item.asked, item.told)), default=0)
         self._last_number = max((item.number for item in self.evaluations), default=0)
@@ -202,7 +211,7 @@ class RunState:
                 self._teach([item])
 
     def _reopen_failed(self) -> list[Evaluation]:
-        """Each failure gives way to a pending evaluation of its point. Returns both kinds."""
+        """Replace each failure by a pending evaluation of its point, and return both kinds."""
         failed = [item for item in self.evaluations if item.role == Role.SEARCH and not item.outcome.ok]
         failed = [item for item in failed if item.is_admissible]
         for item in failed:
@@ -211,6 +220,6 @@ class RunState:
 
 
 def _fingerprint(initial: Sequence[Evaluation]) -> tuple[int, str]:
-    """Six digits of each value, so that saving the table again does not make it another one."""
+    """Return a count and a digest of the values, to six digits, so that saving the table again changes neither."""
     values = sorted(f"{item.outcome.f:.5e}" for item in initial)
     return (len(values), digest(" ".join(values).encode())) if values else (0, "")

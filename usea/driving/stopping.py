@@ -8,7 +8,7 @@ from usea.shared.checks import check_count, check_number, check_range
 
 
 class Ending(enum.IntEnum):
-    """The result's `status`."""
+    """This is the result's `status`."""
 
     BUDGET = 0
     EXHAUSTED = 1
@@ -32,7 +32,7 @@ MESSAGES = {
 
 @dataclass(frozen=True)
 class StoppingRules:
-    """The arguments of `minimize` of the same names."""
+    """These are the arguments of `minimize` of the same names."""
 
     budget: int
     target: float | None = None
@@ -48,5 +48,5 @@ class StoppingRules:
             check_range("max_seconds", self.max_seconds, 0, math.inf)
 
     def expected_results(self, known: int) -> int | None:
-        """How many an optimiser will be told, with those `known` beforehand. A time limit leaves that open."""
+        """Return how many results an optimiser will be told, with those `known`. A time limit leaves that open."""
         return self.budget + known if self.max_seconds is None else None

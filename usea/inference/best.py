@@ -1,4 +1,4 @@
-"""The best of some evaluations. It depends on them alone, whichever optimiser chose them."""
+"""Find the best of some evaluations. The answer depends on them alone, whichever optimiser chose them."""
 
 import math
 from typing import NamedTuple
@@ -45,7 +45,10 @@ class Best(NamedTuple):
 
 
 def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
-    """The last `repeats` rows are measurements of one point that was chosen beforehand."""
+    """Return the best evaluation or the front, or None if nothing has succeeded.
+
+    The last `repeats` rows are measurements of one point that was chosen beforehand.
+    """
     if not archive.ranked:
         return None
     if archive.goal.has_front:
@@ -60,7 +63,7 @@ def find_best(archive: Archive, noisy: bool, repeats: int = 0) -> Best | None:
 
 
 def _best_front(archive: Archive, noisy: bool) -> Best:
-    """Without a feasible point, it is the one that comes nearest."""
+    """Return the front, or without a feasible point the one that comes nearest."""
     goal, Y = archive.goal, archive.Y.copy()
     Y[archive.model_only] = np.nan
     if noisy and archive.feasible and len(archive.succeeded) >= LEAST_FOR_A_MODEL and archive.U.shape[1]:
@@ -77,7 +80,10 @@ def _best_front(archive: Archive, noisy: bool) -> Best:
 
 
 def _smoothed(archive: Archive) -> Array:
-    """The outputs as models of the best points have them, and NaN for the rest. Limits must hold as measured too."""
+    """Return the outputs as models of the best points predict them, and NaN for the other points.
+
+    A point must also have met the limits as measured.
+    """
     from usea.models.output_models import OutputModels
 
     goal, successes = archive.goal, np.array(archive.succeeded)
@@ -101,7 +107,10 @@ def _lowest(archive: Archive) -> Best:
 
 
 def _mean_of_repeats(archive: Archive, repeats: int) -> Best | None:
-    """No choice of the point has biased it. Student's t widens the error, so that two of them cover 95%."""
+    """Return the mean of the final repeats, which no choice of the point has biased.
+
+    Student's t widens its error, so that two errors cover 95%.
+    """
     rows = [row for row in range(len(archive) - repeats, len(archive)) if math.isfinite(archive.y[row])]
     if len(rows) < LEAST_REPEATS:
         return None
@@ -112,7 +121,7 @@ def _mean_of_repeats(archive: Archive, repeats: int) -> Best | None:
 
 
 def posterior_best(archive: Archive) -> Best | None:
-    """Not the luckiest evaluation, but the one that models of them all rate best. None if all fail on average."""
+    """Return the evaluation that models of them all rate best, or None if all are infeasible on average."""
     from usea.models.constraints import ConstraintModels
     from usea.models.local_model import LocalModel
 

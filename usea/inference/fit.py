@@ -1,4 +1,4 @@
-"""What a fit says of its parameters: their standard errors, their correlations, and which the data leave open.
+"""Estimate the standard errors and correlations of a fit's parameters, and find those that the data leave open.
 
 The covariance is s² (JᵀJ)⁻¹, where J is the Jacobian of the residuals and s² their sum of squares over the degrees of
 freedom (Bates and Watts, 1988, section 2.3). J comes from the evaluations nearby, so it costs none.
@@ -28,7 +28,10 @@ WIDEST = 0.5  # of its range: the standard error beyond which the data say no mo
 
 @dataclass(frozen=True)
 class Fit:
-    """Errors and correlations are by variable. They are NaN for all but the free numbers, and until J is known."""
+    """This has a fit's errors and correlations by variable.
+
+    They are NaN for all but the free numbers, and until J is known.
+    """
 
     residuals: Array
     errors: Array  # infinite for one that the data cannot determine
@@ -42,7 +45,7 @@ class Fit:
 
 
 def fit_at(space: Space, archive: Archive, row: int) -> Fit | None:
-    """None if that evaluation has no residuals."""
+    """Estimate the errors at this row's point. Return None if that evaluation has no residuals."""
     from scipy.special import stdtrit
 
     from usea.models.residuals import ResidualModel
@@ -71,7 +74,7 @@ def fit_at(space: Space, archive: Archive, row: int) -> Fit | None:
 
 
 def _inverse(jacobian: Array) -> tuple[Array, int, Array]:
-    """(JᵀJ)⁻¹ and the rank of J, and for each axis whether J leaves it open (Brun et al., 2001)."""
+    """Return (JᵀJ)⁻¹ and the rank of J, and for each axis whether J leaves it open (Brun et al., 2001)."""
     sizes = np.linalg.norm(jacobian, axis=0)
     idle = sizes <= NO_EFFECT * sizes.max()
     sizes = np.where(idle, 1.0, sizes)

@@ -1,4 +1,4 @@
-"""Under noise: which evaluated point the models take for the best, and how sure they are of its value."""
+"""Find the evaluated point that the models take for the best under noise, and estimate its value."""
 
 import itertools
 from collections.abc import Iterator
@@ -22,9 +22,9 @@ AVERAGED_RESTS = (1e-5, 0.01, 10)  # weights of their terms that are no polynomi
 def posterior_order(
     archive: Archive, rows: Array, model: LocalModel, constraints: ConstraintModels | None, margin_sigmas: float
 ) -> Array:
-    """Those of the model's training `rows` that were feasible on average, best first.
+    """Return those of the model's training `rows` that were feasible on average, best first.
 
-    Points that are predicted to keep `margin_sigmas` standard deviations from every limit go first, by the model's mean.
+    Points that are predicted to keep `margin_sigmas` deviations from every limit go first, by the model's mean.
     Then come the others, by how far they fall short, since a noisy constraint may have been met by luck.
     """
     met = archive.is_admissible(rows)
@@ -37,7 +37,7 @@ def posterior_order(
 
 
 def value_and_error(U: Array, y: Array) -> tuple[float, float]:
-    """The noise-free value at the first point, and its standard error.
+    """Return the noise-free value at the first point, and its standard error.
 
     A few points do not tell noise from signal, and a model that was tuned to them is far too sure of itself. So this is
     a Bayesian model average (Hoeting et al., 1999) over fixed kernels and shares of noise, on values without a warp.
@@ -63,7 +63,7 @@ def _covariances(U: Array) -> Iterator[Array]:
 
 
 def _by_noise_share(covariance: Array, y: Array) -> tuple[Array, Array, Array]:
-    """For each of `NOISE_SHARES`: the log likelihood, and the mean and the variance at the first point.
+    """Return, for each of `NOISE_SHARES`, the log likelihood and the first point's mean and variance.
 
     The level and the amplitude are integrated out. One eigendecomposition serves all shares.
     """

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Result(OptimizeResult):
-    """scipy's result, which prints as a short summary. `dict(result)` shows every field."""
+    """This is scipy's result, which prints as a short summary. `dict(result)` shows every field."""
 
     def __repr__(self) -> str:
         lines = [self.message] if "message" in self else []
@@ -51,7 +51,9 @@ class Result(OptimizeResult):
         ]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row an evaluation: the variables, `f`, any constraints and `feasible`, `best`, `seconds`, `note`."""
+        """Return a row for each evaluation: the variables, `f`, any constraints, `feasible`, `best`, `seconds` and
+        `note`.
+        """
         import pandas as pd
 
         if "table" not in self:
@@ -60,7 +62,10 @@ class Result(OptimizeResult):
 
 
 def describe(task: Task, archive: Archive, points: Sequence[Array], best: Best | None) -> Result:
-    """`points` has one for each row of the archive. There is no `best` if nothing has succeeded."""
+    """Build the result that a user gets.
+
+    `points` has one for each row of the archive. There is no `best` if nothing has succeeded.
+    """
     space, goal = task.space, task.goal
     if goal.has_front:
         return _describe_front(task, archive, points, best.front if best else None)

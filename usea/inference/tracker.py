@@ -1,4 +1,4 @@
-"""The best of a run's evaluations. The call, the command and the page about a journal all ask here."""
+"""Track the best of a run's evaluations. The call, the command and the page about a journal all ask here."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -33,11 +33,11 @@ class BestTracker:
         self._recommendation: Recommendation | None = None  # until more are added
 
     def check(self, outcomes: Sequence[Outcome]) -> None:
-        """Raises `ValueError` if they cannot be compared with those before."""
+        """Raise `ValueError` if these outcomes cannot be compared with those before."""
         self.archive.check(outcomes)
 
     def add(self, items: Sequence[Evaluation]) -> None:
-        """In the order of their results."""
+        """Add evaluations, in the order of their results."""
         self.check([item.outcome for item in items])
         for item in (item for item in items if item.admissibility != Admissibility.UNUSABLE):
             self.archive.add(self._space.to_unit(item.x), item.outcome, item.is_admissible)
@@ -50,19 +50,19 @@ class BestTracker:
         return self._recommendation
 
     def winners(self) -> list[Evaluation]:
-        """The best evaluation, or those of the front."""
+        """Return the best evaluation, or those of the front."""
         recommendation = self.best()
         return [self.evaluations[row] for row in recommendation.best.rows] if recommendation else []
 
     def fit(self) -> "Fit | None":
-        """At the best point, if that has residuals."""
+        """Estimate the parameters' errors at the best point, if that has residuals."""
         from .fit import fit_at
 
         recommendation = self.best()
         return recommendation and fit_at(self._space, self.archive, recommendation.best.row)
 
     def repeats(self) -> list[Evaluation]:
-        """Those of one point with which a noisy run so far ends, the last first."""
+        """Return the repeats of one point with which a noisy run so far ends, the last one first."""
         found: list[Evaluation] = []
         for item in reversed(self.evaluations if self._noisy else []):
             if item.role != Role.REPEAT or (found and (item.x != found[0].x).any()):
@@ -72,5 +72,5 @@ class BestTracker:
 
 
 def outputs_of(items: Sequence[Evaluation], goal: Goal) -> Array:
-    """A row for each. What a failed evaluation did not give is NaN."""
+    """Return a row of outputs for each evaluation. What a failed one did not give is NaN."""
     return np.array([goal.outputs(item.outcome) for item in items]).reshape(len(items), goal.n_outputs)

@@ -73,7 +73,7 @@ class OptunaSampler(BaseSampler):
         self.__dict__.update({"_searches": {}, "_proposed": {}} | state, _lock=threading.Lock())
 
     def reseed_rng(self) -> None:
-        """Threads share one search, which never hands out a point twice, so only the random draws need this."""
+        """Reseed the random draws. Threads share one search, which never hands out a point twice in any case."""
         self._random.reseed_rng()
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
@@ -98,7 +98,7 @@ class OptunaSampler(BaseSampler):
         return proposed
 
     def sample_independent(self, study: Study, trial: FrozenTrial, name: str, distribution: Any) -> Any:
-        """A proposed value that this trial's own range does not hold is moved into it."""
+        """Return the proposed value, moved into this trial's own range, or else a random one."""
         value = self._proposed.get((study.study_name, trial.number), {}).get(name)
         if value is None or isinstance(distribution, CategoricalDistribution):
             return self._random.sample_independent(study, trial, name, distribution)

@@ -22,7 +22,7 @@ CONSTRAINTS = "constraints"  # the system attribute in which Optuna looks for th
 
 
 class Shape(NamedTuple):
-    """Of a study. When it changes, a new search replays the trials."""
+    """This is what a search must know of a study. When it changes, a new search replays the trials."""
 
     distributions: Distributions
     variables: tuple[Any, ...]
@@ -96,7 +96,10 @@ def constraints_of(trial: FrozenTrial) -> dict[str, float]:
 
 
 def _constraint(key: str, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> float:
-    """One that is not set is met. That, and an infinite one, count as the constraint's usual size."""
+    """Return a trial's value of a constraint.
+
+    One that is not set is met. That, and an infinite one, count as the constraint's usual size.
+    """
     value = constraints_of(trial).get(key, -math.inf)
     if math.isfinite(value):
         return value
@@ -105,7 +108,7 @@ def _constraint(key: str, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> 
 
 
 def _foreseen(pruned: FrozenTrial, trials: Sequence[FrozenTrial], sign: float) -> float:
-    """Where a pruned trial would have ended: its last value, and what complete ones usually gained from that step on.
+    """Estimate where a pruned trial would have ended: its last value, plus the usual gain from that step on.
 
     It is never better than the best of those, and NaN, a failure, if it reported nothing.
     """

@@ -18,7 +18,7 @@ MOST_CASES = 50  # values of an integer on which a branch may depend
 
 
 def union(trials: Sequence[FrozenTrial]) -> Distributions:
-    """Every parameter so far. One whose range keeps changing gets the range that spans them all."""
+    """Return every parameter so far. One whose range keeps changing gets the range that spans them all."""
     seen: dict[str, list[Any]] = {}
     for trial in trials:
         for name, distribution in trial.distributions.items():
@@ -33,7 +33,9 @@ def union(trials: Sequence[FrozenTrial]) -> Distributions:
 
 
 def space_of(distributions: Distributions, trials: Sequence[FrozenTrial]) -> Space:
-    """A parameter that only some trials have is conditional, if another one's value tells which trials those are."""
+    """Return a parameter that only some trials have is conditional, if another one's value tells which trials those
+    are.
+    """
     whole = [trial for trial in trials if trial.state == TrialState.COMPLETE]
     parents = [name for name, kind in distributions.items() if isinstance(_variable(kind), Choice) or _is_small(kind)]
     having = {name: {trial.number for trial in whole if name in trial.params} for name in distributions}
@@ -47,7 +49,7 @@ def space_of(distributions: Distributions, trials: Sequence[FrozenTrial]) -> Spa
 
 
 def point_of(trial: FrozenTrial, distributions: Distributions) -> Array:
-    """NaN for each parameter that it lacks."""
+    """Return a trial's point, with NaN for each parameter that it lacks."""
     pairs = distributions.items()
     return np.array(
         [kind.to_internal_repr(trial.params[name]) if name in trial.params else np.nan for name, kind in pairs]
@@ -73,7 +75,7 @@ def _is_small(distribution: Any) -> bool:
 
 
 def _variable(distribution: Any, when: dict[str, list[int]] | None = None) -> Variable:
-    """More categories than a choice takes are searched by their place in the list."""
+    """Turn a distribution into a variable. More categories than a choice takes are searched by their index."""
     if isinstance(distribution, CategoricalDistribution):
         count = len(distribution.choices)
         return Choice(range(count), when=when) if count <= MAX_OPTIONS else Integer(0, count - 1, when=when)

@@ -75,7 +75,7 @@ def scipy_method(
 
 
 def _start(x0: Array, space: Space, region: Region | None) -> Array | None:
-    """scipy's methods take a start outside the bounds and the constraints, so it is moved inside."""
+    """Move the start inside the bounds and the constraints, since scipy's methods take one outside them."""
     x0 = space.nearest(x0)
     if region is None or region.contains(x0, tolerance=0.0)[0]:
         return x0
@@ -84,7 +84,9 @@ def _start(x0: Array, space: Space, region: Region | None) -> Array | None:
 
 
 def _adapted(callback: Callable[..., Any] | None) -> Callable[["OptimizeResult"], Any] | None:
-    """scipy passes the result to a callback whose one parameter is `intermediate_result`, and else the point."""
+    """Wrap a callback as scipy would call it: with the result if its one parameter is `intermediate_result`, and else
+    with the point.
+    """
     if callback is None:
         return None
     if list(inspect.signature(callback).parameters) == ["intermediate_result"]:

@@ -17,7 +17,10 @@ FLAGS = os.O_RDWR | os.O_CREAT | os.O_APPEND | disk.BINARY
 
 
 class JournalFile:
-    """Open and locked from construction until `close`. The path is fixed now, whatever the working folder becomes."""
+    """The file is open and locked from construction until `close`.
+
+    Its path is fixed now, whatever the working folder becomes.
+    """
 
     def __init__(self, path: Path) -> None:
         self.name = str(path)  # as it was given, for messages
@@ -48,7 +51,7 @@ class JournalFile:
             return read_whole(file, self.name)
 
     def append(self, data: bytes) -> None:
-        """All of the data, or none."""
+        """Append all of the data, or none."""
         assert self._descriptor is not None
         end = os.fstat(self._descriptor).st_size
         try:
@@ -67,7 +70,7 @@ class JournalFile:
         self._stat = os.fstat(self._descriptor)
 
     def is_intact(self) -> bool:
-        """False if the file was deleted, saved over or closed behind our back, so that further lines would be lost."""
+        """Return False if the file was deleted, saved over or closed by others, so that further lines would be lost."""
         return self._is_at_its_path() and self._path.stat().st_size == self._stat.st_size
 
     def back_up(self, unless: bytes = b"") -> Path | None:
@@ -85,7 +88,7 @@ class JournalFile:
         return copy
 
     def replace(self, data: bytes) -> None:
-        """At any moment the disk holds the whole of the old content, or of the new."""
+        """Replace the content. At any moment the disk holds the whole of the old one, or of the new one."""
         real = self._path.resolve()
         real.parent.mkdir(parents=True, exist_ok=True)
         if not disk.MOVES_OPEN_FILES:
@@ -111,11 +114,11 @@ class JournalFile:
 
     @property
     def _next_version(self) -> Path:
-        """Where the new content waits while the journal is overwritten."""
+        """Return where the new content waits while the journal is overwritten."""
         return self._path.with_name(f"{self._path.name}.usea-next")
 
     def _overwrite(self, data: bytes) -> None:
-        """The file stays open and locked throughout, so Excel can show it, but never take it from us."""
+        """Overwrite the file in place. It stays open and locked, so Excel can show it but never take it from us."""
         if not self._is_at_its_path():
             self.close()
             self._adopt(self._open_locked(self._path))
@@ -124,7 +127,7 @@ class JournalFile:
         self._next_version.unlink()
 
     def _finish_overwriting(self) -> None:
-        """After a crash in the middle of it. Whatever else the journal holds by now is kept beside it."""
+        """Finish an overwrite that a crash cut off. Whatever else the journal holds by now is kept beside it."""
         if self._next_version.is_file():
             data = self._next_version.read_bytes()
             if not data.startswith(self.read()):
@@ -144,7 +147,10 @@ class JournalFile:
         self._stat = os.fstat(descriptor)
 
     def _is_ours(self) -> bool:
-        """An objective may have closed the descriptor, whose number may since belong to another file."""
+        """Return True if the descriptor is still this file's.
+
+        An objective may have closed it, and its number may since belong to another file.
+        """
         try:
             return self._descriptor is not None and os.path.samestat(os.fstat(self._descriptor), self._stat)
         except OSError:
@@ -165,7 +171,7 @@ class JournalFile:
 
 
 def read_whole(file: IO[bytes], name: str) -> bytes:
-    """A journal may have any size. But a large file is read only if it starts like one."""
+    """Read a journal of any size. A large file is refused unless it starts like one."""
     status = os.fstat(file.fileno())
     if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{name} is no ordinary file, so it cannot be a journal")

@@ -22,7 +22,7 @@ FAILURES = ("failed", Role.OUTAGE, Role.RETRIED)
 
 
 class Journal:
-    """Open and locked from construction until `close`. A file that is refused is never changed."""
+    """A journal is open and locked from construction until `close`. A file that is refused is never changed."""
 
     def __init__(self, path: str | os.PathLike[str], setup: Setup, seed: int | None) -> None:
         if seed is not None:
@@ -45,7 +45,7 @@ class Journal:
         return self._layout.seed
 
     def unknown_option(self, x: Array) -> str:
-        """The text that a row has in the place of an option, if any."""
+        """Return the text that a row has in the place of an option, if any."""
         space, labels = self._layout.setup.space, self._layout.labels
         return next((repr(labels[i][int(x[i])]) for i in labels if x[i] > space.upper[i]), "")
 
@@ -107,7 +107,7 @@ class Journal:
             self._file.append(b"\r\n")
 
     def _continued(self, stored: StoredJournal) -> Setup:
-        """The setup to go on with. Refuses another problem's journal, and warns of any other difference."""
+        """Return the setup to go on with. Refuse another problem's journal, and warn of any other difference."""
         setup, old = self._layout.setup, stored.setup
         if not stored.rows:
             return setup

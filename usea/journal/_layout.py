@@ -40,18 +40,21 @@ def is_journal_header(header: Header) -> bool:
 
 
 def variable_title(name: str, version: int = FORMAT) -> str:
-    """A prefix keeps a name from being a formula, a number or one of the journal's own columns."""
+    """Return a variable's column title.
+
+    A prefix keeps a name from being a formula, a number or one of the journal's own columns.
+    """
     return name if _is_plain(name, version) and not name.startswith(PREFIXES[version]) else f"var:{name}"
 
 
 def output_title(name: str, variables: Iterable[str], version: int = FORMAT) -> str:
-    """The same for a constraint or another output, which must not be taken for a variable either."""
+    """Return the column title of a constraint or another output, which must not be taken for a variable's."""
     taken = fold(name) in map(fold, variables) or name.startswith(PREFIXES[max(version, 2)])
     return name if _is_plain(name, FORMAT) and not taken else f"out:{name}"
 
 
 def objective_titles(setup: Setup) -> list[str]:
-    """Several go by their names, as outputs do. One that is also limited stands twice."""
+    """Return the objectives' column titles. Several go by their names, and one that is also limited stands twice."""
     names, limited = setup.goal.names, set(map(fold, setup.limits.names))
     if not setup.goal.has_front:
         return ["f"]
@@ -63,7 +66,7 @@ def _is_plain(name: str, version: int) -> bool:
 
 
 class Layout:
-    """The columns of one journal."""
+    """A layout knows the columns of one journal, and writes its rows."""
 
     def __init__(self, setup: Setup, seed: int) -> None:
         self.setup = setup
@@ -99,7 +102,10 @@ class Layout:
         return text.encode("utf-8" if plain else "utf-8-sig")
 
     def lines(self, evaluations: Iterable[Evaluation], first: bool) -> bytes:
-        """If they are the `first` rows of the file, the very first holds the setup."""
+        """Return the rows of these evaluations.
+
+        If they are the `first` rows of the file, the very first holds the setup.
+        """
         rows = [self._row(item, with_setup=first and not place) for place, item in enumerate(evaluations)]
         return _csv(rows).encode()
 
@@ -150,7 +156,7 @@ def _response_cells(responses: Responses) -> dict[str, str]:
 
 
 def _pieces(text: str) -> list[str]:
-    """Each fits into a cell. A bar goes before all but the first, so that none is taken for a formula.
+    """Cut a text into pieces that each fit a cell. A bar goes before all but the first, so that none is a formula.
 
     Spaces, which the JSON has only within its strings, are escaped, since a reader trims a cell.
     """
@@ -164,19 +170,19 @@ def joined(pieces: Sequence[str]) -> str:
 
 
 def fingerprint(label: str) -> float:
-    """Stands for an option among the exact numbers, since its index changes with the list of options."""
+    """Return the number that stands for an option in the column `exact`. Its index could change with the options."""
     return float(zlib.crc32(label.encode()))
 
 
 def unpack(text: str) -> Array:
-    """The numbers in a cell of the column `exact`, or none if it is damaged."""
+    """Return the numbers in a cell of the column `exact`, or none if it is damaged."""
     if len(text) % 16 != 2 or not re.fullmatch("X[0-9A-F]*Z", text, re.IGNORECASE | re.ASCII):
         return np.empty(0)
     return np.frombuffer(base64.b16decode(text[1:-1], casefold=True), ">f8")
 
 
 def _pack(values: Sequence[float]) -> str:
-    """Text that no spreadsheet takes for a number, and whose last letter shows that the line is whole."""
+    """Encode numbers as text that no spreadsheet takes for a number, and whose last letter shows a whole line."""
     return "X" + base64.b16encode(np.array(values, ">f8").tobytes()).decode() + "Z"
 
 

@@ -29,7 +29,7 @@ STATUSES = ("ok", "failed", "infeasible", OUTSIDE, *Role)
 
 
 class StoredJournal:
-    """The whole rows of a journal. A last row that was cut off while it was written is not among them."""
+    """This holds the whole rows of a journal. A last row that was cut off while it was written is not among them."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -65,16 +65,16 @@ class StoredJournal:
         return row[self.table.column(title)]
 
     def is_ours(self, row: Row) -> bool:
-        """Whether it was written by USEA, or copied from such a row."""
+        """Return True if the row was written by USEA, or copied from such a row."""
         return fold(self.cell(row, "format")).startswith("usea-journal")
 
     def own_cell(self, row: Row, title: str) -> str:
-        """Of a column that the journal's format has. In an older one, that title may be a variable's."""
+        """Return a cell of a column that the journal's format has. In an older one, that title may be a variable's."""
         return self.cell(row, title) if title in AFTER[self.version] else ""
 
     @cached_property
     def setup(self) -> Setup | None:
-        """None in format 1, and if the row that held it was deleted."""
+        """Return the problem that the journal states. That is None in format 1, and if its row was deleted."""
         for row in self.rows:
             if (text := self.own_cell(row, "setup")) and self.is_ours(row):
                 text = joined([text, *self._long_cells(row, SETUP)])
@@ -91,7 +91,7 @@ class StoredJournal:
         return list(itertools.takewhile(bool, cells))
 
     def _responses(self, row: Row) -> Responses:
-        """Damaged ones only cost the search some knowledge, since the outputs stand in columns of their own."""
+        """Read a row's responses. Damaged ones are left out, which loses no output, as those have their own columns."""
         try:
             content = json.loads(joined(self._long_cells(row, RESPONSES)) or "{}")
             return {name: np.array(numbers, float).ravel() for name, numbers in content.items() if len(numbers)}
@@ -99,7 +99,7 @@ class StoredJournal:
             return {}
 
     def guessed_setup(self) -> Setup:
-        """For a journal that does not state one: real variables that span the rows, and no constraints."""
+        """Guess the setup of a journal that states none: real variables that span the rows, and no constraints."""
         header = self.table.header
         first = (self.table.column("f") or 0) + 1
         titles = header[first : first + self.numbers_a_row - 1]
@@ -111,7 +111,7 @@ class StoredJournal:
 
     @cached_property
     def numbers_a_row(self) -> int:
-        """The value, the variables and the constraints; or 0 if no row says."""
+        """Count the values, variables and constraints of a row. Return 0 if no row says."""
         return max((len(unpack(self.cell(row, "exact"))) for row in self.rows), default=0)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""One row of a journal as an evaluation. What a person typed into it stands, or is named."""
+"""Read one row of a journal as an evaluation. What a person typed into it is kept, or else named in a message."""
 
 import math
 import re
@@ -24,7 +24,7 @@ _SPREADSHEETS_OWN = re.compile(r"#\w+[?!/].*|Err:\d+|.*\d.*")  # an error, or a 
 
 
 class RowReader:
-    """It adds the journal's further columns to the layout, and any options that only the rows have."""
+    """This reads rows. It adds the journal's further columns to the layout, and any options that only the rows have."""
 
     def __init__(self, table: Table, version: int, layout: Layout) -> None:
         self._table = table
@@ -50,7 +50,7 @@ class RowReader:
         layout.extras = list(dict.fromkeys(self._extras.values()))
 
     def data_rows(self, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
-        """Without the notes, totals and the like that a person has added."""
+        """Return the rows without the notes and totals that a person has added, and a remark on each of those."""
         marker = self._table.column("format")
         numeric = [
             *(column for i, column in enumerate(self._variables) if i not in self._layout.labels),
@@ -59,7 +59,7 @@ class RowReader:
         return data_rows(self._table, rows, numeric, lambda row: fold(row[marker]).startswith("usea-journal"))
 
     def evaluation(self, row: Row, responses: Responses) -> Evaluation:
-        """Its number is 0 if it has none."""
+        """Read one row. The evaluation's number is 0 if the row has none."""
         packed = unpack(self._cell(row, "exact")).tolist()
         exact = dict(zip(self._packed, packed, strict=True)) if len(packed) == len(self._packed) else {}
         asked, told = (
@@ -132,7 +132,7 @@ class RowReader:
         return self._number(row, column, exact)
 
     def _number(self, row: Row, column: int, exact: float, typed: bool = False) -> float:
-        """A cell that a spreadsheet rounded gets its digits back, and an edited one stands.
+        """Read a number. A cell that a spreadsheet rounded gets its digits back, and an edited one is kept.
 
         In a row that was filled in by hand, a coarse rounding is `typed`: it is what the experiment really had.
         """
@@ -145,7 +145,10 @@ class RowReader:
         return exact if abs(value - exact) <= allowed else value
 
     def _option(self, row: Row, variable: int, exact: float) -> int:
-        """A cell that is no option stands as it was typed, unless a spreadsheet took ours for a date or a formula."""
+        """Read an option's index.
+
+        A cell that is no option is kept as it was typed, unless a spreadsheet took ours for a date or a formula.
+        """
         choice, labels, cell = (
             self._space.variables[variable],
             self._layout.labels[variable],
@@ -165,7 +168,10 @@ class RowReader:
 
 
 def _is_mangled(label: str, text: str) -> bool:
-    """As when 1-2 has become a date. A plain number that has become another was typed."""
+    """Return True if a spreadsheet made this text of the label, as when 1-2 has become a date.
+
+    A plain number that has become another one was typed.
+    """
     invites = re.match(r"[-+=@]\D|\d+ ?[-/:.]\d+[-/:.]\d|\d+ ?[-/:]|[A-Za-z]{3,9}[- ]?\d{1,4}$", label)
     is_date = re.search(r"\d[-/:. ]\w|\w[-/ ]\d|^\d{5}$|^[#E]", text)
     return bool(invites and is_date and _SPREADSHEETS_OWN.fullmatch(text))

@@ -35,7 +35,7 @@ class Setup:
 
     @classmethod
     def of(cls, task: Task, **labels: Any) -> "Setup":
-        """`labels` are the fields that a task does not have."""
+        """Describe a task. `labels` are the fields that a task does not have."""
         return cls(task.space, task.goal, noisy=task.noisy, **labels)
 
     @property
@@ -44,12 +44,12 @@ class Setup:
 
     @property
     def variables(self) -> dict[str, dict[str, Any]]:
-        """As they are stored."""
+        """Return the variables as they are stored."""
         return {name: _described(self.space, i) for i, name in enumerate(self.space.names)}
 
     @property
     def problem(self) -> str:
-        """A digest of the variables' names, bounds and integer marks, and then the name."""
+        """Return a digest of the variables' names, bounds and integer marks, and then the name."""
         space = self.space
         marks = [isinstance(variable, Integer) for variable in space.variables]
         variables = sorted(zip(space.names, space.lower.tolist(), space.upper.tolist(), marks, strict=True))
@@ -102,7 +102,7 @@ class Setup:
             raise ValueError("its setup is damaged; empty that cell to go on without it") from None
 
     def conflict(self, old: "Setup") -> str:
-        """Why the journal of `old` cannot be continued as this problem, or nothing."""
+        """Say why the journal of `old` cannot be continued as this problem, or return nothing."""
         if old.goal.is_fit != self.goal.is_fit:
             return "fits residuals, and this run does not" if old.goal.is_fit else "has no residuals to fit"
         if (old.measured and old.measured.described()) != (self.measured and self.measured.described()):
@@ -125,7 +125,7 @@ class Setup:
         return ""
 
     def changes(self, old: "Setup") -> list[str]:
-        """What else is not as it was. None of it makes the journal's values wrong, as far as USEA can see."""
+        """List the other differences from `old`. None makes the journal's values wrong, as far as USEA can see."""
         found = []
         theirs, ours = old.variables, self.variables
         for name, before, now in self._pairs(old):
@@ -144,7 +144,7 @@ class Setup:
         return found
 
     def remembering(self, old: "Setup") -> "Setup":
-        """A warm start that was left out stays on record, so that every later run is reminded of it."""
+        """Keep a warm start that this run leaves out on record, so that every later run is reminded of it."""
         return self if self.initial[0] else dataclasses.replace(self, initial=old.initial)
 
     def _pairs(self, old: "Setup") -> list[tuple[str, Variable, Variable]]:
@@ -175,7 +175,7 @@ def _initial_evaluation(x: list[float], outputs: list[float], admissible: bool) 
 
 
 def _when(space: Space, variable: int) -> dict[str, list[Any]]:
-    """Its conditions, with an option as its label."""
+    """Return a variable's conditions, with each option as its label."""
     found = {}
     for _, parent, values in (condition for condition in space.conditions if condition.child == variable):
         labels = getattr(space.variables[parent], "labels", None)

@@ -1,4 +1,4 @@
-"""What a point would add to a front's hypervolume. Importing this loads numba.
+"""Compute what a point would add to a front's hypervolume. Importing this loads numba.
 
 The region that the front does not dominate is cut into boxes, once for thousands of candidates (Couckuyt et al., 2014).
 moocore would compute a whole hypervolume for each.
@@ -12,7 +12,10 @@ from usea.shared.types import Array
 
 @compiled("f8[:,:,::1](f8[:,::1], f8[::1])")
 def free_boxes(front: Array, reference: Array) -> Array:
-    """Each has its lower and its upper corner. There are fewest if the front is in the order of its first column."""
+    """Cut the region that the front does not dominate into boxes, each with its lower and its upper corner.
+
+    There are fewest if the front is sorted by its first column.
+    """
     count = len(reference)
     boxes = np.empty((64, 2, count))
     boxes[0, 0], boxes[0, 1], size = -np.inf, reference, 1
@@ -39,7 +42,7 @@ def free_boxes(front: Array, reference: Array) -> Array:
 
 @compiled("f8[::1](f8[:,::1], f8[:,:,::1])")
 def gains(points: Array, boxes: Array) -> Array:
-    """As a length: the side of a cube of the added volume.
+    """Return the volume that each point would add, as a length: the side of a cube of that volume.
 
     For a point that would add nothing it is negative: the shift in every objective after which it would.
     """

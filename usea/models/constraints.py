@@ -1,4 +1,4 @@
-"""The simulated constraints, as models of the outputs predict them."""
+"""Predict the simulated constraints, and how far a candidate is from breaking them."""
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -20,7 +20,9 @@ MARGIN_SHRINKING = 0.6  # a factor, after one that was
 
 
 class ConstraintModels(Model):
-    """Predictions, and the limits `lower` and `upper` on them, are in each model's own warped units.
+    """This models every constraint.
+
+    Predictions, and the limits `lower` and `upper` on them, are in each model's own warped units.
 
     A constraint that is a list has a model for each of its values, unless its length keeps changing.
     """
@@ -59,24 +61,24 @@ class ConstraintModels(Model):
         return self.models.predict(U)
 
     def means_and_margins(self, U: Array, margin_sigmas: float | None = None) -> tuple[Array, Array]:
-        """A row for each point: the means, and the margins of `margin_sigmas` standard deviations that they should keep."""
+        """Return each point's predicted means, and the margins of `margin_sigmas` deviations that they should keep."""
         mean, deviation = self.predict(U)
         margin = (self._margin_sigmas if margin_sigmas is None else margin_sigmas) * deviation
         return mean, np.minimum(margin, BAND_SHARE * (self.upper - self.lower))
 
     def slack(self, mean: Array, margin: Array) -> Array:
-        """How far each prediction stays within those margins. It is negative where it comes short of them."""
+        """Return how far each prediction stays within those margins. It is negative where it comes short of them."""
         return np.minimum(mean - self.lower, self.upper - mean) - margin
 
     def violation(self, U: Array, margin_sigmas: float | None = None) -> Array:
         return np.maximum(-self.slack(*self.means_and_margins(U, margin_sigmas)), 0).sum(axis=1)
 
     def log_chance(self, U: Array) -> Array:
-        """Of meeting all the limits, if the outputs are independent (Gardner et al., 2014)."""
+        """Return the log probability of meeting all limits, taking them as independent (Gardner et al., 2014)."""
         mean, deviation = self.predict(U)
         return log_ndtr(self.slack(mean, np.zeros(1)) / (deviation + LEAST_DEVIATION)).sum(axis=1)
 
     def update(self, feasible: bool) -> None:
-        """See how a step to the limits did."""
+        """Narrow the margin after a step to the limits that was feasible, and widen it after one that was not."""
         factor = MARGIN_SHRINKING if feasible else MARGIN_GROWTH
         self._margin_sigmas = float(np.clip(self._margin_sigmas * factor, *MARGINS))

@@ -47,7 +47,9 @@ MEAN_PRIOR = Prior(0.0, 1.0, -5.0, 8.0)
 
 
 class GlobalModel(Model):
-    """k(u, u′) = amplitude · Matérn(5/2, ‖(u − u′) / lengths‖) + noise, on transformed values less a constant mean.
+    """This is a Gaussian process on transformed values less a constant mean.
+
+    Its kernel is k(u, u′) = amplitude · Matérn(5/2, ‖(u − u′) / lengths‖) + noise.
 
     After `fit`, `posterior` predicts those, and `ranked` has the points that may be the best, best first.
     """
@@ -69,7 +71,7 @@ class GlobalModel(Model):
 
     @property
     def relevance(self) -> Array:
-        """For each axis, 1 if it matters as much as any, and towards 0 as its length scale grows beyond theirs."""
+        """Return how much each axis matters: 1 for a short length scale, and towards 0 for a long one."""
         lengths = self.kernel.lengths
         return np.minimum(1, 2 * np.sort(lengths)[:2].max() / lengths)
 
@@ -117,7 +119,7 @@ class GlobalModel(Model):
         return Prediction(mean, np.sqrt(variance))
 
     def _tune(self, U: Array, t: Array) -> None:
-        """Towards the most probable hyperparameters."""
+        """Take some L-BFGS steps towards the most probable hyperparameters."""
 
         def cost(rows: Array, _: Array) -> tuple[Array, Array]:
             likelihood = log_likelihood(U, t - rows[0, -1], _kernel(rows[0]))

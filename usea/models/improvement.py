@@ -25,7 +25,7 @@ class Offer(NamedTuple):
 
 
 def log_improvement(mean: Array, variance: Array, best: float) -> tuple[Array, Array, Array]:
-    """With its derivatives by the mean and by the variance."""
+    """Return the logarithm of the expected improvement, and its derivatives by the mean and by the variance."""
     deviation = np.sqrt(variance + LEAST_VARIANCE)
     z = np.clip((best - mean) / deviation, *SCORES)
     mills = np.sqrt(np.pi / 2) * erfcx(-z / np.sqrt(2))  # Φ(z) / φ(z)
@@ -36,7 +36,7 @@ def log_improvement(mean: Array, variance: Array, best: float) -> tuple[Array, A
 
 @dataclass(frozen=True)
 class Acquisition:
-    """Expected improvement on `best`, times the chance of being feasible (Gardner et al., 2014)."""
+    """This is the expected improvement on `best`, times the chance of being feasible (Gardner et al., 2014)."""
 
     posterior: Posterior
     best: float
@@ -51,7 +51,10 @@ class Acquisition:
         return self._ranked(np.concatenate([ends, *leading]))
 
     def _cost(self, U: Array, _: Array) -> tuple[Array, Array]:
-        """A descent does not see the constraints. One that ends beyond them ranks behind its start."""
+        """Return minus the log expected improvement, and its gradient.
+
+        It ignores the constraints, so a descent that ends beyond them ranks behind its start.
+        """
         mean, variance, mean_slope, variance_slope = self.posterior.with_gradients(U)
         value, by_mean, by_variance = log_improvement(mean, variance, self.best)
         slope = by_mean[:, None] * mean_slope + by_variance[:, None] * variance_slope

@@ -23,7 +23,7 @@ MOST_ASCENT_NOISE = 0.01  # over the values' deviation, beyond which the likelih
 
 
 class LocalModel(Model):
-    """Its predictions are of the transformed value. `gradient` and `hessian` are those of the mean at `centre`."""
+    """It predicts the transformed objective. `gradient` and `hessian` are those of its mean at `centre`."""
 
     def __init__(self, dim: int, without: Without = NOTHING) -> None:
         self._without = without
@@ -72,21 +72,21 @@ class LocalModel(Model):
 
     @property
     def noise(self) -> float:
-        """Its deviation, where that of the transformed training values is 1."""
+        """Return the estimated deviation of the noise, where that of the transformed training values is 1."""
         return float(np.sqrt(self._kernel.weights[-1]))
 
     @property
     def smoothed(self) -> Array:
-        """The mean at each training point, which is t − σ² α."""
+        """Return the mean at each training point, which is t − σ² α."""
         return self.target - self._kernel.weights[-1] * self._alpha
 
     def noise_radius(self, deviations: float) -> float:
-        """The step, in each coordinate, at which the curvature lifts the value this far above the noise."""
+        """Return the step, in each coordinate, at which the curvature lifts the value this far above the noise."""
         curvature = np.abs(self.hessian.diagonal()).sum() or np.inf
         return float(np.sqrt(2 * deviations * self.noise / curvature))
 
     def _learn_metric(self, falloff: Array) -> None:
-        """From the model's slopes. With points enough for n² entries, and little noise, from the likelihood too."""
+        """Update the metric from the model's slopes and, with enough points and little noise, the likelihood."""
         terms, weights = self._terms, self._kernel.weights
         points, dim = terms.train.whitened.shape
         self._metric.learn(terms.train.whitened, terms.slopes(weights, self._alpha, falloff), terms.to_whitened)

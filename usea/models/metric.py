@@ -13,7 +13,7 @@ METRIC_SHRINKAGE = 1e-3  # of a covariance's mean variance, added for directions
 
 
 class Metric:
-    """`root` and `inverse_root` are its square roots. Its determinant is 1."""
+    """The metric is a positive definite matrix of determinant 1, with the roots `root` and `inverse_root`."""
 
     def __init__(self, dim: int) -> None:
         self._rate = np.clip(METRIC_RATE_ENTRIES / max(dim, 1) ** 2, *METRIC_RATES)
@@ -21,7 +21,7 @@ class Metric:
         self.root = self.inverse_root = np.eye(dim)
 
     def learn(self, points: Array, slopes: Array, basis: Array) -> None:
-        """From the gradients at some points, both in the coordinates `offsets @ basis`.
+        """Update the metric from the gradients at some points, both in the coordinates `offsets @ basis`.
 
         The estimate is the H for which cov(slopes) = H cov(points) H. On a quadratic that is the Hessian. On anything
         else it is the curvature across all the points, which ripples and kinks disturb far less than one at a point.
@@ -59,7 +59,7 @@ class Metric:
 
 
 def _covariance(rows: Array, shrinkage: float) -> Array:
-    """Up to a factor."""
+    """Return the rows' covariance up to a factor, with `shrinkage` of its mean variance added to the diagonal."""
     centred = rows - rows.mean(axis=0)
     centred /= np.abs(centred).max()
     products = centred.T @ centred

@@ -20,7 +20,7 @@ KNEES = (0.8, 0.4)  # quantiles of an output's sizes, beyond which its model may
 
 
 class OutputModels(Model):
-    """Predictions are in each output's own warped units, to which `warp` maps other values."""
+    """It predicts each output in warped units of its own, to which `warp` maps other values."""
 
     def __init__(self, count: int, without: Without = NOTHING) -> None:
         self._without = without
@@ -54,7 +54,7 @@ class OutputModels(Model):
         return mean
 
     def predict(self, U: Array) -> Prediction:
-        """A row for each point, and a column for each output."""
+        """Predict the outputs, with a row for each point and a column for each output."""
         features = self._terms.features(U)
         grams, variances = self._terms.grams(features).each, self._terms.variances(features)
         mean, deviation = np.empty((2, len(U), len(self._kernel_of)))
@@ -65,7 +65,7 @@ class OutputModels(Model):
         return Prediction(mean, deviation * np.sqrt(self._amplitudes))
 
     def derivatives(self, output: int) -> tuple[Array, Array]:
-        """The gradient and the Hessian of one output's mean at the centre."""
+        """Return the gradient and the Hessian of one output's mean at the centre."""
         if output not in self._derivatives:
             weights = self._kernels[self._kernel_of[output]].weights
             self._derivatives[output] = self._terms.derivatives(weights, self._alpha[:, output])
@@ -82,7 +82,7 @@ class OutputModels(Model):
         log_jacobians = np.array([warp.log_jacobians() for warp in warps])
 
         def most_likely(kernel: Kernel, group: Array) -> tuple[Array, Array, Array]:
-            """For each output of the group: its best warp's quantile, the log likelihood and the amplitude."""
+            """Return, for each output of the group, its best warp's quantile, likelihood and amplitude."""
             found = kernel.evidence(targets[:, :, group].reshape(len(Y), -1))
             likelihoods, amplitudes = (part.reshape(len(warps), -1) for part in found)
             likelihoods = likelihoods + log_jacobians[:, group]
@@ -105,7 +105,10 @@ class OutputModels(Model):
             self._amplitudes[group] = amplitudes / _typical(amplitudes)
 
     def _regroup(self, targets: Array) -> None:
-        """A kernel that no output chooses gets the one that is explained worst, among those that share theirs."""
+        """Give each output its most likely kernel.
+
+        A kernel that none chooses gets the output that is explained worst, among those that share theirs.
+        """
         likelihoods = np.array([kernel.evidence(targets)[0] for kernel in self._kernels])
         self._kernel_of = likelihoods.argmax(axis=0)
         for k in range(len(self._kernels)):

@@ -33,12 +33,14 @@ SERIES_SPARE_POINTS = 6  # and this many more
 
 
 class ResidualModel:
-    """Offsets are along the ordered axes. The residuals are rotated and scaled, which keeps their sum of squares but
-    for the factor `scale`², and leaves no more of them than there are points.
+    """This predicts the residuals at an offset from the centre.
+
+    Offsets are along the ordered axes. The residuals are rotated and scaled, which keeps their sum of squares but for
+    the factor `scale`², and leaves no more of them than there are points.
     """
 
     def __init__(self, offsets: Array, centre: Array, others: Array) -> None:
-        """`centre` has the residuals at the offset 0, and `others` a row for each of the `offsets`."""
+        """Fit to the residuals `centre` at the offset 0, and to `others`, a row for each of the `offsets`."""
         changes = others - centre
         sizes = np.abs(changes).max(axis=1)
         self.scale = max(float(np.abs(centre).max()), float(sizes.min()), LEAST_SCALE * float(sizes.max()), TINY)
@@ -77,20 +79,24 @@ class ResidualModel:
         return cls(offsets[kept, :axes], centre, others)
 
     def at(self, d: Array) -> tuple[Array, Array]:
-        """The residuals at an offset, and their Jacobian."""
+        """Return the residuals at an offset, and their Jacobian."""
         t = self._offsets @ d / self.length**2
         slopes = (1 + 2 * t + 3 * t**2)[:, None] * self._offsets / self.length**2
         return self.residuals + (t + t**2 + t**3) @ self._alpha, self._alpha.T @ slopes
 
     def least_known(self, axes: Array) -> tuple[Array, float]:
-        """Among some axes, the direction of the least certain slope, and the share of its prior deviation left."""
+        """Return the direction of the least certain slope among some axes, and the share of its prior deviation that is
+        left.
+        """
         explained = dtrtrs(self._factor, self._offsets / self.length / self._sizes, lower=1)[0] * axes
         variances, directions = np.linalg.eigh(np.diag(axes) - explained.T @ explained)
         return directions[:, -1], float(np.sqrt(max(variances[-1], 0)))
 
 
 def _evidence(products: Array, changes: Array, length: float, noise: float) -> tuple[float, float, Array, Array]:
-    """The log likelihood and the length, then the factor of the kernel with a unit diagonal, and the rows' sizes."""
+    """Return the log likelihood and the length, then the factor of the kernel with a unit diagonal, and the rows'
+    sizes.
+    """
     t = products / length**2
     K = t * (1 + t * (1 + t)) + noise**2
     own = t.diagonal()
@@ -104,7 +110,7 @@ def _evidence(products: Array, changes: Array, length: float, noise: float) -> t
 
 
 def _thinned(offsets: Array, nearest_first: Array, count: int) -> Array:
-    """The nearest ones, and of the others those that reach out in directions which the nearest lack."""
+    """Keep `count` points: the nearest ones, and some others that reach out in directions which those lack."""
     if len(nearest_first) <= count:
         return nearest_first
     kept, rest = list(nearest_first[: count - offsets.shape[1]]), nearest_first[count - offsets.shape[1] :]

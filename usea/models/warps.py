@@ -16,13 +16,13 @@ WARP_OFFSETS = (0.15, 0.6)  # quantiles of the values, one of which is added to 
 
 
 class BoxCox(NamedTuple):
-    """For an objective: t = ((1 + y/c)^p − 1) / p, or log(1 + y/c) at p = 0 (Box and Cox, 1964)."""
+    """This warps an objective to t = ((1 + y/c)^p − 1) / p, or log(1 + y/c) at p = 0 (Box and Cox, 1964)."""
 
     power: float  # p
     quantile: float  # of the values, which is c
 
     def apply(self, y: Array) -> tuple[Array, float]:
-        """The transformed values, with unit deviation, and the logarithm of the transform's Jacobian.
+        """Return the transformed values, with unit deviation, and the logarithm of the transform's Jacobian.
 
         The least of `y` must be 0.
         """
@@ -37,13 +37,13 @@ class BoxCox(NamedTuple):
 
 
 def box_cox_family(without: Without) -> list[BoxCox]:
-    """The first changes nothing."""
+    """Return the warps from which a model chooses. The first one changes nothing."""
     others = [BoxCox(power, quantile) for power in WARP_POWERS for quantile in WARP_OFFSETS]
     return [BoxCox(1.0, 0.5), *(others if "warp" not in without else [])]
 
 
 class SignedWarp:
-    """For columns of outputs whose 0 matters: t = arsinh(y / knee), which is linear near 0 and logarithmic beyond.
+    """This warps outputs whose 0 matters to t = arsinh(y / knee), which is linear near 0 and logarithmic beyond.
 
     Each column's knee is a quantile of its sizes. Where the quantile is NaN, the column is only scaled. `targets` have
     a root mean square of 1, since an output's distance from 0 counts as well as its variation.
@@ -62,7 +62,7 @@ class SignedWarp:
         self.targets = targets / self._spreads
 
     def apply(self, values: Array) -> Array:
-        """To other rows."""
+        """Warp other rows in the same way."""
         return self._unscaled(values) / self._spreads
 
     def undo(self, targets: Array) -> Array:

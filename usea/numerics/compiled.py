@@ -9,7 +9,7 @@ from numba import njit
 
 
 def compiled(signature: str | list[str] | None = None, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Like `numba.njit`, with the machine code kept on disk wherever there is a folder to keep it in."""
+    """Compile as `numba.njit` does, and keep the machine code on disk if there is a folder for it."""
 
     def decorate(function: Callable[..., Any]) -> Any:
         try:

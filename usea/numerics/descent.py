@@ -35,7 +35,7 @@ kernel = compiled(error_model="numpy", fastmath={"reassoc", "contract"})
 def descend(
     cost: Callable[[Array, Array], tuple[Array, Array]], starts: Array, lower: Array, upper: Array, iterations: int
 ) -> tuple[Array, Array]:
-    """The point that each start leads to, and its cost.
+    """Return the point that each start leads to, and its cost.
 
     `cost(X, which)` gives values and gradients at the rows of `X`, which belong to the starts numbered `which`.
     """
@@ -93,7 +93,10 @@ def _advance(
 def _line_search_ends(
     state: np.void, x: Array, gradient: Array, trial: Array, value: float, new_gradient: Array
 ) -> bool:
-    """Whether the trial point meets Wolfe's conditions, or the search gives up. If neither, set the next step."""
+    """Return whether the trial point meets Wolfe's conditions, or the search gives up.
+
+    If neither, set the next step.
+    """
     slope = new_slope = 0.0
     for j in range(len(x)):
         slope += gradient[j] * (trial[j] - x[j])
@@ -147,7 +150,7 @@ def _is_stationary(x: Array, gradient: Array, lower: Array, upper: Array) -> boo
 def _choose_direction(
     state: np.void, x: Array, gradient: Array, direction: Array, history: Array, lower: Array, upper: Array
 ) -> None:
-    """The two-loop recursion (Nocedal, 1980), on the variables that no bound holds back."""
+    """Run the two-loop recursion (Nocedal, 1980), on the variables that no bound holds back."""
     free = np.empty(len(x))
     for j in range(len(x)):
         held = (x[j] <= lower[j] and gradient[j] > 0) or (x[j] >= upper[j] and gradient[j] < 0)

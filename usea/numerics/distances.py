@@ -6,7 +6,7 @@ from usea.shared.types import Array
 
 
 def squared_distances(A: Array, B: Array) -> Array:
-    """All pairs, by one matrix product. Centre the points first: rounding grows with their norms."""
+    """Return the squared distances of all pairs. Centre the points first, since rounding grows with their norms."""
     S = A @ (-2 * B.T)
     S += np.einsum("ij,ij->i", A, A)[:, None]
     S += np.einsum("ij,ij->i", B, B)

@@ -13,7 +13,7 @@ import numpy as np
 
 
 class _OneThread:
-    """A `with` block in which BLAS has one thread. The setting is the process's, so the last to leave restores it."""
+    """Inside this `with` block BLAS has one thread. The setting is the process's, so the last to leave restores it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -46,7 +46,7 @@ def _libraries() -> list[Any]:
 
 
 def usable_cores() -> int:
-    """Those that the CPU set and a container's quota allow."""
+    """Count the cores that the CPU set and a container's quota allow."""
     from joblib import cpu_count
 
     return cpu_count()
@@ -57,6 +57,6 @@ one_thread = _OneThread()
 
 @contextlib.contextmanager
 def own_numerics() -> Iterator[None]:
-    """One thread, and numpy's default handling of rounding trouble, whatever an objective has set."""
+    """Use one thread, and numpy's default handling of rounding trouble, whatever an objective has set."""
     with one_thread, np.errstate(divide="warn", over="warn", invalid="warn", under="ignore"):
         yield

@@ -1,4 +1,4 @@
-"""What an operator takes and gives."""
+"""The interface of an operator: the populations that it takes, and the offspring that it gives."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -10,7 +10,7 @@ from usea.shared.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Rows `X` of the unit cube, best first, with their real or predicted values `f`.
+    """A population is rows `X` of the unit cube, best first, with their real or predicted values `f`.
 
     `age` counts the evaluations since each point's own. It is 0 for the latest point, and for un-evaluated ones.
 
@@ -37,7 +37,7 @@ class Population:
 
 
 class Operator(Protocol):
-    """Breeds `count` rows of the unit cube from the evaluated population and the un-evaluated one.
+    """An operator breeds rows of the unit cube from the evaluated population and the un-evaluated one.
 
     >>> def near_the_best(evaluated, unevaluated, count, rng):
     ...     return rng.normal(evaluated.X[0], 0.05, (count, evaluated.X.shape[1])).clip(0, 1)
@@ -46,4 +46,4 @@ class Operator(Protocol):
     """
 
     def __call__(self, evaluated: Population, unevaluated: Population, count: int, rng: np.random.Generator) -> Array:
-        """Equation 3: `count` offspring in the unit cube. `unevaluated` may be empty."""
+        """Return `count` offspring in the unit cube (equation 3). `unevaluated` may be empty."""

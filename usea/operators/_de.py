@@ -13,7 +13,9 @@ from .variation import REPAIRS, VARIANTS, binomial_crossover, distinct_others, p
 
 @dataclass(frozen=True)
 class DE:
-    """Targets and the best point are evaluated solutions; the random points come from both populations.
+    """This is differential evolution.
+
+    Targets and the best point are evaluated solutions, and the random points come from both populations.
 
     The paper leaves open the boundary `repair` ("clip", "reflect" or "midpoint") and whether polynomial
     `mutation` follows. With `donors="elite"` the random points are the un-evaluated solutions and only as many of the

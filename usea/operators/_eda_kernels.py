@@ -10,7 +10,10 @@ OUTER_WEIGHT = 0.1  # of the two bins beyond the population, where an inner bin 
 
 @compiled("f8[:,::1](f8[:,:], i8, f8[:,::1])", error_model="numpy")
 def sample_histogram(X: Array, bins: int, uniform: Array) -> Array:
-    """Equations 11-15. `uniform` has shape (n, count); each number goes through the inverse distribution function."""
+    """Sample the histogram of equations 11-15.
+
+    `uniform` has shape (n, count), and each number goes through the inverse distribution function.
+    """
     dim, count = uniform.shape
     offspring = np.empty((count, dim))
     edges = np.empty(bins + 1)

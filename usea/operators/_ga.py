@@ -15,7 +15,7 @@ ATTEMPTS = 10  # broods, after which there may be fewer distinct offspring than 
 
 @dataclass(frozen=True)
 class GA:
-    """SBX and polynomial mutation.
+    """This operator breeds by simulated binary crossover and polynomial mutation.
 
     A pair has un-evaluated parents with probability `beta1`: then two with probability `beta2`, else one.
     `selection` draws un-evaluated parents by "tournament" on their predictions, or "uniform"ly.
@@ -68,5 +68,5 @@ class GA:
 
 
 def _select(population: Population, pairs: int, entrants: int, rng: np.random.Generator) -> Array:
-    """Tournament winners, shape (2, pairs, n). A population is sorted, so the lowest index wins."""
+    """Return tournament winners, in the shape (2, pairs, n). A population is sorted, so the lowest index wins."""
     return population.X[rng.integers(len(population), size=(entrants, 2, pairs)).min(axis=0)]

@@ -28,7 +28,7 @@ def repair(X: Array, parents: Array, how: str) -> Array:
 
 
 def distinct_others(own: Array, size: int, count: int, rng: np.random.Generator) -> Array:
-    """For each index in `own`, `count` other indices below `size`; they repeat only if `size` is too small."""
+    """Draw `count` other indices below `size` for each one in `own`. They repeat only if `size` is too small."""
     keys = rng.random((len(own), size))
     keys[np.arange(len(own)), own] = 2.0
     rows = np.arange(len(own))
@@ -40,7 +40,7 @@ def distinct_others(own: Array, size: int, count: int, rng: np.random.Generator)
 
 
 def binomial_crossover(targets: Array, mutants: Array, rate: float | Array, rng: np.random.Generator) -> Array:
-    """Equation 9."""
+    """Cross each target with its mutant, variable by variable (equation 9)."""
     count, dim = targets.shape
     crossed = rng.random((count, dim)) <= rate
     crossed[np.arange(count), rng.integers(dim, size=count)] = True
@@ -48,7 +48,10 @@ def binomial_crossover(targets: Array, mutants: Array, rate: float | Array, rng:
 
 
 def simulated_binary_crossover(A: Array, B: Array, index: float, rng: np.random.Generator) -> Array:
-    """Two children a pair. Each variable crosses with probability 0.5, and its two children swap at random."""
+    """Breed two children from each pair.
+
+    Each variable crosses with probability 0.5, and its two children swap at random.
+    """
     u, choice = rng.random((2, *A.shape))
     spread = np.where(u <= 0.5, 2 * u, 0.5 / (1 - u)) ** (1 / (index + 1))
     middle = 0.5 * (A + B)
@@ -58,7 +61,7 @@ def simulated_binary_crossover(A: Array, B: Array, index: float, rng: np.random.
 
 
 def polynomial_mutation(X: Array, index: float, rng: np.random.Generator) -> Array:
-    """Deb's bounded mutation at the rate 1/n."""
+    """Apply Deb's bounded mutation at the rate 1/n."""
     X = X.copy()
     mutated = rng.random(X.shape) < 1 / X.shape[1]
     x = X[mutated]

@@ -69,30 +69,33 @@ class Optimiser(abc.ABC, Generic[Tag]):
     @property
     @abc.abstractmethod
     def _start_size(self) -> int:
-        """The size of the start design."""
+        """Return the size of the start design."""
 
     @abc.abstractmethod
     def _proposals(self) -> Iterator[tuple[Array, Tag | None]]:
-        """Candidates in the unit cube, best first, and a tag for `_observe`. Resumed only if none of them was new."""
+        """Yield candidates in the unit cube, best first, with a tag for `_observe`.
+
+        It is resumed only if none of them was new.
+        """
 
     def _observe(self, u: Array, outcome: Outcome, tag: Tag | None, admissible: bool) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
         self._archive.add(u, outcome, admissible)
 
     def _may_repeat(self, tag: Tag | None) -> bool:
-        """Whether a proposal with this tag may be a point that has been evaluated."""
+        """Return whether a proposal with this tag may be a point that has been evaluated."""
         return False
 
     def _replicate(self) -> Array | None:
-        """A point to evaluate again, when no new one is left."""
+        """Return a point to evaluate again, when no new one is left."""
         return None
 
     def _is_starting(self) -> bool:
-        """Whether it wants more of the start design."""
+        """Return whether it wants more of the start design."""
         return len(self._told) + len(self._pending) < self._start_size
 
     def ask(self, k: int = 1) -> Any:
-        """`k` distinct points, none of them still pending, nor evaluated unless noise calls for a replicate.
+        """Return `k` distinct points. None is pending, and none is evaluated unless noise calls for a replicate.
 
         They are the rows of an array or, if the variables were given as a dict, a list of dicts.
         """
@@ -133,7 +136,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
             self._pending.pop(key, None)
 
     def result(self) -> "OptimizeResult":
-        """The best `x` and `fun` among everything told so far; both are NaN if nothing has succeeded.
+        """Return the best `x` and `fun` among everything told so far; both are NaN if nothing has succeeded.
 
         With `n_constraints` it has `feasible` and `constraints`, with `noisy` the standard error `fun_error`, and
         with `residuals` or several objectives the fields that `minimize` lists.
@@ -143,7 +146,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         return describe(self._task, self._archive, self._X, find_best(self._archive, self._task.noisy))
 
     def learn(self, X: Array, outcomes: Sequence[Outcome], admissible: Sequence[bool]) -> None:
-        """As `tell`, for outcomes that have been read and points that have been judged already."""
+        """Do what `tell` does, for outcomes that have been read and points that have been judged already."""
         self._learn(*self._recognise(X), outcomes, admissible)
 
     def assume_asked(self, x: Array) -> None:
@@ -171,7 +174,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
             self._observe(u, outcomes[row], self._pending.pop(keys[row], None), admissible[row])
 
     def _recognise(self, X: Any) -> tuple[Array, list[bytes]]:
-        """The points, and for each the key under which it was asked for, or else its own."""
+        """Return the points, and for each the key under which it was asked for, or else its own."""
         points = read_points(self._space, X)
         keys = [x.tobytes() for x in points]
         strangers = [row for row, key in enumerate(keys) if key not in self._pending]
@@ -202,7 +205,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         return None if known is None else (known, None)
 
     def _candidates(self) -> Iterator[tuple[Array, Tag | None]]:
-        """Points and their tags, in the order of preference. Nothing is computed until it is needed."""
+        """Yield points and their tags, in the order of preference. Nothing is computed until it is needed."""
         if self._design is None:
             self._design = collections.deque(self._space.from_unit(self._start_design()))
         if self._is_starting():
@@ -219,7 +222,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         yield from ((x, None) for x in itertools.islice(self._space.grid(), tries))
 
     def _start_design(self) -> Array:
-        """A Latin hypercube. Its points that break a cheap constraint give way to random ones that do not."""
+        """Return a Latin hypercube. Its points that break a cheap constraint give way to random ones that do not."""
         U = latin_hypercube(self._start_size, self._dim, self._rng)
         if self._task.region is None:
             return U
@@ -232,7 +235,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         return self._task.region.sample(count, self._rng)
 
     def _admitted(self, U: Array) -> Array:
-        """Candidates where they would be evaluated. Cheap constraints may leave fewer, or none."""
+        """Snap the candidates to the grid, and repair them into the cheap constraints. That may leave fewer."""
         if self._task.region is None:
             return self._space.snap(U)
         return self._task.region.repair(U, self._rng)

@@ -30,7 +30,7 @@ class Diagnostics:
         self._known: dict[bytes, Array] = {}  # the true outputs of the last generation's points
 
     def record(self, evaluated: Population, unevaluated: Population, offspring: Population) -> None:
-        """The offspring come best predicted first, so the first one is the winner."""
+        """Log one generation's figures. The offspring come best predicted first, so the first one is evaluated."""
         parents = np.concatenate([evaluated.X, unevaluated.X])
         figures = {"diversity": float(np.sqrt(parents.var(axis=0).mean()))}
         if len(unevaluated):

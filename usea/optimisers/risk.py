@@ -15,12 +15,15 @@ MARGIN = 0.1  # and this much above that of the safest candidate
 
 
 def safest_first(risk: Array, *scores: Array) -> Array:
-    """The order of candidates by the last score, then by those before it. Any that are likely to fail go last."""
+    """Return the order of candidates by the last score, then by those before it.
+
+    Any that are likely to fail go last.
+    """
     return np.lexsort((*scores, risk > max(HIGH_RISK, risk.min() + MARGIN)))
 
 
 def failure_risk(archive: Archive, U: Array, rng: np.random.Generator, penalty: float = math.inf) -> Array:
-    """A value of `penalty` or more counts as a failure too."""
+    """Predict each candidate's chance of failing. A value of `penalty` or more counts as a failure too."""
     if not archive.failed and penalty == math.inf:
         return np.zeros(len(U))
     rows = archive.failed[-SAMPLE:] + archive.succeeded[-SAMPLE:]

@@ -24,7 +24,7 @@ from .risk import failure_risk, safest_first
 
 
 class USEA(Optimiser[None]):
-    """The un-evaluated solutions assisted evolutionary algorithm, as published.
+    """This is the un-evaluated solutions assisted evolutionary algorithm, as published.
 
     >>> opt = USEA([(-5, 5)] * 10, operator="eda", surrogate="rf", seed=1)
     >>> for _ in range(200):
@@ -104,7 +104,7 @@ class USEA(Optimiser[None]):
         return self._N  # line 1
 
     def prepare(self) -> None:
-        """Also try a copy of the surrogate, whose library may be missing or whose settings may be wrong."""
+        """Load the compiled loops, and try a copy of the surrogate, which may be missing or wrongly set up."""
         super().prepare()
         if self._dim:
             X = np.random.default_rng(0).random((self._N, self._dim))
@@ -181,7 +181,7 @@ class USEA(Optimiser[None]):
         return scaled(pareto.crowded_ranks(np.vstack([F, predicted])))[len(F) :] if goal.has_front else predicted[:, 0]
 
     def _crowded_ranks(self) -> Array:
-        """Of the successes. An infeasible point pushes no feasible one back."""
+        """Rank the successes by front and crowding. An infeasible point pushes no feasible one back."""
         goal, Y = self._archive.goal, self._archive.Y[self._archive.succeeded]
         F = pareto.normalised(goal.objectives(Y))
         return pareto.crowded_ranks(F + 2 * ~self._archive.is_eligible(np.array(self._archive.succeeded))[:, None])

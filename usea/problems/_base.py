@@ -11,7 +11,9 @@ from usea.shared.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A function to minimise and its `bounds`: an array of shape (n, 2), or a dict of variables as `minimize` takes it.
+    """A problem is a function to minimise and its `bounds`.
+
+    Those are an array of shape (n, 2), or a dict of variables as `minimize` takes it.
 
     The other fields are as in `minimize` too, but for two that algorithms never see. A noisy problem has `noise_free`,
     its function without the noise, by which a benchmark judges the point that an algorithm reports. One of several
@@ -40,7 +42,10 @@ class Problem:
         return len(self.bounds)
 
     def __call__(self, x: Array | Mapping[str, Any]) -> Any:
-        """The value of one point. The paper's problems, BBOB and CEC 2011 also take rows, and give one value each."""
+        """Return the value of one point.
+
+        The paper's problems, BBOB and CEC 2011 also take rows, and give one value each.
+        """
         if isinstance(x, Mapping):
             return self.function(x)
         x = np.asarray(x, dtype=float)

@@ -11,7 +11,9 @@ NAMES = [f"BBOB-f{number:02}" for number in range(1, 25)]
 
 
 def bbob(name: str, dim: int, seed: int = 1) -> Problem:
-    """ "BBOB-f01" to "BBOB-f24" on [-5, 5]^n. `seed` is the instance; values are distances above its optimum.
+    """Return one of "BBOB-f01" to "BBOB-f24" on [-5, 5]^n.
+
+    `seed` is the instance; values are distances above its optimum.
 
     >>> usea.problems.bbob("BBOB-f08", dim=2).bounds.tolist()
     [[-5.0, 5.0], [-5.0, 5.0]]

@@ -12,7 +12,7 @@ NUMBERS = {"Lennard-Jones": 2, "Tersoff-SiB": 5, "Radar": 7, "Messenger": 21, "C
 
 
 def cec2011(name: str) -> Problem:
-    """One of `NUMBERS`, at its own dimension and bounds.
+    """Return one of `NUMBERS`, at its own dimension and bounds.
 
     >>> len(usea.problems.cec2011("Radar").bounds)
     20

@@ -38,7 +38,7 @@ MAX_SHIFT = 0.4  # of the half-width
 
 
 def classic(name: str, dim: int, seed: int = 0) -> Problem:
-    """One of the paper's problems, such as "Ackley" or "YLLF07", at any dimension from 2.
+    """Return one of the paper's problems, such as "Ackley" or "YLLF07", at any dimension from 2.
 
     "Ackley-shifted" moves the optimum by an offset that depends on the name, `dim` and `seed` alone. YLLF08 is
     off-centre already and stays. `seed` also seeds the noise of YLLF07, on a stream that no optimiser shares.

@@ -15,7 +15,10 @@ from ._mixed import SCALERS, Point, scaler, tuning
 
 
 def _tree(seed: int) -> Problem:
-    """The tree of Jenatton et al. (2017), with four leaves and two shared variables. The seed moves its optima."""
+    """Return the tree of Jenatton et al.
+
+    (2017), with four leaves and two shared variables. The seed moves its optima.
+    """
     rng = np.random.default_rng([seed, 3])
     centres, floors = rng.uniform(-0.6, 0.6, 4), 0.1 * rng.permutation(4)
     variables: dict[str, Any] = {"root": Choice([0, 1])}
@@ -32,7 +35,7 @@ def _tree(seed: int) -> Problem:
 
 
 def _branches(seed: int) -> Problem:
-    """Four shared variables, and four branches of two each, which are four different functions."""
+    """Build a problem of four shared variables, and four branches of two each, which are different functions."""
     rng = np.random.default_rng([seed, 4])
     shared, own, floors = rng.uniform(-3, 3, 4), rng.uniform(-2, 2, (4, 2)), rng.permutation(4)
     shapes = [_functions.ellipsoid, _functions.ackley, _functions.griewank, lambda x: np.abs(x).sum()]
@@ -49,7 +52,9 @@ def _branches(seed: int) -> Problem:
 
 
 def _coating(seed: int) -> Problem:
-    """The mean reflectance of glass under up to four layers, in percent, with a price for each (transfer matrices)."""
+    """Return the mean reflectance of glass under up to four layers, in percent, with a price for each (transfer
+    matrices).
+    """
     rng = np.random.default_rng([seed, 5])
     glass, wavelengths = rng.uniform(1.5, 1.9), rng.uniform(450, 650) * np.linspace(0.8, 1.2, 21)
     variables: dict[str, Any] = {"layers": Integer(1, 4)}
@@ -71,7 +76,7 @@ def _coating(seed: int) -> Problem:
 
 
 def _section(seed: int) -> Problem:
-    """The lightest beam of a solid, a round or an I section, with a penalty for too little stiffness either way."""
+    """Build the problem of the lightest solid, round or I beam, with a penalty for too little stiffness."""
     wanted = np.random.default_rng([seed, 6]).uniform([4e5, 1e5], [2e6, 6e5])  # second moments, in mm⁴
     hollow, flanged = {"shape": ["tube", "box", "I"]}, {"shape": ["bar", "box", "I"]}
     variables = {
@@ -168,7 +173,7 @@ PROBLEMS: dict[str, Callable[[int], Problem]] = {
 
 
 def conditional(name: str, seed: int = 1) -> Problem:
-    """As "Tree" or "Classifier-cancer". Points are dicts, without their inactive variables.
+    """Return a problem such as "Tree" or "Classifier-cancer". Points are dicts, without their inactive variables.
 
     >>> usea.minimize(problem := usea.problems.conditional("Tree"), problem.bounds, 10).nfev
     10

@@ -22,7 +22,7 @@ Point = Mapping[str, Any]
 
 
 def _mixint(name: str, seed: int) -> Problem:
-    """Eight integers and two reals (Tušar, Brockhoff and Hansen, 2019).
+    """Build a problem of eight integers and two reals (Tušar, Brockhoff and Hansen, 2019).
 
     The seed is the instance, and values are distances above its optimum.
     """
@@ -43,7 +43,7 @@ def _mixint(name: str, seed: int) -> Problem:
 
 
 def _shuffled_ackley(seed: int) -> Problem:
-    """Ackley's function of three reals and three choices, whose options stand for levels in a hidden order."""
+    """Build Ackley's function of three reals and three choices, whose options stand for levels in a hidden order."""
     rng = np.random.default_rng([seed, 1])
     levels = [dict(zip(LETTERS, rng.permutation([-4.0, -2, 0, 2, 4]), strict=True)) for _ in range(3)]
     shift = rng.uniform(-2, 2, 3)
@@ -56,7 +56,10 @@ def _shuffled_ackley(seed: int) -> Problem:
 
 
 def _bowls(seed: int) -> Problem:
-    """Each of two choices moves the minimum of two reals and lifts it, so that no option can be judged untuned."""
+    """Build a problem of bowls.
+
+    Each of two choices moves the minimum of two reals and lifts it, so that no option can be judged untuned.
+    """
     rng = np.random.default_rng([seed, 2])
     centres = rng.uniform(-3, 3, (2, len(LETTERS), 2))
     floors = [rng.permutation(len(LETTERS)) for _ in range(2)]
@@ -73,7 +76,7 @@ def _bowls(seed: int) -> Problem:
 
 
 def tuning(build: Callable[[Point], Any], variables: dict[str, Any], data: str, scoring: str, seed: int) -> Problem:
-    """The loss of a model in three-fold cross-validation, on one of scikit-learn's bundled data sets."""
+    """Return the loss of a model in three-fold cross-validation, on one of scikit-learn's bundled data sets."""
     from sklearn import datasets, model_selection
 
     X, y = getattr(datasets, data)(return_X_y=True)
@@ -138,7 +141,9 @@ OPTIMUM_ZERO = [*MIXINT, "Shuffled-Ackley", "Bowls"]
 
 
 def mixed(name: str, seed: int = 1) -> Problem:
-    """ "Mixint-f01" to "Mixint-f24", "Shuffled-Ackley", "Bowls", "SVR-diabetes" or "KNN-cancer". Points are dicts.
+    """Return one of "Mixint-f01" to "Mixint-f24", "Shuffled-Ackley", "Bowls", "SVR-diabetes" or "KNN-cancer".
+
+    Points are dicts.
 
     >>> len(usea.problems.mixed("Mixint-f01").bounds)
     10

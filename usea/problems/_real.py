@@ -20,20 +20,20 @@ MOST_STEPS = 400  # in an episode
 
 
 def hymod_errors() -> Callable[[Array], Array]:
-    """Of SPOTPY's rainfall-runoff model HYMOD, on each day on which a river's discharge was measured."""
+    """Return a function that gives the daily errors of SPOTPY's rainfall-runoff model against a river's discharge."""
     setup = require("spotpy.examples.spot_setup_hymod_python", "real").spot_setup()
     observed = np.array(setup.evaluation())
     return lambda x: (np.array(setup.simulation(x.tolist())) - observed)[np.isfinite(observed)]
 
 
 def _hymod() -> Problem:
-    """Their root mean square."""
+    """Build the problem of minimising the root mean square of HYMOD's errors."""
     errors = hymod_errors()
     return Problem(lambda x: float(np.sqrt(np.mean(errors(x) ** 2))), np.array(HYMOD_BOX))
 
 
 def _wing() -> Problem:
-    """Minus the lift over the drag of a wing section by NeuralFoil, at a Reynolds number of a million.
+    """Build the problem of a wing section's lift over drag, by NeuralFoil at a Reynolds number of a million.
 
     The variables are the camber, the thickness and the angle. The section is scaled up to a least thickness, and the
     ratio is discounted by the network's own confidence, so that shapes unlike any that it has seen do not win.
@@ -60,7 +60,7 @@ def _wing() -> Problem:
 
 
 def _lander() -> Problem:
-    """Minus the mean reward of Gymnasium's lunar lander, flown by a controller with twelve gains and thresholds."""
+    """Build the problem of the mean reward of Gymnasium's lunar lander, under twelve gains and thresholds."""
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # nothing is drawn, but Gymnasium imports it
     require("pygame", "real")
     with warnings.catch_warnings(action="ignore"):  # of its bindings' deprecations
@@ -83,7 +83,10 @@ def _lander() -> Problem:
 
 
 def _engine(state: list[float], gains: list[float]) -> int:
-    """The engine to fire: none (0), left (1), main (2) or right (3). Gymnasium's rule, with its constants set free."""
+    """Return the engine to fire: none (0), left (1), main (2) or right (3).
+
+    Gymnasium's rule, with its constants set free.
+    """
     x, height, drift, climb, angle, spin, left_leg, right_leg = state
     if left_leg or right_leg:
         turn = gains[8]
@@ -100,7 +103,7 @@ def _engine(state: list[float], gains: list[float]) -> int:
 
 
 def _kernel_ridge() -> Problem:
-    """The cross-validated error of a scikit-learn pipeline on its diabetes data.
+    """Return the cross-validated error of a scikit-learn pipeline on its diabetes data.
 
     The variables are the decimal logarithms of a weight for each of the ten features, and of the penalty.
     """
@@ -130,7 +133,7 @@ MODELS: dict[str, Callable[[], Problem]] = {
 
 
 def real(name: str) -> Problem:
-    """ "HYMOD", "Wing-section", "Lunar-lander" or "Kernel-ridge", each at its own dimension.
+    """Return "HYMOD", "Wing-section", "Lunar-lander" or "Kernel-ridge", each at its own dimension.
 
     >>> len(usea.problems.real("HYMOD").bounds)
     5

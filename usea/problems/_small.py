@@ -111,7 +111,7 @@ CLASSICS = {
 
 
 def small(name: str, seed: int = 1) -> Problem:
-    """One of `CLASSICS`, such as "Branin", at its own dimension. Values are distances above its optimum.
+    """Return one of `CLASSICS`, such as "Branin", at its own dimension. Values are distances above its optimum.
 
     The seed moves each side of the box some way towards the optimum, and shuffles the variables.
 

@@ -28,7 +28,7 @@ MOST_TRIM = 0.05  # of a real model's range, at each end
 
 
 def _cec2017(number: int, dim: int, rng: np.random.Generator) -> Problem:
-    """Its optimum lies within ±80, and so stays in the box."""
+    """Build a function of CEC 2017. Its optimum lies within ±80, and so stays in the box."""
     function = require("minionpy", "suites").CEC2017Functions(number, dim)
     shift = rng.uniform(-20, 20, dim)
     return Problem(lambda x: function([(x + shift).tolist()])[0] - function.f_opt, np.tile([-100.0, 100.0], (dim, 1)))
@@ -42,7 +42,7 @@ def _many_affine(instance: int, dim: int, rng: np.random.Generator) -> Problem:
 
 
 def _botorch(name: str, dim: int, rng: np.random.Generator) -> Problem:
-    """Each side of the box moves some way towards the optimum, as in the suite `small`."""
+    """Build a test function of BoTorch. Each side of its box moves towards the optimum, as in the suite `small`."""
     kind = getattr(require("botorch.test_functions", "rivals"), name)
     torch = require("torch", "rivals")
     function = kind(dim) if name == "DixonPrice" else kind()
@@ -98,13 +98,13 @@ ENTRIES = WITH_OPTIMUM | {
 
 
 def budgets() -> dict[str, int]:
-    """Each problem's number of evaluations. Halfway between two budgets, it is the smaller."""
+    """Return each problem's number of evaluations. Halfway between two budgets, it is the smaller."""
     pairs = zip(ENTRIES.items(), itertools.cycle(EVALUATIONS_A_VARIABLE))
     return {name: min(BUDGETS, key=lambda budget: abs(budget - each * entry.dim)) for (name, entry), each in pairs}
 
 
 def unseen(name: str, seed: int = 1) -> Problem:
-    """A problem of the suite `unseen`, such as "CEC17-f05" or "MA-BBOB-03", at its own dimension.
+    """Return a problem of the suite `unseen`, such as "CEC17-f05" or "MA-BBOB-03", at its own dimension.
 
     The seed moves the optimum within the box. Values are distances above it, except for the real models.
 

@@ -20,7 +20,10 @@ FIT_ITERATIONS = 60
 
 
 class Effects:
-    """`y` has finite values that are not all equal. Of a long run, an even sample and the best point are used."""
+    """This models one run's values.
+
+    `y` has finite values that are not all equal. Of a long run, an even sample and the best point are used.
+    """
 
     def __init__(self, space: Space, X: Array, y: Array, best: int) -> None:
         rows = np.union1d(np.linspace(0, len(y) - 1, min(len(y), MOST_POINTS)).astype(int), best)
@@ -36,21 +39,21 @@ class Effects:
 
     @property
     def logarithmic(self) -> bool:
-        """Whether it models the logarithm of the value, which it does where that predicts better."""
+        """Return whether it models the logarithm of the value, which it does where that predicts better."""
         return self._fit.logarithmic
 
     def predict(self, X: Array, deviations: float = 1.0) -> Array:
-        """Three rows, in the values' units: so many standard deviations below the prediction, itself, and above."""
+        """Return three rows in the values' units: the prediction less so many deviations, itself, and plus as many."""
         mean, variance = self._posterior.predict(self._space.to_unit(X))
         band = self._fit.level + self._fit.spread * (mean + np.outer([-deviations, 0, deviations], np.sqrt(variance)))
         return self._size * (np.exp(band) if self.logarithmic else band)
 
     def explained(self) -> float:
-        """The share of the variance that it predicts for points that it has not seen."""
+        """Return the share of the variance that it predicts for points that it has not seen."""
         return self._fit.explained
 
     def importances(self) -> Array:
-        """Total Sobol indices over the whole box, by Jansen's (1999) estimator.
+        """Return the total Sobol indices over the whole box, by Jansen's (1999) estimator.
 
         Each is the share of the variance that would be gone if that variable were fixed. Shares add up to more than 1
         where variables act together.
@@ -95,7 +98,7 @@ def _most_likely_kernel(U: Array, target: Array) -> Kernel:
         return Kernel(ORDER, np.exp(logs[:-2]), np.exp(logs[-2]), np.exp(logs[-1]))
 
     def cost(logs: Array) -> tuple[float, Array]:
-        """For one point, which keeps the first step of L-BFGS-B short."""
+        """Return the cost per point and its gradient. That scale keeps the first step of L-BFGS-B short."""
         try:
             found = log_likelihood(U, target, kernel(logs))
         except np.linalg.LinAlgError:

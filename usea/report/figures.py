@@ -22,7 +22,7 @@ def convergence(run: OneRun) -> Figure:
 
 
 def slice_along(run: OneRun, effects: Effects, variable: int) -> Figure:
-    """The model's value as one variable runs through its range, and the others stay at the best point."""
+    """Draw the model's value as one variable runs through its range, and the others stay at the best point."""
     space, best = run.setup.space, run.X[run.best]
     kind = space.variables[variable]
     X = _line(run, variable)

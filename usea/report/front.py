@@ -70,6 +70,6 @@ def _convergence(run: OneRun, reference: Array) -> Figure:
 
 
 def _inline(figure: Figure) -> str:
-    """As part of the page, where its points can be clicked."""
+    """Return a figure as SVG within the page, where its points can be clicked."""
     svg = plotting.render(figure, "svg").decode()
     return re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)

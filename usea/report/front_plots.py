@@ -26,7 +26,7 @@ LONGEST_LABEL = 28  # characters
 
 
 class Shown(NamedTuple):
-    """Values are in the user's signs."""
+    """This is a front to draw, with its values in the user's signs."""
 
     names: Sequence[str]
     signs: Array  # −1 for an objective that is maximised
@@ -34,7 +34,7 @@ class Shown(NamedTuple):
     knee: int
 
     def kinds(self) -> list[str]:
-        """For each point, its key in `MARKS`. An end is the best in one objective."""
+        """Return each point's key in `MARKS`. An end is the best point in one objective."""
         ends = (self.signs * self.front).argmin(axis=0)
         return ["knee" if i == self.knee else "end" if i in ends else "front" for i in range(len(self.front))]
 
@@ -43,7 +43,7 @@ class Shown(NamedTuple):
 
 
 def pairs(shown: Shown, others: Array) -> Figure:
-    """A scatter for each two objectives, with the `others` that lie near the front behind it."""
+    """Draw a scatter for each two objectives, with the `others` that lie near the front behind it."""
     count = len(shown.names) - 1
     figure = Figure((5.6, 4.2) if count == 1 else (2 + 1.7 * count, 1.6 + 1.6 * count), layout="constrained")
     grid = figure.subplots(count, count, sharex="col", sharey="row", squeeze=False)
@@ -70,7 +70,7 @@ def _scatter(axes: Axes, shown: Shown, others: Array, x: int, y: int) -> None:
 
 
 def parallel(shown: Shown) -> Figure:
-    """Parallel coordinates, with the best value of each objective at the bottom."""
+    """Draw parallel coordinates, with the best value of each objective at the bottom."""
     F = shown.signs * shown.front
     best, worst = F.min(axis=0), F.max(axis=0)
     heights = (F - best) / np.where(worst > best, worst - best, 1)

@@ -1,4 +1,4 @@
-"""What a journal shows of one optimisation."""
+"""Read a journal, and work out what the page about its run shows."""
 
 import collections
 import dataclasses
@@ -46,12 +46,12 @@ class OneRun:
 
     @cached_property
     def counted(self) -> list[Evaluation]:
-        """Those that are charged to the budget, in the order of their results."""
+        """Return the evaluations that are charged to the budget, in the order of their results."""
         return sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or np.inf)
 
     @cached_property
     def usable(self) -> list[Evaluation]:
-        """Successes within today's bounds and rules, the best of a warm start first."""
+        """Return the successes within today's bounds and rules, the best of a warm start first."""
         return [item for item in [*self.setup.initial_best, *self.counted] if item.outcome.ok and item.is_admissible]
 
     @cached_property
@@ -74,14 +74,14 @@ class OneRun:
 
     @cached_property
     def recommendation(self) -> Recommendation:
-        """The best usable evaluation. Without a feasible one it is the nearest."""
+        """Return the best usable evaluation. Without a feasible one it is the nearest."""
         recommendation = self.tracker.best()
         assert recommendation is not None, "there is no usable evaluation"
         return recommendation
 
     @cached_property
     def best(self) -> int:
-        """Its place among the usable ones."""
+        """Return the best evaluation's index among the usable ones."""
         return self.usable.index(self.recommendation.evaluation)
 
     @property
@@ -96,11 +96,11 @@ class OneRun:
         return Effects(space, self.X, self.y, self.best)
 
     def result(self) -> tuple[float, float]:
-        """The best point's value and, under noise, its standard error. That is NaN where it is not known."""
+        """Return the best point's value and, under noise, its standard error. That is NaN where it is not known."""
         return float(self.recommendation.best.outputs[0]), self.recommendation.best.error
 
     def bounds_touched(self) -> dict[int, str]:
-        """The number variables whose best value lies at their "lower" or "upper" bound."""
+        """Return the number variables whose best value lies at their "lower" or "upper" bound."""
         space, x = self.setup.space, self.X[self.best]
         touched = {}
         for i, position in zip(space.ordered.tolist(), space.to_unit(x), strict=False):
@@ -113,7 +113,7 @@ class OneRun:
         return touched
 
     def constraint_states(self) -> list[str]:
-        """At the best point, each "is not met", "binds" or "has room"."""
+        """Say of each constraint whether it "is not met", "binds" or "has room" at the best point."""
         limits, g = self.setup.limits, self.best_constraints
         slack = np.minimum(g - limits.lower, limits.upper - g)
         first_ones = self.G[: max(LEAST_FOR_A_MODEL, len(self.G) // 4)]  # later ones crowd at a limit that binds
@@ -121,7 +121,10 @@ class OneRun:
         return np.select([slack < 0, slack <= BINDING * usual], ["is not met", "binds"], "has room").tolist()
 
     def failures(self) -> list[list[Evaluation]]:
-        """Grouped by their notes, the largest group first. Notes that differ only in their numbers are one cause."""
+        """Group the failures by their notes, the largest group first.
+
+        Notes that differ only in numbers are one cause.
+        """
         groups = collections.defaultdict(list)
         for item in self.evaluations:
             if not item.outcome.ok and item.role not in (Role.PENDING, Role.CANCELLED):

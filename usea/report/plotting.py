@@ -45,7 +45,7 @@ def styled() -> AbstractContextManager[None]:
 
 
 def value_axis(axes: Axes, values: Array) -> None:
-    """A logarithmic scale for positive values that span decades. Zeros then lie below the frame."""
+    """Choose a logarithmic scale for positive values that span decades. Zeros then lie below the frame."""
     finite = values[np.isfinite(values)]
     positive = finite[finite > 0]
     if len(positive) and finite.min() >= 0 and positive.max() / 8 > positive.min():
@@ -78,7 +78,7 @@ def labelled_dot(axes: Axes, x: float, y: float, text: str, colour: str) -> None
 
 
 def render(figure: Figure, kind: str) -> bytes:
-    """Without a date, so that the same runs give the same file."""
+    """Render a figure without a date, so that the same runs give the same file."""
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -87,7 +87,7 @@ def render(figure: Figure, kind: str) -> bytes:
 
 
 def progress(values: Array, best: Array, feasible: Array, size: tuple[float, float] = (7, 4)) -> Figure:
-    """One run: each evaluation's value, and the best so far."""
+    """Draw one run: each evaluation's value, and the best so far."""
     count = np.arange(1, len(values) + 1)
     failed = ~np.isfinite(values)
     infeasible = ~failed & ~feasible

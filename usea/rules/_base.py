@@ -1,4 +1,4 @@
-"""What a rule takes and gives."""
+"""The interface of a rule: the candidates that it takes, and the indices that it gives."""
 
 from typing import Any, Protocol
 

@@ -46,7 +46,7 @@ def require(module: str, extra: str) -> ModuleType:
 
 
 def unknown(what: str, value: Any, choices: Iterable[str]) -> str:
-    """The message for a name that is not among the choices."""
+    """Return the message for a name that is not among the choices."""
     names = list(choices)
     close = difflib.get_close_matches(str(value).lower(), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""

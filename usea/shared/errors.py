@@ -6,7 +6,7 @@ class UserError(Exception):
 
 
 def cause_of(error: Exception) -> str:
-    """An error's message, without the number that an `OSError` puts first."""
+    """Return an error's message, without the number that an `OSError` puts first."""
     if not isinstance(error, OSError) or not error.strerror:
         return str(error)
     return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

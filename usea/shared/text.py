@@ -11,7 +11,7 @@ MISSING = {"", "nan", "na", "n/a", "#n/a", "none", "null", "failed", "#num!", "#
 
 
 def parse_number(text: str) -> float:
-    """Python's syntax without its underscores, and Fortran's: 1.5D+03, and 1.5-103 for a three-digit exponent."""
+    """Parse a number in Python's syntax without underscores, or in Fortran's, such as 1.5D+03 or 1.5-103."""
     match = _match(text)
     if not match or (match[3] and "." not in match[1]):
         raise ValueError(f"{text[:100]!r} is not a number")
@@ -21,7 +21,7 @@ def parse_number(text: str) -> float:
 
 
 def last_digit(text: str) -> float:
-    """The place value of a number's last digit, such as 0.01 for "1.50". It is 0 for anything else."""
+    """Return the place value of a number's last digit, such as 0.01 for "1.50". It is 0 for anything else."""
     match = _match(text)
     if not (match and match[1]):
         return 0.0
@@ -34,22 +34,22 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def plain_decimal(value: float) -> str:
-    """The shortest text without an exponent that reads back exactly. Programs take -2e-05 for an option."""
+    """Return the shortest text without an exponent that reads back exactly. Programs take -2e-05 for an option."""
     return np.format_float_positional(value, trim="0")
 
 
 def is_missing(text: str) -> bool:
-    """Whether a cell is one of the usual ways to write "no value"."""
+    """Return whether a cell is one of the usual ways to write "no value"."""
     return fold(text) in MISSING
 
 
 def fold(name: str) -> str:
-    """A name as it is compared: letter case, spacing and Unicode form do not count."""
+    """Return a name as it is compared: letter case, spacing and Unicode form do not count."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def without_unit(name: str) -> str:
-    """As "length" for "length (mm)", "length [mm]" and "length / mm"."""
+    """Strip the unit from a name such as "length (mm)", "length [mm]" or "length / mm"."""
     return _UNIT.sub("", name) if len(name) < 200 else name
 
 

@@ -19,19 +19,19 @@ AMBIGUOUS = {"k", "K", "M", "G", "m", "g", "t", "F", "B"}
 
 
 def known(word: str) -> str:
-    """The unit that a word is, or nothing. Of a quotient such as kB/s, the part above the line must be known."""
+    """Return the unit that a word is, or nothing. Of a quotient such as kB/s, the part above the line must be known."""
     word = unicodedata.normalize("NFKC", word)
     return word if word.partition("/")[0] in UNITS and not word.startswith("/") else ""
 
 
 def in_title(title: str) -> str:
-    """As "mm" of "length (mm)", "length [mm]" and "length / mm"."""
+    """Return the unit of a title such as "length (mm)", "length [mm]" or "length / mm"."""
     match = re.search(r"(?:[(\[]([^()\[\]]{1,20})[)\]]|\s/\s+(\S{1,20}))$", title[-30:])
     return known(match[1] or match[2]) if match else ""
 
 
 def factor(unit: str, wanted: str) -> float | None:
-    """That turns a number in one known unit into one in another, or None if they measure different things."""
+    """Return the factor from one known unit to another, or None if they measure different things."""
     (top, _, below), (wanted_top, _, wanted_below) = unit.partition("/"), wanted.partition("/")
     (base, size), (wanted_base, wanted_size) = UNITS[top], UNITS[wanted_top]
     return size / wanted_size if (base, below) == (wanted_base, wanted_below) else None

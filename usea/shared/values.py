@@ -11,14 +11,14 @@ from .types import Array
 
 
 def parse_value(value: Any) -> float:
-    """One real scalar of any library, or an array that holds one. None and masked values give NaN."""
+    """Read one real scalar of any library, or an array that holds one. None and masked values give NaN."""
     if type(value) in (float, np.float64):
         return float(value)
     return float(parse_values(value, 1)[0])
 
 
 def parse_values(y: Any, count: int) -> Array:
-    """`y` as `count` floats."""
+    """Read `y` as `count` floats."""
     values = parse_numbers(y, "an objective value")
     if len(values) != count:
         raise ValueError(f"expected one objective value a point, got {len(values)} values for {count} point(s)")
@@ -26,7 +26,7 @@ def parse_values(y: Any, count: int) -> Array:
 
 
 def parse_numbers(content: Any, what: str) -> Array:
-    """Every number in a scalar, an array or nested lists of them, as a flat array."""
+    """Return every number in a scalar, an array or nested lists of them, as a flat array."""
     if type(content) is np.ndarray and content.dtype.kind == "f":
         return content.astype(float).ravel()
     try:

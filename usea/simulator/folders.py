@@ -16,7 +16,10 @@ OUTPUT, ERRORS = "stdout.txt", "stderr.txt"
 
 
 class Folders:
-    """`base` is the folder from which the command's relative paths are meant."""
+    """This makes and prunes the evaluations' folders.
+
+    `base` is the folder from which the command's relative paths are meant.
+    """
 
     def __init__(
         self, root: Path, templates: Sequence[Template], copies: Sequence[Path], result: str | None, base: Path
@@ -50,7 +53,7 @@ class Folders:
         return str(self._shown / f"{number:04}")
 
     def make(self, number: int, fill: Callable[[str], str]) -> Path:
-        """One that exists, from a run that was killed or had another journal, is moved aside and never reused."""
+        """Make an evaluation's folder. One that a killed run or another journal has left is moved aside."""
         folder = self._root / f"{number:04}"
         if folder.exists():
             folder.rename(folder.with_name(f"{folder.name}.old-{uuid.uuid4().hex[:6]}"))
@@ -78,7 +81,7 @@ class Folders:
                 self._removed.add(item.number)
 
     def relocated(self, word: str, is_program: bool = False) -> str:
-        """A word of the command, as it must be inside an evaluation's folder to mean the same file."""
+        """Return a word of the command, as it must be inside an evaluation's folder to mean the same file."""
         option, equals, value = word.partition("=")
         if equals and not is_program and not os.path.exists(self._base / word):
             return f"{option}={self.relocated(value)}"
@@ -90,7 +93,7 @@ class Folders:
         return str(self._base / word) if os.path.exists(path) else word
 
     def _inside(self, path: Path, word: Path) -> Path | None:
-        """Where an evaluation's folder has its own version of a file."""
+        """Return where an evaluation's folder has its own version of a file."""
         for place, template in self._templates.items():
             if word == place or path == Path(os.path.abspath(template.source)):
                 return place
@@ -100,7 +103,7 @@ class Folders:
         return word if word.parts[:1] in [(copy.name,) for copy in self._copies] else None
 
     def place(self, template: Template) -> Path:
-        """At the top, unless it lies within a folder that is copied: then it keeps its place there."""
+        """Return a template's path in an evaluation's folder: at the top, unless it lies in a folder that is copied."""
         source = Path(os.path.abspath(template.source))
         for copy in self._copies:
             if source != copy and source.is_relative_to(copy):

@@ -1,4 +1,4 @@
-"""What is probably a mistake in a command or a template, but may be the program's own syntax. So it is only named."""
+"""Find probable mistakes in a command or a template. They may be the program's own syntax, so they are only named."""
 
 import difflib
 import re
@@ -17,7 +17,7 @@ AWKWARD = 0.123456789123456  # a share of a range, at which a value has all its 
 
 
 def lint(space: Space, command: Sequence[str], templates: dict[str, str]) -> Iterator[str]:
-    """`templates` has the text of each by its name."""
+    """Yield a message for each probable mistake. `templates` has the text of each template by its name."""
     placeholders = Placeholders(space)
     for word in filter(_SHELL.fullmatch, command[1:]):
         advice = "use --stdin FILE" if word.startswith("<") else "put the whole command into sh -c '…'"
@@ -32,7 +32,7 @@ def lint(space: Space, command: Sequence[str], templates: dict[str, str]) -> Ite
 
 
 def _meant(content: str, names: Sequence[str]) -> str:
-    """The variable of which this is a misspelling, or with which it does arithmetic."""
+    """Return the variable of which this is a misspelling, or with which it does arithmetic."""
     folded = {fold(name): name for name in names}
     stem = fold(re.split(r"[:!]", content)[0])
     if stem.startswith(('"', "'")):  # JSON
@@ -44,7 +44,7 @@ def _meant(content: str, names: Sequence[str]) -> str:
 
 
 def _too_wide(space: Space, placeholders: Placeholders, name: str, spec: str) -> str:
-    """A value that overflows the format's width, and so would shift the fields after it."""
+    """Return a value that overflows the format's width, and so would shift the fields after it."""
     width = re.match(r"(?:[ 0]?[<>^])?[-+ ]?#?0?(\d*)", spec)
     if not (width and width[1]):
         return ""

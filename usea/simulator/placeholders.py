@@ -22,12 +22,15 @@ class Placeholders:
         self._index = {name: i for i, name in enumerate(space.names)}
 
     def found_in(self, texts: Iterable[str]) -> list[tuple[str, str]]:
-        """The name and the format of each placeholder."""
+        """Return the name and the format of each placeholder."""
         parsed = (self._parse(match[1]) for text in texts for match in _BRACES.finditer(text))
         return [placeholder for placeholder in parsed if placeholder]
 
     def fill(self, text: str, x: Array, number: int, drop_lines: bool = True) -> str:
-        """An inactive variable is written as nothing, and a line that has only such ones is left out."""
+        """Write a point into a text.
+
+        An inactive variable is written as nothing, and a line that has only such ones is left out.
+        """
 
         def value(match: re.Match[str]) -> str:
             if not (placeholder := self._parse(match[1])):
@@ -44,7 +47,7 @@ class Placeholders:
         return _BRACES.sub(value, text)
 
     def fill_command(self, words: Sequence[str], x: Array, number: int) -> list[tuple[str, str]]:
-        """Each word before and after, without those of inactive variables and the options that they belong to."""
+        """Return each word as given and as filled in, without inactive variables and the options that take them."""
         void = [self._is_void(word, self._space.active(x)) and not re.search(r"\s", word) for word in words]
         for i in range(1, len(words) - 1):
             void[i] |= void[i + 1] and bool(re.fullmatch(r"--?[^\W\d][\w-]*", words[i]) and words[i + 1][0] == "{")
@@ -55,18 +58,18 @@ class Placeholders:
         ]
 
     def sample(self, name: str, spec: str, value: float) -> str:
-        """How a placeholder writes a value."""
+        """Return a value as a placeholder writes it."""
         return (
             _written(self._space.variables[self._index[name]], value, spec) if name in self._index else format(1, spec)
         )
 
     def _is_void(self, text: str, active: Array) -> bool:
-        """Whether it has placeholders, but only of inactive variables."""
+        """Return True if the text has placeholders, but only of inactive variables."""
         names = [name for name, _ in self.found_in([text])]
         return bool(names) and not any(name not in self._index or active[self._index[name]] for name in names)
 
     def check(self, command: Sequence[str], templates: Sequence[str]) -> None:
-        """Every variable must reach the program, and in a format that suits it."""
+        """Check that every variable reaches the program, and in a format that suits it."""
         # Other braces may be the program's own syntax, so only a word that is nothing else counts as a misspelling.
         for word in command:
             if (match := re.fullmatch(r"(?:[\w-]+=)?\{(\w+)\}", word)) and not self._parse(match[1]):
@@ -86,7 +89,7 @@ class Placeholders:
                 raise ValueError(f"{{{name}:{spec}}} is no format for {name}: {error}") from None
 
     def rounded_space(self, texts: Iterable[str]) -> Space:
-        """The space of the values that these texts can pass on exactly, so that no other is ever proposed."""
+        """Return the space of the values that these texts can pass on exactly, so that no other is ever proposed."""
         specs: dict[int, dict[str, None]] = {}
         for name, spec in self.found_in(texts):
             if spec and name in self._index and not isinstance(self._space.variables[self._index[name]], Choice):
@@ -130,5 +133,5 @@ def _written(variable: Variable, number: float, spec: str) -> str:
 
 
 def _rounds(spec: str) -> bool:
-    """A width alone, or "d", loses no digits."""
+    """Return True if this format loses digits. A width alone, or "d", does not."""
     return spec[-1] in "eEfFgG" or "." in spec

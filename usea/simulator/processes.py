@@ -13,7 +13,7 @@ GRACE = 5.0  # seconds that a program has to end by itself, and so to give its l
 
 
 class Processes:
-    """`base` is the folder from which the command is meant."""
+    """This runs programs, and can stop them all. `base` is the folder from which the command is meant."""
 
     def __init__(self, timeout: float | None, base: Path) -> None:
         self._timeout = timeout
@@ -25,7 +25,7 @@ class Processes:
     def run(
         self, command: list[str], folder: Path, given: IO[bytes] | None, output: IO[bytes], errors: IO[bytes]
     ) -> str:
-        """Why the program failed, or nothing. It is `given` that as its standard input."""
+        """Run a command with `given` as its standard input. Return why it failed, or nothing."""
         with self._lock:
             if self._stopped:
                 raise KeyboardInterrupt

@@ -30,7 +30,7 @@ NOTE_TAIL = 1500  # bytes of its error output that go into a failure's note
 
 @dataclass(frozen=True, kw_only=True)
 class Call:
-    """How a program is run, and where it leaves its result."""
+    """A call says how a program is run, and where it leaves its result."""
 
     command: Sequence[str]
     base: Path  # the folder from which the command is meant
@@ -41,7 +41,9 @@ class Call:
 
 
 class Program:
-    """An `Evaluator` that runs a command, with no shell, in the call's base or in a folder of the evaluation's own."""
+    """This is an `Evaluator` that runs a command, with no shell, in the call's base or in a folder of the evaluation's
+    own.
+    """
 
     def __init__(self, call: Call, space: Space, reader: Reader, folders: Folders | None) -> None:
         self._call = call
@@ -103,7 +105,10 @@ class Program:
             raise EvaluationError(f"cannot read its result file {name}: {error.strerror}") from None
 
     def _check_for_failure(self, file: IO[bytes]) -> None:
-        """Spacing and letter case do not count. What lies before the end that is read is searched as UTF-8."""
+        """Look for the texts that mark a failure.
+
+        Spacing and letter case do not count. What lies before the end that is read is searched as UTF-8.
+        """
         if not self._call.fail_on or not (end := _tail(file, OUTPUT_TAIL)):
             return
         with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as whole:
@@ -114,7 +119,10 @@ class Program:
 
 
 def _relocated(words: list[tuple[str, str]], folders: Folders) -> list[str]:
-    """A word that is just a value is never taken for a file, although there may be one named "1" or "steel"."""
+    """Return the words as they must be in an evaluation's folder.
+
+    A word that is just a value is never taken for a file, although there may be one named "1" or "steel".
+    """
     return [
         word if re.fullmatch(r"(?:[\w-]+=)?\{[^{}]*\}", pattern) else folders.relocated(word, is_program=i == 0)
         for i, (pattern, word) in enumerate(words)
@@ -122,7 +130,7 @@ def _relocated(words: list[tuple[str, str]], folders: Folders) -> list[str]:
 
 
 def _explained(cause: str, output: IO[bytes] | None, errors: IO[bytes]) -> str:
-    """Many programs say on their ordinary output why they gave up."""
+    """Add the program's last words to a cause. Many programs say on their ordinary output why they gave up."""
     if details := _tail(errors, NOTE_TAIL):
         return f"{cause}; error output: {details}"
     if output and (details := _tail(output, NOTE_TAIL // 5)):

@@ -17,7 +17,7 @@ class Template:
 
     @classmethod
     def read(cls, path: Path, count_placeholders: Callable[[str], int]) -> "Template":
-        """A file in a legacy code page does not say which; the right one shows the most placeholders."""
+        """Read a template. Of the legacy code pages, take the one that shows the most placeholders."""
         data = read_bytes(path)
         wide = wide_encoding(data)
         readings = []

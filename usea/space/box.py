@@ -49,22 +49,22 @@ class Space:
 
     @cached_property
     def spacing(self) -> Array:
-        """The distance between two values of each variable, or 0 where it is continuous."""
+        """Return the distance between two values of each variable, or 0 where it is continuous."""
         return np.array([(kind.step or 0) if isinstance(kind, Real) else 1 for kind in self.variables], float)
 
     @cached_property
     def free(self) -> Array:
-        """The variables that are not fixed."""
+        """Return the variables that are not fixed."""
         return np.flatnonzero(self.lower < self.upper)
 
     @cached_property
     def ordered(self) -> Array:
-        """The variable behind each ordered axis."""
+        """Return the variable behind each ordered axis."""
         return np.array([i for i in self.free if getattr(self.variables[i], "ordered", True)], np.intp)
 
     @cached_property
     def choices(self) -> dict[int, slice]:
-        """The axes of each choice that has no order and is not fixed."""
+        """Return the axes of each choice that has no order and is not fixed."""
         axes, start = {}, len(self.ordered)
         for i in self.free.tolist():
             if isinstance(variable := self.variables[i], Choice) and not variable.ordered:
@@ -74,12 +74,12 @@ class Space:
 
     @cached_property
     def dim(self) -> int:
-        """The number of axes."""
+        """Return the number of axes."""
         return max((axes.stop for axes in self.choices.values()), default=len(self.ordered))
 
     @cached_property
     def owners(self) -> Array:
-        """The variable behind each axis."""
+        """Return the variable behind each axis."""
         widths = [axes.stop - axes.start for axes in self.choices.values()]
         return np.append(self.ordered, np.repeat(list(self.choices), widths)).astype(np.intp)
 
@@ -89,12 +89,12 @@ class Space:
 
     @cached_property
     def finite(self) -> bool:
-        """Whether no variable is continuous."""
+        """Return whether no variable is continuous."""
         return bool(self.spacing[self.free].all())
 
     @cached_property
     def width(self) -> Array:
-        """The length of each axis, in the variable's units or their logarithm."""
+        """Return the length of each axis, in the variable's units or their logarithm."""
         return np.append(self._axes[1], np.ones(self.dim - len(self.ordered)))
 
     def to_unit(self, X: Array) -> Array:
@@ -109,18 +109,18 @@ class Space:
         return np.where(self.active(X)[..., self.owners], U, self._resting_axes) if self.conditions else U
 
     def active(self, X: Array) -> Array:
-        """For each variable of these points."""
+        """Mark the active variables of each point."""
         active = np.ones(X.shape, bool)
         for child, parent, values in self.conditions:
             active[..., child] &= active[..., parent] & (np.rint(X[..., parent, None]) == values).any(axis=-1)
         return active
 
     def at_rest(self, X: Array) -> Array:
-        """With each inactive variable at its lower bound, so that points which differ only there are the same."""
+        """Put each inactive variable at its lower bound, so that points which differ only there are equal."""
         return np.where(self.active(X), X, self.lower) if self.conditions else X
 
     def slides(self, u: Array) -> Array:
-        """For each axis, whether a small step along it is a step: it is ordered, and active at that point."""
+        """Mark the axes along which a small step changes the point: those that are ordered, and active there."""
         ordered = np.arange(self.dim) < len(self.ordered)
         return ordered & self.active(self.from_unit(u))[self.owners] if self.conditions else ordered
 
@@ -137,7 +137,7 @@ class Space:
         return self.at_rest(self.as_written(self.nearest(X))) if self.formats else self.nearest(X)
 
     def nearest(self, X: Array) -> Array:
-        """The nearest values that the variables allow."""
+        """Return the nearest values that the variables allow."""
         if self._integer.any():
             X = np.where(self._integer, np.rint(X), X)
         for i, decimals in self._step_decimals.items():
@@ -157,7 +157,7 @@ class Space:
         return self.to_unit(self.from_unit(U)) if self.discrete else U
 
     def steps_at(self, U: Array) -> Array:
-        """For each axis, the distance from `U` to the variable's next value. It is 0 where there is no next one."""
+        """Return each axis's distance from `U` to the variable's next value, or 0 where there is no next one."""
         steps = np.zeros(U.shape)
         steps[..., : len(self.ordered)] = self.spacing[self.ordered] / self._axes[1]
         if len(self._log_axes):
@@ -165,13 +165,13 @@ class Space:
         return steps
 
     def slopes_at(self, u: Array) -> Array:
-        """For each ordered axis, how fast its variable changes along it."""
+        """Return how fast each ordered variable changes along its axis."""
         slopes = self._axes[1].copy()
         slopes[self._log_axes] *= self.from_unit(u)[self.ordered[self._log_axes]]
         return slopes
 
     def grid(self) -> Iterator[Array]:
-        """Every point of an all-discrete space in turn. Continuous variables stay at their lower bounds."""
+        """Yield every point of an all-discrete space in turn. Continuous variables stay at their lower bounds."""
         steps = np.divide(self.upper - self.lower, self.spacing, out=np.zeros(len(self.lower)), where=self.spacing > 0)
         counts = np.rint(np.minimum(steps, MAX_GRID_VALUES)).astype(int) + 1
         for offset in itertools.product(*map(range, counts)):
@@ -180,11 +180,11 @@ class Space:
                 yield self.at_rest(self.as_written(self.nearest(x)))
 
     def to_user(self, x: Array) -> Any:
-        """A point as the user's functions get it: a new array, or a dict."""
+        """Return a point as the user's functions get it: a new array, or a dict."""
         return self.to_dict(x) if self.by_name else x.copy()
 
     def to_dict(self, x: Array) -> dict[str, Any]:
-        """Without the inactive variables."""
+        """Return a point as a dict, without its inactive variables."""
         active = np.flatnonzero(self.active(x)).tolist()
         return {self.names[i]: self.variables[i].value(x[i]) for i in active}
 
@@ -201,7 +201,7 @@ class Space:
 
     @cached_property
     def _step_decimals(self) -> dict[int, int]:
-        """For each real variable with a step, the decimals that its values have."""
+        """Return the number of decimals of each real variable that has a step."""
         stepped = np.flatnonzero((self.spacing > 0) & ~self._integer).tolist()
         return {i: max(_decimals(self.lower[i]), _decimals(self.spacing[i])) for i in stepped}
 
@@ -211,7 +211,10 @@ class Space:
 
     @cached_property
     def _axes(self) -> tuple[Array, Array]:
-        """Where each ordered axis starts, and its length. Half a step at both ends makes all values equally wide."""
+        """Return where each ordered axis starts, and its length.
+
+        Half a step at both ends makes all values equally wide.
+        """
         origin = (self.lower - 0.5 * self.spacing)[self.ordered]
         width = (self.upper - self.lower + self.spacing)[self.ordered]
         logs, variables = self._log_axes, self.ordered[self._log_axes]

@@ -21,7 +21,7 @@ class Condition(NamedTuple):
 
 
 def resolve(variables: Sequence[Variable], names: Sequence[str]) -> list[Condition]:
-    """Every `when`, those of a parent before those of its children."""
+    """Return every `when`, those of a parent before those of its children."""
     places = {name: i for i, name in enumerate(names)}
     conditions = []
     for child, variable in enumerate(variables):

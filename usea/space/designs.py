@@ -6,6 +6,6 @@ from usea.shared.types import Array
 
 
 def latin_hypercube(count: int, dim: int, rng: np.random.Generator) -> Array:
-    """A Latin hypercube sample of the unit cube (three lines, where importing scipy.stats takes half a second)."""
+    """Draw a Latin hypercube in the unit cube. Importing scipy.stats for that would take half a second."""
     strata = rng.permuted(np.tile(np.arange(count)[:, None], dim), axis=0)
     return (strata + rng.random((count, dim))) / count

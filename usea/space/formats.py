@@ -9,14 +9,14 @@ NUDGES = [0.0, *(2.0**power for power in range(-40, 1))]  # as shares of the way
 
 @dataclass(frozen=True)
 class Formats:
-    """The format specifications in which one variable is written, and its bounds."""
+    """This holds the format specifications in which one variable is written, and its bounds."""
 
     specs: tuple[str, ...]
     lower: float
     upper: float
 
     def round(self, value: float) -> float:
-        """A value nearby, within the bounds, that every format writes exactly."""
+        """Return a value nearby, within the bounds, that every format writes exactly."""
         middle = 0.5 * self.lower + 0.5 * self.upper
         for nudge in NUDGES:
             rounded = value + nudge * (middle - value)

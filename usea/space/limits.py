@@ -29,7 +29,7 @@ class Limit:
         return f"{self.lower:.12g} <= {self.name} <= {self.upper:.12g}"
 
     def worst(self, values: Array) -> float:
-        """The one with the least slack. It is NaN if any is not finite."""
+        """Return the value with the least slack, or NaN if any is not finite."""
         if not np.isfinite(values).all():
             return math.nan
         if math.isinf(self.lower) or math.isinf(self.upper):
@@ -39,7 +39,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Limits:
-    """A point is feasible if each of its constraint values lies within its limit. Rows of `G` are points."""
+    """These are all the limits of a task. A point, which is a row of `G`, is feasible if it meets each one."""
 
     each: tuple[Limit, ...] = ()
 
@@ -69,27 +69,30 @@ class Limits:
 
     @cached_property
     def reference(self) -> Array:
-        """The value that matters most for each: its limit, or the middle between two."""
+        """Return the value that matters most for each constraint: its limit, or the middle between two."""
         sides = np.array([self.lower, self.upper])
         return sides.mean(axis=0, where=np.isfinite(sides))
 
     def excess(self, G: Array) -> Array:
-        """How far each value lies beyond its limit, or 0."""
+        """Return how far each value lies beyond its limit, or 0."""
         return np.maximum(np.maximum(self.lower - G, G - self.upper), 0)
 
     def met(self, G: Array) -> Any:
-        """True or false for one point, and an array of them for rows."""
+        """Return whether one point meets all the limits, or an array of that for rows of points."""
         return ((self.lower <= G) & (self.upper >= G)).all(axis=-1)
 
     def violation(self, G: Array) -> Array:
-        """One number a point, 0 if it is feasible. Each constraint counts in units of its usual size among `G`."""
+        """Return each point's violation, which is 0 if it is feasible.
+
+        Each constraint counts in units of its usual size among `G`.
+        """
         sizes = np.abs(G - self.reference)
         usual = np.median(sizes, axis=0)
         usual = np.where(usual > 0, usual, sizes.max(axis=0))
         return np.log1p(self.excess(G) / np.where(usual > 0, usual, 1)).sum(axis=1)
 
     def read(self, constraints: Any, points: int) -> Array:
-        """What a user gave, as an array of shape (points, constraints). A row that is None is all NaN."""
+        """Read what a user gave into an array of shape (points, constraints). A row that is None is all NaN."""
         if isinstance(constraints, list | tuple) and len(constraints) == points and len(self) > 1:
             constraints = [[None] * len(self) if row is None else row for row in constraints]
         values = parse_numbers(constraints, "a constraint value")

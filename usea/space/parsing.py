@@ -1,4 +1,4 @@
-"""From what a user passes as `bounds` to a `Space`."""
+"""Turn what a user passes as `bounds` into a `Space`."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ MAX_VARIABLES = 5_000
 
 
 def parse_space(bounds: Any, integrality: Any = None, names: Sequence[str] | None = None) -> Space:
-    """`bounds` is a list of (lower, upper) pairs, a `scipy.optimize.Bounds`, or a dict of variables by name."""
+    """Build a space from a list of (lower, upper) pairs, a `scipy.optimize.Bounds`, or a dict of variables."""
     if isinstance(bounds, Space):
         return bounds
     by_name = isinstance(bounds, Mapping)

@@ -17,12 +17,12 @@ COARSEST_ROUNDING = 0.01  # as a share of a variable's range: anything coarser i
 
 
 def check_points(space: Space, X: Any) -> Array:
-    """`X` as a new (k, n) array of points of the space."""
+    """Return `X` as a new (k, n) array of points of the space."""
     return within(space, read_points(space, X))
 
 
 def within(space: Space, points: Array) -> Array:
-    """The points, with any that only rounding put outside the space moved back. Others are an error."""
+    """Return the points, with any that only rounding put outside the space moved back. Others are an error."""
     allowed = space.nearest(points)
     if not (allowed == points).all():
         for row in np.flatnonzero(~belongs(space, points))[:1]:
@@ -31,7 +31,7 @@ def within(space: Space, points: Array) -> Array:
 
 
 def read_points(space: Space, X: Any) -> Array:
-    """`X` as a new (k, n) array, whether or not its points lie in the space. An unknown option is NaN."""
+    """Return `X` as a new (k, n) array, whether or not its points lie in the space. An unknown option is NaN."""
     if isinstance(X, Mapping):
         X = [X]
     elif space.by_name and hasattr(X, "columns"):
@@ -51,7 +51,7 @@ def read_points(space: Space, X: Any) -> Array:
 
 
 def read_point(space: Space, read: Callable[..., float]) -> Array:
-    """From a row of a table, in which `read` gives the variable of an index. It is not asked for an inactive one."""
+    """Read a point from a table's row. `read` gives the variable of an index, and is not asked for an inactive one."""
     x = space.lower.copy()
     children = dict.fromkeys(condition.child for condition in space.conditions)
     for i in [*(i for i in range(len(x)) if i not in children), *children]:
@@ -61,24 +61,27 @@ def read_point(space: Space, read: Callable[..., float]) -> Array:
 
 
 def belongs(space: Space, points: Array) -> Array:
-    """For each row, whether it is a point of the space but for fine rounding."""
+    """Mark the rows that are points of the space but for fine rounding."""
     return np.asarray(_fits(space, points).all(axis=-1))
 
 
 def tidied(space: Space, points: Array) -> Array:
-    """Without fine rounding. A value that is truly off its steps or bounds stays as it was measured."""
+    """Undo fine rounding. A value that is truly off its steps or bounds stays as it was measured."""
     return space.at_rest(np.where(_fits(space, points), space.nearest(points), points))
 
 
 def objection(space: Space, point: Array) -> str:
-    """Why a point does not belong."""
+    """Say why a point does not belong to the space."""
     i = int(_fits(space, point).argmin())
     got = "" if isinstance(space.variables[i], Choice) else f", got {point[i]:.15g}"
     return f"variable {space.names[i]} must be {space.variables[i]}{got}"
 
 
 def original(space: Space, point: Array, asked: Array) -> int | None:
-    """The row of `asked` of which `point` is a rounding, by text or by a narrower type. The nearest, if several."""
+    """Find the row of `asked` of which `point` is a rounding, by text or by a narrower type.
+
+    Of several, take the nearest.
+    """
     if not len(asked):
         return None
     digit = np.array([last_digit(repr(value).removesuffix(".0")) for value in point.tolist()])
@@ -96,7 +99,7 @@ def original(space: Space, point: Array, asked: Array) -> int | None:
 
 
 def restored(space: Space, point: Array, asked: Array) -> Array:
-    """What to record for a rounded point: the digits that text lost, or else what the user says was evaluated."""
+    """Return what to record for a rounded point: the digits that text lost, or else what the user evaluated."""
     if np.allclose(point, asked, rtol=1e-12, atol=0):
         return asked.copy()
     return tidied(space, point)

@@ -8,7 +8,7 @@ EMPTY = 1e-10  # the residual below which the polyhedron has no point
 
 
 def least_step(slopes: Array, least: Array) -> Array | None:
-    """The shortest d with slopes · d ≥ least, or None if there is none."""
+    """Return the shortest d with slopes · d ≥ least, or None if there is none."""
     from scipy.optimize import nnls
 
     lengths = np.linalg.norm(slopes, axis=1)

@@ -25,7 +25,7 @@ DRAWN, REPAIRED = 500, 50  # points in each of those rounds
 
 
 class Region:
-    """The part of a space in which some constraints hold. They are in any of scipy's forms.
+    """A region is the part of a space in which some constraints hold. They are in any of scipy's forms.
 
     `hints` are points that may lie in it, from which a region too thin to be hit by chance is explored.
     """
@@ -66,23 +66,23 @@ class Region:
         return cls(space, constraints, hints)
 
     def contains(self, X: Array, tolerance: float | None = None) -> Array:
-        """For each row of points of the space. Those that a user gave have a `tolerance` for equalities."""
+        """Mark the points of the space that meet the constraints. `tolerance` is for equalities, in a user's points."""
         return np.asarray(self._holds(self._values(X), tolerance).all(axis=1))
 
     def slack(self, U: Array) -> Array:
-        """For points of the cube, how far each constraint is within each of its limits, in its usual size."""
+        """Return how far each point of the cube is within each limit, in units of the constraint's usual size."""
         values = np.nan_to_num(self._values(self._space.from_unit(U)))
         rooms = np.hstack([values - self.lower, self.upper - values]) / np.tile(self.size, 2)
         return rooms[:, np.isfinite(np.append(self.lower, self.upper))]
 
     def for_scipy(self) -> Any:
-        """All the constraints as one `NonlinearConstraint` of a point's array."""
+        """Return all the constraints as one `NonlinearConstraint` of a point's array."""
         from scipy.optimize import NonlinearConstraint
 
         return NonlinearConstraint(lambda x: self._values(np.array([x], float))[0], self.lower, self.upper)
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """Up to `count` points of the cube that lie in the region: uniform ones, or else repaired ones."""
+        """Draw up to `count` points of the cube that lie in the region: uniform ones, or else repaired ones."""
         found = np.empty((0, self._space.dim))
         for _ in range(SEARCH_ROUNDS):
             U = self._space.snap(rng.random((DRAWN, self._space.dim)))
@@ -115,7 +115,7 @@ class Region:
         return np.vstack([np.delete(U, rows, axis=0), *rescued])
 
     def linearise(self, U: Array) -> tuple[Array, Array]:
-        """At each point of the cube: the constraints' values, and their slopes along the ordered axes."""
+        """Return the constraints' values at each point of the cube, and their slopes along the ordered axes."""
         space, axes = self._space, len(self._space.ordered)
         values = self._values(space.from_unit(U))
         slopes = np.zeros((*values.shape, axes))
@@ -153,7 +153,9 @@ class Region:
         return self._space.snap(moved)
 
     def _rescued(self, u: Array, rng: np.random.Generator) -> Array | None:
-        """A point near `u` in the region: its projection, or else the last one on the way to it from a known point."""
+        """Return a point near `u` in the region: its projection, or else the last one on the way to it from a known
+        point.
+        """
         space, axes = self._space, len(self._space.ordered)
         margin = np.minimum(PROJECTION_MARGIN * self.size, 0.5 * (self.upper - self.lower))
         projected = u.copy()
@@ -180,7 +182,7 @@ class Region:
         return bool(self.contains(self._space.from_unit(u[None]))[0])
 
     def _holds(self, values: Array, tolerance: float | None = None) -> Array:
-        """Rounding is forgiven only where values are decimals: those of a grid, and those that a user typed."""
+        """Check the limits. Rounding is forgiven only for decimals: those of a grid, and those that a user typed."""
         slack = self._rounding if tolerance is not None or self._space.discrete else 0.0
         equal = np.maximum(EQUALITY_TOLERANCE * self.size, (tolerance or 0.0) + np.abs(self._rounding))
         slack = np.where(self.lower == self.upper, equal, slack)

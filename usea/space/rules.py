@@ -16,7 +16,7 @@ STRICT = 1e-300  # as a bound, it makes an inequality with 0 strict
 
 
 class Rule(NamedTuple):
-    """lower ≤ values(X) ≤ upper, where `values` gives one row for each point."""
+    """A rule demands lower ≤ values(X) ≤ upper, where `values` gives one row for each point."""
 
     values: Callable[[Array], Array]
     lower: Any
@@ -58,7 +58,10 @@ def _linear(space: Space, matrix: Any) -> Callable[[Array], Array]:
 def _pointwise(
     space: Space, function: Callable[..., Any], args: Any, truth: float | None = None
 ) -> Callable[[Array], Array]:
-    """`truth` is the value that True stands for. False is then −1, since as 0 it would pass."""
+    """Wrap a function of one point so that it takes rows.
+
+    `truth` is the value that True stands for. False is then −1, since as 0 it would pass.
+    """
 
     def values(x: Array) -> Array:
         returned = function(space.to_user(x), *args)

@@ -22,7 +22,7 @@ When = Mapping[str, Any] | None
 
 @dataclass(frozen=True)
 class Real:
-    """A number from `lower` to `upper`.
+    """This variable is a number from `lower` to `upper`.
 
     `log` searches its logarithm, for a range that spans decades. `step` allows only lower, lower + step, and so on.
     Any variable takes `when`, such as {"process": ["milled"]}: it then exists only for those values of a choice or an
@@ -63,7 +63,7 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number from `lower` to `upper`, both included. `log` searches its logarithm.
+    """This variable is a whole number from `lower` to `upper`, both included. `log` searches its logarithm.
 
     >>> usea.minimize(lambda p: (p["plies"] - 6.8) ** 2, {"plies": usea.Integer(1, 20)}, 20).x
     {'plies': 7}
@@ -87,13 +87,13 @@ class Integer:
         return f"a whole number from {self.lower:.15g} to {self.upper:.15g}"
 
     def value(self, number: float) -> int | float:
-        """A measurement may have been made between two whole numbers."""
+        """Return the value that a user sees. It stays a float if it was measured between two whole numbers."""
         return int(number) if number % 1 == 0 else float(number)
 
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of some `options`, which may be any objects whose names or texts differ.
+    """This variable is one of some `options`, which may be any objects whose names or texts differ.
 
     With `ordered`, neighbours in the list are taken to be alike, as sizes are. Otherwise they have no order.
 
@@ -137,7 +137,10 @@ class Choice:
 
     @cached_property
     def labels(self) -> list[str]:
-        """Objects that only their addresses tell apart are numbered, since those change from run to run."""
+        """Return the options' texts.
+
+        Objects that only their addresses tell apart are numbered, since those change from run to run.
+        """
         labels = [label_of(option) for option in self.options]
         uses = collections.Counter(labels)
         nameless = [
@@ -147,11 +150,11 @@ class Choice:
         return [f"{label} #{i + 1}" if nameless[i] else label for i, label in enumerate(labels)]
 
     def value(self, number: float) -> Any:
-        """None for an index that is no option, as a journal's row has after its option was dropped."""
+        """Return the option of an index, or None if there is none, as in a journal's row whose option was dropped."""
         return self.options[int(number)] if 0 <= number <= self.upper else None
 
     def index(self, option: Any) -> int | None:
-        """Of an option or its label. A spreadsheet may have changed the letter case, or how a number is written."""
+        """Find an option or its label. A spreadsheet may have changed the letter case, or how a number is written."""
         for i, own in enumerate(self.options):
             if own is option:
                 return i

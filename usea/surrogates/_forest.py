@@ -12,7 +12,7 @@ from usea.shared.types import Array
 
 @dataclass
 class RandomForest:
-    """The same model as `sklearn_forest`: exact squared-error splits, `features` (default ⌊√n⌋) tried at each.
+    """This is the model of `sklearn_forest`, with exact splits on the best of `features` (default ⌊√n⌋) variables.
 
     `fit` only keeps the data. `predict` grows the branches that its points reach, each from a seed of its own, so a
     prediction does not depend on what else is predicted. Each `fit` draws a new forest.
@@ -64,7 +64,7 @@ class RandomForest:
 
 
 def sklearn_forest(trees: int = 100, min_leaf: int = 3) -> Any:
-    """scikit-learn's forest as the paper's authors set it up.
+    """Return scikit-learn's forest as the paper's authors set it up.
 
     >>> X = np.linspace(0, 1, 40)[:, None]
     >>> model = usea.surrogates.sklearn_forest()

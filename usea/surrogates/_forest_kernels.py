@@ -29,7 +29,7 @@ FEATURE, THRESHOLD, MEAN, VARIANCE = range(4)
 
 
 class Data(NamedTuple):
-    """The first three have a row for each feature."""
+    """These are the training data and the queries. The first three fields have a row for each feature."""
 
     columns: Array
     order: Array  # the points, from the lowest value up
@@ -38,7 +38,7 @@ class Data(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Room to grow a tree."""
+    """These are the scratch arrays in which a tree is grown."""
 
     moments: Array  # each point's bootstrap weight, and that times its value less the node's mean
     points: Array  # the points of the sample. A node is a stretch of them,
@@ -53,7 +53,7 @@ class Work(NamedTuple):
 
 @kernel
 def _mix(state: Any) -> Any:
-    """The output function of the SplitMix64 generator (Steele, Lea and Flood, 2014)."""
+    """Apply the output function of the SplitMix64 generator (Steele, Lea and Flood, 2014)."""
     state = (state ^ (state >> u64(30))) * u64(0xBF58476D1CE4E5B9)
     state = (state ^ (state >> u64(27))) * u64(0x94D049BB133111EB)
     return state ^ (state >> u64(31))
@@ -75,7 +75,10 @@ def _cut_mask(count: Any) -> Any:
 
 @kernel
 def _best_split(data: Any, node: Array, members: Any, mass: float, rules: Any, state: Any, work: Any) -> Any:
-    """The best cut of the features drawn, or 0; its feature; the generator's state. It sorts `node` by that feature."""
+    """Return the best cut of the features drawn, or 0; its feature; the generator's state.
+
+    It sorts `node` by that feature.
+    """
     tries, min_leaf, mask, ignored = rules
     shuffled, swaps = work.shuffled, work.swaps
     dim, size = u64(len(shuffled)), u64(len(node))
@@ -223,7 +226,9 @@ def grow(
     seed: Any,
     nodes: Any,
 ) -> Array:
-    """The forest's mean at each query. `columns` and `queries` have one row a feature; `order` sorts `columns`.
+    """Grow a forest, and return its mean at each query.
+
+    `columns` and `queries` have one row a feature, and `order` sorts `columns`.
 
     `nodes` is None, or an array of shape (trees, 2 × points, 4) in which the trees are recorded.
     """
@@ -268,5 +273,5 @@ def grow_and_predict(
     bootstrap: bool,
     seed: Any,
 ) -> Array:
-    """`grow` without a record, compiled as soon as this module is imported."""
+    """Call `grow` without recording the trees. This is compiled as soon as the module is imported."""
     return grow(columns, order, y, queries, trees, features, min_leaf, bootstrap, seed, None)

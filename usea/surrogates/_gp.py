@@ -18,7 +18,7 @@ WARM_STEPS = 4  # few on purpose: fully tuned length scales overfit a hundred po
 
 @dataclass
 class GaussianProcess:
-    """Tunes its hyperparameters at every `refit_every`-th fit, from where they were and from one fresh start.
+    """This Gaussian process is tuned at every `refit_every`-th fit, from its last values and from one fresh start.
 
     `cold=True` is the paper's fit instead: scikit-learn's, from scratch with two restarts, every time.
     `scale_x=False` has USEA pass points in the problem's units, as the paper does, not in the unit cube.
@@ -93,7 +93,10 @@ class GaussianProcess:
 
 
 def negative_log_likelihood(theta: Array, X: Array, y: Array) -> tuple[float, Array]:
-    """With its gradient, but for a constant. Matrix products replace the (k, k, n) array of kernel derivatives."""
+    """Return the negative log likelihood up to a constant, and its gradient.
+
+    Matrix products replace the (k, k, n) array of kernel derivatives.
+    """
     amplitude = np.exp(theta[0])
     Z = X * np.exp(-theta[1:])
     K, slope = _matern(squared_distances(Z, Z))
@@ -106,14 +109,14 @@ def negative_log_likelihood(theta: Array, X: Array, y: Array) -> tuple[float, Ar
 
 
 def _matern(S: Array) -> tuple[Array, Array]:
-    """The correlation at squared distances `S`, and -2 times its derivative by them."""
+    """Return the correlation at squared distances `S`, and -2 times its derivative by them."""
     r = np.sqrt(5 * S)
     decay = np.exp(-np.minimum(r, 80.0))  # further out the products turn subnormal, which is very slow
     return (1 + r + r * r / 3) * decay, 5 / 3 * (1 + r) * decay
 
 
 def _inverse(K: Array) -> tuple[Array, float]:
-    """The inverse of a correlation matrix and the logarithm of its determinant."""
+    """Return the inverse of a correlation matrix and the logarithm of its determinant."""
     from scipy.linalg.lapack import dpotrf, dtrtri
 
     for jitter in JITTER * 100.0 ** np.arange(6):

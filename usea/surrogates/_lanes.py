@@ -37,7 +37,7 @@ WORDS = _Lanes(types.uint64)
 
 @intrinsic
 def spread(_: Any, number: Any) -> Any:
-    """The same number in every lane."""
+    """Return the same number in every lane."""
 
     def write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         lanes = ir.Constant(context.get_value_type(signature.return_type), None)
@@ -50,7 +50,7 @@ def spread(_: Any, number: Any) -> Any:
 
 @intrinsic
 def load(_: Any, table: Any, row: Any) -> Any:
-    """The lanes that stand at this row, if a contiguous array is read as having a column for each lane."""
+    """Return the lanes that stand at this row, if a contiguous array is read as having a column for each lane."""
 
     def write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start = cgutils.create_struct_proxy(table)(context, builder, value=args[0]).data
@@ -62,7 +62,7 @@ def load(_: Any, table: Any, row: Any) -> Any:
 
 @intrinsic
 def gather_pairs(_: Any, pairs: Any, rows: Any) -> Any:
-    """A row for each lane from a contiguous array of two columns: the lanes of the first column, and of the second."""
+    """Gather a row for each lane from a contiguous array of two columns, and return the lanes of each column."""
 
     def write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def shuffled(first: Any, second: Any, *places: int) -> Any:
@@ -98,7 +98,7 @@ def bit_patterns(_: Any, floats: Any) -> Any:
 
 @intrinsic
 def larger(_: Any, first: Any, second: Any) -> Any:
-    """In each lane, the larger of two words. They are compared with a sign, which is all that AVX2 can do."""
+    """Return the larger of two words in each lane. They are compared with a sign, which is all that AVX2 can do."""
 
     def write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.icmp_signed(">", *args), *args)
@@ -108,7 +108,7 @@ def larger(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def differ(_: Any, first: Any, second: Any) -> Any:
-    """A word of ones in each lane where two words differ, and of zeros elsewhere."""
+    """Return a word of ones in each lane where two words differ, and of zeros elsewhere."""
 
     def write(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.sext(builder.icmp_unsigned("!=", *args), args[0].type)

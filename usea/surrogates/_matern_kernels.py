@@ -39,7 +39,10 @@ def correlate(S: Array, order: float, slope: Array | None = None) -> None:
 
 @kernel
 def _closed_form(S: Array, slope: Any, order: float, series: Any, reach: float) -> None:
-    """The exponential is written out, because a call of the C library's would keep the loop from being vectorised."""
+    """Evaluate the kernel of order 3/2 or 5/2 in place.
+
+    The exponential is written out, because a call of the C library's would keep the loop from being vectorised.
+    """
     real = S.dtype.type
     stretch = real(2 * order)
     limit = real(reach)
@@ -88,7 +91,7 @@ def lift(X: Array, centre: Array, scale: Array, out: Array) -> None:
 
 @compiled(error_model="numpy", fastmath=True)
 def pull(weights: Array, points: Array, queries: Array, scale: Array) -> Array:
-    """For each lifted query, the weighted sum of its offsets to the lifted points, times `scale`."""
+    """Return, for each lifted query, the weighted sum of its offsets to the lifted points, times `scale`."""
     sums = weights @ points
     out = np.empty((len(queries), len(scale)))
     for i in range(len(queries)):

@@ -20,7 +20,7 @@ RIDGE = 1e-10  # keeps the system solvable with repeated points, or with fewer p
 
 @dataclass
 class RBF:
-    """`kernel` is "cubic" (r³) or "multiquadric" (√(r² + 1)).
+    """This interpolates by radial basis functions. `kernel` is "cubic" (r³) or "multiquadric" (√(r² + 1)).
 
     >>> X = np.linspace(0, 1, 40)[:, None]
     >>> model = usea.surrogates.RBF()

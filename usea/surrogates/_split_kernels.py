@@ -36,7 +36,7 @@ kernel = compiled(error_model="numpy", _nrt=False, forceinline=True)
 
 @compiled()
 def describe_points(columns: Array, order: Array) -> Array:
-    """A row for each feature, with the `FIELDS` of one point after another."""
+    """Return a row for each feature, with the `FIELDS` of one point after another."""
     dim, count = columns.shape
     facts = np.empty((dim, count * int(FIELDS)), np.uint64)
     for j in range(u64(dim)):
@@ -56,7 +56,7 @@ def describe_points(columns: Array, order: Array) -> Array:
 
 @kernel
 def parted(facts: Array, members: Any, first_right: Any) -> Any:
-    """A node's set as its children's: the points before `first_right` in one feature's `facts`, and the others."""
+    """Split a node's set into its children's: the points before `first_right` in one feature's `facts`, and the rest."""
     low, high = facts[first_right * FIELDS + LOW], facts[first_right * FIELDS + HIGH]
     return (members[0] & low, members[1] & high), (members[0] & ~low, members[1] & ~high)
 
@@ -81,7 +81,7 @@ def _place(facts: Array, i: Any, members: Any) -> Any:
 
 @kernel
 def arrange_many(facts: Array, order: Array, features: Array, node: Array, words: Array, tags: Array) -> None:
-    """The same where a set for each point would be too long: set the node's ranks in `words`, and read them back."""
+    """Do what `arrange_few` does, for many points: set the node's ranks in `words`, and read them back."""
     for lane in range(u64(LANES)):
         own, by_rank = facts[features[lane]], order[features[lane]]
         for i in node:
@@ -99,7 +99,7 @@ def arrange_many(facts: Array, order: Array, features: Array, node: Array, words
 
 @kernel
 def best_cuts(tags: Array, moments: Array, size: Any, mass: float, min_leaf: Any, cut_mask: Any) -> Any:
-    """The best split in each lane as one word, or 0 if there is none.
+    """Return the best split in each lane as one word, or 0 if there is none.
 
     The word is the gain's bit pattern, which orders as the gain does, with the number of points on the left in its
     lowest bits. Those cost the gain only digits that rounding has spoilt already.

@@ -49,7 +49,7 @@ def list_splits(nodes: Array, splits: Array, counts: Array, leaves: Array) -> No
 
 @compiled(error_model="numpy", fastmath={"contract"})
 def predict(splits: Array, counts: Array, leaves: Array, X: Array) -> tuple[Array, Array, Array]:
-    """For each row of `X`: the trees' mean, the variance between the trees, and the mean variance in their leaves.
+    """Return each row's mean over the trees, the variance between them, and the mean variance in their leaves.
 
     Every split is tried on a whole block of points. That is more work than following each point's own path, but the
     processor does it for many points at once and never has to guess a branch.

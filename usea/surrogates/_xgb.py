@@ -9,7 +9,7 @@ from usea.shared.types import Array
 
 @dataclass
 class XGBoost:
-    """Drives the booster directly, on one thread. On so few points exact splits beat the default histograms.
+    """This drives XGBoost's booster directly, on one thread. On so few points exact splits beat its histograms.
 
     >>> X = np.linspace(0, 1, 40)[:, None]
     >>> model = usea.surrogates.XGBoost()

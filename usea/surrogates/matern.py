@@ -19,7 +19,7 @@ SMALL_TRIANGLE = 64  # rows
 
 
 class Kernel(NamedTuple):
-    """`amplitude` × Matérn(`order`, `lengths`), plus the variance `noise` on the training points."""
+    """The kernel is `amplitude` × Matérn(`order`, `lengths`), plus the variance `noise` on the training points."""
 
     order: float
     lengths: Array
@@ -28,7 +28,7 @@ class Kernel(NamedTuple):
 
 
 class Likelihood(NamedTuple):
-    """The log marginal likelihood, with its derivatives by the kernel's logarithms and by a constant mean."""
+    """This is the log marginal likelihood, with its derivatives by the kernel's logarithms and by a constant mean."""
 
     value: float
     by_lengths: Array
@@ -38,7 +38,7 @@ class Likelihood(NamedTuple):
 
 
 def log_likelihood(X: Array, y: Array, kernel: Kernel, dtype: Any = np.float64) -> Likelihood:
-    """Raises `LinAlgError` if the kernel matrix is not positive definite."""
+    """Return the log marginal likelihood, or raise `LinAlgError` if the kernel matrix is not positive definite."""
     lifted = _lifted(X, X.mean(axis=0), 1 / kernel.lengths)
     slope = np.empty((len(X), len(X)), dtype)
     factor = _cholesky(lifted, kernel, dtype, slope)
@@ -65,7 +65,7 @@ def log_likelihood(X: Array, y: Array, kernel: Kernel, dtype: Any = np.float64) 
 
 
 class Posterior:
-    """Predictions of the noise-free value, for a prior mean of 0. They are computed in `dtype`."""
+    """This predicts the noise-free value, for a prior mean of 0. It computes in `dtype`."""
 
     def __init__(self, X: Array, y: Array, kernel: Kernel, dtype: Any = np.float64) -> None:
         self._kernel = kernel
@@ -80,20 +80,22 @@ class Posterior:
 
     @property
     def float32_error(self) -> float:
-        """About how far float32 would put a mean off."""
+        """Estimate how far float32 would put a mean off."""
         return float(np.finfo(np.float32).eps * np.linalg.norm(self._alpha))
 
     def predict(self, X: Array) -> tuple[Array, Array]:
-        """The mean and the variance at each row."""
+        """Return the mean and the variance at each row."""
         return self._in_chunks(X, self._partners, self._alpha, self._whitener)
 
     def mean_and_bound(self, X: Array, dtype: Any) -> tuple[Array, Array]:
-        """The mean, and a cheap upper bound of the variance: what it would be with only the first training points."""
+        """Return the mean, and a cheap upper bound of the variance: what it would be with only the first training
+        points.
+        """
         head = self._whitener[:BOUND_POINTS, :BOUND_POINTS].astype(dtype, order="F")
         return self._in_chunks(X, self._partners.astype(dtype), self._alpha.astype(dtype), head)
 
     def with_gradients(self, X: Array, by_inverse: bool = False) -> tuple[Array, Array, Array, Array]:
-        """The mean and the variance at each row, and then their gradients.
+        """Return the mean and the variance at each row, and then their gradients.
 
         `by_inverse` takes the variance from the inverse of the kernel matrix: the same formula, with far more rounding.
         """
@@ -143,12 +145,12 @@ def _lifted(X: Array, centre: Array, scale: Array, dtype: Any = np.float64) -> A
 
 
 def _partners(lifted: Array) -> Array:
-    """Columns (-2z, 1, |z|²), whose products with lifted rows are squared distances."""
+    """Return the columns (-2z, 1, |z|²), whose products with lifted rows are squared distances."""
     return np.vstack([-2 * lifted.T[:-2], lifted.T[-1], lifted.T[-2]])
 
 
 def _cholesky(lifted: Array, kernel: Kernel, dtype: Any, slope: Array | None = None) -> Array:
-    """The factor of the kernel matrix over its amplitude, in the lower triangle. The rest is left as it is."""
+    """Return the factor of the kernel matrix over its amplitude, in the lower triangle. The rest is left as it is."""
     K = (lifted @ _partners(lifted)).astype(dtype, copy=False)
     correlate(K, kernel.order, slope)
     np.fill_diagonal(K, 1 + kernel.noise / kernel.amplitude)

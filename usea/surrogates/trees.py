@@ -16,7 +16,7 @@ class Spread(NamedTuple):
 
 
 class Trees:
-    """scikit-learn's default forest, which tries every feature at each split and sees points as float32."""
+    """This is scikit-learn's default forest, which tries every feature at each split and sees points as float32."""
 
     def __init__(self, count: int, min_leaf: int, bootstrap: bool = True) -> None:
         self._min_leaf = min_leaf

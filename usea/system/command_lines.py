@@ -15,7 +15,7 @@ STARTABLE = (".com", ".exe", *BATCH_FILES)  # on Windows
 
 
 def split(line: str) -> list[str]:
-    """The words of a line. On Windows a backslash is part of a path, and escapes nothing."""
+    """Return the words of a line. On Windows a backslash is part of a path, and escapes nothing."""
     lexer = shlex.shlex(line, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if WINDOWS:
@@ -32,7 +32,7 @@ def words_of(command: object, name: str) -> list[str]:
 
 
 def join(words: Sequence[str]) -> str:
-    """A line for the user to paste."""
+    """Join words into a line that the user can paste."""
     return subprocess.list2cmdline(words) if WINDOWS else shlex.join(words)
 
 
@@ -41,12 +41,15 @@ def has_folder(program: str) -> bool:
 
 
 def may_be_local(program: str) -> bool:
-    """Whether it can mean a file of the working folder."""
+    """Return True if this program name can mean a file of the working folder."""
     return WINDOWS or has_folder(program)
 
 
 def find_program(program: str, folders: Sequence[Path]) -> str | None:
-    """Its path, if it can be started in the first of these folders. Windows also finds a bare name in any of them."""
+    """Return a program's path, if it can be started in the first of these folders.
+
+    Windows also finds a bare name in any of them.
+    """
     if not WINDOWS:
         return shutil.which(str(folders[0] / program) if has_folder(program) else program)
     places = folders[:1] if has_folder(program) else [*folders, *map(Path, os.get_exec_path())]
@@ -56,14 +59,17 @@ def find_program(program: str, folders: Sequence[Path]) -> str | None:
 
 
 def why_not_startable(program: str, path: Path) -> str:
-    """For a file that exists."""
+    """Say why a file that exists cannot be started as a program."""
     if WINDOWS:
         return "put the program that runs it first, such as python"
     return f"write ./{program}" if os.access(path, os.X_OK) else "it is not executable"
 
 
 def for_popen(command: Sequence[str], folders: Sequence[Path]) -> Sequence[str] | str:
-    """Windows would look for the program in our folder, not in the child's, and passes a batch file to its shell."""
+    """Return the command as `Popen` needs it.
+
+    Windows would look for the program in our folder, not in the child's, and passes a batch file to its shell.
+    """
     if not WINDOWS:
         return command
     words = [find_program(command[0], folders) or command[0], *command[1:]]
@@ -74,12 +80,12 @@ def for_popen(command: Sequence[str], folders: Sequence[Path]) -> Sequence[str] 
 
 
 def _for_batch_file(word: str) -> str:
-    """Quotes keep the shell from acting on any sign but a quote, a percent sign and a line's end."""
+    """Quote a word for a batch file. That protects every sign but a quote, a percent sign and a line's end."""
     if re.search(r'["%\r\n]', word):
         raise ValueError(f"a batch file cannot be given {word!r}, which its shell would change; use a template")
     return word if re.fullmatch(r"[\w.:\\/+-]+", word) else f'"{word}"'
 
 
 def output_encodings() -> tuple[str, ...]:
-    """What a program's output may be in, if not in UTF-8: on Windows, the code page of windows or of the console."""
+    """Return the encodings to try after UTF-8 for a program's output: on Windows, the two code pages."""
     return ("mbcs", "oem") if WINDOWS else ()

@@ -20,7 +20,7 @@ LOCKED_BYTE = 2**31 - 2  # A lock on Windows also keeps readers out, so it cover
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """The file is whole or absent, whatever happens."""
+    """Write a file so that it is whole or absent, whatever happens."""
     try:
         replace_file(path, data)
     except OSError as error:
@@ -28,7 +28,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def replace_file(path: Path, data: bytes) -> None:
-    """As `write_atomically`, but it raises `OSError`."""
+    """Do what `write_atomically` does, but raise `OSError`."""
     check_name(path)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")  # parquet readers skip names that start with a dot
     try:
@@ -49,7 +49,7 @@ def replace_file(path: Path, data: bytes) -> None:
 
 
 def check_name(path: Path) -> None:
-    """What is written under such a name on Windows goes to a device or a hidden stream, and is lost."""
+    """Refuse a name under which Windows would write to a device or a hidden stream, where the data are lost."""
     if WINDOWS and (DEVICE.fullmatch(path.name) or re.search(r'[<>:"|?*]', path.name)):
         raise OSError(errno.EINVAL, f"Windows allows no file named {path.name}")
 
@@ -80,7 +80,9 @@ def sync_folder(folder: Path) -> None:
 
 
 def try_lock(descriptor: int) -> bool:
-    """False if another process has the lock. It lasts until the file is closed. Raises `OSError` if there are no locks.
+    """Lock a file until it is closed, or return False if another process has the lock.
+
+    Raise `OSError` if the file system has no locks.
 
     The lock is on the file itself. One on a file beside it, as the filelock package takes, would be missed by a
     second name of the same file, and by earlier releases.

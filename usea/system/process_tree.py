@@ -20,7 +20,7 @@ POLL = 0.05  # seconds
 
 
 class ProcessTree:
-    """A child, and its descendants wherever they go.
+    """This is a child, and its descendants wherever they go.
 
     A descendant may leave the process group, as the ranks of an MPI job do, and may outlive its parent. So each
     inherits a variable in its environment, by which it can be found.
@@ -33,7 +33,10 @@ class ProcessTree:
         shared: Sequence[IO[bytes]] = (),
         **options: Any,
     ) -> None:
-        """The child can open the temporary files in `shared`, by `open_shared(name_to_share(file))`."""
+        """Start the child.
+
+        The child can open the temporary files in `shared`, by `open_shared(name_to_share(file))`.
+        """
         self.mark = f"USEA_TREE_{uuid.uuid4().hex.upper()}"
         if sys.platform == "win32":
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
@@ -42,7 +45,7 @@ class ProcessTree:
         self.process = subprocess.Popen(command, env={**os.environ, **(environment or {}), self.mark: "1"}, **options)
 
     def wait(self, timeout: float | None) -> int:
-        """The child's exit code. Raises `subprocess.TimeoutExpired`."""
+        """Wait for the child and return its exit code, or raise `subprocess.TimeoutExpired`."""
         deadline = time.monotonic() + (timeout or float("inf"))
         while WAIT_SLICE and deadline - time.monotonic() > WAIT_SLICE:
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -84,7 +87,7 @@ def _members(trees: Collection[ProcessTree]) -> set[psutil.Process]:
 
 
 def _ask_to_end(trees: Collection[ProcessTree], members: Collection[psutil.Process]) -> bool:
-    """Returns whether any could be asked. On Windows that takes a console."""
+    """Ask the processes to end, and return whether any could be asked. On Windows that takes a console."""
     asked = False
     if sys.platform == "win32":
         for tree in (tree for tree in trees if tree.process.poll() is None):
@@ -131,12 +134,12 @@ def die_with(parent: int) -> None:
 
 
 def name_to_share(file: IO[bytes]) -> str:
-    """A temporary file's path on Windows, and its descriptor elsewhere."""
+    """Return a temporary file's path on Windows, and its descriptor elsewhere."""
     return str(file.name)
 
 
 def open_shared(name: str) -> int:
-    """A descriptor for writing."""
+    """Open a file that the parent has shared, and return a descriptor for writing."""
     if sys.platform == "win32":
         return os.open(name, os.O_WRONLY | os.O_APPEND | os.O_BINARY | os.O_TEMPORARY | os.O_NOINHERIT)
     else:

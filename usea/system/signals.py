@@ -17,7 +17,7 @@ else:
 
 
 def await_our_turn(code: int) -> None:
-    """A child that ended with this code may have been told to by a signal that is also on its way to us.
+    """Pause if a child ended with the code of a signal, since that may also be on its way to us.
 
     Wait for that, so that a job which is being ended does not take its children's deaths for failures.
     """

@@ -1,4 +1,4 @@
-"""Which rows of a table hold data. People also put units, notes and totals under a header."""
+"""Find the rows of a table that hold data. People also put units, notes and totals under a header."""
 
 import math
 import re
@@ -17,7 +17,7 @@ _SUMMARY = re.compile(
 def data_rows(
     table: Table, rows: Sequence[Row], numeric: Sequence[int], is_data: Callable[[Row], bool] = lambda row: False
 ) -> tuple[list[Row], list[str]]:
-    """Those that do, and a remark on each of the others. `numeric` are the columns where numbers belong.
+    """Return the rows that hold data, and a remark on each other one. Numbers belong in the columns `numeric`.
 
     `is_data` vouches for a row by its text, as by a valid option. It is then left out only if it adds up the others.
     """
@@ -45,7 +45,7 @@ def data_rows(
 
 
 def _has_number(table: Table, row: Row, column: int) -> bool:
-    """Also one that is mistyped, for which there is an error of its own."""
+    """Return True if the cell holds a number, even a mistyped one, for which there is an error of its own."""
     return table.is_number(row[column]) or bool(re.match(r"[-+−(]?[.,]?\d(?!/\D)", row[column]))
 
 

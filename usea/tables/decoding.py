@@ -1,4 +1,4 @@
-"""From the bytes of a user's file to text."""
+"""Decode the bytes of a user's file."""
 
 import codecs
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 with its byte order, if a byte-order mark or the many zero bytes show one."""
+    """Return UTF-16 or UTF-32 with its byte order, if a byte-order mark or the many zero bytes show one."""
     marks = {
         codecs.BOM_UTF32_LE: "utf-32-le",
         codecs.BOM_UTF32_BE: "utf-32-be",
@@ -42,7 +42,7 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def decodings(data: bytes, encoding: str | None = None) -> Iterator[tuple[str, str]]:
-    """Each encoding that the data could be in, with the text that it gives."""
+    """Yield each encoding that the data could be in, with the text that it gives."""
     names: Sequence[str] = [encoding] if encoding else ("utf-8", *CODE_PAGES)
     if wide := wide_encoding(data):
         names = [wide]
@@ -60,7 +60,7 @@ def decodings(data: bytes, encoding: str | None = None) -> Iterator[tuple[str, s
 
 
 def program_text(data: bytes) -> str:
-    """What a program wrote. Of the system's own code pages, the one that gives the most letters is taken."""
+    """Decode what a program wrote. Of the system's own code pages, the one that gives the most letters is taken."""
     encoding, text = next(decodings(data), ("", ""))
     own = [] if encoding.startswith("utf") else [data.decode(name, errors="replace") for name in output_encodings()]
     return max(own, key=lambda reading: sum(map(str.isalpha, reading)), default=text)

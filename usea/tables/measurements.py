@@ -27,7 +27,7 @@ _WEIGHING = re.compile(
 
 @dataclass(frozen=True)
 class Series:
-    """Without its gaps."""
+    """A series is one measured curve, without its gaps."""
 
     name: str
     x: tuple[float, ...]
@@ -48,7 +48,10 @@ class Measurements:
 
     @classmethod
     def read(cls, path: Path) -> "Measurements":
-        """The first column is the abscissa, and each further one a series, or weights. Says what it has read."""
+        """Read a table of measurements, and log what was read.
+
+        The first column is the abscissa, and each further one has a series or weights.
+        """
         table = _table(path)
         titled = [i for i, title in enumerate(table.header) if title]
         numeric = [i for i in titled if any(re.match(r"[-+−(]?[.,]?\d", fold(row[i])) for row in table.rows)]
@@ -76,7 +79,7 @@ class Measurements:
         return sum(len(one.y) for one in self.series)
 
     def split(self, residuals: Array) -> list[Array]:
-        """The part of each series."""
+        """Split a fit's residuals into the part of each series."""
         return np.split(residuals, np.cumsum([len(one.y) for one in self.series])[:-1])
 
     def described(self) -> dict[str, Any]:
@@ -103,7 +106,10 @@ def _has_titles(header: Header) -> bool:
 
 
 def _is_body(header: Header, below: list[Row]) -> bool:
-    """Whether numbers follow, perhaps after a row of units, and as many as there are titles. A heading has none."""
+    """Return whether numbers follow, perhaps after a row of units, and as many as there are titles.
+
+    A heading has none.
+    """
     if below and not _has_a_number(below[0]) and _has_titles(Header(below[0].cells)):
         return all(re.match(r"[^()\[\]]{0,6}$|[(\[]", cell) for cell in below[0].cells) and _is_body(header, below[1:])
     numeric = [row for row in below if _has_a_number(row)]
@@ -120,7 +126,7 @@ def _has_a_number(row: Row) -> bool:
 
 
 def _weighing_columns(table: Table, columns: list[int]) -> dict[int | None, int]:
-    """By the column of the series that each belongs to, or by None for one that belongs to all."""
+    """Find the columns of weights. The key of each is its series' column, or None if it belongs to all."""
     plain = {without_unit(fold(table.header[i])): i for i in columns}
     found: dict[int | None, int] = {}
     for title, column in plain.items():

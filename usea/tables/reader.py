@@ -27,7 +27,7 @@ def read_table(
     max_rows: int | None = MAX_ROWS,
     is_body: Callable[[Header, list[Row]], bool] = lambda header, below: True,
 ) -> Table:
-    """The table under the first row that `is_header` accepts. `expected` describes that row, for the error.
+    """Return the table under the first row that `is_header` accepts. `expected` describes that row, for the error.
 
     Where any titles will do, `is_body` must also accept the first rows below it.
     """
@@ -92,7 +92,7 @@ def _limited(path: Path, rows: Iterable[Row], most: int | None) -> list[Row]:
 
 
 def _check_quotes(table: Table) -> None:
-    """A quote that is never closed, or is closed by the next stray one, swallows the rows after it."""
+    """Refuse a quote that is never closed, or is closed by the next stray one, since it swallows rows."""
     least = max(1, min(len(table.header) - 2, 3))
     for row in table.rows:
         for cell in row.cells:

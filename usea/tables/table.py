@@ -26,7 +26,7 @@ class Header(tuple[str, ...]):
     """The titles of the columns."""
 
     def find(self, name: str) -> list[int]:
-        """The columns of that name: exact matches, or else in any letter case, or else with a unit after them."""
+        """Find the columns of that name: exact matches, or else in any letter case, or else with a unit added."""
         exact, folded, bare = self._index
         return exact.get(name) or folded.get(fold(name)) or bare.get(fold(name), [])
 
@@ -61,7 +61,7 @@ class Table:
         return ValueError(f"{self.source}, row {row.number}: {cause}")
 
     def column(self, *names: str) -> int | None:
-        """The column of the first of these names that the header has."""
+        """Return the column of the first of these names that the header has."""
         for name in names:
             if len(found := self.header.find(name)) > 1:
                 raise ValueError(f"{self.source}: the header has the column {name} twice")
@@ -84,7 +84,7 @@ class Table:
             raise self.error(row, f"column {self.header[column]}: {cause}") from None
 
     def without_unit(self, text: str, column: int) -> str:
-        """As "1.5" for "1.5 mm", if no other cell of the column has another unit."""
+        """Strip the unit from a cell such as "1.5 mm", if no other cell of the column has another unit."""
         if not (match := _WITH_A_UNIT.fullmatch(text)):
             return text
         if column not in self._units:
@@ -110,7 +110,7 @@ class Table:
         return True
 
     def plain(self, text: str) -> str:
-        """A number's text with a decimal point and no thousands separators."""
+        """Return a number's text with a decimal point and no thousands separators."""
         if len(text) > LONGEST_NUMBER:
             return text
         text = _NEGATIVE.sub(r"-\1\2", text.translate(_NARROW))
@@ -127,7 +127,7 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The marks that some cell uses in a way that can only be a decimal mark."""
+        """Return the marks that some cell uses in a way that can only be a decimal mark."""
         marks = set()
         for cell in (cell for row in self.rows for cell in row.cells if len(cell) <= LONGEST_NUMBER):
             match = _WITH_A_MARK.fullmatch(cell)

@@ -56,7 +56,7 @@ SCALES = {"log": rf"{YES}|log|log10|ln|logarithmic", "linear": rf"{NO}|lin|linea
 
 
 def parse_option(text: str) -> Named:
-    """As `--var` takes it."""
+    """Parse the text of one `--var`."""
     own, *conditions = _WHEN.split(text, maxsplit=1)
     name, _, definition = re.sub(r":\s*step\s*=", ":step ", own).rpartition("=")
     if not name:
@@ -68,13 +68,13 @@ def parse_option(text: str) -> Named:
 
 
 def parse_definition(text: str) -> Variable:
-    """What follows the name, as "1e-6:1:log", "oak,steel", "s,m,l:ordered" or "0:5 when process=milled,turned"."""
+    """Parse what follows a name, such as "1e-6:1:log", "oak,steel" or "0:5 when process=milled,turned"."""
     own, *conditions = _WHEN.split(text, maxsplit=1)
     return _under(_unconditional(own), "".join(conditions))
 
 
 def _under(variable: Variable, conditions: str) -> Variable:
-    """Which are as "process=milled,turned and layers=2,3", or empty."""
+    """Return the variable under conditions such as "process=milled,turned and layers=2,3", which may be empty."""
     if not conditions:
         return variable
     parts = [re.split(r"==?", part, maxsplit=1) for part in re.split(r"\s+and\s+(?=[^=]+=)", conditions)]
@@ -110,7 +110,7 @@ def _unconditional(text: str) -> Variable:
 
 
 def read_file(path: Path, is_used: Callable[[str], bool]) -> list[Named]:
-    """A file in a legacy code page does not say which; the right one gives the names that the command uses."""
+    """Read a file of variables. Of the legacy code pages, take the one that gives the names that the command uses."""
 
     def is_header(header: Header) -> bool:
         return all(any(map(header.find, TITLES[key])) for key in ("name", "lower", "upper"))
@@ -164,7 +164,7 @@ def _variables(table: Table) -> list[Named]:
     bounds = [columns["lower"] or 0, columns["upper"] or 0]
 
     def is_data(row: Row) -> bool:
-        """Any name may be a variable's, even "total"."""
+        """Return True for a row that defines a variable. Any name may be a variable's, even "total"."""
         has_options = "".join(re.findall("[,;|]", row[columns["options"]])) or fold(row[columns["kind"]]) == "choice"
         return bool(row[columns["name"]] and (has_options or all(table.is_number(row[i]) for i in bounds)))
 

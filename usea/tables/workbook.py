@@ -20,7 +20,7 @@ def is_workbook(path: Path, data: bytes) -> bool:
 
 
 def sheets(path: Path, data: bytes) -> Iterator[Iterator[Row]]:
-    """Each sheet's rows that are not blank, the sheet that was open first."""
+    """Yield each sheet's rows that are not blank, the sheet that was open first."""
     import openpyxl
 
     try:
@@ -42,7 +42,10 @@ def sheets(path: Path, data: bytes) -> Iterator[Iterator[Row]]:
 
 
 def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
-    """A formula gives its saved result. One that was never calculated gives its own text, which is no number."""
+    """Yield a sheet's rows.
+
+    A formula gives its saved result. One that was never calculated gives its own text, which is no number.
+    """
     count = 0
     try:
         for sheet in (values, formulas):

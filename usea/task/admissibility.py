@@ -1,4 +1,4 @@
-"""What a measured point is good for.
+"""Decide whether a measured point can be the result, only informs the models, or is of no use.
 
 Steps, bounds and rules govern what is suggested. Whatever was measured informs the models, as far as it has a place in
 them, but only a point within the bounds and the rules can be the result.
@@ -27,7 +27,7 @@ class Admissibility(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Judgement:
-    """Of some points, which it has without their fine rounding."""
+    """This holds some points, with their fine rounding undone, and how admissible each one is."""
 
     space: Space
     points: Array
@@ -36,7 +36,7 @@ class Judgement:
 
     @classmethod
     def of(cls, space: Space, region: Region | None, points: Array, tolerance: float = 0.0) -> "Judgement":
-        """`tolerance` is that of a rule's equality."""
+        """Judge these points. `tolerance` is that of a rule's equality."""
         points = tidied(space, points)
         whole = np.array([isinstance(variable, Integer | Choice) for variable in space.variables])
         admissible = (space.lower <= points) & (points <= space.upper) & (~whole | (points == np.rint(points)))
@@ -61,7 +61,7 @@ class Judgement:
         )
 
     def cause(self, row: int, typed: str = "") -> str:
-        """Why that point is not lawful. `typed` is the option that it has, if that is none of the choice's."""
+        """Say why that point is not admissible. `typed` is its option, if that is none of the choice's."""
         i = int(self.by_variable[row].argmin())
         if self.by_variable[row, i] == Admissibility.ADMISSIBLE:
             return "it breaks a rule"
@@ -76,7 +76,7 @@ class Judgement:
 
 
 def objections(admissibilities: list[Admissibility], causes: list[str], what: str) -> list[str]:
-    """A message for each standing that some of `what` have, other than lawful. `causes` has one for each of them."""
+    """Return a message for each way in which some of `what` are not admissible. `causes` has one for each."""
     fates = {
         Admissibility.MODEL_ONLY: "inform the search but cannot be its result",
         Admissibility.UNUSABLE: "cannot be used",
@@ -85,7 +85,6 @@ def objections(admissibilities: list[Admissibility], causes: list[str], what: st
     for admissibility, fate in fates.items():
         if own := [cause for cause, other in zip(causes, admissibilities, strict=True) if other == admissibility]:
             shown = "; ".join([*own[:MOST_CAUSES], *["…"] * (len(own) > MOST_CAUSES)])
-            messages.append(
-                f"{len(own):,} of {len(admissibilities):,} {what} lie outside the bounds or the rules, and {fate}: {shown}"
-            )
+            count = f"{len(own):,} of {len(admissibilities):,} {what}"
+            messages.append(f"{count} lie outside the bounds or the rules, and {fate}: {shown}")
     return messages

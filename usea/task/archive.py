@@ -21,11 +21,12 @@ ONE_VALUE = Goal()
 
 
 class Archive:
-    """Points of the unit cube `U`, their outputs `Y`, and the objective `y` that the goal makes of those.
+    """An archive holds points `U` of the unit cube, their outputs `Y`, and the objective `y` that the goal makes of
+    those.
 
     Feasible points rank first, by their objective; then the others, by violation (Deb, 2000). Several objectives have
-    no order of their own, so an optimiser gives them one with `rank_by` before each step. A *bystander* was measured
-    outside the bounds or the rules. Models learn from it, but it has no rank.
+    no order of their own, so an optimiser gives them one with `rank_by` before each step. A *model-only* row was
+    measured outside the bounds or the rules. Models learn from it, but it has no rank.
     """
 
     def __init__(self, dim: int, goal: Goal = ONE_VALUE) -> None:
@@ -93,18 +94,18 @@ class Archive:
 
     @property
     def ranked(self) -> int:
-        """How many rows have a rank."""
+        """Return how many rows have a rank."""
         return len(self.feasible) + len(self.infeasible)
 
     def is_admissible(self, rows: Array) -> Array:
         return ~np.isin(rows, self.model_only) if self.model_only else np.ones(len(rows), bool)
 
     def is_eligible(self, rows: Array) -> Array:
-        """Whether each could be the result."""
+        """Return, for each row, whether it is feasible and admissible, and so could be the result."""
         return self.goal.feasible(self._Y[rows]) & self.is_admissible(rows)
 
     def with_model_only(self, rows: Array, below: float = math.inf) -> Array:
-        """Those rows, and then the latest bystanders whose objective is `below` that."""
+        """Return those rows, and then the latest model-only rows whose objective is `below` that."""
         if not self.model_only:
             return rows
         others = np.array(self.model_only[-MOST_MODEL_ONLY:])
@@ -127,13 +128,13 @@ class Archive:
         return self._usual
 
     def violation(self, rows: Array | list[int]) -> Array:
-        """Of some evaluations that succeeded."""
+        """Return the scaled constraint violation of each of these rows, which must have succeeded."""
         violation = np.zeros(len(self))
         violation[self.succeeded] = self.goal.violation(self.Y[self.succeeded])
         return violation[rows]
 
     def best_rows(self, count: int, below: float = math.inf) -> Array:
-        """Only those whose objective is `below` that."""
+        """Return the best `count` rows in order, among those whose objective is `below` that."""
         rows = np.array(self.feasible[: min(count, bisect.bisect_left(self._feasible_values, below))], dtype=np.intp)
         if len(rows) == count or not self.infeasible:
             return rows
@@ -142,7 +143,7 @@ class Archive:
         return np.append(rows, others[np.argsort(self.violation(others), kind="stable")])[:count]
 
     def population(self, rows: Array) -> Population:
-        """Of some best rows, with values scaled to [0, 1] so that models never meet extreme magnitudes.
+        """Return these rows as a population, with values scaled to [0, 1] so that models meet no extreme sizes.
 
         An infeasible point's value has its violation added, as a penalty.
         """
@@ -152,7 +153,7 @@ class Archive:
         return Population(self._U[rows], values, len(self) - 1 - rows)
 
     def nearest_rows(self, row: int, count: int, below: float = math.inf) -> Array:
-        """That row, and then the successes that lie nearest to it and whose objective is `below` that."""
+        """Return that row, and then the successes that lie nearest to it and whose objective is `below` that."""
         distances = ((self.U - self._U[row]) ** 2).sum(axis=1)
         distances[row] = -1
         rows = np.flatnonzero((np.isfinite(self.y) & (self.y < below)) | (distances < 0))
@@ -161,15 +162,15 @@ class Archive:
         return rows[np.argsort(distances[rows], kind="stable")[:count]]
 
     def lengths(self, row: int, names: Sequence[str]) -> tuple[int, ...]:
-        """Of some responses of that row, with 0 for any that it lacks."""
+        """Return the lengths of these responses in that row, with 0 for any that it lacks."""
         return tuple(len(self.responses[row].get(name, ())) for name in names)
 
     def stacked(self, rows: Array, name: str) -> Array:
-        """One response, which all these rows must have at one length."""
+        """Return one response, which all these rows must have at one length."""
         return np.array([self.responses[row][name] for row in rows.tolist()])
 
     def replicated(self, rows: Array) -> Array:
-        """For each of these rows, the mean outputs of all among them that have its point."""
+        """Return, for each of these rows, the mean outputs of all among them that share its point."""
         _, group, counts = np.unique(self._U[rows], axis=0, return_inverse=True, return_counts=True)
         group = group.ravel()
         means = np.zeros((len(counts), self.goal.n_outputs))

@@ -10,7 +10,7 @@ from .outcome import Outcome
 
 
 class Role(enum.StrEnum):
-    """What an evaluation is to its run. Any but the first is also its status in a journal."""
+    """A role says what an evaluation is to its run. Any but the first is also its status in a journal."""
 
     SEARCH = "search"
     REPEAT = "repeat"  # of the best point of a noisy problem, to measure its value
@@ -23,7 +23,9 @@ class Role(enum.StrEnum):
 
 @dataclass(eq=False)
 class Evaluation:
-    """`asked` and `told` are ticks of one clock, so that a replay can repeat every ask and tell in its order.
+    """An evaluation is a point, its outcome, and its place in the run.
+
+    `asked` and `told` are ticks of one clock, so that a replay can repeat every ask and tell in its order.
 
     A point that the optimiser did not propose has no `asked`, and one that it has not learnt has no `told`.
     """
@@ -43,5 +45,5 @@ class Evaluation:
 
     @property
     def counts(self) -> bool:
-        """Whether it is charged to the budget."""
+        """Return whether it is charged to the budget."""
         return self.role in (Role.SEARCH, Role.REPEAT)

@@ -41,7 +41,10 @@ Values = Mapping[str, Array]
 
 
 class Formula:
-    """Such as `CL / CD` or `max(abs(sxx))`. A name may be in quotes, have dots, or look like `v(out)`."""
+    """A formula is text such as `CL / CD` or `max(abs(sxx))`.
+
+    A name may be in quotes, have dots, or look like `v(out)`.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -61,12 +64,15 @@ class Formula:
         return _name(self._tree) is not None
 
     def __call__(self, values: Values) -> Array:
-        """A row for each point. It has one column, unless a list is left in it."""
+        """Evaluate it, with a row for each point. The result has one column, unless a list is left in it."""
         with np.errstate(all="ignore"):
             return _value(self._tree, values)
 
     def pieces(self, values: Values, largest: bool) -> Array:
-        """Smooth parts whose largest, or else least, is the formula's. Those of max(abs(s)) are each s and each −s."""
+        """Return smooth parts whose largest, or else least, is the formula's value.
+
+        Those of max(abs(s)) are each s and each −s.
+        """
         with np.errstate(all="ignore"):
             return np.hstack(_pieces(self._tree, values, largest))
 
@@ -87,7 +93,7 @@ def _index(node: ast.expr) -> int | None:
 
 
 def _names(node: ast.expr, reduced: bool) -> Iterator[tuple[str, bool]]:
-    """Also refuses whatever is not arithmetic."""
+    """Yield each name, and whether it is reduced or indexed. Refuse whatever is not arithmetic."""
     match node:
         case _ if name := _name(node):
             yield name, reduced

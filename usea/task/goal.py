@@ -26,7 +26,7 @@ AGREEMENT = 1e-9  # relative, between an output and what its responses give
 
 @dataclass(frozen=True)
 class Goal:
-    """One or several values to minimise or maximise, and limits on further outputs.
+    """A goal is one or several values to minimise or maximise, and limits on further outputs.
 
     The outputs are those values, in the user's own signs, and then the limited ones. `Y` is the outputs of one
     evaluation, or a row of them for each of several. An evaluation has failed if its first output is not finite.
@@ -57,7 +57,7 @@ class Goal:
         n_objectives: int = 1,
         reference: Any = None,
     ) -> "Goal":
-        """The arguments are those of `minimize`."""
+        """Build a goal from the arguments of `minimize`."""
         check_flag("residuals", residuals)
         check_count("n_objectives", n_objectives, 1, MOST_OBJECTIVES)
         directions = list(maximize) if np.ndim(maximize) == 1 else [maximize] * n_objectives
@@ -93,27 +93,30 @@ class Goal:
 
     @cached_property
     def signs(self) -> Array:
-        """The factors between the user's values and the objectives, either way."""
+        """Return the factors between the user's values and the objectives, either way."""
         return np.where(self.maximize, -1.0, 1.0)
 
     def values(self, Y: Array) -> Array:
-        """The objectives in the user's own signs."""
+        """Return the objectives in the user's own signs."""
         return Y[..., : self.n_objectives]
 
     def objective(self, Y: Array) -> Any:
-        """What is minimised. Of several, it is the first."""
+        """Return the value to minimise. Of several objectives, that is the first."""
         return self.signs[0] * Y[..., 0]
 
     def objectives(self, Y: Array) -> Array:
-        """All that are minimised."""
+        """Return all the objectives, with their signs turned so that each is minimised."""
         return self.signs * self.values(Y)
 
     def reference_for(self, F: Array) -> Array:
-        """The user's, or else one that suits these `objectives`. It is in their signs."""
+        """Return the user's reference point, or else one that suits these `objectives`. It is in their signs."""
         return pareto.default_reference(F) if self.reference is None else self.signs * self.reference
 
     def front(self, Y: Array) -> Array:
-        """The feasible rows that no other beats, by their first objective. They reach the reference if any does."""
+        """Return the feasible rows that no other beats, by their first objective.
+
+        They reach the reference if any does.
+        """
         rows = np.flatnonzero(self.feasible(Y))
         if self.reference and (good := (self.objectives(Y[rows]) <= self.signs * self.reference).all(axis=1)).any():
             rows = rows[good]
@@ -121,7 +124,7 @@ class Goal:
         return rows[np.argsort(self.objective(Y[rows]), kind="stable")]
 
     def constraints(self, Y: Array) -> Array:
-        """What the limits apply to."""
+        """Return the outputs to which the limits apply."""
         return Y[..., self.n_objectives :]
 
     def succeeded(self, Y: Array) -> Any:
@@ -131,7 +134,7 @@ class Goal:
         return self.succeeded(Y) & self.limits.met(self.constraints(Y))
 
     def violation(self, Y: Array) -> Array:
-        """For rows that succeeded: 0 if feasible, and else how far from it, in the usual sizes among these rows."""
+        """Return how far each successful row is from being feasible, in the usual sizes among these rows."""
         return self.limits.violation(self.constraints(Y))
 
     def check_target(self, target: float | None) -> None:
@@ -139,11 +142,11 @@ class Goal:
             raise ValueError("a target is for one objective; with several, a reference says what is good enough")
 
     def reaches(self, Y: Array, target: float) -> bool:
-        """Whether one evaluation is feasible, with a value as good as the `target`."""
+        """Return whether one evaluation is feasible, with a value as good as the `target`."""
         return bool(self.feasible(Y) and self.objective(Y) <= self.signs[0] * target)
 
     def best_so_far(self, Y: Array, reference: Array | None = None) -> Array:
-        """After each row, the best feasible value in the user's sign, or NaN while there is none.
+        """Return the best feasible value after each row, in the user's sign. It is NaN while there is none.
 
         For several objectives it is the hypervolume up to a `reference` in the user's signs.
         """
@@ -153,12 +156,12 @@ class Goal:
         return self.signs[0] * np.fmin.accumulate(np.where(self.feasible(Y), self.objective(Y), np.nan))
 
     def outputs(self, outcome: Outcome) -> Array:
-        """All of them. What a failed evaluation did not give is NaN."""
+        """Return all of an outcome's outputs. What a failed evaluation did not give is NaN."""
         missing = self.n_outputs - len(outcome.outputs)
         return np.append(outcome.outputs, np.full(missing, np.nan)) if missing else outcome.outputs
 
     def settled(self, outcome: Outcome) -> Outcome:
-        """As the search may rely on it. Any output without a finite value fails it.
+        """Return the outcome as the search may rely on it. Any output without a finite value makes it a failure.
 
         It keeps only the responses that give its outputs, which they no longer do after a journal was edited.
         """

@@ -14,7 +14,7 @@ MAX_RESPONSES = 100_000  # numbers of one evaluation
 
 @dataclass(frozen=True)
 class Outcome:
-    """A vector of outputs, or a failure, of which `note` then gives the cause.
+    """An outcome is a vector of outputs, or a failure, of which `note` then gives the cause.
 
     The outputs alone decide what is feasible and best. `responses` are the numbers that they were computed from, such
     as residuals or the stress of each element. Those are smooth where a peak or a sum of squares is not, so the search
@@ -29,7 +29,7 @@ class Outcome:
 
     @property
     def f(self) -> float:
-        """The first objective's value, which is NaN or infinite if the evaluation failed."""
+        """Return the first objective's value, which is NaN or infinite if the evaluation failed."""
         return float(self.outputs[0])
 
     @property
@@ -38,5 +38,5 @@ class Outcome:
 
 
 def each(constraint: str) -> str:
-    """The name of the response that holds a constraint's list of values, all of which must meet its limit."""
+    """Return the name of the response that holds a constraint's list of values, all of which must meet its limit."""
     return f"each {constraint}"

@@ -9,7 +9,7 @@ STEEPEST = 1000.0  # the trade-off, in shares of the extent, beyond which a poin
 
 
 def is_nondominated(F: Array) -> Array:
-    """Of equal rows, only the first is."""
+    """Mark the rows that no other dominates. Of equal rows, only the first is marked."""
     import moocore
 
     return moocore.is_nondominated(F) if len(F) else np.zeros(0, bool)
@@ -22,7 +22,7 @@ def hypervolume(F: Array, reference: Array) -> float:
 
 
 def hypervolume_so_far(F: Array, reference: Array) -> Array:
-    """After each row. Those with NaN do not count."""
+    """Return the hypervolume after each row. Rows with NaN do not count."""
     volumes, front = np.zeros(len(F)), F[:0]
     for row in np.flatnonzero((reference > F).all(axis=1)):
         if not (front <= F[row]).all(axis=1).any():
@@ -32,7 +32,7 @@ def hypervolume_so_far(F: Array, reference: Array) -> Array:
 
 
 def default_reference(F: Array) -> Array:
-    """A little beyond the worst values on the front.
+    """Return a reference point a little beyond the worst values on the front.
 
     A point that buys a trifle in one objective with a vast loss in another would leave the rest of the front a speck.
     So the front is here that of α-dominance (Ikeda et al., 2001).
@@ -46,20 +46,20 @@ def default_reference(F: Array) -> Array:
 
 
 def normalised(F: Array) -> Array:
-    """Each column from 0 to 1."""
+    """Scale each column to run from 0 to 1."""
     extent = np.ptp(F, axis=0)
     return (F - F.min(axis=0)) / np.where(extent > 0, extent, 1)
 
 
 def knee(front: Array) -> int:
-    """The point that bulges furthest towards the ideal (Das, 1999). Where none does, the most balanced one."""
+    """Return the point that bulges furthest towards the ideal (Das, 1999). Where none does, the most balanced one."""
     Z = normalised(front)
     ends = Z[Z.argmin(axis=0)].sum(axis=1).min()
     return int((Z.sum(axis=1) if Z.sum(axis=1).min() < ends - MARGIN else Z.max(axis=1)).argmin())
 
 
 def crowded_ranks(F: Array) -> Array:
-    """Each row's front, counted from 0, and up to a half more where it is crowded (Deb et al., 2002)."""
+    """Return each row's front, counted from 0, and up to a half more where it is crowded (Deb et al., 2002)."""
     import moocore
 
     ranks = moocore.pareto_rank(F).astype(float)

@@ -1,4 +1,4 @@
-"""From what a user's function returns, or a user tells, to outcomes."""
+"""Turn what a user's function returns, or what a user tells, into outcomes."""
 
 import math
 from collections.abc import Sized
@@ -14,7 +14,7 @@ from .outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
 
 
 def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]:
-    """The arguments of `tell`, for `count` points."""
+    """Read the arguments of `tell`, for `count` points."""
     values, responses = _residuals(y, count) if goal.is_fit else (_values(goal, y, count), [{} for _ in range(count)])
     if goal.n_outputs == 1 and constraints is None:
         return [Outcome(values[row : row + 1], responses=responses[row]) for row in range(count)]
@@ -28,7 +28,7 @@ def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]
 
 
 def read_returned(goal: Goal, returned: Any) -> Outcome:
-    """What `fun` gave for one point."""
+    """Read what `fun` gave for one point."""
     if not len(goal.limits):
         return read_told(goal, returned, None, 1)[0]
     is_pair = isinstance(returned, tuple | list) and len(returned) == 2
@@ -37,7 +37,7 @@ def read_returned(goal: Goal, returned: Any) -> Outcome:
 
 
 def expected(goal: Goal) -> str:
-    """What `fun` must return, for a message."""
+    """Describe what `fun` must return, for a message."""
     value = (
         "a vector of residuals"
         if goal.is_fit
@@ -51,7 +51,7 @@ def expected(goal: Goal) -> str:
 
 
 def _values(goal: Goal, y: Any, count: int) -> Array:
-    """For several objectives, a row a point. A single NaN or None may stand for the row of a failure."""
+    """Read the objectives, a row for each point if there are several. One NaN or None may stand for a failure's row."""
     if not goal.has_front:
         return parse_values(y, count)
     rows = [y] if count == 1 else y.to_numpy() if hasattr(y, "to_numpy") else y
@@ -86,12 +86,15 @@ def _residuals(y: Any, count: int) -> tuple[Array, list[Responses]]:
 
 
 def _are_all_numbers(rows: Any) -> bool:
-    """Sums of squares, say. Nothing but failures may be told that way."""
+    """Return True if single numbers were told in place of rows of residuals. Only failures may be told so."""
     return not any(map(np.iterable, rows)) and bool(np.isfinite(parse_numbers(rows, "a residual")).any())
 
 
 def _constraints(goal: Goal, constraints: Any, responses: list[Responses]) -> Array:
-    """A constraint may be a list of values. Its output is then the worst, and the list is added to the `responses`."""
+    """Read the constraint values.
+
+    A constraint may be a list of values. Its output is then the worst, and the list is added to the `responses`.
+    """
     limits, count = goal.limits, len(responses)
     try:
         return limits.read(constraints, count)

@@ -19,7 +19,7 @@ from .goal import Goal
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Parsed once at the door. The library, the commands and the journal pass this one object."""
+    """A task is a problem that has been parsed. The library, the commands and the journal pass this one object."""
 
     space: Space
     region: Region | None  # the cheap constraints
@@ -38,7 +38,7 @@ class Task:
         x0: Any = None,
         equality_tolerance: float = EQUALITY_TOLERANCE,
     ) -> "Task":
-        """The last four arguments are those of `minimize`."""
+        """Build a task. The last four arguments are those of `minimize`."""
         check_flag("noisy", noisy)
         guesses = _guesses(space, x0)
         region = Region.parse(space, constraints, hints=guesses)
@@ -48,11 +48,11 @@ class Task:
         return cls(space, region, goal, noisy, guesses, equality_tolerance)
 
     def judge(self, points: Array) -> Judgement:
-        """Points that were measured."""
+        """Judge how admissible these measured points are."""
         return Judgement.of(self.space, self.region, points, self.tolerance)
 
     def with_arrays(self) -> "Task":
-        """The same, for an optimiser that is to give and take arrays even where the variables have names."""
+        """Return the same task for an optimiser that gives and takes arrays, even where the variables have names."""
         return dataclasses.replace(self, space=dataclasses.replace(self.space, by_name=False))
 
 

@@ -29,7 +29,7 @@ from .table import Columns, from_table, which_columns
 def load_initial(
     initial: Any, space: Space, goal: Goal, column: Any = None, measured: Measurements | None = None
 ) -> list[Evaluation]:
-    """`initial` is one source or a list of them.
+    """Read the evaluations of `initial`, which is one source or a list of them.
 
     A table's values are in `column`, or else in the one that is titled as the objective, or else in its likeliest.
     Several objectives need a `column` for each, or columns of their own names.
@@ -58,7 +58,7 @@ def load_initial(
 
 
 def _is_source(item: Any) -> bool:
-    """Tells a list of sources from a pair (X, y), whose y is never one."""
+    """Return True for a path, a DataFrame or a pair (X, y). The y of a pair is never one."""
     is_pair = isinstance(item, tuple) and len(item) in (2, 3) and _is_points(item[0])
     return isinstance(item, str | os.PathLike) or (hasattr(item, "columns") and len(item.columns) > 1) or is_pair
 
@@ -142,6 +142,6 @@ def _from_file(
 
 
 def _placed(evaluations: list[Evaluation], places: list[str]) -> list[Evaluation]:
-    """Without what belonged to another run. A warm start's points have no numbers."""
+    """Copy evaluations without their numbers, times and notes, which belonged to another run."""
     outcomes = [Outcome(item.outcome.outputs, responses=item.outcome.responses) for item in evaluations]
     return [Evaluation(item.x, outcomes[i], place=places[i]) for i, item in enumerate(evaluations)]

@@ -42,12 +42,12 @@ class Columns:
 
     @staticmethod
     def fit(header: Header, space: Space) -> bool:
-        """Whether this is the header of such a table."""
+        """Return whether this is the header of such a table."""
         return bool(_variable_columns(header, space))
 
     @classmethod
     def of(cls, table: Table, space: Space, limits: Limits, titles: Sequence[str]) -> "Columns":
-        """Without `titles` of the values, there is one, in the likeliest column."""
+        """Find the columns of a table. Without `titles` of the values, there is one value, in the likeliest column."""
         variables = _variable_columns(table.header, space)
         for column in variables:
             table.column(table.header[column])  # refuses a title that stands twice
@@ -66,7 +66,7 @@ class Columns:
 
 
 def from_table(table: Table, space: Space, goal: Goal, titles: Sequence[str]) -> list[Evaluation]:
-    """Says what was read, and what was not."""
+    """Read a table's evaluations, and log what was read and what was not."""
     columns = Columns.of(table, space, goal.limits, titles)
     choices = {
         column: kind
@@ -115,7 +115,7 @@ def which_columns(titles: Sequence[str]) -> str:
 
 
 def _variable_columns(header: Header, space: Space) -> list[int]:
-    """The column of each variable, or nothing if this is not such a header."""
+    """Return the column of each variable, or nothing if this is not such a header."""
     spellings: list[Sequence[str]] = [space.names, [f"params_{name}" for name in space.names]]  # as Optuna's tables
     numbered = space.names == tuple(f"x{i}" for i in range(len(space.names)))
     if numbered:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 
 class Interrupts:
-    """Counts Ctrl-C, and raises `KeyboardInterrupt` for it only inside `allowed()`."""
+    """This counts Ctrl-C, and raises `KeyboardInterrupt` for it only inside `allowed()`."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -27,7 +27,7 @@ class Interrupts:
 
     @contextlib.contextmanager
     def allowed(self) -> Iterator[None]:
-        """Ctrl-C ends this block, quietly; `count` tells that it did."""
+        """Let Ctrl-C end this block, quietly. `count` then tells that it did."""
         before = self.count
         self._allowed = True
         try:

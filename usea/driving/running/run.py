@@ -18,7 +18,10 @@ QUIET_WAIT = 0.5  # seconds after Ctrl-C, before saying what the run is waiting 
 
 
 class Run:
-    """`observe` sees each evaluation that counts, and returns True to end the run."""
+    """A run evaluates jobs until its schedule ends.
+
+    `observe` sees each evaluation that counts, and returns True to end the run.
+    """
 
     def __init__(self, schedule: Schedule, evaluate: Evaluator, observe: Callable[[Evaluation], bool]) -> None:
         self._schedule = schedule
@@ -38,7 +41,10 @@ class Run:
                     self._record(job, outcome)
 
     def in_parallel(self, workers: Workers, deaths_fail: bool) -> None:
-        """Whatever ends the run, evaluations in flight are awaited and recorded; only a second Ctrl-C drops them."""
+        """Evaluate on workers.
+
+        Whatever ends the run, evaluations in flight are awaited and recorded; only a second Ctrl-C drops them.
+        """
         with self._interrupts.deferred():
             try:
                 while self._start_jobs(workers, deaths_fail):
@@ -47,7 +53,7 @@ class Run:
                 self._drain()
 
     def _start_jobs(self, workers: Workers, deaths_fail: bool) -> bool:
-        """Returns whether there is anything to wait for."""
+        """Start as many jobs as the workers take, and return whether there is anything to wait for."""
         jobs = []
         if self._orphans:
             if not self._in_flight:
@@ -88,7 +94,10 @@ class Run:
                 self._record(job, future.result())
 
     def _after_a_death(self) -> None:
-        """One death takes down all that a pool has in flight. Only a job that dies alone is known to be the cause."""
+        """Handle the death of a worker.
+
+        One death takes down all that a pool has in flight. Only a job that dies alone is known to be the cause.
+        """
         futures.wait(self._in_flight)
         dead = [future for future in self._in_flight if isinstance(future.exception(), futures.BrokenExecutor)]
         jobs = [self._in_flight.pop(future) for future in dead]

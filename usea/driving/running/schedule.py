@@ -34,12 +34,15 @@ class Schedule:
             self.end(Ending.TARGET)
 
     def end(self, ending: Ending) -> None:
-        """The first cause stands, unless an interrupt follows it."""
+        """End the run. The first cause stands, unless an interrupt follows it."""
         if self.ending is None or ending == Ending.INTERRUPTED:
             self.ending = ending
 
     def next(self, in_flight: int) -> Job | None:
-        """None if there is nothing to start now. With nothing in flight, the run is then over."""
+        """Return the next job, or None if there is nothing to start now.
+
+        With nothing in flight, the run is then over.
+        """
         state, limit = self._state, self._rules.max_seconds
         left = self._rules.budget - len(state.counted) - in_flight
         if self.ending is None and self._outage_is_suspected(at_the_end=left <= 0):

@@ -39,7 +39,7 @@ class Workers:
 
 @contextlib.contextmanager
 def open_workers(workers: Any, in_flight: int | None) -> Iterator[Workers | None]:
-    """None means to evaluate in this thread."""
+    """Yield the workers that the argument asks for, or None to evaluate in this thread."""
     if in_flight is not None:
         check_count("in_flight", in_flight)
     if hasattr(workers, "submit"):

@@ -29,7 +29,7 @@ QUADRATIC_RESTS = (1e-8, 1e-3, 1e-1)  # the weight of that kernel's other terms,
 
 
 class Kernel:
-    """K = Σ wₜ Gₜ + σ² I on some training points, where Gₜ is a term's Gram matrix and σ² the last weight."""
+    """This factorises K = Σ wₜ Gₜ + σ² I, where Gₜ is a term's Gram matrix and σ² is the last weight."""
 
     def __init__(self, grams: list[Array], weights: Array) -> None:
         self.weights = weights
@@ -45,26 +45,26 @@ class Kernel:
         return kernel
 
     def solve(self, targets: Array) -> Array:
-        """α = K⁻¹ t, for one target or a column of each."""
+        """Return α = K⁻¹ t, for one target or a column of each."""
         return dpotrs(self._cholesky, targets, lower=1)[0]
 
     def deviation(self, cross: Array, variances: list[Array]) -> Array:
-        """√(k(u, u) − kᵀ K⁻¹ k) at new points, from their rows k of the kernel and each term's k(u, u)."""
+        """Return √(k(u, u) − kᵀ K⁻¹ k) at new points, from their rows k of the kernel and each term's k(u, u)."""
         explained = (dtrtrs(self._cholesky, cross.T, lower=1)[0] ** 2).sum(axis=0)
         return np.sqrt(np.maximum(combine(variances, self.weights) - explained, 0))
 
     def evidence(self, targets: Array) -> tuple[Array, Array]:
-        """For each column: the log likelihood up to a constant, and the factor on the kernel that makes it largest."""
+        """Return each column's log likelihood up to a constant, and the factor on the kernel that maximises it."""
         amplitudes = np.maximum((dtrtrs(self._cholesky, targets, lower=1)[0] ** 2).mean(axis=0), TINY)
         return -len(targets) / 2 * np.log(amplitudes) - np.log(self._cholesky.diagonal()).sum(), amplitudes
 
     def sensitivity(self, alpha: Array) -> Array:
-        """The derivative of the log likelihood by each entry of K, which is ½ (ααᵀ − K⁻¹)."""
+        """Return the derivative of the log likelihood by each entry of K, which is ½ (ααᵀ − K⁻¹)."""
         triangle = self._inverse_triangle()
         return 0.5 * (np.outer(alpha, alpha) - triangle - triangle.T + np.diag(triangle.diagonal()))
 
     def tuned_weights(self, alpha: Array, without: Without) -> Array:
-        """One fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G.
+        """Take one fixed-point step on the likelihood, whose maximum has αᵀGα = tr(K⁻¹G) for each term G.
 
         Where several outputs share the kernel, `alpha` has a column for each, and the left side is their mean.
         """
@@ -81,7 +81,7 @@ class Kernel:
         return np.clip(self.weights * factors, LEAST_WEIGHTS, LARGEST_WEIGHT) * _used(without)
 
     def _inverse_triangle(self) -> Array:
-        """K⁻¹ on and above the diagonal, with zeros below."""
+        """Return K⁻¹ on and above the diagonal, with zeros below."""
         if self._inverse is None:
             self._inverse = dpotri(self._cholesky, lower=1)[0].T
         return self._inverse
@@ -119,7 +119,7 @@ def start_weights(without: Without) -> Array:
 
 
 def combine(grams: list[Array], weights: Array) -> Array:
-    """The kernel without the noise."""
+    """Return the kernel without the noise."""
     K = np.full(grams[0].shape, weights.max())  # the constant term
     for weight, gram in zip(weights, grams, strict=False):
         add_multiple(K.ravel(), weight, gram.ravel())
@@ -131,7 +131,7 @@ def _used(without: Without) -> Array:
 
 
 def _factorise(K: Array, noise: float) -> Array:
-    """The Cholesky factor, with the least rounding allowance that lets it succeed."""
+    """Return the Cholesky factor, with the least rounding allowance that lets it succeed."""
     diagonal = K.diagonal().copy()
     for allowance in 10.0 ** np.arange(-13, 2, 2):
         np.fill_diagonal(K, diagonal * (1 + allowance) + noise)

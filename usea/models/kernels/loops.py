@@ -8,7 +8,7 @@ from usea.shared.types import Array
 
 @compiled("f8[:,::1](f8[:,:], f8[:,:])", fastmath=True)
 def additive(A: Array, B: Array) -> Array:
-    """For all pairs, the mean over coordinates of Wendland's (1 - r)³(1 + 3r), where r < 1 is their distance."""
+    """Return the additive kernel: the mean over axes of Wendland's (1 - r)³(1 + 3r), for distances r below 1."""
     columns = np.ascontiguousarray(B.T)
     K = np.zeros((len(A), len(B)))
     for i in range(len(A)):
@@ -24,7 +24,7 @@ def additive(A: Array, B: Array) -> Array:
 
 @compiled("f8[:,::1](f8[::1], f8[::1], f8[:,::1], f8)")
 def distances(squares_a: Array, squares_b: Array, products: Array, factor: float) -> Array:
-    """For all pairs, from the points' squared norms and their inner products, times a `factor`."""
+    """Return all pairs' distances times a `factor`, from the points' squared norms and inner products."""
     found = np.empty(products.shape)
     for i in range(len(squares_a)):
         for k in range(len(squares_b)):

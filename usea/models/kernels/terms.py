@@ -33,7 +33,7 @@ def quadratic_terms(dim: int) -> int:
 
 
 class Features(NamedTuple):
-    """z, w, ‖w‖² and v."""
+    """These are some points in the module's three scalings: z, w, ‖w‖² and v."""
 
     axes: Array
     whitened: Array
@@ -42,14 +42,14 @@ class Features(NamedTuple):
 
 
 class Grams(NamedTuple):
-    """Between some points and the training points."""
+    """These are the Gram matrices between some points and the training points."""
 
     each: list[Array]  # the kernel of each term but the noise
     falloff: Array  # the exponential factor of the Matérn term
 
 
 class Terms:
-    """For one set of training points, centred on the first. `root` is the square root of the metric."""
+    """This evaluates the terms for training points centred on the first. `root` is the metric's square root."""
 
     def __init__(self, U: Array, root: Array, radial_length: float = RADIAL_LENGTH) -> None:
         self._decay = np.sqrt(3) / radial_length
@@ -85,14 +85,14 @@ class Terms:
         return Grams(each, falloff)
 
     def variances(self, new: Features) -> list[Array]:
-        """The kernel of each term but the noise, between each new point and itself."""
+        """Return the kernel of each term but the noise, between each new point and itself."""
         squares = new.axes**2
         quartic = new.squared_norm**2
         ones = np.ones(len(quartic))
         return [squares.sum(1), (squares**2).sum(1) * self._dim / 3, quartic, quartic, ones, ones]
 
     def derivatives(self, weights: Array, alpha: Array) -> tuple[Array, Array]:
-        """The gradient and the Hessian of the mean at the centre."""
+        """Return the gradient and the Hessian of the mean at the centre."""
         Z, W, norm, V = self.train
         dim = self._dim
         linear, separable, quadratic, bowl, radial, additive, _ = weights
@@ -112,7 +112,9 @@ class Terms:
         return gradient, self.to_whitened @ whitened @ self.to_whitened.T + np.diag(diagonal)
 
     def slopes(self, weights: Array, alpha: Array, falloff: Array) -> Array:
-        """The mean's gradient at each training point, in whitened coordinates. `falloff` is that between those points.
+        """Return the mean's gradient at each training point, in whitened coordinates.
+
+        `falloff` is that between those points.
 
         It leaves out the linear term, which is the same everywhere, and the additive spline, which has no valleys.
         """
@@ -125,7 +127,7 @@ class Terms:
         return slopes + np.linalg.solve(self.to_whitened, along_axes.T).T
 
     def metric_gradient(self, weights: Array, sensitivity: Array, falloff: Array) -> Array:
-        """How Σᵢⱼ sensitivityᵢⱼ Kᵢⱼ changes with M, at M = I, if the terms had wᵀ M w′ in place of w · w′."""
+        """Return how Σᵢⱼ sensitivityᵢⱼ Kᵢⱼ changes with M, at M = I, if the terms had wᵀ M w′ in place of w · w′."""
         _, W, norm, _ = self.train
         _, _, quadratic, bowl, radial, *_ = weights
         pull = radial * self._decay**2 * falloff * sensitivity

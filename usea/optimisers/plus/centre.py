@@ -1,4 +1,4 @@
-"""Where the local model is centred, which points it learns from, and which point then counts as the best.
+"""Decide where the local model is centred, which points it learns from, and which point counts as the best.
 
 Ripples, steps and kinks look like noise to the model. With those, as with true noise, the lowest value is partly luck,
 and a search that stayed with it would polish the nearest dent. So it follows the model's trend, while there is one.

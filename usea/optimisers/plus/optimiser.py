@@ -27,7 +27,7 @@ GUESS_STEP = 0.1  # along each axis, in a start design around a guess
 
 
 class USEAPlus(Optimiser["Proposal"]):
-    """Local moves, ranked by a local model, and a global move, by expected improvement.
+    """USEA+ mixes local moves, ranked by a local model, with a global move by expected improvement.
 
     >>> opt = USEAPlus([(-5, 5)] * 10, seed=1)
     >>> for _ in range(25):
@@ -74,7 +74,7 @@ class USEAPlus(Optimiser["Proposal"]):
         self._started = False
 
     def _proposals(self) -> Iterator[tuple[Array, "Proposal | None"]]:
-        """One step: restart if the search is spent, fit its models, and let one move after another make its offer."""
+        """Take one step: restart if that is due, fit the models, and yield one move's candidates after another's."""
         if self._search.should_restart:
             self._search = self._new_search()
             self._restart_design = list(self._start_design())
@@ -109,7 +109,7 @@ class USEAPlus(Optimiser["Proposal"]):
         return tag is not None and tag.move.repeats
 
     def _replicate(self) -> Array | None:
-        """Under noise, the point that has worked least often. A tiny space runs out before there can be a model."""
+        """Return, under noise, the point with the fewest successes. A tiny space runs out before there is a model."""
         counts = collections.Counter(self._X[row].tobytes() for row in np.sort(self._archive.best_rows(len(self._X))))
         free = [key for key in counts if key not in self._pending]
         return np.frombuffer(min(free, key=counts.__getitem__)).copy() if free and self._task.noisy else None
@@ -131,11 +131,11 @@ class USEAPlus(Optimiser["Proposal"]):
 
     @property
     def _starts_at_guess(self) -> bool:
-        """A fit's first search measures the slopes at its guess, a step along each axis, and goes downhill."""
+        """Return True while a fit's first search is to measure the slopes at its guess, a step along each axis."""
         return self._search.objective.starts_at_guess and len(self._task.guesses) > 0 and not self._started
 
     def _is_starting(self) -> bool:
-        """Known points stand in for those of the start design only as far as they lie apart from each other."""
+        """Return True while the start design is incomplete. Known points count towards it only if they lie apart."""
         if not self._started and not super()._is_starting():
             spread: list[Array] = []
             for u in [*self._archive.U, *self._pending_points()]:
@@ -155,7 +155,7 @@ class USEAPlus(Optimiser["Proposal"]):
         return Search(self._task, self._without)
 
     def _scouts(self, ordinary: Array) -> Array:
-        """Points around the few that are not penalised, or anywhere if there are none or no others."""
+        """Draw points around the few that are not penalised, or anywhere if there are none or no others."""
         if not len(ordinary) or len(ordinary) == self._search.archive.ranked:
             return self._random_points(RANDOM_CANDIDATES)
         steps = SCOUTING_SIGMA * self._rng.standard_normal((RANDOM_CANDIDATES, self._dim))
@@ -165,6 +165,6 @@ class USEAPlus(Optimiser["Proposal"]):
         return self._space.to_unit(np.frombuffer(b"".join(self._pending)).reshape(-1, len(self._space.names)))
 
     def _left(self) -> int | None:
-        """Evaluations that are still to be asked for. A run that goes on past its budget has an unknown number."""
+        """Return how many evaluations are still to be asked for, or None without a budget or past it."""
         left = (self._budget or 0) - len(self._archive) - len(self._pending)
         return left if left > 0 else None

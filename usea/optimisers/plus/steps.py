@@ -33,7 +33,7 @@ def constraints_bind(task: Task, model: LocalModel, constraints: ConstraintModel
 
 
 def downhill(model: LocalModel, space: Space, radius: float) -> Array:
-    """Where Newton steps of many lengths lead, shaped by the metric."""
+    """Return the ends of damped Newton steps of many lengths, shaped by the metric."""
     x = model.centre
     held = held_axes(model, space)
     if held.all():
@@ -44,13 +44,13 @@ def downhill(model: LocalModel, space: Space, radius: float) -> Array:
 
 
 def held_axes(model: LocalModel, space: Space) -> Array:
-    """Those along which no step goes downhill from the centre, for a bound or because they do not slide."""
+    """Mark the axes along which no step goes downhill: they are at a bound, inactive, or without an order."""
     x = model.centre
     return ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0)) | ~space.slides(x)
 
 
 def step_within_constraints(task: Task, state: SearchState, objective: Quadratics, radius: float) -> Array:
-    """The point that one step from the centre leads to, within `radius` on each axis.
+    """Return the point that one step from the centre leads to, within `radius` on each axis.
 
     Each pass makes the constraints' quadratics exact where the last one ended.
     """
@@ -71,7 +71,7 @@ def step_within_constraints(task: Task, state: SearchState, objective: Quadratic
 
 
 def _simulated_slack(state: SearchState, u: Array, step: Array) -> Quadratics:
-    """To the limits of the constraints that are nearest to them, less the margins."""
+    """Return quadratic models of the slack, less the margins, of the constraints nearest to their limits."""
     constraints = state.constraints
     if constraints is None:
         return Quadratics.of([], len(step))
@@ -94,5 +94,5 @@ def _cheap_slack(task: Task, u: Array, step: Array) -> Quadratics:
 
 
 def _nearest(slack: Array, axes: int, count: int) -> Array:
-    """The constraints with the least slack: `count` of them, or as many as have Hessians that fit in memory."""
+    """Return the constraints with the least slack: `count` of them, or as many as have Hessians that fit in memory."""
     return np.sort(np.argsort(slack, kind="stable")[: min(count, max(1, HESSIAN_ENTRIES // max(axes, 1) ** 2))])

@@ -16,7 +16,7 @@ OUT_OF_REACH = 3.0  # a violation, in what its function can change within the bo
 
 
 def cauchy_step(gradient: Array, hessian: Array, radius: float) -> Array:
-    """The minimum of gᵀd + ½ dᵀHd along −g, with ‖d‖ ≤ radius (their algorithm 4.2)."""
+    """Return the minimum of gᵀd + ½ dᵀHd along −g, with ‖d‖ ≤ radius (their algorithm 4.2)."""
     slope = float(np.linalg.norm(gradient))
     if not slope:
         return np.zeros(len(gradient))
@@ -26,7 +26,7 @@ def cauchy_step(gradient: Array, hessian: Array, radius: float) -> Array:
 
 
 def damped_steps(gradient: Array, hessian: Array, basis: Array, radius: float) -> Array:
-    """Levenberg-Marquardt steps d = −(H + λM)⁻¹ g for many λ, each cut to ‖d‖ ≤ radius (their section 4.3).
+    """Return Levenberg-Marquardt steps d = −(H + λM)⁻¹ g for many λ, cut to ‖d‖ ≤ radius (their section 4.3).
 
     The rows of `basis` span the directions in which a step may go, and are orthonormal in the metric M. Where H is not
     positive definite, λ starts at its most negative curvature.
@@ -43,7 +43,7 @@ def damped_steps(gradient: Array, hessian: Array, basis: Array, radius: float) -
 
 @dataclass(frozen=True)
 class Quadratics:
-    """Functions of a step d, one a row: constant + slope · d + ½ dᵀ curvature d."""
+    """These are functions of a step d, one a row: constant + slope · d + ½ dᵀ curvature d."""
 
     constant: Array
     slope: Array
@@ -51,7 +51,7 @@ class Quadratics:
 
     @classmethod
     def of(cls, derivatives: Sequence[tuple[Array, Array]], axes: int) -> "Quadratics":
-        """From gradients and Hessians, in their first `axes` coordinates."""
+        """Build them from gradients and Hessians, in their first `axes` coordinates."""
         slope = np.array([gradient[:axes] for gradient, _ in derivatives]).reshape(-1, axes)
         curvature = np.array([hessian[:axes, :axes] for _, hessian in derivatives]).reshape(-1, axes, axes)
         return cls(np.zeros(len(slope)), slope, curvature)
@@ -63,11 +63,11 @@ class Quadratics:
         return self.slope + self.curvature @ d
 
     def through(self, d: Array, values: Array) -> "Quadratics":
-        """Shifted to have these values at that step."""
+        """Return the same functions, shifted to have these values at that step."""
         return Quadratics(self.constant + values - self.values(d), self.slope, self.curvature)
 
     def slack(self, lower: Array, upper: Array) -> "Quadratics":
-        """A function for each finite limit, which is at least 0 where that limit is met."""
+        """Return a function for each finite limit, which is at least 0 where that limit is met."""
         limits = np.append(lower, upper)
         kept = np.isfinite(limits)
         rows = np.tile(np.arange(len(lower)), 2)[kept]
@@ -84,7 +84,7 @@ class Quadratics:
         return Quadratics(*map(np.concatenate, pairs))
 
     def normalised(self, radius: Array) -> "Quadratics":
-        """As functions of d / radius, each divided by about what it can change within that radius."""
+        """Return them as functions of d / radius, each divided by about what it can change within that radius."""
         stretched = Quadratics(self.constant, self.slope * radius, self.curvature * np.outer(radius, radius))
         size = np.linalg.norm(stretched.slope, axis=1) + np.linalg.norm(stretched.curvature, axis=(1, 2)) + 1e-12
         return stretched.times(1 / size)
@@ -141,7 +141,7 @@ def least_squares_step(residuals: Array, jacobian: Array, radius: float, box: Ar
 
 
 def _within_ball(residuals: Array, jacobian: Array, radius: float) -> Array:
-    """d = −(JᵀJ + λI)⁻¹ Jᵀr, with λ from Newton's method on 1 / ‖d‖ = 1 / radius (their algorithm 4.3)."""
+    """Return d = −(JᵀJ + λI)⁻¹ Jᵀr, with λ from Newton's method on 1 / ‖d‖ = 1 / radius (their algorithm 4.3)."""
     left, values, right = np.linalg.svd(jacobian, full_matrices=False)
     if not (radius and values[0]):
         return np.zeros(jacobian.shape[1])

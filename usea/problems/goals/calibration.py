@@ -37,7 +37,7 @@ def _series(name: str) -> Array:
 
 
 def _nist(name: str, model: Callable[[Array, Array], Array]) -> Callable[[], Residuals]:
-    """The data and the models are those of NIST's Statistical Reference Datasets for nonlinear regression."""
+    """Build a fit whose data and model are from NIST's Statistical Reference Datasets for nonlinear regression."""
     return lambda: lambda b: model(b, _series(name)[0]) - _series(name)[1]
 
 
@@ -57,7 +57,7 @@ def _enso(b: Array, x: Array) -> Array:
 
 
 def _lynx_and_hare() -> Residuals:
-    """Lotka and Volterra's equations, in logarithms, against the Hudson's Bay Company's pelts of 1900-20."""
+    """Fit Lotka and Volterra's equations, in logarithms, to the Hudson's Bay Company's pelts of 1900-20."""
     from scipy.integrate import odeint
 
     years, pelts = _series("Hare")[0], np.log([_series("Hare")[1], _series("Lynx")[1]]).T
@@ -100,7 +100,7 @@ OPTIMA = {name: float(row["optimum"]) for name, row in MORE_WILD.items()} | {nam
 
 
 def calibration(name: str, seed: int = 1) -> Problem:
-    """As "MW-rosenbrock", "MW-bard-far" or "Thurber". It gives residuals, and has a start `x0`.
+    """Return a fit such as "MW-rosenbrock", "MW-bard-far" or "Thurber". It gives residuals, and has a start `x0`.
 
     Moré and Wild's problems come from optimagic with their own starts, and `seed` draws a box around each. The real
     fits have their own boxes, and `seed` draws the start.

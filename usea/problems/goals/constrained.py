@@ -30,7 +30,7 @@ Design = Callable[[Array], tuple[float, list[float]]]
 
 
 def spring(x: Array) -> tuple[float, list[float]]:
-    """The weight of a coil spring (Arora, 1989). The best known value is 0.012665."""
+    """Return the weight of a coil spring (Arora, 1989). The best known value is 0.012665."""
     wire, coil, turns = x
     deflection = 1 - coil**3 * turns / (71785 * wire**4)
     shear = (4 * coil**2 - wire * coil) / (12566 * (coil * wire**3 - wire**4)) + 1 / (5108 * wire**2) - 1
@@ -39,7 +39,7 @@ def spring(x: Array) -> tuple[float, list[float]]:
 
 
 def welded_beam(x: Array) -> tuple[float, list[float]]:
-    """The cost of a welded cantilever (Coello, 2000). The best known value is 1.724852."""
+    """Return the cost of a welded cantilever (Coello, 2000). The best known value is 1.724852."""
     weld, seam, height, width = x
     load, length, young, rigidity = 6000, 14, 30e6, 12e6
     radius = np.sqrt(seam**2 / 4 + ((weld + height) / 2) ** 2)
@@ -57,7 +57,7 @@ def welded_beam(x: Array) -> tuple[float, list[float]]:
 
 
 def pressure_vessel(x: Array) -> tuple[float, list[float]]:
-    """The cost of a tank (Sandgren, 1990), with continuous thicknesses. The best known value is 5885.33."""
+    """Return the cost of a tank (Sandgren, 1990), with continuous thicknesses. The best known value is 5885.33."""
     shell, head, radius, length = x
     cost = 0.6224 * shell * radius * length + 1.7781 * head * radius**2
     cost += 3.1661 * shell**2 * length + 19.84 * shell**2 * radius
@@ -66,7 +66,7 @@ def pressure_vessel(x: Array) -> tuple[float, list[float]]:
 
 
 def speed_reducer(x: Array) -> tuple[float, list[float]]:
-    """The weight of a gearbox (Golinski, 1973). The best known value is 2994.47."""
+    """Return the weight of a gearbox (Golinski, 1973). The best known value is 2994.47."""
     face, module, teeth, length1, length2, shaft1, shaft2 = x
     weight = 0.7854 * face * module**2 * (3.3333 * teeth**2 + 14.9334 * teeth - 43.0934)
     weight += -1.508 * face * (shaft1**2 + shaft2**2) + 7.4777 * (shaft1**3 + shaft2**3)
@@ -98,7 +98,9 @@ NAMES = [*G_NAMES, *DESIGNS]
 
 
 def constrained(name: str) -> Problem:
-    """ "G01" to "G13", "Spring", "Welded-beam", "Pressure-vessel" or "Speed-reducer", each at its own dimension.
+    """Return one of "G01" to "G13", "Spring", "Welded-beam", "Pressure-vessel" or "Speed-reducer".
+
+    Each has its own dimension.
 
     >>> usea.problems.constrained("Spring").n_constraints
     4

@@ -44,7 +44,9 @@ SHIFTS = (0.15, 0.85)  # the range of an optimum's new place, as a share of the 
 
 
 def fronts(name: str, seed: int = 1) -> Problem:
-    """As "ZDT1", "Carside" or "Biobj-f01". "BNH-reference" and the like also state a reference point.
+    """Return a problem such as "ZDT1", "Carside" or "Biobj-f01".
+
+    "BNH-reference" and the like also state a reference point.
 
     `seed` moves the optimum of ZDT's and DTLZ's distance variables, which lies on a bound or at the centre.
 
@@ -69,7 +71,7 @@ def fronts(name: str, seed: int = 1) -> Problem:
 
 
 def original(name: str) -> tuple[Callable[[Array], Any], Array, int, int]:
-    """The function, the box, and the numbers of objectives and of constraints."""
+    """Return the function, the box, and the numbers of objectives and of constraints."""
     if name in BIOBJ:
         options = "function_indices:{} dimensions:{} instance_indices:1".format(*BIOBJ[name])
         suite = require("cocoex", "suites").Suite("bbob-biobj", "", options)
@@ -87,7 +89,7 @@ def original(name: str) -> tuple[Callable[[Array], Any], Array, int, int]:
 
 
 def _shifted(function: Callable[[Array], Any], places: Array, on_a_bound: bool, x: Array) -> Any:
-    """The last variables are best at their `places`. The front stays the same."""
+    """Evaluate a function whose last variables are moved to be best at their `places`. The front stays the same."""
     first = len(x) - len(places)
     offsets = (x[first:] - places) / np.maximum(places, 1 - places)
     return function(np.append(x[:first], np.abs(offsets) if on_a_bound else 0.5 + 0.5 * offsets))
@@ -95,7 +97,7 @@ def _shifted(function: Callable[[Array], Any], places: Array, on_a_bound: bool, 
 
 @functools.cache
 def _fronts() -> dict[str, Array]:
-    """As scripts/reference_fronts.py has found them."""
+    """Read the true fronts, as scripts/reference_fronts.py has found them."""
     points: dict[str, list[list[str]]] = {}
     text = (importlib.resources.files("usea.problems") / "data/fronts.csv").read_text(encoding="utf-8")
     for name, *values in csv.reader(text.splitlines()):

@@ -18,7 +18,9 @@ SAMPLE = 200  # points from which the function's deviation is taken
 
 
 def noisy(name: str, dim: int, seed: int = 1) -> Problem:
-    """As "Ackley-low-noise" or "BBOB-f07-high-noise". `seed` sets the shift or the instance, and the noise.
+    """Return a problem such as "Ackley-low-noise" or "BBOB-f07-high-noise".
+
+    `seed` sets the shift or the instance, and the noise.
 
     >>> problem = usea.problems.noisy("Ackley-low-noise", dim=2)
     >>> print(problem(np.zeros(2)) == problem(np.zeros(2)))

@@ -1,1 +1,1 @@
-"""From what a program printed or wrote to an outcome."""
+"""Turn what a program printed or wrote into an outcome."""

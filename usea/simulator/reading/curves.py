@@ -15,7 +15,7 @@ Column = tuple[str, list[Number]]  # its title as the program wrote it, and its 
 
 
 def residuals(measured: Measurements, outputs: Outputs, converter: Converter) -> Array:
-    """Of one series after another. Between the program's own points, its curve is taken to be straight."""
+    """Return the residuals of one series after another. The program's curve is interpolated linearly."""
     parts = []
     for series in measured.series:
         names = [measured.abscissa, series.name] if measured.abscissa else [series.name]
@@ -28,7 +28,7 @@ def residuals(measured: Measurements, outputs: Outputs, converter: Converter) ->
 def _columns(
     measured: Measurements, series: Series, names: list[str], outputs: Outputs, converter: Converter
 ) -> list[Column]:
-    """From one table that has them all, or else from lists of those names, or else from a table without titles."""
+    """Find these columns: in one table that has them all, or in lists of those names, or in an untitled table."""
     for table in outputs.tables:
         if all(titles := [spelling(name, table) for name in names]):
             return [(title, table[title]) for title in titles]
@@ -65,7 +65,7 @@ def _interpolated(abscissa: str, series: Series, x: Array, y: Array) -> Array:
 
 
 def _picked(series: Series, y: Array) -> Array:
-    """Without an abscissa, the rows must answer each other."""
+    """Pick the simulated values for a series without an abscissa, whose rows must match one to one."""
     if len(y) != series.x[-1] + 1:
         raise EvaluationError(f"it gave {len(y)} values of {series.name}, for {series.x[-1] + 1:.0f} measured rows")
     return y[np.array(series.x, int)]

@@ -1,4 +1,4 @@
-"""What the names in an objective or a limit stand for."""
+"""Look up the values of the names in an objective or a limit."""
 
 import contextlib
 
@@ -15,7 +15,7 @@ from .values import Converter
 
 
 class Inputs:
-    """The values that names have in one evaluation."""
+    """These are the values that names have in one evaluation."""
 
     def __init__(self, outputs: Outputs, is_whole: bool, variables: Responses, converter: Converter) -> None:
         self._outputs = outputs
@@ -25,7 +25,10 @@ class Inputs:
         self.whole_texts: set[str] = set()  # the outputs that are an objective or limited just as they stand
 
     def evaluated(self, text: str, formula: Formula | None, is_limited: bool) -> tuple[Array, Responses]:
-        """Its values, and those of a formula's inputs. An output named "val/loss" goes before a quotient."""
+        """Return an output's or a formula's values, and its inputs.
+
+        An output named "val/loss" goes before a quotient.
+        """
         with contextlib.suppress(*[MissingError] if formula else []):
             found = self._outputs.find(text, may_have_unit=formula is None or formula.is_a_name)
             self.whole_texts.update(found[-1].names)

@@ -25,7 +25,7 @@ _LIST = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
 def read_numbers(text: str, start: int = 0) -> list[Number]:
-    """The number at `start`, with its unit, and any that follow it in a row. A list may stand in brackets."""
+    """Return the number at `start`, with its unit, and any that follow it in a row. A list may stand in brackets."""
     if listing := _LIST.match(text, start):
         return [read_alone(cell) for cell in re.split(r"\s*,\s*|\s+", listing[1].strip())]
     match = _START.match(text, start + text.startswith(("'", '"'), start))
@@ -47,7 +47,7 @@ def read_numbers(text: str, start: int = 0) -> list[Number]:
 
 
 def read_alone(text: str) -> Number:
-    """A cell that should be a number and nothing else."""
+    """Read a cell that should be a number and nothing else."""
     try:
         return Number(parse_number(text))
     except ValueError:
@@ -55,7 +55,7 @@ def read_alone(text: str) -> Number:
 
 
 def _unit(text: str, end: int) -> tuple[str, int]:
-    """The unit after a number, if there is one, and where it ends."""
+    """Return the unit after a number, if there is one, and where it ends."""
     if (match := _BRACKETED_UNIT.match(text, end)) and (unit := units.known(match[1])):
         return unit, match.end()
     if (match := _UNIT.match(text, end)) and (unit := units.known(match["word"])):
@@ -64,7 +64,7 @@ def _unit(text: str, end: int) -> tuple[str, int]:
 
 
 def _is_compound(text: str, end: int, unit: str) -> bool:
-    """As "1 min 30 s"."""
+    """Return True if another number and unit follow, as in "1 min 30 s"."""
     match = re.compile(rf" {_PLAIN}").match(text, end)
     smaller = _unit(text, match.end())[0] if match else ""
     return bool(smaller) and (units.factor(smaller, unit) or 1) < 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Source(enum.Enum):
-    """It decides what several values mean."""
+    """This says where an output was found, which decides what several values of it mean."""
 
     PAIR = enum.auto()  # as in a log, where the last value of a name is the final one
     SEVERAL = enum.auto()  # numbers in a row behind one name

@@ -28,10 +28,16 @@ class MissingError(EvaluationError):
 
 
 class Outputs:
-    """A pattern's matches go before a pair of the same name, and that before a table's column."""
+    """These are one evaluation's outputs.
+
+    A pattern's matches go before a pair of the same name, and that before a table's column.
+    """
 
     def __init__(self, text: str, patterns: Sequence[re.Pattern[str]] = (), asked: Iterable[str] = ()) -> None:
-        """In a very long text, pairs are sought only where a word of the names and formulas in `asked` stands."""
+        """Find the outputs in a text.
+
+        In a very long text, pairs are sought only where a word of the names and formulas in `asked` stands.
+        """
         self._text = _ESCAPE.sub("", text)
         self._words = {word for formula in asked for word in re.findall(r"[^\W\d]\w*", formula)}
         # A pattern may spell out the colour codes.
@@ -54,7 +60,7 @@ class Outputs:
         return list(read_pairs(self._manageable[0]))
 
     def find(self, wanted: str, may_have_unit: bool = True) -> list[Output]:
-        """Each time that it was given. The formulas "F / m" and "u[2]" only look like names with a unit."""
+        """Return each occurrence of an output. The formulas "F / m" and "u[2]" only look like names with a unit."""
         for outputs in (lambda: self._matches, lambda: self._pairs, lambda: list(columns(self.tables))):
             found = outputs()
             name = spelling(wanted, (name for output in found for name in output.names))
@@ -67,7 +73,10 @@ class Outputs:
         raise MissingError(f"it gave no value for {wanted}{hint}")
 
     def as_list(self, found: list[Output]) -> list[Number]:
-        """Every value of a pair that was given again and again, as in a log. Of anything else, the last one's."""
+        """Return every value of a pair that was repeated, as in a log.
+
+        Of anything else, return the last one's values.
+        """
         if found[-1].source is not Source.PAIR:
             return found[-1].numbers
         if not self._manageable[1]:
@@ -75,7 +84,7 @@ class Outputs:
         return [number for output in found for number in output.numbers]
 
     def later_namesake(self, output: Output) -> str:
-        """Such as "final loss" after the last "loss"."""
+        """Return a longer name for the same thing that comes later, such as "final loss" after the last "loss"."""
         for other in reversed(self._pairs if output.source is Source.PAIR else []):
             if other is output:
                 break
@@ -84,7 +93,7 @@ class Outputs:
         return ""
 
     def results(self) -> dict[str, float]:
-        """Those whose last value is one number, under names that are not the middle of a sentence."""
+        """Return the outputs whose last value is one number, under names that are not the middle of a sentence."""
         last: dict[str, Output] = {}
         for output in [*self._pairs, *self._matches]:
             last.pop(output.names[0], None)
@@ -116,7 +125,7 @@ def too_long(name: str) -> EvaluationError:
 
 
 def spelling(wanted: str, names: Iterable[str]) -> str:
-    """The name under which an output stands: as it is wanted, in another letter case, or with a unit. Or nothing."""
+    """Find the name of an output: as it is wanted, in another letter case, or with a unit. Else return nothing."""
     distinct = list(dict.fromkeys(names))
     tests: list[Callable[[str], bool]] = [
         lambda name: name == wanted,
@@ -133,7 +142,7 @@ def spelling(wanted: str, names: Iterable[str]) -> str:
 
 
 def _differ_by_unit(name: str, wanted: str) -> bool:
-    """What stands in the brackets of v(out) is no unit, so v(in) is another output."""
+    """Return True if two names differ only by a unit. The "out" of v(out) is none, so v(in) is another output."""
     stem, wanted_stem = without_unit(name), without_unit(wanted)
     if fold(stem) == fold(wanted):
         return True

@@ -26,7 +26,9 @@ _COUNTER = re.compile(r"step|epoch|it|iter|iteration|cycle|batch|gen|generation|
 
 
 def manageable(text: str, words: Collection[str]) -> tuple[str, bool]:
-    """A text whose pairs can be read in a few seconds, and whether it has all those with one of `words` in a name."""
+    """Return a text whose pairs can be read in a few seconds, and whether it has all those with one of `words` in a
+    name.
+    """
     if _count_signs(text) <= MOST_SIGNS or _json(text) is not None:
         return text, True
     cut = text.rfind("\n", 0, max(len(text) - END, 0)) + 1
@@ -42,7 +44,7 @@ def _count_signs(text: str) -> int:
 
 
 def read_pairs(text: str) -> Iterator[Output]:
-    """In the order in which they stand."""
+    """Yield the pairs of a text, in the order in which they stand."""
     if (whole := _from_json(text)) is not None:
         yield from whole
         return
@@ -59,7 +61,7 @@ def _from_line(line: str) -> Iterator[Output]:
 
 
 def _names(before: str) -> tuple[str, ...]:
-    """Those that the text before a sign may mean. "max mass" is no name for the mass, but "INFO mass" is."""
+    """Return the names that the text before a sign may mean. "max mass" is no name for the mass, but "INFO mass" is."""
     before = before.rstrip().rstrip("\"'")
     unit = match[0] if before.endswith((")", "]")) and (match := _UNIT.search(before)) else ""
     before = before.removesuffix(unit)
@@ -71,7 +73,7 @@ def _names(before: str) -> tuple[str, ...]:
 
 
 def _prefix_length(words: list[str], follows_a_name: bool) -> int:
-    """How many words are a time, a level, a counter or the last pair's value."""
+    """Return how many words are a time, a level, a counter or the last pair's value."""
     numeric = [not re.match(r"[^\W\d]", word) for word in words]
     if len(words) > MOST_WORDS:  # a sentence
         return max((i + 1 for i in range(len(words) - 1) if numeric[i]), default=0)
@@ -84,7 +86,7 @@ def _prefix_length(words: list[str], follows_a_name: bool) -> int:
 
 
 def _json(text: str) -> Any:
-    """An object or an array, or None."""
+    """Parse a JSON object or array, or return None."""
     text = text.strip()
     if text[:1] + text[-1:] in ("{}", "[]"):
         with contextlib.suppress(ValueError, RecursionError):
@@ -100,7 +102,10 @@ def _from_json(text: str) -> list[Output] | None:
 
 
 def _flattened(content: Any, name: str, nesting: int = 0) -> Iterator[Output]:
-    """Inner names are joined by dots. An array is a list, and an array of objects a table."""
+    """Yield the outputs in some JSON.
+
+    Inner names are joined by dots. An array is a list, and an array of objects a table.
+    """
     if not isinstance(content, dict | list):
         numbers = _numbers(content)
         yield Output((name,), numbers, Source.SEVERAL if len(numbers) > 1 else Source.PAIR)
@@ -121,7 +126,7 @@ def _flattened(content: Any, name: str, nesting: int = 0) -> Iterator[Output]:
 
 
 def _numbers(content: Any) -> list[Number]:
-    """All in it, however deep they lie."""
+    """Return all the numbers in some JSON, however deep they lie."""
     numbers, waiting = [], [content]
     while waiting:
         item = waiting.pop()

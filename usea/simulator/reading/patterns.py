@@ -11,7 +11,7 @@ _CUT_AFTER = re.compile(r"\d|[.,]\d|\.?[eEdD][-+]?\d")
 
 
 def parse_pattern(text: str) -> re.Pattern[str]:
-    """`NAME=REGEX` with one group, or a regular expression whose groups have names."""
+    """Parse `NAME=REGEX` with one group, or a regular expression whose groups have names."""
     try:
         if "(?P<" in text:
             return re.compile(text, re.MULTILINE)
@@ -27,7 +27,7 @@ def parse_pattern(text: str) -> re.Pattern[str]:
 
 
 def read_matches(pattern: re.Pattern[str], text: str) -> list[Output]:
-    """For each of its groups that matched, all the matches."""
+    """Return an output for each group that matched, with all of its matches."""
     found: dict[str, list[Number]] = {}
     for match in pattern.finditer(text):
         for name in (name for name, content in match.groupdict().items() if content is not None):
@@ -36,7 +36,7 @@ def read_matches(pattern: re.Pattern[str], text: str) -> list[Output]:
 
 
 def _numbers(match: re.Match[str], name: str) -> list[Number]:
-    """Text beside the group is judged only where the pattern has not spelt it out."""
+    """Read the numbers of a group. Text beside the group is judged only where the pattern has not spelt it out."""
     text, content, (start, end) = match.string, match[name], match.span(name)
     before, after = text[max(0, start - 4) : start], text[end : end + 30].partition("\n")[0]
     if not content.strip():

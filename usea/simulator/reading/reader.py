@@ -1,4 +1,4 @@
-"""From a program's text to an outcome: the objectives and the limited outputs, by their names or formulas."""
+"""Turn a program's text into an outcome: the objectives and the limited outputs, by their names or formulas."""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ UNIT = "unit of "  # and these, before an output's name
 
 @dataclass(frozen=True)
 class OutputSpec:
-    """What to read after a run. An objective without a name is the last line."""
+    """This says what to read after a run. An objective without a name is the last line."""
 
     goal: Goal
     formulas: dict[str, Formula]  # for those objectives and limits whose text is more than a name
@@ -45,7 +45,7 @@ class Text(NamedTuple):
 
 
 class Reader:
-    """One for a run, whose evaluations it keeps to the same units and columns."""
+    """One reader serves a whole run, so that its evaluations keep the same units and columns."""
 
     def __init__(self, space: Space, wanted: OutputSpec) -> None:
         self._space = space
@@ -89,7 +89,10 @@ class Reader:
         return values.item()
 
     def _limited(self, limit: Limit, inputs: Inputs, responses: Responses) -> float:
-        """A limit on a list holds for each value. A peak is taken apart into the smooth values behind it."""
+        """Return a limited output's worst value.
+
+        A limit on a list holds for each value, and a peak is taken apart into the smooth values behind it.
+        """
         formula = self._wanted.formulas.get(limit.name)
         values, used = inputs.evaluated(limit.name, formula, is_limited=True)
         pieces = values
@@ -100,7 +103,7 @@ class Reader:
         return limit.worst(values)
 
     def _cells(self, outputs: Outputs, inputs: Inputs) -> dict[str, str]:
-        """For the journal: the other outputs, and the units."""
+        """Return the further cells for the journal: the other outputs, and the units."""
         goal = self._wanted.goal
         others = {name: value for name, value in outputs.results().items() if name not in inputs.whole_texts}
         for name in list(others)[-MAX_EXTRAS:]:  # results come last

@@ -14,7 +14,9 @@ _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.)")  # as Fortran's fields do in 1.0E+0
 
 
 def read_tables(text: str) -> list[Table]:
-    """Rows under the same titles are one table, as after a page break. Without titles they are column1, column2…
+    """Find the tables in a text.
+
+    Rows under the same titles are one table, as after a page break. Without titles they are column1, column2…
 
     A row that is cut short becomes a row of gaps, so that no list silently loses a value.
     """
@@ -48,7 +50,7 @@ def read_tables(text: str) -> list[Table]:
 
 
 def columns(tables: list[Table]) -> Iterator[Output]:
-    """A title that stands in several tables has the values of them all. Of those without titles, the longest counts."""
+    """Return each title's values from all the tables. Of the tables without titles, the longest counts."""
     untitled = max(
         (table for table in tables if "column1" in table), key=lambda table: len(table["column1"]), default={}
     )
@@ -70,7 +72,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _titles(above: list[str], count: int) -> tuple[str, ...]:
-    """Of `count` columns, from the line above them, or from the one above a line of units."""
+    """Find the titles of `count` columns, in the line above them or in the one above a line of units."""
     if len(above) == 2 and all(re.match(r"[(\[]", cell) for cell in _cells(above[1])):
         above = above[:1]
     for line in (line.lstrip("#%! \t") for line in above[-1:] if "=" not in line):

@@ -1,4 +1,4 @@
-"""From outputs as they were found to arrays, in the same units from one evaluation to the next."""
+"""Turn outputs as they were found into arrays, in the same units from one evaluation to the next."""
 
 import threading
 import warnings
@@ -15,7 +15,7 @@ from .output import Number
 
 
 class Converter:
-    """An output keeps the unit in its name, as in "time (ms)", or else the one in which it first came."""
+    """This keeps an output in the unit in its name, as in "time (ms)", or else in the one in which it first came."""
 
     def __init__(self) -> None:
         self.units: dict[str, str] = {}
@@ -24,7 +24,7 @@ class Converter:
         self._lock = threading.Lock()
 
     def values(self, name: str, numbers: Sequence[Number], title: str = "") -> Array:
-        """`title` is the name as the program wrote it, which may hold the unit."""
+        """Convert an output's numbers. `title` is the name as the program wrote it, which may hold the unit."""
         values = np.array([number.value for number in numbers])
         if not np.isfinite(values).all():
             bad = numbers[int(np.isfinite(values).argmin())]
@@ -38,7 +38,7 @@ class Converter:
         return values
 
     def warn(self, name: str, kind: str, message: str) -> None:
-        """Once for each output and kind of trouble."""
+        """Warn once for each output and kind of trouble."""
         with self._lock:
             if (name, kind) not in self._said:
                 self._said.add((name, kind))

@@ -30,7 +30,7 @@ class _LinearInSquares:
         return self._mean + self._features(X) @ self._weights
 
     def _features(self, X: Array) -> Array:
-        """Each feature that varies has the mean 0 over the training points."""
+        """Return the features. Each one that varies has the mean 0 over the training points."""
         Z = (X - self._centre) / self._spread
         return np.hstack([Z, Z**2 - 1])
 

@@ -70,14 +70,14 @@ class FrontStep(Move):
         return slacks
 
     def _first_round(self, state: SearchState, leaders: Array) -> Array:
-        """Between points of the front, a little beyond them, and around them."""
+        """Draw candidates between points of the front, a little beyond them, and around them."""
         rng, count = state.rng, ROUND_SIZE
         first, second = (leaders[rng.integers(len(leaders), size=count)] for _ in range(2))
         between = np.clip(first + rng.uniform(-0.25, 0.5, (count, 1)) * (second - first), 0, 1)
         return np.vstack([self.space.snap(between), self._varied(rng, leaders, LARGEST_STEP)])
 
     def _varied(self, rng: np.random.Generator, parents: Array, sigma: float) -> Array:
-        """Steps in a few coordinates or in all, of sizes over a decade."""
+        """Draw random steps from the parents, in a few coordinates or in all, with sizes that span a decade."""
         count, axes = ROUND_SIZE, len(self.space.ordered)
         U = parents[rng.integers(len(parents), size=count)]
         moving = rng.random((count, axes)) < axes ** -rng.random((count, 1))
@@ -86,7 +86,7 @@ class FrontStep(Move):
         return self.space.snap(np.clip(U, 0, 1))
 
     def _polished(self, start: Array, rate: Rating) -> Array:
-        """Along the continuous axes, and no further than the models are trusted."""
+        """Maximise the gain by SLSQP, along the continuous axes and no further than the models are trusted."""
         free = np.flatnonzero(self.space.slides(start) & (self.space.steps_at(start) == 0))
         if not len(free):
             return start
@@ -118,5 +118,5 @@ class FrontStep(Move):
 
 
 def _order(ratings: Array) -> Array:
-    """Those within the limits first, by their gain. SLSQP may end a hair into the margin of a limit."""
+    """Sort candidates by their gain, those within the limits first. SLSQP may end a hair beyond a margin."""
     return np.lexsort((-ratings[:, 0], np.maximum(-ratings[:, 1:] - DIFFERENCE, 0).sum(axis=1)))

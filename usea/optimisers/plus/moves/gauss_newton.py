@@ -129,7 +129,7 @@ class GaussNewton(Move):
         return step[None]
 
     def _best_step(self, state: SearchState, model: ResidualModel) -> Array:
-        """Each pass takes the model's residuals as linear where the last one ended."""
+        """Minimise the modelled sum of squares. Each pass linearises the residuals where the last one ended."""
         axes = len(self.space.ordered)
         centre = state.model.centre[:axes]
         if state.binding:
@@ -153,7 +153,7 @@ class GaussNewton(Move):
         return best
 
     def _geometry_steps(self, state: SearchState, direction: Array) -> Array:
-        """Both ways along it, and first the one that the box cuts less."""
+        """Return a step each way along the direction, first the one that the box cuts less."""
         centre = state.model.centre[: len(direction)]
         spacing = self.space.steps_at(state.model.centre)[: len(direction)]
         step = direction * max(self._radius, float(np.abs(direction) @ spacing))

@@ -109,7 +109,10 @@ class GlobalMove(Move):
         return odds / (1 + odds)
 
     def _stays(self, state: SearchState, gain: float) -> bool:
-        """Whether to take the best offer of the whole box. A known budget lets all polishing wait until its end."""
+        """Return whether to take the best offer of the whole box.
+
+        A known budget lets all polishing wait until its end.
+        """
         if state.left is None:
             return gain > WORTHWHILE or (not state.converged and state.rng.random() < POLISH_CHANCE)
         return gain > WORTHWHILE_BEFORE_FINAL or (state.is_ending(self.space) and not state.converged)
@@ -131,7 +134,7 @@ class GlobalMove(Move):
         return acquisition.maximise([far, near], GLOBAL_STARTS, cube)
 
     def _in_other_basins(self, state: SearchState, depth: float) -> list[Offer]:
-        """A step from each leader: a good point that lies far from all better ones, and so may have a basin of its own.
+        """Offer a step from each leader: a good point far from all better ones, which may have its own basin.
 
         Its model is blind to the better points, which would draw it back. A descent that heads for them anyway comes
         nearer to them, and loses its turn.

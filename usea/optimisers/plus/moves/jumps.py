@@ -34,7 +34,7 @@ class Jumps(Move):
         return repair(x + steps, x, "reflect")
 
     def _masks(self, rng: np.random.Generator, axes: Array) -> Array:
-        """For each candidate, which of those axes move. Their expected number is log-uniform."""
+        """Draw, for each candidate, which of these axes move. Their expected number is log-uniform."""
         count, dim = CANDIDATES, len(axes)
         mask = np.zeros((count, self.space.dim), bool)
         if dim:

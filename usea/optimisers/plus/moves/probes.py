@@ -27,7 +27,7 @@ LONGEST_PROBE = 0.25
 
 
 class Probes(Move):
-    """A step so long that the value rises clearly above the noise, and then the opposite step.
+    """A probe is a step so long that the value rises clearly above the noise, followed by the opposite step.
 
     Points near the minimum all look alike, so it is the slopes around it that show where it lies. The pairs run along
     perpendicular directions, so that no slope is measured twice before all have been measured once.
@@ -37,7 +37,7 @@ class Probes(Move):
     precedence = 60
 
     def suits(self) -> bool:
-        """They need a centre that stays."""
+        """Return False for several objectives, since probes need a centre that stays."""
         return not self.task.goal.has_front and super().suits()
 
     def __init__(self, task: Task, without: Without) -> None:
@@ -57,7 +57,7 @@ class Probes(Move):
         return 0.0
 
     def is_due(self, state: SearchState) -> bool:
-        """Now and then, once the search no longer outruns the noise."""
+        """Return True now and then, once the centre moves less than the noise lets it see."""
         if len(self._centres) < SETTLING or not (self._length > self._probing.shortest and state.on_trend):
             return False
         travelled = np.sqrt(((self._centres[-1] - self._centres[0]) ** 2).mean())

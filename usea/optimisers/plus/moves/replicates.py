@@ -12,7 +12,7 @@ LEAST_REPLICATE_NOISE = 1.0  # the noise that it assumes at first, over the valu
 
 
 class Replicates(Move):
-    """LUCB (Kalyanakrishnan et al., 2012): of the best point and its most hopeful challenger, the less certain one.
+    """It repeats the best point or its strongest challenger, as in LUCB (Kalyanakrishnan et al., 2012).
 
     The uncertainty is that of a mean of replicates. The model's own would let one unlucky value write a point off.
     """

@@ -1,4 +1,4 @@
-"""Another option of one choice. The other variables stay, go to where that option did best, or are shaken."""
+"""Switch one choice to another option. The other variables stay, go to where that option did best, or are shaken."""
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Switches(Move):
         return np.clip(U, 0, 1)
 
     def _fill_branches(self, U: Array, before: Array, best: Array, rng: np.random.Generator) -> None:
-        """A variable that a switch wakes starts near its value in the best point that has it."""
+        """Start each variable that a switch activates near its value in the best point that has it."""
         space = self.space
         known = space.active(space.from_unit(best))[:, space.owners]
         leaders = np.where(known.any(axis=0), best[known.argmax(axis=0), np.arange(space.dim)], 0.5)

@@ -1,4 +1,4 @@
-"""Whether a function is additive: f(x) = Σ gᵢ(xᵢ).
+"""Test whether a function is additive: f(x) = Σ gᵢ(xᵢ).
 
 If it is, and two points x and z swap some coordinates, the sum of their values stays the same. This is the test of
 differential grouping (Omidvar et al., 2014), for half of all the pairs of variables at once.
@@ -13,10 +13,10 @@ SAME = 1e-9  # the distance in any coordinate within which a row of the archive 
 
 
 class AdditivityTest:
-    """Its parents are the best point and a good one far from it, since close to a minimum much looks additive."""
+    """The test crosses the best point with a good one far away, since near a minimum much looks additive."""
 
     def __init__(self, archive: Archive, rows: Array, rng: np.random.Generator) -> None:
-        """`rows` are the best of the archive, in order."""
+        """Choose the parents among `rows`, which are the best of the archive in order."""
         distances = np.linalg.norm(archive.U[rows] - archive.U[rows[0]], axis=1)
         self._parents = rows[[0, int(np.argmax(distances >= 0.5 * distances.max()))]]
         x, z = archive.U[self._parents]
@@ -25,7 +25,10 @@ class AdditivityTest:
         self.children = np.array([np.where(swapped, z, x), np.where(swapped, x, z)])
 
     def interaction(self, archive: Archive) -> float | None:
-        """The change of the sum, as a share of the values' spread. It is None until both children have a value."""
+        """Return the change of the sum, as a share of the values' spread.
+
+        It is None until both children have a value.
+        """
         rows = [np.flatnonzero(np.abs(archive.U - child).max(axis=1) < SAME) for child in self.children]
         if not all(map(len, rows)):
             return None

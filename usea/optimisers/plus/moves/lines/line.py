@@ -13,13 +13,16 @@ END_FACTOR = 1.3  # on the root of the outermost point's height, for that of the
 
 
 class Line:
-    """Known positions from 0 to 1, and their values up to a constant. A failure's value is infinite."""
+    """A line holds positions from 0 to 1, and their values up to a constant. A failure's value is infinite."""
 
     def __init__(self) -> None:
         self._values: dict[float, float] = {}
 
     def stand_at(self, position: float) -> None:
-        """Other moves shift the best point too. Its new place counts as the lowest, and replaces that if beside it."""
+        """Note that another move has shifted the best point to this position.
+
+        It counts as the lowest, and replaces the old lowest one if no known position lies between them.
+        """
         if position in self._values:
             return
         lowest = min(self._values, key=self._values.__getitem__, default=position)
@@ -33,7 +36,7 @@ class Line:
         self._values[position] = self._values[start] + rise
 
     def next_positions(self, start: float, rng: np.random.Generator) -> Array:
-        """The most promising first."""
+        """Return positions to evaluate, the most promising first."""
         self.stand_at(start)
         x, y = np.array(sorted(self._values.items())).T
         y = 0.5 * np.minimum(y, y[np.isfinite(y)].max()) - 0.5 * y.min()  # halved, to stay finite
@@ -54,7 +57,7 @@ def _has_one_dip(y: Array) -> bool:
 
 
 def _vertices(x: Array, y: Array, below: float) -> Array:
-    """Brent's step: the minima of the parabolas through each dip and its neighbours, where they lie `below` that."""
+    """Take Brent's step: return the minima, if `below` that, of the parabolas through each dip's three points."""
     slopes = np.diff(y) / np.diff(x)
     dips = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] > 0))
     curvatures = (slopes[dips + 1] - slopes[dips]) / (x[dips + 2] - x[dips])
@@ -65,7 +68,7 @@ def _vertices(x: Array, y: Array, below: float) -> Array:
 
 
 def _easiest(x: Array, heights: Array, end_factor: float) -> Array:
-    """STEP (Swarzberg et al., 1994): in each interval, the vertex of the parabola that goes down to a height of 0.
+    """Return each interval's vertex of a parabola that goes down to 0, as in STEP (Swarzberg et al., 1994).
 
     The interval whose parabola is the least curved goes first. The ends of the line are taken to lie somewhat higher
     than their neighbours, so that they need no evaluation.

@@ -20,8 +20,10 @@ MOST_INTERACTION = 1e-3  # between the variables, over the spread of the test's 
 
 
 class Lines(Move):
-    """Ripples look like noise to the local model. But on an additive function a step along one axis is measured
-    exactly, and what it shows stays true wherever the other variables go. Two evaluations test for that first.
+    """This move searches along one axis at a time.
+
+    Ripples look like noise to the local model. But on an additive function a step along one axis is measured exactly,
+    and what it shows stays true wherever the other variables go. Two evaluations test for that first.
     """
 
     name = arm = "lines"
@@ -37,7 +39,7 @@ class Lines(Move):
         self._offers = 0  # of the test's points, which cheap constraints may turn down
 
     def suits(self) -> bool:
-        """One exact value, of several variables that all have an order and always matter."""
+        """Return True for one exact value of several variables, which all have an order and are always active."""
         task, space = self.task, self.space
         plain = not (task.noisy or task.goal.has_front or task.goal.is_fit or space.choices or space.conditions)
         return plain and len(space.ordered) > 1
