@@ -1,10 +1,10 @@
 site_name: USEA
 site_description: An optimiser and benchmark harness for expensive black-box problems
+docs_dir: build/pages  # which scripts/stage_site.py fills
 site_dir: build/site
 use_directory_urls: false
-hooks: [scripts/site_hooks.py]
 theme:
-  name: material
+  variant: classic
   font: false  # the site loads nothing from elsewhere
   features: [content.code.copy, navigation.sections, navigation.footer]
   palette: {primary: blue grey, accent: deep orange}
@@ -14,7 +14,6 @@ markdown_extensions:
   - pymdownx.superfences
   - tables
   - toc: {permalink: true, toc_depth: 3}
-validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 nav:
   - Start: index.md
   - Tutorials:

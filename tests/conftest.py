@@ -5,6 +5,7 @@ from pathlib import Path
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"  # as in a worker, and before numpy loads
 
+import helpers  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
@@ -17,6 +18,31 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--shifts", default="", metavar="FIRST:LAST", help="repeat the seeded tests on other seeds")
+
+
+def pytest_generate_tests(metafunc):
+    if (shifts := metafunc.config.getoption("shifts")) and metafunc.definition.get_closest_marker("seeded"):
+        first, last = map(int, shifts.split(":"))
+        metafunc.parametrize("seed_shift", range(first, last + 1), indirect=True, ids="shift{}".format)
+
+
+@pytest.fixture(autouse=True)
+def seed_shift(request, monkeypatch):
+    """Move the seeds of our optimisers in this process, and those that a test passes through `helpers.shifted`."""
+    if not hasattr(request, "param"):
+        return
+    from usea.optimisers.base import Optimiser
+
+    def shifted_start(self, task, seed):
+        start(self, task, helpers.shifted(seed) if isinstance(seed, int) else seed)
+
+    start = Optimiser.__init__
+    monkeypatch.setattr(helpers, "seed_shift", 1000 * request.param)
+    monkeypatch.setattr(Optimiser, "__init__", shifted_start)
 
 
 @pytest.fixture(autouse=True)

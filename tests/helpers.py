@@ -3,11 +3,13 @@
 import contextlib
 import signal
 import subprocess
+import sys
 import sysconfig
 import textwrap
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 
@@ -15,13 +17,41 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests/data"
 BIN = Path(sysconfig.get_path("scripts"))
 TINY = ["problem=ellipsoid", "dim=3", "budget=20"]
+TIMEOUT = 400  # seconds
+COMMANDS = ("usea", "usea-report", "usea-minimize")
+seed_shift = 0  # which conftest.py sets for each test that is marked `seeded`
 
 
 def run(command, *arguments, code=0, **options):
-    done = subprocess.run([BIN / command, *map(str, arguments)], capture_output=True, text=True, timeout=400, **options)
+    """Run a command of the environment. Ours is forked from a loaded server, unless `options` need a fresh process."""
+    arguments = list(map(str, arguments))
+    if command in COMMANDS and not options and sys.platform == "linux":
+        from command_server import run_forked
+
+        done = run_forked(command, arguments, TIMEOUT)
+    else:
+        done = subprocess.run([BIN / command, *arguments], capture_output=True, text=True, timeout=TIMEOUT, **options)
     assert done.returncode == code, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def shifted(seed):
+    return seed + seed_shift
+
+
+def luck_needed(X, bounds, badness=lambda X: ((X - 1) ** 2).sum(axis=1)):
+    """Return an upper bound on the chance that random search does as well as these points, by default on `sphere`.
+
+    The share of the box that beats the k-th best of n random points follows Beta(k, n - k + 1). The least of those n
+    p-values gets Bonferroni's correction.
+    """
+    from scipy.stats import beta
+
+    everywhere = np.sort(badness(np.random.default_rng(0).uniform(*np.transpose(bounds), (100_000, len(bounds)))))
+    shares = (1 + everywhere.searchsorted(np.sort(badness(np.array(X))), "right")) / (1 + len(everywhere))
+    k = np.arange(1, len(shares) + 1)
+    return len(k) * beta.cdf(shares, k, k[::-1]).min()
 
 
 @contextlib.contextmanager

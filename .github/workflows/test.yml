@@ -31,7 +31,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install ".[dev]"
-      - run: python -P -m pytest -m "not posix" tests/windows tests/library/files/test_journal.py tests/library/files/test_sheets.py
+      - run: python -P -m pytest -m "not posix" tests/windows tests/library/journal/test_journal.py tests/library/journal/test_sheets.py
 
   core:
     strategy:
@@ -49,4 +49,4 @@ jobs:
           python-version: ${{ matrix.python }}
       - if: runner.os == 'macOS'
         run: brew install libomp
-      - run: scripts/test-quick tests/library/files tests/experiments/planning
+      - run: scripts/test-quick tests/library/journal tests/experiments/planning

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Counted, run, sphere, traces
+import yaml
+from helpers import Counted, luck_needed, run, shifted, sphere, traces, write
 
 from usea import FallbackWarning
 from usea.problems import classic
@@ -31,10 +32,20 @@ every = pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
+@pytest.fixture(autouse=True)
+def short_search_in_hebo(request, monkeypatch):
+    """HEBO spends seconds a step on 100 generations of NSGA-II. In two variables, 10 find as much."""
+    if request.node.get_closest_marker("xdist_group") and "hebo" in request.node.name.replace("hebo_fast", ""):
+        from hebo.optimizers import hebo
+
+        search = hebo.EvolutionOpt
+        monkeypatch.setattr(hebo, "EvolutionOpt", lambda *args, **options: search(*args, **options | {"iters": 10}))
+
+
 def points(name, objective, budget=None, seed=1, bounds=BOX):
     """Nothing stops the algorithm here, so it has to count for itself."""
     settings = Composer().compose(overrides.parse([f"algorithm={name}"])).settings["algorithm"]
-    make_solver(settings)(counted := Counted(objective), bounds.copy(), budget or SLOW.get(name, 107), seed)
+    make_solver(settings)(counted := Counted(objective), bounds.copy(), budget or SLOW.get(name, 107), shifted(seed))
     return np.array(counted.calls)
 
 
@@ -64,23 +75,24 @@ def test_a_fixed_variable_changes_nothing_else(name):
 def test_the_same_seed_gives_the_same_trace_in_another_process():
     fast = ",".join(name for name in ALGORITHMS if name not in SLOW)
     by_budget = {budget: ",".join(name for name in SLOW if SLOW[name] == budget) for budget in SLOW.values()}
-    for budget, names in [(107, fast), *by_budget.items()]:
-        run("usea", f"algorithm={names}", f"budget={budget}", "problem=ackley", "dim=2", "seeds=[0]", "n_jobs=1")
+    common = "problem=ackley dim=2 seeds=[0]"
+    sweeps = [f"algorithm={names} budget={budget} {common}" for budget, names in [(107, fast), *by_budget.items()]]
+    write("conf/experiment/all.yaml", yaml.safe_dump({"description": "Every algorithm", "sweeps": sweeps}))
+    run("usea", "--config-dir", "conf", "experiment=all", "n_jobs=1")
+    importlib.import_module("botorch")  # which changes GPyTorch's settings, as it may in a sweep's worker
     stored, problem = traces(), classic("Ackley", 2)
     for name in ALGORITHMS:
         theirs = stored[stored["algorithm"].isin([name, f"{name}-eda"])]
         assert list(map(tuple, points(name, problem, seed=0, bounds=problem.bounds))) == theirs["x"].tolist(), name
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS if n != "random"]
-)
-def test_better_than_random_search_on_a_sphere(name):
+@pytest.mark.seeded
+@every
+def test_all_but_random_search_beat_chance_on_a_sphere(name):
     own = {"bads": (2, 30), "turbo": (2, 44), "nomad": (2, 40), "lsade": (6, 62), "autosaea": (6, 58)}
     dim, budget = own.get(name, (2, 18) if name in SLOW else (5, 250))
     bounds = np.tile([-5.0, 5.0], (dim, 1))
-    chance = ((np.random.default_rng(0).uniform(-5, 5, (300, budget, dim)) - 1) ** 2).sum(axis=2).min(axis=1)
-    assert min(map(sphere, points(name, sphere, budget, bounds=bounds))) < np.quantile(chance, 0.2)
+    assert (luck_needed(points(name, sphere, budget, bounds=bounds), bounds) < 1e-3) == (name != "random")
 
 
 @pytest.mark.parametrize("method", scipy_baseline.LOCAL + scipy_baseline.SEEDED + scipy_baseline.DETERMINISTIC)
@@ -208,6 +220,7 @@ def test_edals_powell_stage_fires_only_late():
     assert len(late := values(1900)) == 1900 and late.min() < 1e-3 * values(1900, window=10**6).min()
 
 
+@pytest.mark.seeded
 def test_fcps_reaches_the_published_level():
     problem = classic("Ellipsoid", 20)
     bests = [problem(points("fcps", problem, 500, seed, problem.bounds)).min() for seed in range(5)]

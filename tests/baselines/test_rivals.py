@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import Counted, sphere
+from helpers import Counted, shifted, sphere
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist, pdist
 
@@ -13,10 +13,11 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 
 
 def calls(solve, dim, budget, function=sphere, **options):
-    solve(counted := Counted(function), np.tile([-5.0, 5.0], (dim, 1)), budget, 1, **options)
+    solve(counted := Counted(function), np.tile([-5.0, 5.0], (dim, 1)), budget, shifted(1), **options)
     return np.array(counted.calls)
 
 
+@pytest.mark.seeded
 @pytest.mark.xdist_group("lsade")
 def test_every_third_step_of_lsade_is_a_local_search_and_the_best_of_the_three():
     values = np.array([sphere(x) for x in calls(ddmtolab.solve, 8, 62, options={"n_initial": 50})])
@@ -24,12 +25,14 @@ def test_every_third_step_of_lsade_is_a_local_search_and_the_best_of_the_three()
     assert local < min(rbf, lipschitz) and max(rbf, lipschitz) < np.quantile(values[:50], 0.25)
 
 
+@pytest.mark.seeded
 @pytest.mark.xdist_group("lsade")
 def test_the_librarys_start_design_leaves_half_of_a_small_budget_to_the_search():
     values = [sphere(x) for x in calls(ddmtolab.solve, 3, 30)]
     assert min(values[15:]) < 0.05 * min(values[:15])
 
 
+@pytest.mark.seeded
 @pytest.mark.xdist_group("autosaea")
 @pytest.mark.parametrize("shortcuts", [False, True])
 def test_autosaea_tries_each_arm_and_the_sixth_searches_a_quadratic_model(shortcuts):
@@ -67,6 +70,7 @@ def test_lsades_local_search_finds_the_bottom_of_a_bowl_within_its_points():
         assert x == pytest.approx(found, abs=0.01)
 
 
+@pytest.mark.seeded
 def test_nomad_polls_in_orthogonal_directions_and_refines_its_mesh():
     options = {"DIRECTION_TYPE": "ORTHO 2N", "QUAD_MODEL_SEARCH": "no", "NM_SEARCH": "no"}
     X = calls(nomad.solve, 2, 41, lambda x: 1.0, options=options)
@@ -77,6 +81,7 @@ def test_nomad_polls_in_orthogonal_directions_and_refines_its_mesh():
     assert np.sort(directions @ directions[0]) == pytest.approx([-1, 0, 0, 1], abs=0.05)
 
 
+@pytest.mark.seeded
 def test_nomads_models_solve_a_quadratic():
     assert min(map(sphere, calls(nomad.solve, 3, 70))) < 1e-3
 
@@ -101,6 +106,7 @@ def test_turbos_candidates_fill_a_stretched_box_and_move_twenty_coordinates():
     assert len(offsets) == 5000 and (offsets != 0).sum(axis=1).mean() == pytest.approx(20, rel=0.02)
 
 
+@pytest.mark.seeded
 @pytest.mark.xdist_group("turbo")
 def test_turbo_shrinks_its_region_on_a_plateau_and_then_starts_afresh():
     X = calls(turbo.solve, 2, 36, lambda x: 1.0, batch=4)

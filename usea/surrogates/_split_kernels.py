@@ -56,7 +56,7 @@ def describe_points(columns: Array, order: Array) -> Array:
 
 @kernel
 def parted(facts: Array, members: Any, first_right: Any) -> Any:
-    """Split a node's set into its children's: the points before `first_right` in one feature's `facts`, and the rest."""
+    """Split a node's set in two: the points before `first_right` in one feature's `facts`, and the rest."""
     low, high = facts[first_right * FIELDS + LOW], facts[first_right * FIELDS + HIGH]
     return (members[0] & low, members[1] & high), (members[0] & ~low, members[1] & ~high)
 

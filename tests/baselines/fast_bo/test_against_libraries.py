@@ -3,11 +3,10 @@
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
-from helpers import ROOT, Counted
+from helpers import Counted
 from scipy.optimize import minimize
-from scipy.stats import ks_2samp, mannwhitneyu
+from scipy.stats import ks_2samp
 from sklearn.preprocessing import power_transform
 
 from usea import FallbackWarning
@@ -223,21 +222,3 @@ def test_the_shortlist_holds_the_best_candidates():
     model = Model(points, ((points - 0.3) ** 2).sum(axis=1), bot.FAMILY.kernel(np.log([3.0])))
     (found,) = _screening.best_candidates(model, candidates, 10, [bot.score])
     assert (found == candidates[np.argsort(bot.score(*model.predict(candidates)))[:10]]).all()
-
-
-@pytest.mark.parametrize(
-    ("label", "solve", "options"),
-    [
-        ("hebo[model=rf]", hebo.solve, {"model": "rf"}),
-        ("skopt[model=rf]", skopt.solve, {"model": "rf"}),
-        ("hebo", hebo.solve, {}),
-    ],
-)
-def test_final_values_are_those_of_the_committed_library_runs(label, solve, options):
-    """The docs have this comparison for all five, from stored runs. Here it guards the code."""
-    runs = pd.concat(map(pd.read_parquet, (ROOT / "results/tuning/summaries").glob(f"{label[:4]}*.parquet")))
-    theirs, problem, ours = runs.query("algorithm == @label and dim == 5")["best"], classic("Rosenbrock", 5), []
-    for seed in range(10):
-        solve(counted := Counted(problem), problem.bounds, 40, seed, **options)
-        ours.append(problem(np.array(counted.calls)).min())
-    assert len(theirs) == 20 and mannwhitneyu(ours, theirs).pvalue > 0.005

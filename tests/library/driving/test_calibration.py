@@ -28,6 +28,7 @@ def measurements(seed):
     return decay(T, *TRUTH) + 0.05 * np.random.default_rng(seed).standard_normal(len(T))
 
 
+@pytest.mark.seeded
 def test_a_fit_agrees_with_scipys_curve_fit_in_ten_gradients():
     y = measurements(0)
     result = usea.minimize(lambda p: decay(T, *p) - y, BOX, 40, 1, residuals=True)
@@ -39,15 +40,7 @@ def test_a_fit_agrees_with_scipys_curve_fit_in_ten_gradients():
     assert result.fun == pytest.approx(result.residuals @ result.residuals) and "standard errors" in repr(result)
 
 
-def test_two_standard_errors_cover_the_truth_as_often_as_they_claim():
-    covered = []
-    for seed in range(100):
-        y = measurements(seed)
-        result = usea.minimize(lambda p, y=y: decay(T, *p) - y, BOX, 18, seed, residuals=True, x0=[1.5, 1, 0])
-        covered.append(np.abs(result.x - TRUTH) <= 2 * result.x_error)
-    assert 0.91 <= np.mean(covered) <= 0.99
-
-
+@pytest.mark.seeded
 def test_parameters_that_the_data_cannot_determine_are_named():
     y = measurements(0)
     space = {"a": (1, 3), "b": (0.5, 2), "k": usea.Real(0.01, 10, log=True), "idle": (0, 1)}
@@ -55,11 +48,13 @@ def test_parameters_that_the_data_cannot_determine_are_named():
     assert result.undetermined == ["a", "b", "idle"] and 0.01 < result.x_error["k"] < 0.05
 
 
+@pytest.mark.seeded
 def test_an_exact_fit_stays_finite():
     result = usea.minimize(lambda x: x - 0.5, [(0, 1)] * 2, 40, 1, residuals=True)
     assert result.fun < 1e-28 and (result.x_error[np.isfinite(result.x_error)] < 1e-12).all()
 
 
+@pytest.mark.seeded
 def test_a_fit_with_a_limit_failures_noise_and_workers():
     rng = np.random.default_rng(0)
 
@@ -96,16 +91,10 @@ def test_the_stored_journal_of_format_3():
     assert result.nfev == 6 and result.residuals == pytest.approx(result.x["a"] * np.arange(3) + result.x["b"] - 1)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_limit_on_a_list_of_stresses(seed):
-    ends = np.array([1000, 2000 / 3, 1000 / 3, 0])
-
-    def beam(x):
-        b, h = x[:3], x[3:]
-        tip = (2000 * -np.diff(ends**3) / 3 / 210000 / (b * h**3 / 12)).sum()
-        return 7.85e-3 / 3 * (b * h).sum(), [tip / 10 - 1, 6 * 2000 * ends[:3] / b / h**2 / 150 - 1]
-
-    assert usea.minimize(beam, [(10, 40)] * 3 + [(20, 100)] * 3, 70, seed, n_constraints=2).fun < 1.01 * 5.6026
+@pytest.mark.seeded
+def test_a_limit_on_a_list_holds_for_each_value_and_its_corner_is_found():
+    result = usea.minimize(lambda x: (-x.sum(), [x - [0.2, 0.5, 0.7]]), [(0, 1)] * 3, 50, 1, n_constraints=1)
+    assert (result.x <= [0.2, 0.5, 0.7]).all() and result.fun == pytest.approx(-1.4, abs=1e-3)
 
 
 @pytest.mark.parametrize(

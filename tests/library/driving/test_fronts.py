@@ -43,6 +43,7 @@ def test_ranks_knees_and_the_default_reference():
     assert pareto.default_reference(np.vstack([F, [-1e-9, 50]])) == pytest.approx([1.1, 1.1])
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("scales", [(1, 1), (1e-3, -1e3)])
 def test_the_front_is_found_whatever_the_scales_and_directions(scales):
     result = usea.minimize(lambda x: scales * two_bowls(x), BOX, 60, 1, n_objectives=2, maximize=np.less(scales, 0))
@@ -54,6 +55,7 @@ def test_the_front_is_found_whatever_the_scales_and_directions(scales):
     assert list(result.to_frame())[3:6] == ["f0", "f1", "hypervolume"] and "knee" in repr(result)
 
 
+@pytest.mark.seeded
 def test_the_search_stays_inside_a_reference():
     result = usea.minimize(two_bowls, BOX, 50, 1, n_objectives=2, reference=[0.2, 0.6])
     assert (result.fun <= [0.2, 0.6]).all() and len(result.fun) > 20
@@ -61,6 +63,7 @@ def test_the_search_stays_inside_a_reference():
     assert beyond.hypervolume == 0 and "No point is better than the reference" in beyond.message
 
 
+@pytest.mark.seeded
 def test_a_front_that_lies_on_its_constraints_with_failures_and_penalties():
     def simulate(x):
         return None if x[2] > 0.8 else ([1e6, 1e6] if x[2] < 0.15 else x[:2], [1 - x[0] ** 2 - x[1] ** 2])
@@ -70,6 +73,7 @@ def test_a_front_that_lies_on_its_constraints_with_failures_and_penalties():
     assert moocore.hypervolume(result.fun, ref=[1, 1]) > 0.9 * (1 - np.pi / 4)
 
 
+@pytest.mark.seeded
 def test_under_noise_the_front_is_nearer_the_truth_than_the_measurements():
     rng = np.random.default_rng(0)
     result = usea.minimize(lambda x: two_bowls(x) + rng.normal(0, 0.05, 2), BOX, 90, 1, n_objectives=2, noisy=True)
@@ -77,13 +81,14 @@ def test_under_noise_the_front_is_nearer_the_truth_than_the_measurements():
     assert np.abs(result.fun - truth).mean() < 0.02 and moocore.hypervolume(truth, ref=[1, 1]) > 0.9 * BEST
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("method", [usea.USEAPlus, usea.USEA])
 def test_ask_and_tell_in_batches_beats_chance(method):
     optimiser = method(BOX, seed=1, n_objectives=2, **({"population": 12} if method is usea.USEA else {}))
     for _ in range(20):
         X = optimiser.ask(4)
         optimiser.tell(X, [two_bowls(x) for x in X])
-    samples = np.random.default_rng(0).uniform(-1, 2, (20, 80, 3))
+    samples = np.random.default_rng(0).uniform(-1, 2, (500, 80, 3))
     chance = [moocore.hypervolume([two_bowls(x) for x in X], ref=[1, 1]) for X in samples]
     assert moocore.hypervolume(optimiser.result().fun, ref=[1, 1]) > max(chance)
 
@@ -128,6 +133,7 @@ def test_warm_starts_from_arrays_tables_and_journals():
         usea.minimize(two_bowls, BOX, 15, n_objectives=2, maximize=[False, True], journal="run.csv")
 
 
+@pytest.mark.seeded
 def test_optunas_study_of_two_directions():
     def objective(trial):
         return two_bowls(np.array([trial.suggest_float(name, -1, 2) for name in "abc"])) * [1, -1]

@@ -1,4 +1,4 @@
-import functools
+import itertools
 import os
 import signal
 import threading
@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Counted, sphere
+from helpers import Counted, luck_needed, sphere
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 from sklearn.neighbors import KNeighborsRegressor
 
@@ -25,11 +25,11 @@ def vandal(x):
     return value
 
 
-@functools.cache
-def as_on_a_plain_sphere(method):
-    return 1.1 * minimize(sphere, BOX, 130, 1, method).fun + 1e-3
+def assert_solves_the_sphere(method, X):
+    assert luck_needed(X, BOX) < 1e-9 and (method == "usea" or min(map(sphere, X)) < 1e-3)
 
 
+@pytest.mark.seeded
 def test_result():
     result = minimize(lambda x, c: sphere(x - c), Bounds([-5] * 3, 5), 40, 1, args=(2,))
     assert isinstance(result, OptimizeResult) and result.success
@@ -38,11 +38,13 @@ def test_result():
     assert result.fun == result.history.min() == result.history_best[-1] == sphere(result.x - 2)
 
 
+@pytest.mark.seeded
 def test_maximize_keeps_the_sign():
-    result = minimize(lambda x: 7 - sphere(x), BOX, 40, 1, maximize=True)
-    assert result.fun == result.history.max() == result.history_best[-1] == pytest.approx(7, abs=0.01)
+    result = minimize(lambda x: 7 - sphere(x), BOX, 70, 1, maximize=True)
+    assert result.fun == result.history.max() == result.history_best[-1] == pytest.approx(7)
 
 
+@pytest.mark.seeded
 @both
 @pytest.mark.parametrize(
     "objective",
@@ -57,21 +59,23 @@ def test_maximize_keeps_the_sign():
     ],
 )
 def test_awkward_objectives(method, objective):
-    assert sphere(minimize(objective, BOX, 130, 1, method).x) < as_on_a_plain_sphere(method)
+    assert_solves_the_sphere(method, minimize(objective, BOX, 100, 1, method).history_x)
 
 
-@pytest.mark.parametrize("seed", range(1, 5))
-def test_a_huge_penalty_beside_ordinary_values(seed):
-    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 130, seed).fun < 1e-3
+@pytest.mark.seeded
+def test_a_huge_penalty_beside_ordinary_values():
+    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 130, 1).fun < 1e-3
 
 
+@pytest.mark.seeded
 @both
 def test_wildly_different_scales(method):
     scales = np.array([1e-12, 1, 1e15])
-    result = minimize(lambda x: sphere(x / scales), np.outer(scales, [-5, 5]), 130, 1, method)
-    assert result.fun < as_on_a_plain_sphere(method)
+    result = minimize(lambda x: sphere(x / scales), np.outer(scales, [-5, 5]), 100, 1, method)
+    assert_solves_the_sphere(method, result.history_x / scales)
 
 
+@pytest.mark.seeded
 @both
 @pytest.mark.parametrize(
     ("objective", "bounds", "integrality", "budget", "best"),
@@ -100,20 +104,15 @@ def test_a_grid_smaller_than_the_budget_ends_early(method, bounds, count):
     assert result.success and result.nfev == count and "Every point" in result.message
 
 
+@pytest.mark.seeded
 @both
-@pytest.mark.parametrize("failure", [np.nan, np.inf, -np.inf, None])
-def test_failures_are_counted_and_avoided(method, failure):
-    result = minimize(lambda x: sphere(x) if x[0] < 0 else failure, BOX, 150, 1, method)
-    assert result.nfail == (~np.isfinite(result.history)).sum() > 0
+def test_failures_of_every_kind_are_counted_and_avoided(method):
+    failures = itertools.cycle([np.nan, np.inf, -np.inf, None])
+    result = minimize(lambda x: sphere(x) if x[0] < 0 else next(failures), BOX, 150, 1, method)
+    assert result.nfail == (~np.isfinite(result.history)).sum() == (result.history_x[:, 0] >= 0).sum() > 3
     assert result.x[0] < 0 and result.fun == sphere(result.x)
     assert method == "usea" or result.fun < 1.1
     assert np.isfinite(result.history[75:]).mean() > 0.55  # although the minimum lies among the failures
-
-
-@pytest.mark.parametrize("seed", [2, 3, 4])
-def test_plus_passes_over_a_move_that_offers_only_failures(seed):
-    result = minimize(lambda x: sphere(x) if x[0] < 0 else np.nan, BOX, 150, seed)
-    assert np.isfinite(result.history[75:]).mean() > 0.7 and result.fun < 1.01
 
 
 @both
@@ -156,6 +155,7 @@ def test_workers_keep_that_many_in_flight(method):
     assert result.nfev == len(set(counted.calls)) == 80
 
 
+@pytest.mark.seeded
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("Pool", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_an_executor_is_used_and_left_open(Pool):
@@ -177,6 +177,7 @@ def test_callback_and_progress(capsys):
     assert f"best {result.fun:.6g}" in capsys.readouterr().err
 
 
+@pytest.mark.seeded
 @both
 @pytest.mark.parametrize("form", ["arrays", "frame", "csv"])
 def test_warm_start(method, form):

@@ -177,7 +177,7 @@ def check_one_answer(case, result, journal):
         optimise([*flags, "--suggest=1"])
     command = json.loads(printed.getvalue())
     if case.goal == "front":
-        front = page.answer.best.front
+        front = page.recommendation.best.front
         assert command["x"] == result.x == [page.setup.space.to_dict(item.x) for item in page.tracker.winners()]
         assert command["fun"] == result.fun.tolist() == front.outputs[:, :2].tolist()
         assert command["hypervolume"] == result.hypervolume == front.hypervolume

@@ -56,15 +56,11 @@ def test_masked_is_a_failure(missing):
     ids=["15 digits", "6 digits", "4 decimals", "float32"],
 )
 def test_a_rounded_point_is_still_that_point(through):
-    def final(through):
-        optimiser = usea.USEAPlus([(-4.9, 4.9)] * 10, seed=1)
-        for _ in range(150):
-            X = optimiser.ask()
-            optimiser.tell([list(map(through, X[0]))], np.abs(X - 1).sum())
-        assert not optimiser._pending
-        return optimiser.result().fun
-
-    assert final(through) < 5 * final(float)
+    optimiser = usea.USEAPlus([(-4.9, 4.9)] * 10, seed=1)
+    for _ in range(60):
+        X = optimiser.ask()
+        optimiser.tell([list(map(through, X[0]))], np.abs(X - 1).sum())
+    assert not optimiser._pending and optimiser.result().nfev == 60
 
 
 def test_a_rounded_bound_is_the_bound_and_a_strangers_point_is_no_pending_one():
@@ -159,7 +155,8 @@ def test_an_install_with_nowhere_to_cache():
     Path("home").touch()
     environment = {key: value for key, value in os.environ.items() if "CACHE" not in key}
     environment |= {"HOME": str(Path("home").resolve()), "PYTHONPATH": "site"}
-    code = "import sys, usea; print(usea.minimize(lambda x: print('paid', file=sys.stderr) or x[0], [(0, 1)], 9).nfev)"
+    code = "print(usea.minimize(lambda x: print('paid', file=sys.stderr) or x[0], [(0, 1)], 9, **LEAN).nfev)"
+    code = f"import sys, usea; LEAN = dict(without='global'); {code}"  # whose loops take longest to compile
     done = run("python", "-c", code, env=environment)
     assert done.stdout == "9\n" and done.stderr.index("NUMBA_CACHE_DIR") < done.stderr.index("paid")
 

@@ -36,6 +36,7 @@ def test_the_shortest_step_into_a_polyhedron():
     assert least_step(np.array([[1.0], [-1]]), np.array([1.0, 0])) is None
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("guess", [None, np.linspace(0.05, 0.95, 10)])
 def test_ten_ordered_variables_are_searched(guess):
     ordered, wanted = LinearConstraint(np.diff(np.eye(10), axis=0), 0, np.inf), np.linspace(0.1, 0.9, 10) ** 2
@@ -43,6 +44,7 @@ def test_ten_ordered_variables_are_searched(guess):
     assert (np.diff(result.history_x) >= 0).all() and result.fun < 1e-3
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize(
     "form", [lambda f: f, lambda f: {"type": "ineq", "fun": f}, lambda f: {"type": "eq", "fun": f}]
 )
@@ -59,6 +61,7 @@ def cost(p):
     return own + abs(PROCESS["size"].options.index(p["size"]) - 2)
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_inactive_variables_are_absent_and_the_best_branch_is_found(seed):
     result = usea.minimize(cost, PROCESS, 50, seed, journal="run.csv")
@@ -74,6 +77,7 @@ def test_a_small_tree_is_evaluated_once_in_each_leaf():
     assert usea.minimize(lambda p: len(p), space, 99, 1).nfev == 1 + 8 + 2
 
 
+@pytest.mark.seeded
 def test_an_ordered_choice_is_searched_along_its_order():
     sizes = [f"M{size}" for size in range(150)]
     result = usea.minimize(lambda p: (int(p["m"][1:]) - 97) ** 2, {"m": Choice(sizes, ordered=True)}, 12, 1)

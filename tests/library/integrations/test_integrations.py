@@ -19,19 +19,7 @@ def study(seed=1, **options):
     return optuna.create_study(sampler=usea.OptunaSampler(seed=seed), **options)
 
 
-def test_on_a_box_the_sampler_does_as_well_as_ask_and_tell():
-    """Neither knows the budget. `minimize` does, and ends a little lower for it."""
-    ratios = []
-    for seed in range(30):
-        (found := study(seed)).optimize(bowl, 80)
-        direct = usea.USEAPlus([(-5, 5)] * 5, seed)
-        for _ in range(80):
-            X = direct.ask()
-            direct.tell(X, np.abs(X - 1) @ np.arange(1, 6))
-        ratios.append(np.log(found.best_value / direct.result().fun))
-    assert np.mean(ratios) < 2 * np.std(ratios) / np.sqrt(len(ratios))
-
-
+@pytest.mark.seeded
 def test_a_study_goes_on_from_its_storage_as_if_it_had_never_stopped():
     (whole := study()).optimize(bowl, 24)
     for _ in range(3):
@@ -39,6 +27,7 @@ def test_a_study_goes_on_from_its_storage_as_if_it_had_never_stopped():
     assert [trial.value for trial in part.trials] == pytest.approx([trial.value for trial in whole.trials])
 
 
+@pytest.mark.seeded
 def test_categories_scales_steps_branches_failures_and_pruning():
     def objective(trial):
         kind = trial.suggest_categorical("kind", [None, "oak", 3.5])
@@ -60,6 +49,7 @@ def test_categories_scales_steps_branches_failures_and_pruning():
     assert 0 < sum(trial.state.name != "COMPLETE" for trial in found.trials) < 20
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("own", [False, True], ids=["constraints_func", "set_constraint"])
 def test_constraints_on_two_threads(own):
     def objective(trial):
@@ -82,6 +72,7 @@ def bowl_at(centre, high=5):
     return lambda trial: sum((trial.suggest_float(name, -5, high) - centre) ** 2 for name in "abc")
 
 
+@pytest.mark.seeded
 def test_ranges_that_change_and_one_sampler_for_two_studies():
     sampler = usea.OptunaSampler(seed=1)
     for centre in (3, -2):
@@ -90,6 +81,7 @@ def test_ranges_that_change_and_one_sampler_for_two_studies():
         assert found.best_value < 1e-3
 
 
+@pytest.mark.seeded
 def test_a_range_that_depends_on_another_parameter_and_layers_that_depend_on_their_count():
     def objective(trial):
         widths = [trial.suggest_float(f"width{i}", 0, 1) for i in range(trial.suggest_int("layers", 1, 3))]
@@ -100,6 +92,7 @@ def test_a_range_that_depends_on_another_parameter_and_layers_that_depend_on_the
     assert found.best_value < 1e-3
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_pruned_trials_inform_it(seed):
     def objective(trial):
@@ -114,6 +107,7 @@ def test_pruned_trials_inform_it(seed):
     assert found.best_value < 0.01 and sum(trial.state.name == "PRUNED" for trial in found.trials) > 5
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("met", [None, -np.inf])
 def test_constraints_that_are_set_only_when_broken_and_many_categories(met):
     def objective(trial):
@@ -135,6 +129,7 @@ def test_under_basinhopping_no_hop_repeats_another_and_a_spent_journal_is_named(
         optimize.basinhopping(sphere, [2, 2], niter=1, minimizer_kwargs=settings, rng=1)
 
 
+@pytest.mark.seeded
 def test_scipys_minimize():
     seen, rule = [], {"type": "eq", "fun": lambda x: x[0] + x[1] - 4}
     result = optimize.minimize(

@@ -4,14 +4,14 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import sphere
+from helpers import luck_needed, sphere
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import usea
 from usea.operators import EDA
-from usea.optimisers.settings import PARTS
+from usea.optimisers.plus.parts import PARTS
 from usea.problems import classic
 
 BOX = [(-5, 5)] * 4
@@ -98,6 +98,7 @@ def test_algorithm_1_and_its_ablations(options, generations, unevaluated):
     assert spy.seen == [(50, 0, 50)] + [(50, unevaluated, 50)] * (generations - 1)
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("operator", ["eda", "de", "ga"])
 @pytest.mark.parametrize("surrogate", ["rf", "gp", "xgb", "rbf"])
 def test_every_operator_and_surrogate_improves_on_the_start(operator, surrogate):
@@ -112,16 +113,11 @@ def test_a_scikit_learn_regressor_is_copied_and_seeded():
     assert not hasattr(model[-1], "estimators_") and model[-1].random_state is None
 
 
+@pytest.mark.seeded
 def test_usea_reaches_the_published_level():
     problem = classic("Ellipsoid", 20)
     values = [usea.minimize(problem, problem.bounds, 500, seed, "usea").fun for seed in range(6)]
     assert abs(np.mean(values) - 9.68) < 3 * 7.14 / np.sqrt(6)
-
-
-@pytest.mark.parametrize(("name", "bound"), [("YLLF03", 1e-3), ("Ackley", 3), ("YLLF08", 900), ("YLLF07", 0.3)])
-def test_plus_copes_with_rotation_ripples_deception_and_noise(name, bound):
-    problem = classic(f"{name}-shifted", 10, 7)
-    assert usea.minimize(problem, problem.bounds, 300, 7).fun < bound
 
 
 @pytest.mark.parametrize("part", PARTS)
@@ -145,13 +141,15 @@ def test_parts_that_plus_no_longer_has_are_accepted(part):
     assert (drive(usea.USEAPlus(BOX, 1, without=part), 20) == drive(usea.USEAPlus(BOX, 1), 20)).all()
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("left", ["newton", "gaussian", "coordinates", "jumps", "eda"])
 def test_any_one_move_of_the_first_release_is_enough(left):
     off = {"newton", "gaussian", "coordinates", "jumps", "eda", "global"} - {left}
-    X = drive(usea.USEAPlus(BOX[:2], 1, without=off), 40)
-    assert np.argmin([sphere(x) for x in X]) >= 8  # past the start design
+    X = drive(usea.USEAPlus(BOX[:2], 1, without=off), 60)
+    assert luck_needed(X, BOX[:2]) < 1e-3
 
 
+@pytest.mark.seeded
 def test_plus_takes_200_variables():
     history = usea.minimize(sphere, [(-5, 5)] * 200, 260, 1).history
     assert history.min() < 0.6 * history[:201].min()

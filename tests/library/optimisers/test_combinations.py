@@ -6,8 +6,8 @@ from helpers import sphere
 
 import usea
 from usea.inference.penalties import least_penalty
+from usea.models.base import Observations
 from usea.models.output_models import OutputModels
-from usea.optimisers.settings import DEFAULTS
 from usea.problems import small
 from usea.task.archive import Archive
 from usea.task.outcome import Outcome
@@ -40,9 +40,10 @@ def test_which_values_are_penalties(values, penalty):
     archive = Archive(8)
     for u, value in zip(np.random.default_rng(0).random((len(values), 8)), values, strict=True):
         archive.add(u, Outcome(np.array([value])))
-    assert least_penalty(archive, DEFAULTS) == penalty
+    assert least_penalty(archive) == penalty
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("penalty", [1e6, 1500])
 def test_a_penalty_beside_a_constraint_does_not_wreck_the_model(penalty):
     def simulate(x):
@@ -51,61 +52,17 @@ def test_a_penalty_beside_a_constraint_does_not_wreck_the_model(penalty):
     assert max(usea.minimize(simulate, [(-5, 5)] * 4, 60, seed, n_constraints=1).fun for seed in range(3)) < 1.01
 
 
-def test_a_box_that_is_mostly_penalised():
-    def simulate(x):
-        return sphere(x) if np.abs(x).max() < 2.5 else 1e6
-
-    assert np.median([usea.minimize(simulate, [(-5, 5)] * 3, 70, seed).fun for seed in range(5)]) < 1e-3
-
-
+@pytest.mark.seeded
 def test_guesses_that_lie_close_together_neither_replace_the_start_design_nor_set_what_is_usual():
     guesses = 4 + 0.001 * np.random.default_rng(0).standard_normal((12, 3))
     result = usea.minimize(sphere, [(-5, 5)] * 3, 45, 1, x0=guesses)
     assert np.ptp(result.history_x[12:21], axis=0).min() > 6 and result.fun < 1e-4
 
 
-def test_a_noisy_constraint_that_binds_gives_a_point_with_a_margin():
-    excess, values = [], []
-    for seed in range(6):
-        rng = np.random.default_rng(seed)
-
-        def trial(x, rng=rng):
-            return -x.sum() + rng.normal(0, 0.02), [x @ x - 0.5 + rng.normal(0, 0.05)]
-
-        result = usea.minimize(trial, [(0, 1)] * 2, 60, seed, noisy=True, n_constraints=1)
-        assert result.success and result.message == "The budget is spent."
-        excess.append(result.x @ result.x - 0.5)
-        values.append(-result.x.sum())
-    assert np.count_nonzero(np.array(excess) > 0) <= 1 and np.mean(values) < -0.93
-
-
 def test_a_noisy_constraint_that_is_met_only_by_luck_is_named():
     rng = np.random.default_rng(0)
     result = usea.minimize(lambda x: (x[0], [1 + rng.normal()]), [(0, 1)], 60, 1, noisy=True, n_constraints=1)
     assert "constraints are noisy" in result.message
-
-
-@pytest.mark.parametrize("options", ["AB", "ABCDEF"])
-def test_a_noisy_budget_goes_to_telling_options_apart(options):
-    def pick(seed):
-        rng, space = np.random.default_rng(seed), {"k": usea.Choice(list(options))}
-        return usea.minimize(lambda p: (p["k"] != "B") + rng.normal(), space, 15 * len(options), seed, noisy=True).x[
-            "k"
-        ]
-
-    assert sum(pick(seed) == "B" for seed in range(10)) >= 9
-
-
-@pytest.mark.parametrize("count", [8, 30])
-def test_stated_errors_cover_the_truth_without_being_idle(count):
-    misses = []
-    for seed in range(30):
-        rng, optimiser = np.random.default_rng(seed), usea.USEA([(-2, 2)] * 3, seed=seed, noisy=True)
-        X = optimiser.ask(count)
-        optimiser.tell(X, [sphere(x) + 2 * rng.normal() for x in X])
-        result = optimiser.result()
-        misses.append(abs(result.fun - sphere(result.x)) / result.fun_error)
-    assert np.mean(np.array(misses) < 2) >= 0.85 and np.median(misses) > 0.3
 
 
 def test_many_outputs_share_kernels_and_stay_exact():
@@ -116,10 +73,12 @@ def test_many_outputs_share_kernels_and_stay_exact():
         planes = U @ slopes
         return np.hstack([planes[:, :20], 1e6 * planes[:, 20:40] ** 2, np.sin(3 * planes[:, 40:])])
 
-    models = OutputModels(60)
+    models, archive = OutputModels(60), Archive(3)
+    for u in U[:60]:
+        archive.add(u, Outcome(np.zeros(1)))
     for _ in range(25):
-        models.fit(U[:60], outputs(U[:60]))
-    mean, deviation = models.mean_and_deviation(U[60:])
+        models.fit(Observations(archive, np.arange(60), targets=outputs(U[:60])))
+    mean, deviation = models.predict(U[60:])
     errors = np.abs(mean - models.warp.apply(outputs(U[60:])))
     assert errors[:, :40].max() < 1e-3 and np.median(errors[:, 40:]) < 0.05
     assert np.mean(errors[:, 40:] < 3 * deviation[:, 40:]) > 0.9

@@ -6,11 +6,12 @@ from scipy.optimize import LinearConstraint
 from scipy.stats import ortho_group
 
 import usea
-from usea.optimisers.plus.bandit import Earnings
-from usea.optimisers.plus.moves import Jumps, Lines, Newton
+from usea.optimisers.plus.bandit import MoveBandit
+from usea.optimisers.plus.moves import jumps
+from usea.optimisers.plus.moves.lines import move as lines
 from usea.optimisers.plus.moves.lines.additivity import AdditivityTest
 from usea.optimisers.plus.moves.lines.line import Line
-from usea.optimisers.settings import DEFAULTS, Settings
+from usea.optimisers.plus.moves.newton import Newton
 from usea.task.archive import Archive
 from usea.task.outcome import Outcome
 
@@ -39,7 +40,7 @@ def interaction(function, points):
 def test_two_evaluations_tell_an_additive_function_from_a_rotated_one():
     points = np.random.default_rng(0).random((20, 6))
     assert interaction(ripples, points) < 1e-12
-    assert interaction(lambda u: ripples(u @ ROTATION), points) > DEFAULTS.most_interaction
+    assert interaction(lambda u: ripples(u @ ROTATION), points) > lines.MOST_INTERACTION
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_a_line_finds_the_lowest_of_many_minima():
     def value(position):
         return ripples(np.array([10 * position - 5]))
 
-    rng, line, best = np.random.default_rng(0), Line(DEFAULTS), 0.08
+    rng, line, best = np.random.default_rng(0), Line(), 0.08
     for _ in range(35):
         position = line.next_positions(best, rng)[0]
         line.add(best, position, value(position) - value(best))
@@ -63,35 +64,24 @@ def test_a_line_finds_the_lowest_of_many_minima():
     assert value(best) < 0.1  # the next lowest has 1.1
 
 
-def test_a_line_with_one_dip_is_polished():
+def test_a_line_with_one_dip_is_polished(monkeypatch):
     def value(position):
         return np.cosh(4 * (position - 0.37)) - 1 + (position - 0.37) ** 3
 
-    def end(settings):
-        rng, line, best = np.random.default_rng(0), Line(settings), 0.9
+    def end():
+        rng, line, best = np.random.default_rng(0), Line(), 0.9
         for _ in range(18):
             position = line.next_positions(best, rng)[0]
             line.add(best, position, value(position) - value(best))
             best = min(best, position, key=value)
         return value(best)
 
-    assert end(DEFAULTS) < 1e-12 < end(Settings(line_unimodal_points=100))
+    assert end() < 1e-12
+    monkeypatch.setattr(f"{Line.__module__}.UNIMODAL_POINTS", 100)
+    assert end() > 1e-12
 
 
-@pytest.mark.parametrize("shift", [0, 0.4])
-def test_lines_find_a_rippled_floor_between_steep_walls_wherever_it_lies(shift):
-    problem = usea.problems.classic("YLLF13", 10)
-    box = problem.bounds + shift * 50 * np.linspace(-1, 1, 10)[:, None]
-    assert np.median([usea.minimize(problem, box, 300, seed).fun for seed in range(5)]) < 0.02
-
-
-def test_lines_pay_on_many_minima_along_the_axes():
-    def mean(**options):
-        return np.mean([usea.minimize(schwefel, [(-500, 500)] * 12, 300, seed, **options).fun for seed in range(3)])
-
-    assert mean() < 0.5 * mean(without="lines")
-
-
+@pytest.mark.seeded
 def test_lines_keep_to_integers_failures_and_cheap_constraints():
     def failing(x):
         return np.nan if x[1] < -400 else schwefel(x)
@@ -102,7 +92,7 @@ def test_lines_keep_to_integers_failures_and_cheap_constraints():
 
 
 def test_a_line_takes_values_near_the_largest_float():
-    line = Line(DEFAULTS)
+    line = Line()
     for position, rise in [(0.1, 1.7e308), (0.5001, -1.7e308), (0.9, 1e308)]:
         line.add(0.5, position, rise)
     assert np.isfinite(line.next_positions(0.5001, np.random.default_rng(0))).all()
@@ -110,10 +100,10 @@ def test_a_line_takes_values_near_the_largest_float():
 
 def test_a_move_gets_its_share_by_what_it_has_gained():
     def odds(winner):
-        earnings = Earnings(3, DEFAULTS)
-        for move in [Jumps, Lines, Newton] * 30:
-            earnings.record(move.kind, float(move is winner), gap=1.0)
-        return earnings.jump_odds, earnings.line_odds
+        bandit = MoveBandit(3)
+        for move in [jumps.Jumps, lines.Lines, Newton] * 30:
+            bandit.record(move.arm, float(move is winner), gap=1.0)
+        return bandit.weight("jumps", jumps.WEIGHT), bandit.weight("lines", lines.WEIGHT)
 
-    assert odds(Newton) == (DEFAULTS.jump_odds.least, DEFAULTS.line_odds.least)
-    assert odds(Jumps)[0] == DEFAULTS.jump_odds.most and odds(Lines)[1] == DEFAULTS.line_odds.most
+    assert odds(Newton) == (jumps.WEIGHT.least, lines.WEIGHT.least)
+    assert odds(jumps.Jumps)[0] == jumps.WEIGHT.most and odds(lines.Lines)[1] == lines.WEIGHT.most

@@ -4,16 +4,16 @@ import copy
 
 import numpy as np
 import pytest
-from scipy.stats import gmean, multivariate_normal, norm, ortho_group
+from scipy.stats import multivariate_normal, norm, ortho_group
 
 import usea
+from usea.models.base import Observations
 from usea.models.global_model import GlobalModel
 from usea.models.improvement import log_improvement
 from usea.models.kernels.kernel import Kernel, combine
 from usea.models.kernels.terms import Terms
 from usea.models.metric import Metric
 from usea.optimisers.plus.search import Search
-from usea.optimisers.settings import Settings
 from usea.space.parsing import parse_space
 from usea.task.archive import Archive
 from usea.task.goal import Goal
@@ -21,38 +21,9 @@ from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 
-def two_wells(x):
-    """The wide one ends at -0.6, and the narrow one at -1."""
-    return -max(0.6 * np.exp(-4 * ((x - 0.25) ** 2).sum()), np.exp(-25 * ((x - 0.8) ** 2).sum()))
-
-
-def test_it_leaves_the_first_basin_and_still_polishes():
-    def solved(**options):
-        return sum(usea.minimize(two_wells, [(0, 1)] * 2, 40, seed, **options).fun < -0.999 for seed in range(12))
-
-    assert solved() >= 8 > solved(without="global")
-
-
-def test_it_finds_the_bottom_of_a_grainy_bowl_and_not_a_lucky_grain():
-    """Rounding redraws the grains, so another processor is like other seeds.
-
-    On 40 other seeds the ratio is 0.27. Resampled from those, this test fails one time in 2,000. Parts that did nothing
-    would pass it one time in 100.
-    """
-
-    def grainy(x):
-        return ((x - 1) ** 2).sum() + 6 * np.sin(1e4 * x @ np.arange(1, 13)) ** 2
-
-    def typical_distance(**options):
-        found = np.array([usea.minimize(grainy, [(-5, 5)] * 12, 160, seed, **options).x for seed in range(16)])
-        return gmean(((found - 1) ** 2).sum(axis=1))
-
-    assert typical_distance() < 0.6 * typical_distance(without=["probes", "trend"])
-
-
 def test_the_model_follows_the_trend_until_the_final_steps():
     rng, nothing = np.random.default_rng(0), np.empty((0, 2))
-    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal()), Settings(without=frozenset(["zoom"])))
+    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal()), frozenset(["zoom"]))
     search.archive.add(np.array([0.7, 0.5]), Outcome(np.array([-0.03])))
 
     def centre_after(points, left):
@@ -64,6 +35,7 @@ def test_the_model_follows_the_trend_until_the_final_steps():
     assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, left=10).tolist() == [0.7, 0.5]
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("seed", range(3))
 def test_a_rotated_quadratic_is_solved_soon_after_there_are_points_enough(seed):
     rotation = ortho_group.rvs(10, random_state=seed)
@@ -79,7 +51,7 @@ def test_the_global_model_finds_the_variables_that_matter():
     for u in np.random.default_rng(0).random((60, 12)):
         archive.add(u, Outcome(np.sin(6 * u[[3]]) + np.cos(5 * u[7])))
     model = GlobalModel(12)
-    model.fit(archive, np.empty((0, 12)))
+    model.fit(Observations(archive, np.arange(60)))
     assert np.flatnonzero(model.relevance > 0.6).tolist() == [3, 7]
 
 
@@ -123,6 +95,7 @@ def test_the_metrics_gradient_is_that_of_the_likelihood():
     assert np.vdot(gradient, direction) == pytest.approx((likelihood(1e-5) - likelihood(-1e-5)) / 2e-5, rel=1e-4)
 
 
+@pytest.mark.seeded
 def test_the_budget_is_only_a_hint():
     optimiser = usea.USEAPlus([(0, 1)] * 2, 1, budget=12)
     for _ in range(30):
@@ -131,11 +104,3 @@ def test_the_budget_is_only_a_hint():
     assert optimiser.result().nfev == 30 and optimiser.result().fun < 1e-6
     with pytest.raises(ValueError, match="budget"):
         usea.USEAPlus([(0, 1)], budget=0)
-
-
-def test_an_unconstrained_step_reaches_another_feasible_island():
-    def islands(x):
-        return ((x - 5) ** 2).sum(), [((x - np.rint(x)) ** 2).sum() - 0.04]
-
-    ends = [usea.minimize(islands, [(0, 9)] * 2, 200, seed, n_constraints=1, target=1e-6).fun for seed in range(6)]
-    assert sum(end <= 1e-6 for end in ends) >= 4

@@ -6,7 +6,7 @@ import pytest
 from usea.optimisers.plus.subproblems import Quadratics, cauchy_step, constrained_step, damped_steps
 
 GRADIENT, HESSIAN = np.array([2.0, -4.0]), np.diag([1.0, 8.0])
-BOX, START, REACH = np.array([[-1.0, -1.0], [1.0, 1.0]]), np.zeros(2), np.ones(2)
+BOX, START, RADIUS = np.array([[-1.0, -1.0], [1.0, 1.0]]), np.zeros(2), np.ones(2)
 FLAT = np.zeros((2, 2))
 
 
@@ -15,7 +15,7 @@ def function(gradient, hessian, constant=0.0):
 
 
 def at_most_zero(quadratics):
-    return quadratics.room(np.full(len(quadratics.constant), -np.inf), np.zeros(len(quadratics.constant)))
+    return quadratics.slack(np.full(len(quadratics.constant), -np.inf), np.zeros(len(quadratics.constant)))
 
 
 def test_the_cauchy_point_is_the_minimum_along_the_gradient_or_on_the_boundary():
@@ -43,18 +43,18 @@ def test_damped_steps_go_downhill_on_a_saddle_within_the_reach_and_the_basis():
 
 def test_a_plane_meets_a_circle_at_its_tangent():
     disc = at_most_zero(function([0, 0], 2 * np.eye(2), -0.25))
-    step = constrained_step(function([3, 4], FLAT), disc, BOX, START, REACH, 100)
+    step = constrained_step(function([3, 4], FLAT), disc, BOX, START, RADIUS, 100)
     assert step == pytest.approx([-0.3, -0.4], abs=1e-5)
 
 
 def test_an_equality_is_two_limits_and_no_limit_is_the_plain_minimum():
     bowl = function([0, 0], np.eye(2))
-    line = function([1, 1], FLAT).room(np.ones(1), np.ones(1))
-    assert constrained_step(bowl, line, BOX, START, REACH, 100) == pytest.approx([0.5, 0.5], abs=1e-6)
-    step = constrained_step(function(GRADIENT, HESSIAN), Quadratics.of([], 2), BOX, START, REACH, 100)
+    line = function([1, 1], FLAT).slack(np.ones(1), np.ones(1))
+    assert constrained_step(bowl, line, BOX, START, RADIUS, 100) == pytest.approx([0.5, 0.5], abs=1e-6)
+    step = constrained_step(function(GRADIENT, HESSIAN), Quadratics.of([], 2), BOX, START, RADIUS, 100)
     assert step == pytest.approx([-1, 0.5], abs=1e-4)
 
 
 def test_limits_that_contradict_each_other_are_missed_evenly():
     both = at_most_zero(function([1, 0], FLAT, 0.2).joined(function([-1, 0], FLAT, 0.6)))
-    assert constrained_step(function([0, 1], FLAT), both, BOX, START, REACH, 100) == pytest.approx([0.2, -1], abs=1e-6)
+    assert constrained_step(function([0, 1], FLAT), both, BOX, START, RADIUS, 100) == pytest.approx([0.2, -1], abs=1e-6)

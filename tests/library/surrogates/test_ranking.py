@@ -108,6 +108,7 @@ def test_any_classifier_works_bare_or_wrapped_and_is_seeded(make):
         assert spearmanr(wrapper(make()).fit(X, X.sum(axis=1)).predict(NEW), NEW.sum(axis=1))[0] > 0.5
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("name", ["classifier", "ranker", "relation"])
 def test_it_steers_towards_a_front(name):
     """The front has x1 = x2 = 0, and a search without a model leaves their sum near 1."""

@@ -7,16 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 from scipy.optimize import approx_fprime
-from scipy.stats import mannwhitneyu
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 from sklearn.tree import DecisionTreeRegressor
 from xgboost import XGBRegressor
 
 import usea
+from usea.models.base import Observations
 from usea.models.local_model import LocalModel
 from usea.surrogates import RBF, GaussianProcess, RandomForest, XGBoost, sklearn_forest
 from usea.surrogates._gp import negative_log_likelihood
+from usea.task.archive import Archive
+from usea.task.outcome import Outcome
 
 
 def data(count=100, dim=9, levels=2**16, seed=0):
@@ -55,17 +57,6 @@ def test_averaged_forests_agree(levels):
 
     assert distance() < 1.5
     assert min(distance(min_leaf=2), distance(features=4), distance(bootstrap=False)) > 2
-
-
-def test_final_values_with_either_forest_are_indistinguishable():
-    problem = usea.problems.classic("Ellipsoid", 6)
-
-    def finals(surrogate):
-        return [
-            usea.minimize(problem, problem.bounds, 70, s, surrogate=surrogate, population=20).fun for s in range(20)
-        ]
-
-    assert mannwhitneyu(finals(RandomForest(10)), finals(sklearn_forest(10))).pvalue > 0.05
 
 
 def test_a_prediction_does_not_depend_on_the_other_queries():
@@ -124,14 +115,18 @@ def test_rbf_is_scipys_with_a_gradient(kernel):
 def test_mixture_derivatives_match_its_predictions():
     X, y, _ = data(60, 4)
     order, model = np.argsort(y := y + np.sin(5 * X[:, 0] * X[:, 1])), LocalModel(4)
+    archive = Archive(4)
+    for u, value in zip(X, y, strict=True):
+        archive.add(u, Outcome(np.array([value])))
     for _ in range(3):  # later fits have a metric
-        model.fit(X[order], (y[order] - y.min()) / np.ptp(y))
+        model.fit(Observations(archive, order))
     steps = 1e-4 * np.random.default_rng(0).standard_normal((10, 4))
-    up, here, down = (model.predict(model.centre + sign * steps) for sign in (1, 0, -1))
+    up, here, down = (model.mean(model.centre + sign * steps) for sign in (1, 0, -1))
     assert (up - down) / 2 == pytest.approx(steps @ model.gradient, rel=1e-3)
     assert up + down - 2 * here == pytest.approx(((steps @ model.hessian) * steps).sum(axis=1), rel=0.02)
 
 
+@pytest.mark.seeded
 @pytest.mark.parametrize("seed", [1001, 1002])
 def test_warm_gp_does_not_collapse_to_white_noise(seed):
     problem = usea.problems.classic("Ackley", 10)

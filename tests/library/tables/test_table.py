@@ -112,12 +112,10 @@ def test_bad_variable_rows(row, message):
         read_file(Path("vars.csv"), bool)
 
 
-def test_it_says_what_it_read_and_takes_the_column_that_is_named(capsys):
+def test_it_says_what_it_read_and_takes_the_column_that_is_named(caplog):
     data = "Länge,angle,drag,cost\n2,3,4.5,900\n"
     assert initial(data) == "[(2.0, 3.0, 900.0)]"
-    assert (
-        capsys.readouterr().err == "Read 1 row of old.csv (0 failed); the value is the column cost. Not used: drag.\n"
-    )
+    assert caplog.messages == ["Read 1 row of old.csv (0 failed); the value is the column cost. Not used: drag."]
     assert initial(data, column="DRAG") == initial(data, Goal(names=("drag",))) == "[(2.0, 3.0, 4.5)]"
     with pytest.raises(ValueError, match="Did you mean 'drag'"):
         initial(data, column="darg")

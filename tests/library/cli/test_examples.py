@@ -6,30 +6,36 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import BIN, ROOT, run
+from helpers import BIN, ROOT, run, shifted
 
 
-def example(name, *options, through=(), folder=None):
-    folder = folder or name
-    shutil.copytree(
-        ROOT / "examples" / name, folder, ignore=shutil.ignore_patterns("cases", "run*"), dirs_exist_ok=True
-    )
-    command = [*through, BIN / "usea-minimize", "--config", f"{folder}/study.yaml", "--json", "--seed=1", *options]
+def example(name, *options, through=()):
+    shutil.copytree(ROOT / "examples" / name, name, ignore=shutil.ignore_patterns("cases", "run*"), dirs_exist_ok=True)
+    command = [
+        *through,
+        BIN / "usea-minimize" if through else "usea-minimize",
+        "--config",
+        f"{name}/study.yaml",
+        "--json",
+        f"--seed={shifted(1)}",
+        *options,
+    ]
     done = run(*command)
     assert "warning" not in done.stderr
-    return json.loads(done.stdout), pd.read_csv(f"{folder}/run.csv")
+    return json.loads(done.stdout), pd.read_csv(f"{name}/run.csv")
 
 
+@pytest.mark.seeded
 def test_the_calculix_beam_with_one_limit_on_its_peak_stress():
-    """Now and then a run ends short, and the processor's rounding decides which. So the median of three counts."""
-    runs = [example("beam", f"--seed={seed}", folder=f"beam{seed}") for seed in (1, 2, 3)]
-    result, journal = sorted(runs, key=lambda pair: pair[0]["fun"])[1]
-    assert result["fun"] == pytest.approx(5.312, rel=0.01) and result["feasible"] and len(journal) == 70
+    """How near it comes to the lightest beam, 5.312, is a claim of scripts/quality."""
+    result, journal = example("beam")
+    assert result["feasible"] and len(journal) == 70 and 5.3 < result["fun"] < 1.15 * 5.312
     table = Path(result["folder"], "beam.dat").read_text().partition("stresses")[2].partition("total")[0]
     peak = max(abs(float(line.split()[2])) for line in table.splitlines()[1:] if line.strip())
     assert peak == result["constraints"]["max(abs(sxx))"] <= 150
 
 
+@pytest.mark.seeded
 def test_the_xfoil_section_whose_unconverged_runs_fail():
     unconverged = "--x0=camber=1,position=5,thickness=15,alpha=2.82"
     result, journal = example("airfoil", unconverged, through=[shutil.which("xvfb-run"), "-a"])

@@ -69,6 +69,7 @@ def test_a_parallel_journal_resumes_without_repeats():
     assert sorted(pd.read_csv(JOURNAL)["evaluation"]) == list(range(1, 61))
 
 
+@pytest.mark.filterwarnings("ignore:.*since it was cut off:usea.InputWarning")
 def test_the_file_may_end_anywhere():
     expected = go(3, names="aöc").history_x
     whole = JOURNAL.read_bytes()
@@ -228,6 +229,7 @@ def test_format_2_still_opens():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*a spreadsheet.s version of .1/2.:usea.InputWarning")
 def test_choices_are_shown_as_written_and_survive_a_spreadsheet_and_a_new_order():
     first = go(12, design, DESIGN, n_constraints=1)
     assert set(pd.read_csv(JOURNAL, keep_default_na=False)["kind"]) == {"oak", "1/2", "None", "'=x"}
