@@ -38,6 +38,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, model: str = "a
         global_numpy_seed(seed),
         torch.random.fork_rng(devices=[]),
         _patched_pymoo(seed, shortcuts),
+        _gpytorchs_own_defaults(),
         contextlib.suppress(Spent),
     ):
         torch.manual_seed(seed)
@@ -77,6 +78,19 @@ def _suggest(hebo: ModuleType, optimiser: Any) -> Any:
         for text in (text for text, taken in fallbacks.items() if taken):
             warnings.warn(f"HEBO {text}", FallbackWarning, stacklevel=3)
     return suggestion
+
+
+@contextlib.contextmanager
+def _gpytorchs_own_defaults() -> Iterator[None]:
+    """Undo what an import of BoTorch sets for the whole process, since that would move HEBO's points."""
+    settings = require("gpytorch.settings", "hebo")
+    with (
+        settings.fast_computations(covar_root_decomposition=True, log_prob=True, solves=True),
+        settings.cholesky_max_tries(3),
+        settings.max_cholesky_size(800),
+        settings.max_eager_kernel_size(512),
+    ):
+        yield
 
 
 @contextlib.contextmanager
