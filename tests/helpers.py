@@ -127,6 +127,11 @@ def sphere(x):
     return float(((x - 1) ** 2).sum())
 
 
+def distance_to_the_diagonal(X):
+    """The diagonal from 0 to 1 is the Pareto set of two bowls at its ends."""
+    return np.linalg.norm(X - np.clip(X.mean(axis=1, keepdims=True), 0, 1), axis=1)
+
+
 class Counted:
     """An objective that keeps its calls, and raises `error` in place of call number `at`."""
 

@@ -80,8 +80,9 @@ def _logged_means(runs: pd.DataFrame) -> str:
     for dim, (label, (name, _)) in ((dim, item) for dim in (20, 50) for item in LOGGED.items()):
         logs = runs.loc[(runs["algorithm"] == label) & (runs["dim"] == dim), "logs"]
         means = [np.nanmean([one[key] for one in logs]) if key in logs.iloc[0] else None for key in DIAGNOSTICS]
-        rows.append([dim, name, *("" if mean is None else f"{mean:.2f}" for mean in means)])
-    return table(["n", "un-evaluated solutions", *map(code, DIAGNOSTICS)], rows)
+        last = np.median([one["diversity"][-1] for one in logs])
+        rows.append([dim, name, f"{last:.3f}", *("" if mean is None else f"{mean:.2f}" for mean in means[1:])])
+    return table(["n", "un-evaluated solutions", "last `diversity`", *map(code, DIAGNOSTICS[1:])], rows)
 
 
 def picture(runs: pd.DataFrame) -> Figure:

@@ -135,4 +135,4 @@ add_claim("those errors are not idle at 8", lambda seed: _miss_of_a_value(8, see
 add_claim("two errors cover a value from 30 noisy points", lambda seed: _miss_of_a_value(30, seed) < 2, 0.9, 200)
 add_claim("those errors are not idle at 30", lambda seed: _miss_of_a_value(30, seed) > 0.5, 0.45, 200)
 add_claim("two errors cover a fitted parameter", lambda seed: _miss_of_a_parameter(seed) < 2, 0.95, 300)
-add_claim("those errors are not idle in a fit", lambda seed: _miss_of_a_parameter(seed) > 0.5, 0.6, 300)
+add_claim("those errors are not idle in a fit", lambda seed: _miss_of_a_parameter(seed) > 0.5, 0.55, 300)

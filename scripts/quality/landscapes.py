@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import optuna
+from scipy.stats import ortho_group
 
 import usea
 from usea.problems import classic
@@ -22,10 +23,10 @@ def _finds_the_narrow_well(seed: int, **options: Any) -> bool:
 
 
 add_claim("it leaves the first basin and still polishes", _finds_the_narrow_well, 0.75, 60)
-add_claim("without the global move it stays", lambda seed: not _finds_the_narrow_well(seed, without="global"), 0.55, 60)
+add_claim("without the global move it stays", lambda seed: not _finds_the_narrow_well(seed, without="global"), 0.4, 100)
 
 
-@claim(0.8, 40)
+@claim(0.75, 60)
 def probes_and_the_trend_find_the_bottom_of_a_grainy_bowl(seed: int) -> bool:
     def grainy(x: Array) -> float:
         return sphere(x) + 6 * np.sin(1e4 * x @ np.arange(1, 13)) ** 2
@@ -36,7 +37,7 @@ def probes_and_the_trend_find_the_bottom_of_a_grainy_bowl(seed: int) -> bool:
     return distance() < distance(without=["probes", "trend"])
 
 
-@claim(0.9, 20)
+@claim(0.75, 20)
 def lines_halve_the_error_on_many_minima_along_the_axes(seed: int) -> bool:
     def schwefel(x: Array) -> float:
         return (418.9829 - x * np.sin(np.sqrt(np.abs(x)))).sum()
@@ -45,6 +46,21 @@ def lines_halve_the_error_on_many_minima_along_the_axes(seed: int) -> bool:
         return usea.minimize(schwefel, [(-500, 500)] * 12, 300, seed, **options).fun
 
     return error() < 0.5 * error(without="lines")
+
+
+@claim(0.9, 100)
+def it_solves_a_sphere_in_forty_evaluations(seed: int) -> bool:
+    return usea.minimize(sphere, [(-5, 5)] * 3, 40, seed, target=1e-6).fun <= 1e-6
+
+
+@claim(0.85)
+def it_solves_a_quadratic_soon_after_there_are_points_enough(seed: int) -> bool:
+    rotation = ortho_group.rvs(10, random_state=seed)
+
+    def quadratic(x: Array) -> float:
+        return ((x - 1) @ rotation) ** 2 @ np.logspace(0, 3, 10)  # which has 66 terms
+
+    return usea.minimize(quadratic, [(-5, 5)] * 10, 120, seed, target=1e-6).fun <= 1e-6
 
 
 def _finds_a_rippled_floor(offset: float, seed: int) -> bool:

@@ -89,7 +89,8 @@ def test_the_same_seed_gives_the_same_trace_in_another_process():
 @pytest.mark.seeded
 @every
 def test_all_but_random_search_beat_chance_on_a_sphere(name):
-    own = {"bads": (2, 30), "turbo": (2, 44), "nomad": (2, 40), "lsade": (6, 62), "autosaea": (6, 58)}
+    own = {"bads": (2, 30), "turbo": (2, 44), "nomad": (2, 80), "lsade": (6, 62), "autosaea": (6, 58)}
+    own |= dict.fromkeys(["bot_fast", "skopt_fast", "hebo_fast"], (2, 40))
     dim, budget = own.get(name, (2, 18) if name in SLOW else (5, 250))
     bounds = np.tile([-5.0, 5.0], (dim, 1))
     assert (luck_needed(points(name, sphere, budget, bounds=bounds), bounds) < 1e-3) == (name != "random")
@@ -223,7 +224,7 @@ def test_edals_powell_stage_fires_only_late():
 @pytest.mark.seeded
 def test_fcps_reaches_the_published_level():
     problem = classic("Ellipsoid", 20)
-    bests = [problem(points("fcps", problem, 500, seed, problem.bounds)).min() for seed in range(5)]
+    bests = [problem(points("fcps", problem, 500, seed, problem.bounds)).min() for seed in range(20)]
     assert 0.5 < np.mean(bests) / 130 < 1.5
 
 

@@ -7,7 +7,7 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, Counted, luck_needed, run, shifted, write
+from helpers import DATA, Counted, distance_to_the_diagonal, luck_needed, run, shifted, write
 
 from usea.problems import fronts, suites
 from usea_experiments import load_traces
@@ -25,19 +25,14 @@ def two_bowls(x):
     return np.array([(x**2).mean(), ((x - 1) ** 2).mean()])
 
 
-def distance_to_the_pareto_set(X):
-    """That of `two_bowls` is the diagonal from 0 to 1."""
-    return np.linalg.norm(X - np.clip(X.mean(axis=1, keepdims=True), 0, 1), axis=1)
-
-
 @pytest.mark.seeded
-@pytest.mark.parametrize(("name", "budget"), [("nsga2", 300), ("optuna", 60), ("egobox", 14), ("krvea", 30)])
+@pytest.mark.parametrize(("name", "budget"), [("nsga2", 300), ("optuna", 60), ("egobox", 20), ("krvea", 30)])
 def test_each_peer_keeps_the_budget_and_beats_chance(name, budget):
     settings = Composer().compose(overrides.parse([f"algorithm={name}"])).settings["algorithm"]
     box = np.tile([-3.0, 4.0], (2, 1))
     make_solver(settings, {"n_objectives": 2})(counted := Counted(two_bowls), box, budget, shifted(1))
     assert len(counted.calls) == budget and not list(Path().iterdir())
-    assert luck_needed(counted.calls, box, distance_to_the_pareto_set) < 1e-3
+    assert luck_needed(counted.calls, box, distance_to_the_diagonal) < 1e-3
 
 
 @pytest.mark.parametrize("name", suites.BY_CONFIG["fronts"])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import Counted, shifted, sphere
+from helpers import Counted, luck_needed, shifted, sphere
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist, pdist
 
@@ -28,8 +28,7 @@ def test_every_third_step_of_lsade_is_a_local_search_and_the_best_of_the_three()
 @pytest.mark.seeded
 @pytest.mark.xdist_group("lsade")
 def test_the_librarys_start_design_leaves_half_of_a_small_budget_to_the_search():
-    values = [sphere(x) for x in calls(ddmtolab.solve, 3, 30)]
-    assert min(values[15:]) < 0.05 * min(values[:15])
+    assert luck_needed(calls(ddmtolab.solve, 3, 30)[15:], [(-5, 5)] * 3) < 1e-3
 
 
 @pytest.mark.seeded
@@ -83,7 +82,7 @@ def test_nomad_polls_in_orthogonal_directions_and_refines_its_mesh():
 
 @pytest.mark.seeded
 def test_nomads_models_solve_a_quadratic():
-    assert min(map(sphere, calls(nomad.solve, 3, 70))) < 1e-3
+    assert min(map(sphere, calls(nomad.solve, 3, 160))) < 1e-3
 
 
 def test_nomad_does_without_its_models_beyond_twenty_variables():

@@ -9,7 +9,7 @@ import numpy as np
 import optuna
 import pandas as pd
 import pytest
-from helpers import DATA, run, write
+from helpers import DATA, distance_to_the_diagonal, luck_needed, run, write
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 import usea
@@ -84,13 +84,11 @@ def test_under_noise_the_front_is_nearer_the_truth_than_the_measurements():
 @pytest.mark.seeded
 @pytest.mark.parametrize("method", [usea.USEAPlus, usea.USEA])
 def test_ask_and_tell_in_batches_beats_chance(method):
-    optimiser = method(BOX, seed=1, n_objectives=2, **({"population": 12} if method is usea.USEA else {}))
-    for _ in range(20):
-        X = optimiser.ask(4)
+    optimiser, asked = method(BOX, seed=1, n_objectives=2), []
+    for _ in range(30 if method is usea.USEA else 12):
+        asked.extend(X := optimiser.ask(4))
         optimiser.tell(X, [two_bowls(x) for x in X])
-    samples = np.random.default_rng(0).uniform(-1, 2, (500, 80, 3))
-    chance = [moocore.hypervolume([two_bowls(x) for x in X], ref=[1, 1]) for X in samples]
-    assert moocore.hypervolume(optimiser.result().fun, ref=[1, 1]) > max(chance)
+    assert luck_needed(asked, BOX, distance_to_the_diagonal) < 1e-6
 
 
 @pytest.mark.parametrize(

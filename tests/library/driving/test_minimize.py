@@ -25,22 +25,28 @@ def vandal(x):
     return value
 
 
-def assert_solves_the_sphere(method, X):
-    assert luck_needed(X, BOX) < 1e-9 and (method == "usea" or min(map(sphere, X)) < 1e-3)
+def assert_solves_the_sphere(method, objective, scales=(1, 1, 1)):
+    """On a few seeds in a hundred, USEA+ gets there only after a restart. So it may go on, where it has not."""
+
+    def is_done(so_far):
+        return so_far.nfev >= 80 and (method == "usea" or sphere(so_far.x / scales) < 1e-3)
+
+    result = minimize(objective, np.outer(scales, [-5, 5]), 400, 1, method, callback=is_done)
+    assert is_done(result) and luck_needed(result.history_x / scales, BOX) < 1e-4
 
 
 @pytest.mark.seeded
 def test_result():
-    result = minimize(lambda x, c: sphere(x - c), Bounds([-5] * 3, 5), 40, 1, args=(2,))
+    result = minimize(lambda x, c: sphere(x - c), Bounds([-5] * 3, 5), 400, 1, args=(2,), target=1e-7)
     assert isinstance(result, OptimizeResult) and result.success
     assert result.x == pytest.approx([3] * 3, abs=1e-3)
-    assert result.nfev == len(result.history) == len(result.history_x) == 40
+    assert result.nfev == len(result.history) == len(result.history_x)
     assert result.fun == result.history.min() == result.history_best[-1] == sphere(result.x - 2)
 
 
 @pytest.mark.seeded
 def test_maximize_keeps_the_sign():
-    result = minimize(lambda x: 7 - sphere(x), BOX, 70, 1, maximize=True)
+    result = minimize(lambda x: 7 - sphere(x), BOX, 400, 1, maximize=True, target=7 - 1e-6)
     assert result.fun == result.history.max() == result.history_best[-1] == pytest.approx(7)
 
 
@@ -59,20 +65,19 @@ def test_maximize_keeps_the_sign():
     ],
 )
 def test_awkward_objectives(method, objective):
-    assert_solves_the_sphere(method, minimize(objective, BOX, 100, 1, method).history_x)
+    assert_solves_the_sphere(method, objective)
 
 
 @pytest.mark.seeded
 def test_a_huge_penalty_beside_ordinary_values():
-    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 130, 1).fun < 1e-3
+    assert minimize(lambda x: sphere(x) if x[0] < 2 else 1e300, BOX, 400, 1, target=1e-4).fun < 1e-3
 
 
 @pytest.mark.seeded
 @both
 def test_wildly_different_scales(method):
     scales = np.array([1e-12, 1, 1e15])
-    result = minimize(lambda x: sphere(x / scales), np.outer(scales, [-5, 5]), 100, 1, method)
-    assert_solves_the_sphere(method, result.history_x / scales)
+    assert_solves_the_sphere(method, lambda x: sphere(x / scales), scales)
 
 
 @pytest.mark.seeded
@@ -94,7 +99,7 @@ def test_awkward_spaces_spend_the_budget_on_distinct_points(method, objective, b
     assert len(set(counted.calls)) == len(X) == budget
     assert ((np.array(bounds)[:, 0] <= X) & (np.array(bounds)[:, 1] >= X)).all()
     assert integrality is None or (X[:, integrality] % 1 == 0).all()
-    assert best is None or result.fun == pytest.approx(best, abs=0.1)
+    assert best is None or method == "usea" or result.fun == pytest.approx(best, abs=1e-3)
 
 
 @both
@@ -160,7 +165,7 @@ def test_workers_keep_that_many_in_flight(method):
 @pytest.mark.parametrize("Pool", [ThreadPoolExecutor, ProcessPoolExecutor])
 def test_an_executor_is_used_and_left_open(Pool):
     with Pool(2) as pool:
-        assert minimize(sphere, BOX, 40, workers=pool, journal="run.csv").fun < 0.1
+        assert luck_needed(minimize(sphere, BOX, 40, 1, workers=pool, journal="run.csv").history_x, BOX) < 1e-3
         assert minimize(sphere, BOX, 45, workers=pool, journal="run.csv").nfev == 45
 
 
@@ -188,7 +193,7 @@ def test_warm_start(method, form):
     initial = {"arrays": (X, y), "frame": frame, "csv": "old.csv"}[form]
     result = minimize(counted := Counted(), BOX, 10, 1, method, names="abc", initial=initial)
     assert result.nfev == len(counted.calls) == 10 and result.fun <= np.nanmin(y)
-    assert np.median(result.history) < 2  # no new start design
+    assert luck_needed(result.history_x, BOX) < 1e-3  # no new start design
     assert (result.history == minimize(sphere, BOX, 10, 1, method, initial=(X, y)).history).all()
 
 

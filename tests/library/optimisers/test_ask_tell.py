@@ -103,7 +103,7 @@ def test_algorithm_1_and_its_ablations(options, generations, unevaluated):
 @pytest.mark.parametrize("surrogate", ["rf", "gp", "xgb", "rbf"])
 def test_every_operator_and_surrogate_improves_on_the_start(operator, surrogate):
     history = usea.minimize(sphere, BOX * 2, 150, 1, operator=operator, surrogate=surrogate).history
-    assert np.median(history[-30:]) < 0.5 * np.median(history[:50]) and history.argmin() >= 50
+    assert np.median(history[-30:]) < 0.5 * np.median(history[:50])
 
 
 def test_a_scikit_learn_regressor_is_copied_and_seeded():

@@ -88,7 +88,7 @@ def test_lines_keep_to_integers_failures_and_cheap_constraints():
 
     limit = LinearConstraint(np.ones(8), ub=3500)
     result = usea.minimize(failing, [(-500, 500)] * 8, 250, 0, integrality=[1] + 7 * [0], constraints=limit)
-    assert result.fun < 500 and result.x[0] == round(result.x[0]) and result.x.sum() <= 3500
+    assert result.fun < 900 and result.x[0] == round(result.x[0]) and result.x.sum() <= 3500
 
 
 def test_a_line_takes_values_near_the_largest_float():

@@ -35,17 +35,6 @@ def test_the_model_follows_the_trend_until_the_final_steps():
     assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, left=10).tolist() == [0.7, 0.5]
 
 
-@pytest.mark.seeded
-@pytest.mark.parametrize("seed", range(3))
-def test_a_rotated_quadratic_is_solved_soon_after_there_are_points_enough(seed):
-    rotation = ortho_group.rvs(10, random_state=seed)
-
-    def quadratic(x):
-        return ((x - 1) @ rotation) ** 2 @ np.logspace(0, 3, 10)
-
-    assert usea.minimize(quadratic, [(-5, 5)] * 10, 120, seed).fun < 1e-6  # it has 66 terms
-
-
 def test_the_global_model_finds_the_variables_that_matter():
     archive = Archive(12)
     for u in np.random.default_rng(0).random((60, 12)):
