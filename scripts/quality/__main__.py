@@ -10,7 +10,7 @@ from .claims import CLAIMS, FALSE_ALARM
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", metavar="WORD", help="check only the claims with one of these in the name")
-    parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--first-seed", type=int, default=1001, help="by default the seeds for tuning")
     arguments = parser.parse_args()
     claims = [claim for claim in CLAIMS if any(word in claim.name for word in arguments.words or [""])]
     if not claims:

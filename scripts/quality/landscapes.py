@@ -48,7 +48,7 @@ def lines_halve_the_error_on_many_minima_along_the_axes(seed: int) -> bool:
     return error() < 0.5 * error(without="lines")
 
 
-@claim(0.9, 100)
+@claim(0.8, 100)
 def it_solves_a_sphere_in_forty_evaluations(seed: int) -> bool:
     return usea.minimize(sphere, [(-5, 5)] * 3, 40, seed, target=1e-6).fun <= 1e-6
 

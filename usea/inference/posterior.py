@@ -14,7 +14,7 @@ from usea.task.archive import Archive
 
 NOISE_SHARES = np.logspace(-12, 2, 57)  # the noise's variance over the signal's
 
-AVERAGED_LENGTHS = (1.5, 0.2)  # of the Matérn term, in the kernels that are averaged
+AVERAGED_LENGTHS = (1.5, 0.2)  # of the Matérn term, in the kernels over which a value is averaged
 AVERAGED_CROSS_TERMS = (0.01, 1)  # weights of their full quadratic
 AVERAGED_RESTS = (1e-5, 0.01, 10)  # weights of their terms that are no polynomials
 

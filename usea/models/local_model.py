@@ -15,10 +15,10 @@ from .kernels.terms import Terms
 from .metric import Metric
 from .warps import BoxCox, box_cox_family
 
-METRIC_POINTS = 1.5  # for each variable, before it is learnt
-ASCENT = 0.3  # the largest logarithm of its stretch in one step up the likelihood
+METRIC_POINTS = 1.5  # for each variable, before the metric is learnt
+ASCENT = 0.3  # the largest logarithm of the metric's stretch in one step up the likelihood
 ASCENT_GAIN = 4.0  # a factor on that gradient, for each point a variable
-LEAST_SUPPORT = 0.5  # points for each of its n² entries, before it takes such steps. Below 1, shorter ones
+LEAST_SUPPORT = 0.5  # points for each of the metric's n² entries, before it takes such steps. Below 1, shorter ones
 MOST_ASCENT_NOISE = 0.01  # over the values' deviation, beyond which the likelihood would follow ripples
 
 

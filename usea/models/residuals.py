@@ -25,6 +25,7 @@ ROUNDING = 1e-13  # added to the diagonal of the kernel, relative to it
 LEAST_SCALE = 1e-60  # of the largest change, whose square must not overflow beside an exact fit
 TINY = 1e-300
 
+# ℓ is a Euclidean length in the unit cube.
 SERIES_LENGTHS = (0.03, 0.1, 0.3, 1.0, 3.0, 30.0)  # from which it takes the most likely ℓ
 SERIES_NOISES = (1e-13, 1e-7, 1e-5, 1e-3, 3e-2)  # and the most likely noise
 SERIES_POINTS_A_VARIABLE = 3  # that it sees
