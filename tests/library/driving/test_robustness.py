@@ -155,8 +155,10 @@ def test_an_install_with_nowhere_to_cache():
     Path("home").touch()
     environment = {key: value for key, value in os.environ.items() if "CACHE" not in key}
     environment |= {"HOME": str(Path("home").resolve()), "PYTHONPATH": "site"}
-    code = "print(usea.minimize(lambda x: print('paid', file=sys.stderr) or x[0], [(0, 1)], 9, **LEAN).nfev)"
-    code = f"import sys, usea; LEAN = dict(without='global'); {code}"  # whose loops take longest to compile
+    code = (  # without the global move, whose loops take longest to compile
+        "import sys, usea; "
+        "print(usea.minimize(lambda x: print('paid', file=sys.stderr) or x[0], [(0, 1)], 9, without='global').nfev)"
+    )
     done = run("python", "-c", code, env=environment)
     assert done.stdout == "9\n" and done.stderr.index("NUMBA_CACHE_DIR") < done.stderr.index("paid")
 

@@ -116,11 +116,11 @@ class USEAPlus(Optimiser["Proposal"]):
 
     @property
     def _start_size(self) -> int:
-        free, sizes = len(self._space.free), START_SIZES
+        free = len(self._space.free)
         if self._starts_at_guess:
             return len(self._task.guesses) + len(self._space.ordered)
         most_options = max((axes.stop - axes.start for axes in self._space.choices.values()), default=1)
-        return max(sizes[min(free, len(sizes) - 1)], free + most_options)
+        return max(START_SIZES[min(free, len(START_SIZES) - 1)], free + most_options)
 
     def _start_design(self) -> Array:
         if not self._starts_at_guess:

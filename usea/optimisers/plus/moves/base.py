@@ -45,7 +45,6 @@ class Move:
     # What a move can tell the search. It may change these as it goes.
     finds_rough = False  # whether a function without noise looks noisy to it
     delays_restart = False  # whether its steps count as progress, even if the best point stays
-    patience: int | None = None  # steps without progress before a restart, if it knows better than the search
 
     def __init__(self, task: Task, without: Without) -> None:
         self.task = task
@@ -55,6 +54,11 @@ class Move:
     @property
     def is_local(self) -> bool:
         return self.arm != GLOBAL
+
+    @property
+    def patience(self) -> int | None:
+        """Return the steps without progress before a restart, if the move knows that better than the search."""
+        return None
 
     def is_used(self) -> bool:
         return self.suits() and self.name not in self.without

@@ -57,6 +57,10 @@ class GaussNewton(Move):
         self._failures = 0  # steps in a row
         self._in_vain = 0  # steps of both kinds since the last that gained well
 
+    @property
+    def patience(self) -> int | None:
+        return PATIENCE + self.space.dim if self.converged else None
+
     def suits(self) -> bool:
         return self.task.goal.is_fit and super().suits()
 
@@ -71,7 +75,7 @@ class GaussNewton(Move):
         moved = min((float(np.linalg.norm(centre - u)) for u in self._own), default=0.0)
         if moved > max(self._radius, SETTLED_RADIUS):
             self._radius, self._own = min(moved, START_RADIUS), [centre]
-            self.converged, self.patience = False, None
+            self.converged = False
         return not self.converged and RESIDUALS in state.data.archive.responses[state.data.centre]
 
     def propose(self, state: SearchState) -> Array:
@@ -161,6 +165,6 @@ class GaussNewton(Move):
         return steps[np.argsort(-np.abs(steps @ direction), kind="stable")]
 
     def _settle(self) -> None:
-        self.converged, self.patience = True, PATIENCE + self.space.dim
+        self.converged = True
         self._failures = self._in_vain = 0
         self._radius = max(self._radius, SETTLED_RADIUS)
