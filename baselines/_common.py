@@ -14,7 +14,7 @@ from usea.space.parsing import parse_space
 from usea.task.formulas import Formula
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
-from usea.task.reading import read_returned
+from usea.task.told.values import read_returned
 
 FOREST_FROM = 50  # variables
 

@@ -2,12 +2,16 @@
 
 import signal
 import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from usea.shared.checks import require
-from usea.shared.types import Array, Objective
+from usea.shared.types import Array
+from usea.space.box import Space
+from usea.space.limits import Limits
+from usea.space.variables import Variable
 
 from ._common import Budgeted, with_restarts
 
@@ -19,15 +23,23 @@ WITHOUT_MODELS = {"QUAD_MODEL_SEARCH": "no", "DIRECTION_TYPE": "ORTHO N+1 NEG", 
 
 
 def solve(
-    fun: Objective,
+    fun: Callable[[Array], Any],
     bounds: Array,
     budget: int,
     seed: int,
     options: dict[str, Any] | None = None,
+    variables: Sequence[Variable] | None = None,
+    n_constraints: int = 0,
+    n_equalities: int = 0,
 ) -> None:
-    """`options` are NOMAD's parameters, such as `DIRECTION_TYPE: ORTHO 2N`. They go before `WITHOUT_MODELS`."""
+    """`options` are NOMAD's parameters, such as `DIRECTION_TYPE: ORTHO 2N`. They go before `WITHOUT_MODELS`.
+
+    Constraints are under its progressive barrier. Steps and options are integers to it, as it has no categories.
+    """
     nomad = require("PyNomad", "rivals")
-    objective = Budgeted(fun, bounds, budget)
+    objective = Budgeted(fun, bounds, budget, Limits.parse(n_constraints, n_equalities))
+    steps = _steps(variables, objective.dim)
+    sides = np.maximum(steps, 1.0)
     rng = np.random.default_rng(seed)
     raised: list[BaseException] = []
 
@@ -37,29 +49,41 @@ def solve(
             return False
         try:
             _take_back_ctrl_c()
-            value = objective.unit(np.array([point.get_coord(i) for i in range(objective.dim)]))
+            value = objective.unit(np.array([point.get_coord(i) for i in range(objective.dim)]) / sides)
         except BaseException as error:
             raised.append(error)
             return False
-        point.setBBO(repr(float(value)).encode())
+        point.setBBO(" ".join(repr(float(output)) for output in [value, *objective.excess()]).encode())
         return bool(np.isfinite(value))
 
     def attempt() -> None:
         parameters = {
-            "BB_OUTPUT_TYPE": "OBJ",
+            "BB_OUTPUT_TYPE": "OBJ" + " PB" * n_constraints,
             "MAX_BB_EVAL": objective.left,
             "SEED": int(rng.integers(1, SEEDS)),
             "DISPLAY_DEGREE": 0,
         }
+        if steps.any():
+            parameters["BB_INPUT_TYPE"] = f"( {' '.join('I' if count else 'R' for count in steps)} )"
         if objective.dim > MOST_MODELLED:
             parameters |= WITHOUT_MODELS
         lines = [f"{key} {value}" for key, value in (parameters | (options or {})).items()]
-        start = rng.random(objective.dim).tolist()
-        nomad.optimize(evaluate, start, [0.0] * objective.dim, [1.0] * objective.dim, lines)
+        start = rng.random(objective.dim) * sides
+        start = np.where(steps > 0, np.rint(start), start).tolist()
+        nomad.optimize(evaluate, start, [0.0] * objective.dim, sides.tolist(), lines)
         if raised:
             raise raised[0]
 
     with_restarts(objective, attempt)
+
+
+def _steps(variables: Sequence[Variable] | None, dim: int) -> Array:
+    """Return the number of steps within each free variable's range, or 0 where it is continuous."""
+    if variables is None:
+        return np.zeros(dim)
+    space = Space(tuple(variables), tuple(f"x{i}" for i in range(len(variables))))
+    ranges, spacing = (space.upper - space.lower)[space.free], space.spacing[space.free]
+    return np.rint(np.divide(ranges, spacing, out=np.zeros(dim), where=spacing > 0))
 
 
 def _take_back_ctrl_c() -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.cheap.region import Region
 from usea.space.parsing import parse_space
-from usea.space.region import Region
 from usea.space.variables import Variable
 
 

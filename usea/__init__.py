@@ -12,7 +12,7 @@ from .optimisers.plus.optimiser import USEAPlus
 from .optimisers.usea import USEA
 from .shared.checks import FallbackWarning, InputWarning
 from .shared.version import __version__ as __version__
-from .space.variables import Choice, Integer, Real
+from .space.variables import Choice, Fidelity, Integer, Real
 
 # `OptunaSampler` is public too. It is not listed, because `from usea import *` must work without Optuna.
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Choice",
     "EvaluationError",
     "FallbackWarning",
+    "Fidelity",
     "InputWarning",
     "Integer",
     "Real",

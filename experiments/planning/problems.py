@@ -12,7 +12,7 @@ import numpy as np
 from usea.problems import Problem
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.region import Region
+from usea.space.cheap.region import Region
 from usea.space.variables import Real, Variable
 from usea.tables.variables import parse_definition
 from usea.task.goal import Goal
@@ -99,11 +99,9 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
 def _numbered(space: Space) -> tuple[Variable, ...]:
     """For algorithms, which know no names: a condition names its parent as x0, x1 and so on."""
     variables = list(space.variables)
-    for child in dict.fromkeys(condition.child for condition in space.conditions):
-        when = {}
-        for _, parent, values in (condition for condition in space.conditions if condition.child == child):
-            when[f"x{parent}"] = [space.variables[parent].value(value) for value in values]
-        variables[child] = dataclasses.replace(variables[child], when=when)
+    names, values = [f"x{i}" for i in range(len(variables))], [variable.value for variable in variables]
+    for child, condition in space.conditions.items():
+        variables[child] = dataclasses.replace(variables[child], when=condition.described(names, values))
     return tuple(variables)
 
 

@@ -13,6 +13,8 @@ from usea_experiments.storage.spec import slug
 
 # The title of each kind of comparison, and the configs of its problems.
 TITLES = {
+    "Applied, for testing": ["applied_test"],
+    "Applied, for tuning": ["applied_train"],
     "Unseen": ["unseen"],
     "Shifted LZG and YLL": ["lzg_shifted", "yll_shifted"],
     "Rotated LZG": ["lzg_rotated"],

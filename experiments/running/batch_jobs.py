@@ -29,6 +29,8 @@ class BatchJobs:
         self._pause = FIRST_PAUSE
         self._said_waiting = False
         self.error: Exception | None = None  # why the sweep cannot go on
+        if self._is_slurm:
+            slurm.follow_cluster(cluster.job_script())
         if refusal := self._fill():
             if not cluster.worker_spec:
                 raise RuntimeError(refusal)

@@ -14,7 +14,7 @@ from usea.shared.values import parse_numbers
 from usea.space.limits import Limits
 from usea.space.points import within
 from usea.task.outcome import RESIDUALS, Outcome
-from usea.task.reading import read_returned
+from usea.task.told.values import read_returned
 from usea_experiments.planning.problems import Benchmark
 from usea_experiments.storage import logs
 from usea_experiments.storage.trace import EXTRA_COLUMNS

@@ -11,6 +11,18 @@ PATIENCE = 60  # seconds for an answer
 LOG_TAIL = 2000  # bytes
 
 
+def follow_cluster(job_script: str) -> None:
+    """Point squeue, scontrol and scancel at the cluster to which this script is sent, if that is another than ours."""
+    named = re.findall(r"(?m)^#SBATCH.*?\s(?:--clusters?[= ]|-M ?)\s*[\"']?([\w.,-]+)", job_script)
+    if not (cluster := os.environ.get("SBATCH_CLUSTERS") or next(reversed(named), "")):
+        return
+    if "," in cluster or cluster == "all":
+        raise ValueError(
+            f"the jobs must go to one cluster, since two may give the same number; got --clusters={cluster}"
+        )
+    os.environ["SLURM_CLUSTERS"] = cluster  # which Dask's own calls of scancel inherit too
+
+
 def unfinished_jobs() -> set[str] | None:
     """The numbers of this user's jobs that wait or run. None if Slurm gives no answer, as when it is busy."""
     answer = _ask("squeue", "--all", "--noheader", "--format=%i", f"--user={getpass.getuser()}")

@@ -7,23 +7,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from usea.driving.running.retries import Retries
 from usea.journal import digest
 from usea.shared.checks import InputWarning, check_choice, check_count, check_range
-from usea.shared.text import parse_number
 from usea.simulator.folders import Folders
 from usea.simulator.lint import lint
 from usea.simulator.placeholders import Placeholders
 from usea.simulator.processes import check_runnable
 from usea.simulator.program import Call, Program
 from usea.simulator.reading.reader import Reader
+from usea.simulator.results import Results
 from usea.simulator.template import Template
 from usea.space.box import Space
 from usea.space.variables import Choice
-from usea.system.command_lines import may_be_local
+from usea.system.command_lines import has_folder, may_be_local, words_of
 from usea.tables import variables
+from usea.task.formulas import Formula
 from usea.task.task import Task
 
-from .expressions import parse_rules
+from .expressions import parse_forbidden, parse_rules, parse_values
 from .output_spec import parse_output_spec
 
 DEFAULT_WORKDIR = "cases"
@@ -35,48 +37,65 @@ class Assembly:
     labels: dict[str, Any]  # for the journal
     program: Program | None  # None for experiments by hand
     folders: Folders | None
+    formulas: dict[str, Formula]  # of those objectives and limits that are more than a name
+    retries: Retries
 
 
 def assemble(arguments: argparse.Namespace) -> Assembly:
     _check_numbers(arguments)
-    command = arguments.command
+    retries = Retries.parse(arguments.retries, arguments.retry_on, arguments.retry_pause)
     space = _space(arguments)
     placeholders = Placeholders(space)
     templates = [Template.read(path, lambda text: len(placeholders.found_in([text]))) for path in _templates(arguments)]
-    if arguments.suggest is None:
-        for finding in lint(space, command, {template.source.name: template.text for template in templates}):
+    commands = _commands(arguments)
+    if commands or templates:
+        words, texts = [word for command in commands for word in command], [template.text for template in templates]
+        for finding in lint(space, commands, {template.source.name: template.text for template in templates}):
             warnings.warn(finding, InputWarning, stacklevel=2)
-        placeholders.check(command, [template.text for template in templates])
-        space = placeholders.rounded_space([*command, *(template.text for template in templates)])
+        placeholders.check(words, texts)
+        space = placeholders.rounded_space([*words, *texts])
 
     spec = parse_output_spec(arguments, space)
     rules = [rule for text in arguments.require for rule in parse_rules(text, space)]
-    guesses = [_guess(text, space) for text in arguments.x0]
-    task = Task.parse(space, spec.goal, rules, arguments.noisy, guesses, arguments.equality_tolerance)
+    rules += [parse_forbidden(text, space) for text in arguments.forbid]
+    guesses = [parse_values("--x0", [text], space) for text in arguments.x0]
+    fixed = parse_values("--fix", arguments.fix, space)
+    task = Task.parse(space, spec.goal, rules, arguments.noisy, guesses, arguments.equality_tolerance, fixed)
     labels = {
-        "name": shlex.join(command) if arguments.name is None else arguments.name,
+        "name": " ; ".join(map(shlex.join, arguments.steps)) if arguments.name is None else arguments.name,
         "inputs": {template.name: digest(template.text.encode()) for template in templates},
         "measured": spec.measured,
     }
-    if arguments.suggest is not None:
-        return Assembly(task, labels, None, None)
+    if not (commands or templates):
+        return Assembly(task, labels, None, None, spec.formulas, retries)
 
     piped = next((one for one in templates if arguments.stdin and one.source == arguments.stdin.absolute()), None)
     _check_templates(templates, piped, space, placeholders)
-    if "{" not in command[0] and Path(command[0]).name not in _own_files(arguments, templates):
-        check_runnable(command[0], arguments.base)
+    _check_commands(arguments, templates)
     if not all(text.strip() for text in arguments.fail_on):
         raise ValueError("--fail-on needs a text")
+    if arguments.result[1:] and spec.goal.names == ("",) and not spec.measured:
+        raise ValueError("with several --result files there is no last line, so name the value with --objective")
     folders = _folders(arguments, templates)
-    call = Call(
-        command=command,
-        base=arguments.base,
-        timeout=arguments.timeout,
-        stdin=folders.place(piped) if folders and piped else None,
-        result=arguments.result,
-        fail_on=arguments.fail_on,
-    )
-    return Assembly(task, labels, Program(call, space, Reader(space, spec), folders), folders)
+    stdin = folders.place(piped) if folders and piped else None
+    call = Call(steps=commands, base=arguments.base, timeout=arguments.timeout, stdin=stdin, passing=retries.texts)
+    program = Program(call, space, Results(Reader(space, spec), arguments.result, arguments.fail_on), folders)
+    return Assembly(task, labels, program, folders, spec.formulas, retries)
+
+
+def _commands(arguments: argparse.Namespace) -> list[list[str]]:
+    """Return the study's commands, and then the one that submits a job."""
+    return [*arguments.steps, *([words_of(arguments.submit, "--submit")] if arguments.submit else [])]
+
+
+def _check_commands(arguments: argparse.Namespace, templates: list[Template]) -> None:
+    """Check that the programs which this call is to run can be found. A later step's may be made by an earlier one."""
+    commands = _commands(arguments)[len(arguments.steps) :] if arguments.suggest is not None else arguments.steps
+    own = {template.name for template in templates} | {path.name for path in arguments.copy}
+    for step, (program, *_) in enumerate(commands):
+        is_own = may_be_local(program) and Path(program).name in own
+        if "{" not in program and not is_own and not (step and has_folder(program)):
+            check_runnable(program, arguments.base)
 
 
 def _templates(arguments: argparse.Namespace) -> list[Path]:
@@ -102,8 +121,15 @@ def _check_numbers(arguments: argparse.Namespace) -> None:
         check_count("--suggest", arguments.suggest, 0)
         if not arguments.journal:
             raise ValueError("--suggest needs --journal, the CSV file that it writes the points to")
-        if arguments.command or _templates(arguments) or arguments.fit:
-            raise ValueError("--suggest is for experiments by hand, so it takes no command, no template and no --fit")
+        has_folders = arguments.steps or arguments.submit or _templates(arguments)
+        if has_folders and not arguments.result:
+            raise ValueError(
+                "--suggest runs no program, so it needs --result, the file from which it collects a result"
+            )
+        if not has_folders and (arguments.fit or arguments.result or arguments.done):
+            raise ValueError("--suggest without a template is for a sheet, so it takes no --fit, --result or --done")
+    elif arguments.submit or arguments.done:
+        raise ValueError("--submit and --done are for a queue, and so need --suggest")
 
 
 def _space(arguments: argparse.Namespace) -> Space:
@@ -112,27 +138,13 @@ def _space(arguments: argparse.Namespace) -> Space:
 
     listed = []
     if arguments.vars:
-        texts = [*arguments.command, *(Template.read(path, len).text for path in _templates(arguments))]
+        texts = [
+            *map(" ".join, _commands(arguments)),
+            *(Template.read(path, len).text for path in _templates(arguments)),
+        ]
         listed = variables.read_file(arguments.vars, is_used)
-    return variables.make_space([*listed, *map(variables.parse_option, arguments.var)])
-
-
-def _guess(text: str, space: Space) -> dict[str, Any]:
-    """Parse a guess such as "a=1,b=oak", or just the values in the variables' order."""
-    parts = [part.strip() for part in text.split(",")]
-    if all("=" in part for part in parts):
-        guess: dict[str, Any] = {name.strip(): value.strip() for name, _, value in (p.partition("=") for p in parts)}
-    elif len(parts) == len(space.names):
-        guess = dict(zip(space.names, parts, strict=True))
-    else:
-        raise ValueError(f"--x0 {text}: write NAME=VALUE for each variable, with commas between them")
-    for name, variable in zip(space.names, space.variables, strict=True):
-        if name in guess and not isinstance(variable, Choice):
-            try:
-                guess[name] = parse_number(guess[name])
-            except ValueError as error:
-                raise ValueError(f"--x0 {text}: {error}") from None
-    return guess
+    levels = [variables.parse_fidelity(arguments.fidelity)] if arguments.fidelity else []
+    return variables.make_space([*listed, *map(variables.parse_option, arguments.var), *levels])
 
 
 def _check_templates(
@@ -148,22 +160,15 @@ def _check_templates(
                 template.encode("".join(variable.labels))
 
 
-def _own_files(arguments: argparse.Namespace, templates: list[Template]) -> set[str]:
-    """Return the names that each evaluation's folder will have, if the command could be calling one of them."""
-    if not may_be_local(arguments.command[0]):
-        return set()
-    return {template.name for template in templates} | {path.name for path in arguments.copy}
-
-
 def _folders(arguments: argparse.Namespace, templates: list[Template]) -> Folders | None:
     """Set up a folder for each evaluation if a program uses fixed file names, which workers would else share."""
-    if not (arguments.workdir or templates or arguments.copy or arguments.result):
+    is_chain = len(arguments.steps) > 1 or arguments.suggest is not None
+    if not (arguments.workdir or templates or arguments.copy or arguments.result or is_chain):
         if arguments.keep != "all":
             raise ValueError("--keep is about the evaluations' folders, so it needs --workdir")
         return None
-    if arguments.result and (Path(arguments.result).is_absolute() or ".." in Path(arguments.result).parts):
+    ends = [*arguments.result, *filter(None, [arguments.done])]
+    if any(Path(name).is_absolute() or ".." in Path(name).parts for name in ends):
         raise ValueError("--result must name a file inside the evaluation's folder, which no other evaluation writes")
     home = arguments.config.parent if arguments.config else Path()
-    return Folders(
-        arguments.workdir or home / DEFAULT_WORKDIR, templates, arguments.copy, arguments.result, arguments.base
-    )
+    return Folders(arguments.workdir or home / DEFAULT_WORKDIR, templates, arguments.copy, ends, arguments.base)

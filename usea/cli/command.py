@@ -13,15 +13,16 @@ from usea.driving.run_state import RunState
 from usea.driving.running.workers import open_workers
 from usea.driving.stopping import Ending, StoppingRules
 from usea.shared.errors import UserError, cause_of
-from usea.task.evaluation import Evaluation
-from usea.warm_start.sources import load_initial
+from usea.task.evaluation import Evaluation, Role
+from usea.warm_start.knowledge import load_knowledge
 
-from . import front
 from .arguments import DEFAULT_BUDGET, parse_arguments
 from .assembly import Assembly, assemble
-from .by_hand import suggest
-from .printing import print_result
-from .progress import lines
+from .expressions import parse_values
+from .showing import front
+from .showing.printing import print_result
+from .showing.progress import lines
+from .suggesting.sheet import suggest
 
 if TYPE_CHECKING:
     from usea.inference.result import Result
@@ -45,13 +46,13 @@ def optimise(argv: list[str]) -> int:
                 result = _run(arguments, assembly, state, rules)
                 print_result(result, state, arguments.json)
             else:
-                result = suggest(arguments, state)
+                result = suggest(arguments, assembly, state)
             if front_file:
                 front.write(front_file, state)
     except (ValueError, OSError) as error:
         raise UserError(cause_of(error)) from None
     if arguments.plot and state.best():
-        from .plot import draw
+        from .showing.plot import draw
 
         draw(result, assembly.task.goal, arguments.plot)
     return 0 if arguments.suggest is not None else _exit_code(result)
@@ -66,20 +67,24 @@ def _exit_code(result: "Result") -> int:
 
 
 def _open_state(arguments: argparse.Namespace, assembly: Assembly, rules: StoppingRules) -> RunState:
-    task = assembly.task
-    known = load_initial(
-        arguments.initial, task.space, task.goal, arguments.initial_column, assembly.labels["measured"]
-    )
+    values = parse_values("--initial-value", arguments.initial_value, assembly.task.space)
+    sources = arguments.initial or None, arguments.related or None
+    task, known = load_knowledge(assembly.task, *sources, arguments.initial_column, values, **assembly.labels)
     open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
-    results = None if open_ended else rules.expected_results(len(known))
-    factory = optimiser_factory(task, arguments.method, {}, minimize, results)
+    results = None if open_ended else rules.expected_results(task, len(known))
+    factory = optimiser_factory(arguments.method, {}, minimize, results)
     return RunState(task, factory, arguments.seed, known, arguments.journal, arguments.retry_failed, **assembly.labels)
 
 
 def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rules: StoppingRules) -> "Result":
     program, early_failures = assembly.program, []
     assert program is not None
-    program.reader.resume([*state.evaluations, *state.initial])
+    program.results.reader.resume([*state.evaluations, *state.initial])
+    if state.identity:
+        finished = {item.number for item in state.evaluations if item.role != Role.PENDING}
+        for number, x in program.left_behind(state.identity, finished):
+            state.adopt(number, x)
+    evaluate = assembly.retries.around(program, lambda: program.is_stopped)
     display = bar if sys.stderr.isatty() else lines
     with contextlib.ExitStack() as stack:
         stack.callback(program.stop)
@@ -101,7 +106,7 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rul
             early_failures.append(evaluation.outcome.note)
             return len(early_failures) == arguments.give_up
 
-        result = drive(state, rules, program, observe, workers)
+        result = drive(state, rules, evaluate, observe, workers)
         if result.status != Ending.INTERRUPTED:
             prune()
 

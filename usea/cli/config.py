@@ -12,7 +12,11 @@ from usea.shared.text import fold
 from usea.system import command_lines
 from usea.tables.decoding import decodings, read_bytes
 
-PLURALS = {"variables": "var"} | {f"{name}s": name for name in ("template", "objective", "constraint", "pattern")}
+PLURALS = {"variables": "var"} | {
+    f"{name}s": name for name in ("template", "objective", "constraint", "pattern", "result", "command")
+}
+PLURALS |= {"fixed": "fix", "initial_values": "initial_value", "initial-values": "initial_value"}
+JOINED = ("x0", "reference", "fix", "initial_value")  # options whose names and values make one text
 TRUE, FALSE = ("true", "yes", "on"), ("false", "no", "off")
 EMPTY = ("", "null", "~")
 
@@ -22,15 +26,19 @@ def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
     return {action.dest: action for action in parser._actions if action.dest not in ("help", "version", "config")}
 
 
-def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str], list[str]]:
-    """Return the options and the command. A key is an option's name, and a path is meant from the file's folder."""
+def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str], list[list[str]]]:
+    """Return the options and the commands. A key is an option's name, and a path is meant from the file's folder."""
     actions = options_of(parser)
-    options, command = [], []
+    options: list[str] = []
+    commands: list[list[str]] = []
+    keys: dict[str, str] = {}  # by the option that each sets
     for key, content in _load(path).items():
         name = PLURALS.get(fold(key), fold(key).replace("-", "_"))
         try:
+            if keys.setdefault(name, key) != key and (name == "command" or actions[name].default != []):
+                raise ValueError(f"it says the same as {keys[name]}, so one of them would be dropped")
             if name == "command":
-                command = _command(content)
+                commands = _commands(content, is_chain=fold(key) == "commands")
             elif name not in actions:
                 raise ValueError(unknown("key", key, [*PLURALS, "command", *actions]))
             elif content not in EMPTY:
@@ -38,7 +46,7 @@ def as_arguments(path: Path, parser: argparse.ArgumentParser) -> tuple[list[str]
         except ValueError as error:
             where = f"{path}: {key}" if name in actions or name == "command" else str(path)
             raise ValueError(f"{where}: {error}") from None
-    return options, command
+    return options, commands
 
 
 def _load(path: Path) -> dict[str, Any]:
@@ -69,9 +77,28 @@ def _load(path: Path) -> dict[str, Any]:
     return content
 
 
-def _command(content: Any) -> list[str]:
+def _commands(content: Any, is_chain: bool) -> list[list[str]]:
+    """Return the commands of a text, of a list of words, or of a chain: a list of those.
+
+    In a text each line is a command, unless it continues the last: after a backslash, or with an option or a value.
+    """
+    if isinstance(content, list) and (is_chain or any(isinstance(item, list) for item in content)):
+        return [words for item in content for words in _commands(item, is_chain=False)]
     if isinstance(content, str):
-        return command_lines.split(content.replace("\u00a0", " "))  # as pasted from a web page
+        text = re.sub(
+            r"(?: \\| \^)[ \t]*\n|\n(?=\s*[-{\d])", " ", content.replace("\u00a0", " ")
+        )  # as pasted from a web page
+        return [words for line in _lines(text) if (words := command_lines.split(line))]
+    return [_words(content)]
+
+
+def _lines(text: str) -> list[str]:
+    """Split a text at the line ends that are not within quotes. A line that starts with # is a comment."""
+    lines = re.findall(r"""(?m)^[ \t]*#.*|(?:"[^"]*"|'[^']*'|[^\n])+""", text)
+    return [line for line in lines if not line.lstrip().startswith("#")]
+
+
+def _words(content: Any) -> list[str]:
     if not isinstance(content, list) or not all(isinstance(word, str) for word in content):
         raise ValueError('write one line, or a list of words with quotes around any such as "{x}"')
     return content
@@ -96,6 +123,10 @@ def _options(action: argparse.Action, content: Any, folder: Path) -> list[str]:
                 raise ValueError(f"write {'a whole' if action.type is int else 'a'} number, not {value!r}") from None
     if action.type is Path:
         values = [str(folder / Path(value).expanduser()) for value in values]
+    if action.dest == "var":  # whose options may stand in a file
+        values = [
+            re.sub(r"^([^=]+=\s*@)([^,]+)$", lambda found: f"{found[1]}{folder / found[2]}", text) for text in values
+        ]
     return [f"{flag}={value}" for value in values]
 
 
@@ -103,12 +134,12 @@ def _values(option: str, content: Any) -> Iterator[str]:
     for item in content if isinstance(content, list) else [content]:
         if isinstance(item, str):
             yield item
-        elif isinstance(item, dict) and option in ("var", "pattern", "x0", "reference"):
+        elif isinstance(item, dict) and option in ("var", "pattern", "fidelity", *JOINED):
             for name, value in item.items():
                 if not isinstance(value, str):
                     example = "1:5, 1e-6:1:log, 2:12:int or oak,steel" if option == "var" else "plain text"
                     raise ValueError(f"write {name} as {example}")
             pairs = [f"{name}={value}" for name, value in item.items()]
-            yield from [",".join(pairs)] if option in ("x0", "reference") else pairs
+            yield from [",".join(pairs)] if option in JOINED else pairs
         else:
             raise ValueError("write a value, or a list of values")

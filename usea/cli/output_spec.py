@@ -10,10 +10,9 @@ from usea.simulator.reading.reader import OutputSpec
 from usea.space.box import Space
 from usea.space.limits import Limits
 from usea.tables.measurements import Measurements
+from usea.task.expressions import parse_limits, parse_objective, parse_output
 from usea.task.formulas import Formula
 from usea.task.goal import MOST_OBJECTIVES, SUM_OF_SQUARES, Goal
-
-from .expressions import parse_limits, parse_output
 
 
 def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec:
@@ -32,7 +31,7 @@ def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec
     by_patterns = [name for pattern in patterns for name in pattern.groupindex if name not in limited]
     if len(by_patterns) > 1 and not arguments.objective:
         raise ValueError("say with --objective which of the patterns' outputs is the value")
-    objectives = [_objective(text, arguments.maximize) for text in arguments.objective or by_patterns or [""]]
+    objectives = [parse_objective(text, arguments.maximize) for text in arguments.objective or by_patterns or [""]]
     names, maximize = zip(*objectives, strict=True)
     check_count("the number of objectives", len(names), 1, MOST_OBJECTIVES)
     if len(set(map(fold, names))) < len(names) or (len(names) > 1 and not all(names)):
@@ -56,14 +55,6 @@ def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | 
         return tuple(parse_number(values[name]) for name in names)
     except ValueError as error:
         raise ValueError(f"--reference {text}: {error}") from None
-
-
-def _objective(text: str, maximize: bool) -> tuple[str, bool]:
-    """Parse an objective such as "mass", "stiffness:max" or "cost:min"."""
-    name, _, direction = text.rpartition(":")
-    if name and direction.strip() in ("min", "max"):
-        return name.strip(), direction.strip() == "max"
-    return text.strip(), maximize
 
 
 def _check_limits(limits: Limits, formulas: dict[str, Formula], space: Space) -> None:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -12,8 +12,9 @@ from usea.space.limits import EQUALITY_TOLERANCE
 from usea.space.points import original, read_points, restored
 from usea.task.evaluation import Evaluation, Role
 from usea.task.keywords import parse_task
-from usea.task.reading import read_told
-from usea.warm_start.sources import load_initial
+from usea.task.told.columns import ToldColumns
+from usea.task.told.values import read_told
+from usea.warm_start.knowledge import load_knowledge
 
 from .methods import optimiser_factory
 from .run_state import RunState
@@ -58,15 +59,20 @@ class Campaign:
         x0: Any = None,
         initial: Any = None,
         initial_column: str | Sequence[str] | None = None,
+        initial_values: Mapping[str, Any] | None = None,
+        fixed: Mapping[str, Any] | None = None,
+        related: Any = None,
         name: str = "",
         retry_failed: bool = False,
         **options: Any,
     ) -> None:
         task = parse_task(locals())
         self._space = task.space
-        factory = optimiser_factory(task, method, options, Campaign)
-        known = load_initial(initial, task.space, task.goal, initial_column)
+        self._fixed = fixed
+        factory = optimiser_factory(method, options, Campaign)
+        task, known = load_knowledge(task, initial, related, initial_column, initial_values, name=name)
         self._state = RunState(task, factory, seed, known, journal, retry_failed, name=name)
+        self._columns = ToldColumns(task.goal)
         self._closed = False
 
     def __enter__(self) -> Self:
@@ -85,36 +91,50 @@ class Campaign:
         """Return the points that were asked for and have no value yet, in the form that `ask` gives."""
         return self._for_user(self._state.pending)
 
-    def ask(self, k: int = 1) -> Any:
-        """Return `k` new points, as the rows of an array or, for a dict of variables, as a list of dicts."""
+    def ask(self, k: int = 1, *, fixed: Mapping[str, Any] | None = None) -> Any:
+        """Return `k` new points, as the rows of an array or, for a dict of variables, as a list of dicts.
+
+        `fixed` holds variables for this batch, in place of those that the campaign holds.
+        """
         self._check_open()
-        asked = self._state.ask(k)
-        self._state.save(asked)
+        self._state.hold(self._fixed if fixed is None else fixed)
+        with self._state.all_or_nothing():
+            asked = self._state.ask(k)
+            self._state.save(asked)
         return self._for_user(asked)
 
     def tell(self, X: Any, y: Any, constraints: Any = None) -> None:
-        """Report values, in any order, for pending points or any others. A point may come back rounded."""
+        """Report values, in any order, for pending points or any others. A point may come back rounded.
+
+        If the journal cannot be written, nothing has changed, so the same call can be made again.
+        """
         self._check_open()
         points, items = self._recognise(X)
         self._state.task.judge(points).check_usable()
-        outcomes = read_told(self._state.task.goal, y, constraints, len(points))
+        outcomes = read_told(self._state.task.goal, *self._columns.arranged(X, y, constraints), len(points))
         self._state.tracker.check(outcomes)
         results = []
-        for x, item, outcome in zip(points, items, outcomes, strict=True):
-            item = item or self._state.open(x)
-            item.x = x
-            results.append((item, dataclasses.replace(outcome, note="" if outcome.ok else "told as failed")))
-        self._state.finish(results, told=True)
+        with self._state.all_or_nothing():
+            for x, item, outcome in zip(points, items, outcomes, strict=True):
+                item = item or self._state.open(x)
+                item.x = x
+                results.append((item, dataclasses.replace(outcome, note="" if outcome.ok else "told as failed")))
+            self._state.finish(results, told=True)
 
     def cancel(self, X: Any) -> None:
         """Give up pending points."""
         self._check_open()
-        self._state.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
+        with self._state.all_or_nothing():
+            self._state.set_aside([item for item in self._recognise(X)[1] if item], Role.CANCELLED)
 
-    def result(self) -> "Result":
-        """Return a result like that of `minimize`, without a status or a message."""
+    def result(self, *, fixed: Mapping[str, Any] | None = None) -> "Result":
+        """Return a result like that of `minimize`, without a status or a message.
+
+        It is the best among the evaluations at the values in `fixed`, or else at those that the campaign holds.
+        """
         from . import results
 
+        self._state.hold(self._fixed if fixed is None else fixed)
         return results.with_history(self._state)
 
     def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:

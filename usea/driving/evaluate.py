@@ -2,17 +2,19 @@
 
 import dataclasses
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from usea.journal import output_title
 from usea.shared.types import Array
 from usea.space.box import Space
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
-from usea.task.reading import expected, read_returned
+from usea.task.told.named import NamedOutputs
+from usea.task.told.values import expected, read_returned
 
 Evaluator = Callable[[Array, int], Outcome]  # of a point and its evaluation's number
 
@@ -49,13 +51,24 @@ class Function:
             return Outcome(seconds=time.perf_counter() - start, note=f"{type(error).__name__}: {error}")
         seconds = time.perf_counter() - start
 
+        point = self.space.to_dict(x) if self.space.by_name else x.tolist()
         try:
-            outcome = read_returned(self.goal, returned)
-        except ValueError:
+            outcome = self._read(returned, x)
+        except ValueError as error:
+            if isinstance(returned, Mapping):
+                raise ValueError(f"in the dict that fun gave at x = {point}: {error}") from None
             wanted = expected(self.goal)
             if self.goal.n_outputs == 1 and not self.goal.is_fit and np.iterable(returned):
                 wanted += " (for more, see n_objectives, n_constraints and residuals)"
-            point = self.space.to_dict(x) if self.space.by_name else x.tolist()
-            raise ValueError(f"fun must return {wanted}, but gave {returned!r:.500} at x = {point}") from None
+            gave = f"gave {returned!r:.500} at x = {point} ({error!s:.200})"
+            raise ValueError(f"fun must return {wanted}, but {gave}") from None
         note = "" if outcome.ok else f"the objective returned {returned!s:.500}"
         return dataclasses.replace(outcome, seconds=seconds, note=note)
+
+    def _read(self, returned: Any, x: Array) -> Outcome:
+        if not isinstance(returned, Mapping):
+            return read_returned(self.goal, returned)
+        outcome, further = NamedOutputs(self.goal)(returned, self.space.to_dict(x))
+        taken = [*self.space.names, *self.goal.names, *self.goal.limits.names]
+        cells = {output_title(str(name) or "_", taken): repr(value) for name, value in further.items()}
+        return dataclasses.replace(outcome, extras=cells)

@@ -12,13 +12,13 @@ from usea.task.task import Task
 
 METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": USEA}
 PARTS = {"operator", "surrogate", "selection", "training", "survival"}  # to give one of these is to ask for USEA
-Factory = Callable[[Any], Optimiser]  # of a seed
+Factory = Callable[[Task, Any], Optimiser]  # of a task and a seed
 
 
 def optimiser_factory(
-    task: Task, method: str | None, options: dict[str, Any], caller: Callable[..., Any], results: int | None = None
+    method: str | None, options: dict[str, Any], caller: Callable[..., Any], results: int | None = None
 ) -> Factory:
-    """Check the method and its options, and return a function that builds it from a seed.
+    """Check the method and its options, and return a function that builds it for a task and a seed.
 
     `options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays.
 
@@ -36,7 +36,7 @@ def optimiser_factory(
         raise TypeError(f"{caller.__name__} takes no oracle, as it spends no evaluation on diagnostics; usea.USEA does")
     if results and "budget" in _keywords(METHODS[method]):
         options = options | {"budget": results}
-    return lambda seed: METHODS[method](task.with_arrays(), seed=seed, **options)
+    return lambda task, seed: METHODS[method](task.with_arrays(), seed=seed, **options)
 
 
 def _keywords(function: Callable[..., Any]) -> list[str]:

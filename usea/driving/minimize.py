@@ -3,7 +3,7 @@
 import contextlib
 import numbers
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +13,13 @@ from usea.shared.checks import check_choice
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.task.evaluation import Evaluation
 from usea.task.keywords import parse_task
-from usea.warm_start.sources import load_initial
+from usea.warm_start.knowledge import load_knowledge
 
 from . import progress as displays
 from .evaluate import Evaluator, Function
 from .methods import optimiser_factory
 from .run_state import RunState
+from .running.retries import FIRST_PAUSE, Retries
 from .running.run import Run
 from .running.schedule import Schedule
 from .running.workers import Workers, open_workers
@@ -43,6 +44,8 @@ def minimize(
     constraints: Any = None,
     n_constraints: int = 0,
     n_equalities: int = 0,
+    objective: str | Sequence[str] | None = None,
+    limits: str | Sequence[str] | None = None,
     equality_tolerance: float = EQUALITY_TOLERANCE,
     residuals: bool = False,
     noisy: bool = False,
@@ -54,11 +57,17 @@ def minimize(
     max_seconds: float | None = None,
     initial: Any = None,
     initial_column: str | Sequence[str] | None = None,
+    initial_values: Mapping[str, Any] | None = None,
+    fixed: Mapping[str, Any] | None = None,
+    related: Any = None,
     journal: str | os.PathLike[str] | None = None,
     name: str | None = None,
     workers: int | Executor = 1,
     in_flight: int | None = None,
     on_error: str = "raise",
+    retries: int | None = None,
+    retry_on: Any = None,
+    retry_pause: float = FIRST_PAUSE,
     outage_after: int = 0,
     retry_failed: bool = False,
     callback: Callable[["OptimizeResult"], Any] | None = None,
@@ -74,9 +83,11 @@ def minimize(
     Args:
         fun: Called as `fun(x, *args)` with a 1-D array, or a dict if `bounds` is one. It returns a number, or
             with `n_constraints` a pair `(f, g)`. NaN, inf, None or a masked value is a failed evaluation.
+            It may also return a dict of named outputs. Those that are not needed go to the journal.
         bounds: A (lower, upper) pair for each variable, or a `scipy.optimize.Bounds`. Equal bounds fix a variable.
-            Or a dict from names to pairs, `Real`, `Integer` and `Choice` variables.
-        budget: Evaluations in all, those already in the journal included and those in `initial` not.
+            Or a dict from names to pairs, `Real`, `Integer`, `Choice` and `Fidelity` variables.
+        budget: Evaluations in all, those already in the journal included and those in `initial` not. With a
+            `Fidelity` it is their cost, in units of the true level's.
         seed: Makes a serial run repeatable. A journal remembers its seed.
         method: "usea_plus" (the default), or "usea" as published (the default if one of its parts is given).
         integrality: True for each variable that takes whole numbers only, as in scipy.
@@ -85,6 +96,8 @@ def minimize(
         n_constraints: How many constraint values `fun` returns. A point is feasible where each is at most 0.
             One may be a list, such as the stress of every element, which the search follows better than its peak.
         n_equalities: How many of those, the last ones, must instead be 0, within `equality_tolerance`.
+        objective: The name of the value in that dict, or a formula such as "lift/drag:max". Several give a front.
+        limits: Constraints on the outputs in that dict, such as "stress<=200" or "max(abs(sag))<=3".
         residuals: Fit a model to data. In place of a number `fun` returns a vector, whose sum of squares is the value.
         noisy: The same point can give other values. The result is then the point that a model believes best, and
             the last tenth of the budget, at most 20 evaluations, measures its value.
@@ -97,12 +110,21 @@ def minimize(
         initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
             variable and one for the value, or a list of these.
         initial_column: The title of the value's column, where a table leaves that open, or one for each objective.
+        initial_values: The values that variables had in earlier data which lack them, as in {"load": 60}.
+        fixed: Variables to hold at given values, as in {"load": 70}. Evaluations at other values inform the search,
+            but cannot be its result.
+        related: Studies of a similar problem, in any form that `initial` takes. Their values may be shifted, scaled or
+            misleading. A journal under another name is taken as one of these, even if it is given as `initial`.
         journal: A CSV file that gets each evaluation as it completes. The same call resumes from it.
         name: The problem's name. A journal under another name is refused. The default is made from `args`.
         workers: A number of threads, -1 for one on each usable core, or a `concurrent.futures` executor.
         in_flight: Evaluations at a time, if not as many as the executor has workers.
         on_error: What an exception in `fun` does: "raise" stops the run, "fail" counts it as a failed evaluation.
             The same holds for the death of a process pool's worker.
+        retries: Try a failed evaluation again up to this many times, outside the budget. An exception counts too.
+        retry_on: Do so only if its message has this text, or its exception is of this class; or a list of those.
+            Without `retries`, that means five times.
+        retry_pause: The seconds before the first retry. Each further pause is twice as long, up to five minutes.
         outage_after: After this many failures in a row, evaluate the best point again, outside the budget. If that
             fails too, stop, and neither charge nor learn those failures. 0 never checks.
         retry_failed: Evaluate the journal's failed points again, in place of their failures.
@@ -117,6 +139,8 @@ def minimize(
         `status` is 0 if the budget is spent, 1 if every point is evaluated, 2 after the callback stopped the run,
         3 after Ctrl-C, 4 after an outage, 5 at the target and 6 when the time is up.
         If nothing succeeded, `success` is False and `x` and `fun` are NaN.
+        `measured` is False if the result is a point of `initial`, which this study has not evaluated. `cost` is what it
+        has spent of the budget, and `trust` says how each related study and cheaper level correlates with it.
         With `n_constraints` it has `feasible`, `constraints` and `history_constraints`; if no point was feasible,
         `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
         A fit has `residuals`, the standard errors `x_error`, the variables' `correlations`, and in `undetermined` the
@@ -135,12 +159,12 @@ def minimize(
     task = parse_task(locals())
     space, goal = task.space, task.goal
     goal.check_target(target)
-    known = load_initial(initial, space, goal, initial_column)
-    factory = optimiser_factory(task, method, options, minimize, rules.expected_results(len(known)))
     args = args if isinstance(args, tuple) else (args,)
-    evaluate = Function(fun, args, space, goal, errors_fail=on_error == "fail")
     name = _default_name(args) if name is None else name
-
+    task, known = load_knowledge(task, initial, related, initial_column, initial_values, name=name)
+    factory = optimiser_factory(method, options, minimize, rules.expected_results(task, len(known)))
+    once = Function(fun, args, space, goal, errors_fail=on_error == "fail")
+    evaluate = Retries.parse(retries, retry_on, retry_pause).around(once)
     with contextlib.ExitStack() as stack:
         pool = stack.enter_context(open_workers(workers, in_flight))
         state = stack.enter_context(RunState(task, factory, seed, known, journal, retry_failed, name=name))

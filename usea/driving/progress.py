@@ -21,8 +21,8 @@ def bar(state: RunState, budget: int) -> Iterator[Display]:
 
     columns: list[Any] = [BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "{task.description}"]
     with Progress(*columns, console=Console(stderr=True), speed_estimate_period=1e7, redirect_stdout=False) as shown:
-        task = shown.add_task(summary(), total=budget, completed=len(state.counted))
-        yield lambda _: shown.update(task, completed=len(state.counted), description=summary())
+        task = shown.add_task(summary(), total=budget, completed=int(state.spent))
+        yield lambda _: shown.update(task, completed=state.spent, description=summary())
 
 
 def best_text(state: RunState) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from usea.inference.result import Result, describe
 from usea.inference.tracker import outputs_of
 from usea.shared.types import Array
+from usea.shared.words import counted
 from usea.task.evaluation import Evaluation
 
 from .run_state import RunState
@@ -18,7 +19,11 @@ def so_far(state: RunState) -> Result:
     result = describe(
         state.task, tracker.archive, [item.x for item in tracker.evaluations], recommendation and recommendation.best
     )
-    result.update(nfev=len(state.counted), nfail=state.failures)
+    measured = np.array([item.number > 0 for item in tracker.winners()], bool)
+    result.update(nfev=len(state.counted), nfail=state.failures, cost=state.spent)
+    result.update(measured=measured if state.task.goal.has_front else bool(measured.any()))
+    if state.task.related or state.task.space.fidelity is not None:
+        result.update(trust=state.trust)
     return result
 
 
@@ -57,7 +62,10 @@ def final(state: RunState, ending: Ending, outage: str) -> Result:
     message = f"{MESSAGES[ending]} {outage}".strip()
     if state.best() is None:
         cause = f" The last failure: {state.counted[-1].outcome.note}" if state.counted else ""
-        where = " within the bounds and the rules" * bool(state.tracker.archive.model_only)
+        where = (
+            " at the held values, or the true level," if state.task.space.held else " within the bounds and the rules"
+        )
+        where *= bool(state.tracker.archive.model_only)
         message = f"No evaluation{where} succeeded. {message}{cause}"
     elif not result.success and state.tracker.archive.feasible:
         message = f"The constraints are noisy, and no point met them on average. {message}"
@@ -67,14 +75,25 @@ def final(state: RunState, ending: Ending, outage: str) -> Result:
         message = f"No point is better than the reference in every objective. {message}"
     elif (recommendation := state.best()) and recommendation.best.doubtful:
         message = f"The constraints are noisy, and this point probably met them only by luck. {message}"
+    message = f"{message} {origin(state)}".strip()
     success = result.success and ending not in (Ending.INTERRUPTED, Ending.OUTAGE)
     result.update(success=success, status=int(ending), message=message)
     return result
+
+
+def origin(state: RunState) -> str:
+    """Say so if the result comes from the initial data."""
+    winners = state.tracker.winners()
+    if not (taken := [item for item in winners if not item.number]):
+        return ""
+    if len(winners) > 1:
+        return f"Of the front, {counted(len(taken), 'point')} from the initial data were not measured in this study."
+    return f"The result comes from the initial data ({taken[0].place}), and was not measured in this study."
 
 
 def _best_so_far(state: RunState, reference: Array | None) -> Array:
     """Return the best feasible value observed after each evaluation, those of a warm start included."""
     items = [*state.initial, *state.counted]
     Y = outputs_of(items, state.task.goal)
-    Y[[not item.is_admissible for item in items]] = np.nan
+    Y[[not (item.is_admissible and state.task.space.holds(item.x)) for item in items]] = np.nan
     return state.task.goal.best_so_far(Y, reference)[len(state.initial) :]

@@ -1,15 +1,16 @@
 """Keep the state of one optimisation. Each result goes to the journal first, and then to the optimiser."""
 
+import contextlib
 import dataclasses
 import functools
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from usea.inference.tracker import BestTracker, Recommendation
+from usea.inference.tracker import TRUST, BestTracker, Recommendation, trust_in
 from usea.journal import Journal, Setup, digest
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
@@ -49,6 +50,7 @@ class RunState:
             raise ValueError(f"no initial point can be used. The first is {initial[0].place}: {judgement.cause(0)}")
         self._apply(judgement, initial, "initial points")
         self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
+        self._open: list[Evaluation] = []  # the pending ones are among these
         self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
         self.tracker = BestTracker(task.space, task.goal, task.noisy)
         self._untold: list[Callable[[], None]] = []  # what the optimiser has yet to go through before its next point
@@ -56,14 +58,16 @@ class RunState:
         self._journal: Journal | None = None
 
         # Built even if a journal will supply the seed, so that bad options are refused before a file is touched.
-        self._optimiser = factory(seed)
+        self._factory, self._seed = factory, seed
+        self._optimiser = factory(task, seed)
         self._optimiser.prepare()
         self._teach(initial)
         if journal is not None:
             setup = Setup.of(task, initial=_fingerprint(initial), initial_best=self._initial_best(), **labels)
             self._journal = Journal(journal, setup, seed)
             if seed is None:
-                self._optimiser = factory(self._journal.seed)
+                self._seed = self._journal.seed
+                self._optimiser = factory(task, self._seed)
         try:
             if self._journal:
                 self._resume(self._journal, retry_failed)
@@ -83,7 +87,31 @@ class RunState:
 
     @property
     def pending(self) -> list[Evaluation]:
-        return [item for item in self.evaluations if item.role == Role.PENDING and item.is_admissible]
+        self._open = [item for item in self._open if item.role == Role.PENDING]
+        return [item for item in self._open if item.is_admissible]
+
+    @property
+    def spent(self) -> float:
+        """Return what the evaluations have cost. Without a `Fidelity`, that is their number."""
+        space = self.task.space
+        return len(self.counted) if space.fidelity is None else sum(space.cost(item.x) for item in self.counted)
+
+    @property
+    def trust(self) -> dict[str, float]:
+        """Return how the values of each related study and cheaper level correlate with today's, where that is known."""
+        return trust_in(self.evaluations)
+
+    def hold(self, fixed: Any) -> None:
+        """Go on with these variables held, in place of any others. The evaluations at other values still inform."""
+        task = self.task.with_fixed(fixed)
+        if task is self.task:
+            return
+        self.task, self.tracker, self._untold = task, BestTracker(task.space, task.goal, task.noisy), []
+        self._optimiser = self._factory(task, self._seed)
+        if self._journal:
+            self._journal.hold(task.space)
+        self._teach(self.initial)
+        self._replay()
 
     @property
     def failures(self) -> int:
@@ -92,13 +120,31 @@ class RunState:
     def ask(self, count: int = 1) -> list[Evaluation]:
         """Return the optimiser's next points. They reach the journal with `save`, or else with their results."""
         self._catch_up()
-        return [self.open(x, asked=self._tick()) for x in self._optimiser.ask(count)]
+        asked = [self.open(x, asked=self._tick()) for x in self._optimiser.ask(count)]
+        for item in asked:
+            item.outcome.extras.update({f"{TRUST}{name}": f"{own:.2f}" for name, own in self._optimiser.trust.items()})
+        return asked
 
     def open(self, x: Array, asked: int | None = None) -> Evaluation:
         """Number an evaluation that is about to start."""
         self._last_number += 1
         self.evaluations.append(Evaluation(x, number=self._last_number, role=Role.PENDING, asked=asked))
+        self._open.append(self.evaluations[-1])
         return self.evaluations[-1]
+
+    def adopt(self, number: int, x: Array) -> None:
+        """Take in, as pending, an evaluation that an earlier run started but did not get to record."""
+        if all(item.number != number for item in self.evaluations):
+            self._last_number = max(self._last_number, number)
+            self.evaluations.append(Evaluation(x, number=number, role=Role.PENDING, asked=self._tick()))
+            self._open.append(self.evaluations[-1])
+            self._judge(self.evaluations[-1:], "evaluations that were left behind")
+            self._untold.append(functools.partial(self._optimiser.assume_asked, x.copy()))
+
+    @property
+    def identity(self) -> str:
+        """Return a digest of the journal and its problem, or nothing without a journal."""
+        return self._journal.identity if self._journal else ""
 
     def finish(
         self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH, told: bool = False
@@ -107,7 +153,8 @@ class RunState:
         if told:
             self._judge([item for item, _ in results], "points")
         for item, outcome in results:
-            item.outcome = dataclasses.replace(outcome, extras=item.outcome.extras | outcome.extras)
+            note = "; ".join(filter(None, [item.outcome.note, outcome.note]))  # a person may have typed the first
+            item.outcome = dataclasses.replace(outcome, note=note, extras=item.outcome.extras | outcome.extras)
             item.role = role
             item.told = self._tick()
         items = [item for item, _ in results]
@@ -119,11 +166,28 @@ class RunState:
     def set_aside(self, items: Sequence[Evaluation], role: Role) -> None:
         """Give evaluations a role in which they are not charged, and which the next replay skips."""
         pending = self._points([item for item in items if item.role == Role.PENDING])
-        self._untold.append(lambda: self._optimiser.cancel(pending))
         for item in items:
             item.role = role
-        self.counted = [item for item in self.counted if item.counts]
         self.save(items)
+        self.counted = [item for item in self.counted if item.counts]
+        self._untold.append(lambda: self._optimiser.cancel(pending))
+
+    @contextlib.contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Undo this block's changes to the pending evaluations if it fails, as when the journal cannot be written."""
+        count, clock, number = len(self.evaluations), self._clock, self._last_number
+        before = [(item, dict(vars(item))) for item in self.pending]
+        were_open = list(self._open)
+        try:
+            yield
+        except Exception:
+            asked = self._points([item for item in self.evaluations[count:] if item.asked])
+            self._untold.append(lambda: self._optimiser.cancel(asked))
+            del self.evaluations[count:]
+            self._clock, self._last_number, self._open = clock, number, were_open
+            for item, fields in before:
+                vars(item).update(fields)
+            raise
 
     def save(self, items: Sequence[Evaluation]) -> None:
         if self._journal and items:
@@ -187,8 +251,8 @@ class RunState:
             step()
 
     def _resume(self, journal: Journal, retry_failed: bool) -> None:
-        """Take over a journal's evaluations. Replaying its asks and tells in order restores the optimiser."""
-        self.evaluations = list(journal.evaluations)
+        """Take over a journal's evaluations."""
+        self.evaluations, self._open = list(journal.evaluations), list(journal.evaluations)
         self._clock = max((tick or 0 for item in self.evaluations for tick in (item.asked, item.told)), default=0)
         self._last_number = max((item.number for item in self.evaluations), default=0)
         stored = [item.is_admissible for item in self.evaluations]
@@ -201,8 +265,14 @@ class RunState:
         self.save([*changed, *filled_in, *(self._reopen_failed() if retry_failed else [])])
 
         self.counted = sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or 0)
+        self._replay()
+
+    def _replay(self) -> None:
+        """Let the optimiser repeat every ask and tell in its order. It did not ask for points at other held values."""
+        space = self.task.space
+        ours = space.holding({i: value for i, value in space.held.items() if i != space.fidelity})
         used = [item for item in self.counted if item.admissibility != Admissibility.UNUSABLE]
-        asks = [(item.asked, "ask", item) for item in [*used, *self.pending] if item.asked is not None]
+        asks = [(item.asked, "ask", item) for item in [*used, *self.pending] if item.asked and ours.holds(item.x)]
         tells = [(item.told or 0, "tell", item) for item in used]
         for _, event, item in sorted(asks + tells, key=lambda entry: entry[:2]):
             if event == "ask":

@@ -4,7 +4,12 @@ import enum
 import math
 from dataclasses import dataclass
 
+from usea.inference.best import LEAST_REPEATS
 from usea.shared.checks import check_count, check_number, check_range
+from usea.task.task import Task
+
+REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
+MOST_REPEATS = 20  # but no more evaluations than this
 
 
 class Ending(enum.IntEnum):
@@ -47,6 +52,15 @@ class StoppingRules:
         if self.max_seconds is not None:
             check_range("max_seconds", self.max_seconds, 0, math.inf)
 
-    def expected_results(self, known: int) -> int | None:
-        """Return how many results an optimiser will be told, with those `known`. A time limit leaves that open."""
-        return self.budget + known if self.max_seconds is None else None
+    def repeats(self, task: Task) -> int:
+        """Return how many of the last evaluations measure the result of a noisy run."""
+        count = min(int(REPEAT_SHARE * self.budget), MOST_REPEATS)
+        return count if task.noisy and count >= LEAST_REPEATS and not task.goal.has_front else 0
+
+    def expected_results(self, task: Task, known: int) -> int | None:
+        """Return how many results the search will get, with those `known`.
+
+        A time limit leaves that open, unless the budget has to be shared out between levels.
+        """
+        is_open = self.max_seconds is not None and task.space.fidelity is None
+        return None if is_open else self.budget + known - self.repeats(task)

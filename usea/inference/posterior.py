@@ -16,7 +16,7 @@ NOISE_SHARES = np.logspace(-12, 2, 57)  # the noise's variance over the signal's
 
 AVERAGED_LENGTHS = (1.5, 0.2)  # of the Matérn term, in the kernels over which a value is averaged
 AVERAGED_CROSS_TERMS = (0.01, 1)  # weights of their full quadratic
-AVERAGED_RESTS = (1e-5, 0.01, 10)  # weights of their terms that are no polynomials
+AVERAGED_RESTS = (1e-5, 0.01, 10)  # weights of their Matérn term
 
 
 def posterior_order(
@@ -59,7 +59,7 @@ def _covariances(U: Array) -> Iterator[Array]:
         terms = Terms(U, np.eye(U.shape[1]), length)
         grams = terms.grams(terms.train).each
         for cross, rest in itertools.product(AVERAGED_CROSS_TERMS, AVERAGED_RESTS):
-            yield combine(grams, np.array([1.0, 1.0, cross, cross, rest, rest * length]))
+            yield combine(grams, np.array([1.0, 1.0, cross, cross, rest]))
 
 
 def _by_noise_share(covariance: Array, y: Array) -> tuple[Array, Array, Array]:

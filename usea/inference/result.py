@@ -34,6 +34,8 @@ class Result(OptimizeResult):
             lines.append(f"at: {_shown(self.x)}")
             if "x_error" in self:
                 lines.append(f"standard errors: {_shown(self.x_error, digits=2)}")
+            if not self.get("measured", True) and "message" not in self:
+                lines.append("It comes from the initial data, and was not measured in this study.")
             if self.get("undetermined"):
                 lines.append(f"the data cannot determine: {listed(self.undetermined)}")
             if "constraints" in self:

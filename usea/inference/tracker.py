@@ -1,5 +1,6 @@
 """Track the best of a run's evaluations. The call, the command and the page about a journal all ask here."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,8 @@ from .best import Best, find_best
 
 if TYPE_CHECKING:
     from .fit import Fit
+
+TRUST = "trust in "  # the title of a journal's column, before the name of a related study or a cheaper level
 
 
 class Recommendation(NamedTuple):
@@ -40,7 +43,9 @@ class BestTracker:
         """Add evaluations, in the order of their results."""
         self.check([item.outcome for item in items])
         for item in (item for item in items if item.admissibility != Admissibility.UNUSABLE):
-            self.archive.add(self._space.to_unit(item.x), item.outcome, item.is_admissible)
+            self.archive.add(
+                self._space.to_unit(item.x), item.outcome, item.is_admissible and self._space.holds(item.x)
+            )
             self.evaluations.append(item)
             self._recommendation = None
 
@@ -74,3 +79,12 @@ class BestTracker:
 def outputs_of(items: Sequence[Evaluation], goal: Goal) -> Array:
     """Return a row of outputs for each evaluation. What a failed one did not give is NaN."""
     return np.array([goal.outputs(item.outcome) for item in items]).reshape(len(items), goal.n_outputs)
+
+
+def trust_in(items: Sequence[Evaluation]) -> dict[str, float]:
+    """Return the latest correlation that these evaluations record for each related study and cheaper level."""
+    cells = {title: text for item in items for title, text in item.outcome.extras.items() if title.startswith(TRUST)}
+    numbers = {title: text.replace(",", ".") for title, text in cells.items()}
+    return {
+        title.removeprefix(TRUST): float(text) for title, text in numbers.items() if re.fullmatch(r"-?\d(\.\d+)?", text)
+    }

@@ -73,8 +73,12 @@ class OptunaSampler(BaseSampler):
         self.__dict__.update({"_searches": {}, "_proposed": {}} | state, _lock=threading.Lock())
 
     def reseed_rng(self) -> None:
-        """Reseed the random draws. Threads share one search, which never hands out a point twice in any case."""
+        """Reseed all draws, so that copies of this sampler go different ways."""
         self._random.reseed_rng()
+        with self._lock:
+            self._seed = None
+            for search in self._searches.values():
+                search.reseed()
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
         check_count("the number of objectives", len(study.directions), 1, MOST_OBJECTIVES)
@@ -102,12 +106,22 @@ class OptunaSampler(BaseSampler):
         value = self._proposed.get((study.study_name, trial.number), {}).get(name)
         if value is None or isinstance(distribution, CategoricalDistribution):
             return self._random.sample_independent(study, trial, name, distribution)
-        return _nearest(value, distribution)
+        nearest = _nearest(value, distribution)
+        # Many proposals may fall onto one end of a range that depends on another parameter.
+        params = trial.params | {name: nearest}
+        if nearest != value and any(other.params == params for other in study.get_trials(deepcopy=False)):
+            return self._random.sample_independent(study, trial, name, distribution)
+        return nearest
 
     def after_trial(self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None) -> None:
         self._proposed.pop((study.study_name, trial.number), None)
-        if self._constraints_func is not None and state == TrialState.COMPLETE:
-            found = [float(value) for value in self._constraints_func(trial)]
+        if self._constraints_func is not None and state in (TrialState.COMPLETE, TrialState.PRUNED):
+            try:
+                found = [float(value) for value in self._constraints_func(trial)]
+            except (KeyError, TypeError):
+                if state == TrialState.PRUNED:  # before it had set what the function reads
+                    return
+                raise
             if any(map(math.isnan, found)):
                 raise ValueError(f"constraints_func gave NaN for trial {trial.number}")
             # Optuna gives a sampler no public way to store them; its own samplers do just this.

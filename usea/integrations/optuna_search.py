@@ -36,10 +36,13 @@ class StudySearch:
         self._space = Space(shape.variables, tuple(shape.distributions))
         goal = Goal.parse(len(shape.constraints), maximize=shape.maximize, n_objectives=len(shape.maximize))
         self._task = Task.parse(self._space, goal, noisy=noisy)
-        self._optimiser = USEAPlus(self._task, seed)
         self._rng = np.random.default_rng(seed)
+        self._optimiser = USEAPlus(self._task, self._rng)
         self._pending: dict[int, Array] = {}  # by trial
         self._told: set[int] = set()
+
+    def reseed(self) -> None:
+        self._rng.bit_generator.state = np.random.default_rng().bit_generator.state
 
     def ask(self, number: int) -> dict[str, Any]:
         try:
@@ -98,8 +101,12 @@ def constraints_of(trial: FrozenTrial) -> dict[str, float]:
 def _constraint(key: str, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> float:
     """Return a trial's value of a constraint.
 
-    One that is not set is met. That, and an infinite one, count as the constraint's usual size.
+    One that is not set is met. That, and an infinite one, count as the constraint's usual size. A trial that was pruned
+    before it set any gets the others' median.
     """
+    is_unknown = trial.state == TrialState.PRUNED and not constraints_of(trial)
+    if is_unknown and (others := [own[key] for other in trials if key in (own := constraints_of(other))]):
+        return float(np.clip(np.median(others), -1e300, 1e300))
     value = constraints_of(trial).get(key, -math.inf)
     if math.isfinite(value):
         return value

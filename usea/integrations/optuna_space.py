@@ -10,7 +10,8 @@ from optuna.trial import FrozenTrial, TrialState
 
 from usea.shared.types import Array
 from usea.space.box import Space
-from usea.space.variables import MAX_OPTIONS, Choice, Integer, Real, Variable
+from usea.space.descriptors import MAX_OPTIONS
+from usea.space.variables import Choice, Integer, Real, Variable
 
 Distributions = dict[str, BaseDistribution]
 SETTLED = 3  # trials in a row with one range, after which earlier ranges count no more

@@ -11,15 +11,17 @@ import numpy as np
 
 from usea.driving.methods import METHODS
 from usea.driving.minimize import minimize
+from usea.driving.stopping import Ending
 from usea.shared.checks import InputWarning
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.cheap.region import Region
 from usea.space.parsing import parse_space
-from usea.space.region import Region
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+STOPPED_BY_CALLBACK = 99
 BUDGET_NAMES = ("budget", "maxfev", "maxfun", "maxiter")  # one iteration is one evaluation
 
 
@@ -71,6 +73,8 @@ def scipy_method(
         message = "the journal's budget was spent before x0 was tried, so this is the result of an earlier call"
         warnings.warn(f"{message}. Give each call a journal of its own", InputWarning, stacklevel=3)
     result.update(nit=result.nfev)
+    if result.status == Ending.CALLBACK:  # as scipy reports it
+        result.update(success=False, status=STOPPED_BY_CALLBACK)
     return result
 
 

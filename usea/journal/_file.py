@@ -6,6 +6,7 @@ import stat
 import uuid
 import warnings
 import weakref
+import zlib
 from pathlib import Path
 from typing import IO
 
@@ -32,6 +33,7 @@ class JournalFile:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._adopt(self._open_locked(self._path))
             self._finish_overwriting()
+            self._finish_the_end()
         except OSError as error:
             self.close()
             raise ValueError(f"cannot open the journal {self.name}: {disk.explain(error)}") from None
@@ -71,7 +73,10 @@ class JournalFile:
 
     def is_intact(self) -> bool:
         """Return False if the file was deleted, saved over or closed by others, so that further lines would be lost."""
-        return self._is_at_its_path() and self._path.stat().st_size == self._stat.st_size
+        if not self._is_at_its_path():
+            return False
+        now = self._path.stat()
+        return (now.st_size, now.st_mtime_ns) == (self._stat.st_size, self._stat.st_mtime_ns)
 
     def back_up(self, unless: bytes = b"") -> Path | None:
         """Copy whatever is at the path now to a file beside it, `unless` that is all that it holds."""
@@ -91,6 +96,10 @@ class JournalFile:
         """Replace the content. At any moment the disk holds the whole of the old one, or of the new one."""
         real = self._path.resolve()
         real.parent.mkdir(parents=True, exist_ok=True)
+        self._replace(real, data)
+        self._next_end.unlink(missing_ok=True)
+
+    def _replace(self, real: Path, data: bytes) -> None:
         if not disk.MOVES_OPEN_FILES:
             disk.replace_file(self._next_version, data)
             self._overwrite(data)
@@ -111,6 +120,51 @@ class JournalFile:
         if self._descriptor != fresh:  # the same number means that the old one was closed behind our back
             self.close()
         self._adopt(fresh)
+
+    def replace_end(self, start: int, checksum: int, data: bytes) -> None:
+        """Replace all from the byte `start` on. `checksum` is the CRC-32 of the bytes before it.
+
+        The new end goes to a file of its own first, from which the next run finishes the job after a crash.
+        """
+        assert self._descriptor is not None
+        with open(self._descriptor, "rb", closefd=False) as file:
+            file.seek(start)
+            old = file.read()
+        disk.replace_file(self._next_end, f"{start} {checksum}\n".encode() + data)
+        disk.sync_folder(self._path.parent)
+        self.truncate(start)
+        try:
+            self.append(data)
+        except OSError:
+            self.append(old)  # if that fails too, the new end waits in its file
+            self._next_end.unlink()
+            raise
+        self._next_end.unlink()
+
+    @property
+    def _next_end(self) -> Path:
+        return self._path.with_name(f"{self._path.name}.usea-end")
+
+    def _finish_the_end(self) -> None:
+        """Finish a `replace_end` that a crash cut off. Whatever else the journal holds by now is kept beside it."""
+        if not self._next_end.is_file():
+            return
+        place, _, end = self._next_end.read_bytes().partition(b"\n")
+        start, checksum = map(int, place.split())
+        data = self.read()
+        if zlib.crc32(data[:start]) != checksum:
+            kept = self._next_end.replace(self._path.with_name(f"{self._path.name}.{uuid.uuid4().hex[:6]}.bak"))
+            message = (
+                f"a crash cut off the writing of {self.name}, which has changed since. Its last rows are in {kept}"
+            )
+            warnings.warn(message, FallbackWarning, stacklevel=2)
+            return
+        if not data[start:].startswith(end):  # else it was done, and only the removal of the file was lost
+            if not end.startswith(data[start:]):
+                self.back_up()
+            self.truncate(start)
+            self.append(end)
+        self._next_end.unlink()
 
     @property
     def _next_version(self) -> Path:

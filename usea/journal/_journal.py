@@ -1,22 +1,27 @@
 """The journal: a CSV file that gets each evaluation, durably, as it completes."""
 
+import dataclasses
+import json
 import os
 import warnings
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from usea.shared.checks import InputWarning, check_count
+from usea.shared.log import log
 from usea.shared.text import fold
 from usea.shared.types import Array
+from usea.space.box import Space
 from usea.tables.workbook import is_workbook
 from usea.task.evaluation import Evaluation, Role
 
 from ._file import JournalFile
 from ._layout import FORMAT, Layout, objective_titles
 from ._reader import StoredJournal
-from ._setup import Setup
+from ._setup import Setup, digest
 
 FAILURES = ("failed", Role.OUTAGE, Role.RETRIED)
 
@@ -29,9 +34,16 @@ class Journal:
             check_count("with a journal, seed", seed, 0)
         self._layout = Layout(setup, int(np.random.default_rng().integers(10**9)) if seed is None else seed)
         self.evaluations: list[Evaluation] = []
+        self._places: dict[Evaluation, int] = {}  # among those
+        # For each row that this process has written, and for the next: where it starts, and the CRC-32 of all before.
+        self._starts: dict[int, tuple[int, int]] = {}
         self._file = JournalFile(Path(path))
         try:
             self._load(self._file.read(), keep_seed=seed is None)
+            data = self._file.read()
+            self._places = {item: place for place, item in enumerate(self.evaluations)}
+            self._starts = {len(self.evaluations): (len(data), zlib.crc32(data))}
+            self._partly_typed = {item for item in self.evaluations if _is_partly_typed(item)}
         except BaseException:
             self.close()
             raise
@@ -44,36 +56,76 @@ class Journal:
     def seed(self) -> int:
         return self._layout.seed
 
+    @property
+    def identity(self) -> str:
+        """Return a digest of the file, the problem and the program's input files."""
+        setup = self._layout.setup
+        return digest(json.dumps([os.path.abspath(self.name), setup.problem, setup.inputs]).encode())
+
     def unknown_option(self, x: Array) -> str:
         """Return the text that a row has in the place of an option, if any."""
         space, labels = self._layout.setup.space, self._layout.labels
         return next((repr(labels[i][int(x[i])]) for i in labels if x[i] > space.upper[i]), "")
 
+    def hold(self, space: Space) -> None:
+        """Record from the next save on that the study holds other variables, or other values."""
+        layout, self._starts = self._layout, {}
+        self._layout = Layout(dataclasses.replace(layout.setup, space=space), layout.seed)
+        self._layout.extras, self._layout.more, self._layout.labels = layout.extras, layout.more, layout.labels
+
     def close(self) -> None:
         self._file.close()
 
     def save(self, changed: Sequence[Evaluation]) -> None:
-        """Add the evaluations that are new to the journal, and bring the rows of the others up to date."""
-        known = set(map(id, self.evaluations))
-        new = [item for item in changed if id(item) not in known]
+        """Add the evaluations that are new to the journal, and bring the rows of the others up to date.
+
+        Only the rows from the first changed one on are written, where that is possible.
+        """
+        new = [item for item in changed if item not in self._places]
+        first = min(self._places.get(item, len(self.evaluations)) for item in changed)
         try:
-            if not self._file.is_intact():
-                self._file.back_up(unless=self._content())
-            elif not self._layout.add_columns(changed) and len(new) == len(changed):
-                self._file.append(self._layout.lines(new, first=not self.evaluations))
-                self.evaluations += new
-                return
-            self._layout.add_columns(changed)
-            self._file.replace(self._content(new))
-            self.evaluations += new
+            is_intact = self._file.is_intact()
+            if not is_intact and (copy := self._file.back_up(unless=self._content())):
+                log.warning(f"{self.name} was changed while this run had it open. That version is kept as {copy}.")
+            elif self._partly_typed.intersection(changed):
+                self._file.back_up()
+            if self._layout.add_columns(changed) or not is_intact or first not in self._starts:
+                self._rewrite(new)
+            else:
+                self._write_from(first, new)
         except OSError as error:
+            self._starts = {}  # so that the next save writes everything
             values = [", ".join(map(repr, item.outcome.outputs.tolist())) for item in changed[:1]]
             lost = "".join(f" This evaluation is not in it: f = {f} at x = {changed[0].x.tolist()}" for f in values)
             raise OSError(error.errno, f"cannot write to the journal {self.name}: {error.strerror}.{lost}") from None
+        self._partly_typed.difference_update(changed)
+        for item in new:
+            self._places[item] = len(self.evaluations)
+            self.evaluations.append(item)
 
-    def _content(self, more: Sequence[Evaluation] = ()) -> bytes:
-        self._layout.add_columns(more)
-        return self._layout.header() + self._layout.lines([*self.evaluations, *more], first=True)
+    def _rewrite(self, new: Sequence[Evaluation]) -> None:
+        self._layout.add_columns([])
+        header, lines = self._layout.header(), self._layout.lines([*self.evaluations, *new], first=True)
+        self._file.replace(b"".join([header, *lines]))
+        self._starts = {0: (len(header), zlib.crc32(header))}
+        self._note_starts(0, lines)
+
+    def _write_from(self, first: int, new: Sequence[Evaluation]) -> None:
+        lines = self._layout.lines([*self.evaluations[first:], *new], first=not first)
+        if first == len(self.evaluations):
+            self._file.append(b"".join(lines))
+        else:
+            self._file.replace_end(*self._starts[first], b"".join(lines))
+        self._note_starts(first, lines)
+
+    def _note_starts(self, first: int, lines: Sequence[bytes]) -> None:
+        for place, line in enumerate(lines, first):
+            start, checksum = self._starts[place]
+            self._starts[place + 1] = start + len(line), zlib.crc32(line, checksum)
+
+    def _content(self) -> bytes:
+        self._layout.add_columns([])
+        return b"".join([self._layout.header(), *self._layout.lines(self.evaluations, first=True)])
 
     def _load(self, data: bytes, keep_seed: bool) -> None:
         heading = self._layout.header()
@@ -114,7 +166,7 @@ class Journal:
         if cause := _conflict(stored, setup):
             raise ValueError(
                 f"{self.name} is the journal of another problem: it {cause}. Use a new journal, or give the old "
-                "problem's settings and name if it is the same one. To reuse its values, pass it as initial data."
+                "problem's settings and name if it is the same one. To learn from it, pass it as a related study."
             )
         if old is not None:
             changes = setup.changes(old)
@@ -128,6 +180,11 @@ class Journal:
         return setup if old is None else setup.remembering(old)
 
 
+def _is_partly_typed(item: Evaluation) -> bool:
+    """Return True for a pending row with some of its results, which its evaluation would replace."""
+    return item.role == Role.PENDING and bool(np.isfinite(item.outcome.outputs).any())
+
+
 def _same(first: Setup, second: Setup) -> bool:
     return first.to_json() == second.to_json() and first.problem == second.problem
 
@@ -138,7 +195,7 @@ def _output_titles(setup: Setup) -> set[str]:
 
 def _conflict(stored: StoredJournal, setup: Setup) -> str:
     if missing := stored.missing_variable(setup.space):
-        return f"has no variable {missing}"
+        return f"has no variable {missing} (as initial data, it can be given a value for that)"
     if stored.setup is not None:
         ours = set(setup.space.names)
         for name in (name for name in stored.setup.space.names if name not in ours):

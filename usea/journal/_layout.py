@@ -21,14 +21,14 @@ from usea.task.outcome import Responses
 
 from ._setup import Setup
 
-FORMAT = 3
+FORMAT = 4
 BEFORE = ["evaluation", "status", "f"]
 AFTER = {  # by format
     1: ["seconds", "note", "format", "problem", "seed", "exact"],
     2: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
-    3: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
 }
-PREFIXES = {1: ("var:",), 2: ("var:", "out:"), 3: ("var:", "out:", "f:", "more:")}
+AFTER |= dict.fromkeys([3, 4], AFTER[2])
+PREFIXES = {1: ("var:",), 2: ("var:", "out:"), **dict.fromkeys([3, 4], ("var:", "out:", "f:", "more:"))}
 OUTSIDE = "outside"  # the status of a value that was measured outside the bounds or the rules
 NOTE_LENGTH = 2000
 LONGEST_CELL = 30_000  # characters. Excel holds 32,767
@@ -95,19 +95,19 @@ class Layout:
     def header(self) -> bytes:
         names = self.setup.space.names
         limits = [output_title(name, names) for name in self.setup.limits.names]
-        own = [*objective_titles(self.setup), *map(variable_title, names), *limits, *self.extras]
+        own = [*objective_titles(self.setup), *map(variable_title, names), *limits, *map(no_formula, self.extras)]
         text = _csv([[*BEFORE[:-1], *own, *AFTER[FORMAT][:-1], *self.more, "exact"]])
-        # Without a byte-order mark, Excel would misread what is not ASCII.
-        plain = text.isascii() and all(label.isascii() for labels in self.labels.values() for label in labels)
-        return text.encode("utf-8" if plain else "utf-8-sig")
+        return text.encode("utf-8" if text.isascii() and self._has_plain_labels else "utf-8-sig")
 
-    def lines(self, evaluations: Iterable[Evaluation], first: bool) -> bytes:
-        """Return the rows of these evaluations.
+    def lines(self, evaluations: Iterable[Evaluation], first: bool) -> list[bytes]:
+        """Return the row of each evaluation. If they are the `first` of the file, the very first holds the setup."""
+        rows = (self._row(item, with_setup=first and not place) for place, item in enumerate(evaluations))
+        return [_csv([row]).encode() for row in rows]
 
-        If they are the `first` rows of the file, the very first holds the setup.
-        """
-        rows = [self._row(item, with_setup=first and not place) for place, item in enumerate(evaluations)]
-        return _csv(rows).encode()
+    @property
+    def _has_plain_labels(self) -> bool:
+        """Return True if all options are ASCII. Without a byte-order mark, Excel would misread any others."""
+        return all(label.isascii() for labels in self.labels.values() for label in labels)
 
     def _row(self, item: Evaluation, with_setup: bool) -> list[object]:
         outcome, goal = item.outcome, self.setup.goal
@@ -128,7 +128,7 @@ class Layout:
             *(repr(value) if math.isfinite(value) else "" for value in f.tolist()),
             *variables,
             *map(_number, g),
-            *(outcome.extras.get(title, "") for title in self.extras),
+            *(no_formula(outcome.extras.get(title, "")) for title in self.extras),
             f"{outcome.seconds:.4g}",
             note,
             f"usea-journal-{FORMAT}",
@@ -187,7 +187,7 @@ def _pack(values: Sequence[float]) -> str:
 
 
 def _number(value: float) -> str:
-    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    return "" if math.isnan(value) else no_formula(repr(float(value)).removesuffix(".0"))  # -inf would be a formula
 
 
 def _csv(rows: Iterable[Sequence[object]]) -> str:

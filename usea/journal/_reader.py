@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from usea.shared.checks import InputWarning
-from usea.shared.text import fold
+from usea.shared.text import fold, unescaped
 from usea.space.box import Space
-from usea.space.variables import Real
+from usea.space.variables import Real, label_of
 from usea.system.disk import explain
 from usea.tables.reader import read_table
 from usea.tables.table import Row, Table
@@ -79,10 +79,20 @@ class StoredJournal:
             if (text := self.own_cell(row, "setup")) and self.is_ours(row):
                 text = joined([text, *self._long_cells(row, SETUP)])
                 try:
-                    return dataclasses.replace(Setup.from_json(text), name=self.cell(row, "problem").partition(" ")[2])
+                    setup = Setup.from_json(text, self._options_used)
+                    return dataclasses.replace(setup, name=self.cell(row, "problem").partition(" ")[2])
                 except ValueError as error:
                     raise self.table.error(row, str(error)) from None
         return None
+
+    @property
+    def name(self) -> str:
+        """Return the problem's name, as the first row of ours has it."""
+        return next((self.cell(row, "problem").partition(" ")[2] for row in self.rows if self.is_ours(row)), "")
+
+    def _options_used(self, name: str) -> list[str]:
+        cells = (self.cell(row, variable_title(name, self.version)) for row in self.rows if self.is_ours(row))
+        return [label_of(unescaped(cell)) for cell in cells if cell]
 
     def _long_cells(self, row: Row, stem: str) -> list[str]:
         if self.version < 3:
@@ -147,7 +157,7 @@ class StoredJournal:
         fresh = itertools.count(max(numbers, default=0) + 1)
         for item in (item for item in evaluations if not item.number):
             item.number = next(fresh)
-        self.was_edited |= bool(remarks)
+        self.was_edited |= bool(remarks or reader.remarks) or reader.loses_text
         for remark in [*remarks, *reader.remarks]:
             warnings.warn(f"{self.table.source}: {remark}", InputWarning, stacklevel=2)
         evaluations.sort(key=lambda item: item.number)

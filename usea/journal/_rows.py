@@ -1,12 +1,13 @@
 """Read one row of a journal as an evaluation. What a person typed into it is kept, or else named in a message."""
 
+import dataclasses
 import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from usea.shared.text import fold, is_missing, last_digit
+from usea.shared.text import fold, is_missing, last_digit, one_line, unescaped
 from usea.shared.types import Array
 from usea.space.points import FINE_ROUNDING, read_point
 from usea.space.variables import Choice, label_of
@@ -17,7 +18,18 @@ from usea.task.admissibility import Admissibility
 from usea.task.evaluation import Evaluation, Role
 from usea.task.outcome import Outcome, Responses
 
-from ._layout import AFTER, BEFORE, OUTSIDE, Layout, fingerprint, objective_titles, output_title, unpack, variable_title
+from ._layout import (
+    AFTER,
+    BEFORE,
+    NOTE_LENGTH,
+    OUTSIDE,
+    Layout,
+    fingerprint,
+    objective_titles,
+    output_title,
+    unpack,
+    variable_title,
+)
 
 SPREADSHEET_PRECISION = 1e-14  # they keep 15 digits
 _SPREADSHEETS_OWN = re.compile(r"#\w+[?!/].*|Err:\d+|.*\d.*")  # an error, or a date, a time or another number
@@ -35,13 +47,14 @@ class RowReader:
         limits = [output_title(name, space.names, version) for name in goal.limits.names]
         self._outputs = [self._column(title) for title in [*objective_titles(layout.setup), *limits]]
         self.remarks: list[str] = []
+        self.loses_text = False  # whether a row will not be written back with all that it holds
 
         # The columns of the numbers in the cell `exact`, in their order.
         self._packed = self._outputs[: goal.n_objectives] + [self._variables[i] for i in np.argsort(space.names)]
         self._packed += [self._outputs[goal.n_objectives + j] for j in np.argsort(goal.limits.names)]
 
         own = {*self._packed, *(table.column(title) for title in BEFORE + AFTER[version])}
-        self._extras = {i: title for i, title in enumerate(table.header) if title and i not in own}
+        self._extras = {i: unescaped(title) for i, title in enumerate(table.header) if title and i not in own}
         more = [i for i, title in self._extras.items() if title.startswith("more:")]
         layout.more = [self._extras.pop(i) for i in more] if version >= 3 else []
         self._extras |= {i: f"out:{self._extras[i]}" for i in more if version < 3}
@@ -83,13 +96,28 @@ class RowReader:
 
         seconds = self._table.column("seconds")
         duration = self._table.number(row, seconds) if seconds is not None and row[seconds] else 0.0
-        extras = {title: row[i] for i, title in self._extras.items() if row[i]}
+        extras = {title: unescaped(row[i]) for i, title in self._extras.items() if row[i]}
         outcome = Outcome(outputs, duration, self._cell(row, "note"), extras, responses)
         if role != Role.PENDING:
             outcome = self._goal.settled(outcome)
+        if not outcome.ok and self._table.is_number(row[self._outputs[0]]) and math.isfinite(self._first_value(row)):
+            outcome = self._failed_despite_a_value(row, outcome, status)
+        self.loses_text |= one_line(outcome.note)[-NOTE_LENGTH:] != outcome.note or float(f"{duration:.4g}") != duration
         admissibility = Admissibility.MODEL_ONLY if status == OUTSIDE else Admissibility.ADMISSIBLE
         number = self._count(row, "evaluation") or 0
         return Evaluation(x, outcome, number, role, asked, told, admissibility, f"row {row.number}")
+
+    def _first_value(self, row: Row) -> float:
+        return self._table.number(row, self._outputs[0])
+
+    def _failed_despite_a_value(self, row: Row, outcome: Outcome, status: str) -> Outcome:
+        """Keep the value in the note, since a failure's own cell for it is empty."""
+        header = self._table.header
+        lacking = [header[column] for column in self._outputs[1:] if not self._table.is_number(row[column])]
+        cause = "its status says so" if status == "failed" else f"{', '.join(lacking) or 'an output'} has no number"
+        kept = f"{header[self._outputs[0]]} was {row[self._outputs[0]]}"
+        self.remarks.append(f"Row {row.number} counts as failed, since {cause}. Its note now says that {kept}.")
+        return dataclasses.replace(outcome, note="; ".join(filter(None, [outcome.note, kept])))
 
     def _column(self, title: str) -> int:
         if (column := self._table.column(title)) is None:
@@ -127,7 +155,7 @@ class RowReader:
         return x
 
     def _result(self, row: Row, column: int, exact: float) -> float:
-        if is_missing(row[column]) or fold(row[column]) in BAD:
+        if is_missing(row[column]) or fold(row[column]) in BAD or row[column] == "'-inf":
             return exact if math.isinf(exact) else math.nan
         return self._number(row, column, exact)
 
@@ -155,8 +183,8 @@ class RowReader:
             row[self._variables[variable]],
         )
         assert isinstance(choice, Choice)
-        text = label_of(cell[1:] if re.match("'+=", cell) else cell)
-        if (index := choice.index(text)) is not None:
+        text = label_of(unescaped(cell))
+        if (index := choice.index(text)) is not None or (index := choice.index(cell)) is not None:
             return index
         for index, label in enumerate(labels):
             if fingerprint(label) == exact and _is_mangled(label, text):

@@ -4,7 +4,9 @@ import dataclasses
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,13 +15,15 @@ from usea.shared.text import one_line
 from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
-from usea.space.variables import Choice, Integer, Real, Variable
+from usea.space.variables import Choice, Fidelity, Integer, Variable
 from usea.tables.measurements import Measurements
 from usea.task.admissibility import Admissibility
 from usea.task.evaluation import Evaluation
 from usea.task.goal import SUM_OF_SQUARES, Goal
 from usea.task.outcome import Outcome
 from usea.task.task import Task
+
+from ._variables import describe, restore
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,17 @@ class Setup:
     noisy: bool = False
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
     initial_best: tuple[Evaluation, ...] = ()  # those of them that a page needs to name the same result as the run
+    related: tuple[str, ...] = ()  # the names of the related studies
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
     measured: Measurements | None = None  # that a program's curves are fitted to
+    stored_variables: dict[str, dict[str, Any]] | None = None  # as they were read, if they were
 
     @classmethod
     def of(cls, task: Task, **labels: Any) -> "Setup":
         """Describe a task. `labels` are the fields that a task does not have."""
-        return cls(task.space, task.goal, noisy=task.noisy, **labels)
+        return cls(
+            task.space, task.goal, noisy=task.noisy, related=tuple(study.name for study in task.related), **labels
+        )
 
     @property
     def limits(self) -> Limits:
@@ -45,14 +53,19 @@ class Setup:
     @property
     def variables(self) -> dict[str, dict[str, Any]]:
         """Return the variables as they are stored."""
-        return {name: _described(self.space, i) for i, name in enumerate(self.space.names)}
+        return self.stored_variables or self._described[0]
+
+    @cached_property
+    def _described(self) -> tuple[dict[str, dict[str, Any]], list[list[float]]]:
+        return describe(self.space, [item.x for item in self.initial_best])
 
     @property
     def problem(self) -> str:
         """Return a digest of the variables' names, bounds and integer marks, and then the name."""
         space = self.space
         marks = [isinstance(variable, Integer) for variable in space.variables]
-        variables = sorted(zip(space.names, space.lower.tolist(), space.upper.tolist(), marks, strict=True))
+        upper = np.where(["catalogue" in own for own in self.variables.values()], 0, space.upper)
+        variables = sorted(zip(space.names, space.lower.tolist(), upper.tolist(), marks, strict=True))
         return f"p{digest(json.dumps(variables).encode())} {one_line(self.name)}".strip()
 
     def to_json(self) -> str:
@@ -69,14 +82,17 @@ class Setup:
             "measured": self.measured and self.measured.described(),
             "initial": self.initial if self.initial[0] else None,
             "contenders": [
-                [item.x.tolist(), item.outcome.outputs.tolist(), item.is_admissible] for item in self.initial_best
+                [x, item.outcome.outputs.tolist(), item.is_admissible]
+                for x, item in zip(self._described[1], self.initial_best, strict=True)
             ],
+            "related": self.related,
             "inputs": self.inputs,
         }
         return json.dumps({key: value for key, value in content.items() if value}, separators=(",", ":"))
 
     @classmethod
-    def from_json(cls, text: str) -> "Setup":
+    def from_json(cls, text: str, options_used: Callable[[str], list[str]]) -> "Setup":
+        """Read a setup. `options_used` gives the options that the rows have for the variable of a name."""
         try:
             content = json.loads(text)
             variables = content["variables"]
@@ -90,13 +106,15 @@ class Setup:
             maximize = tuple(direction == "max" for direction in objectives.values())
             reference = tuple(map(float, content["reference"])) if "reference" in content else None
             return cls(
-                Space(tuple(map(_variable, variables.values())), tuple(variables)),
+                restore(variables, options_used),
                 Goal(Limits(tuple(limits)), maximize, tuple(map(str, objectives)), formula, reference),
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
                 initial=(int(count), str(mark)),
                 initial_best=tuple(_initial_evaluation(*entry) for entry in content.get("contenders", [])),
+                related=tuple(map(str, content.get("related", ()))),
                 inputs=dict(content.get("inputs", {})),
+                stored_variables=variables,
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             raise ValueError("its setup is damaged; empty that cell to go on without it") from None
@@ -120,16 +138,20 @@ class Setup:
         for name, before, now in self._pairs(old):
             if type(before) is not type(now):
                 return f"has {name} as {before}, and this run as {now}"
-            if set(before.when or ()) != set(now.when or ()):
+            if _parents(old.space, name) != _parents(self.space, name):
                 return f"has {name} under another condition"
         return ""
 
     def changes(self, old: "Setup") -> list[str]:
         """List the other differences from `old`. None makes the journal's values wrong, as far as USEA can see."""
         found = []
-        theirs, ours = old.variables, self.variables
+        theirs, ours = ({name: own | {"fixed": None} for name, own in setup.variables.items()} for setup in (old, self))
         for name, before, now in self._pairs(old):
-            if theirs[name] != ours[name]:
+            if isinstance(now, Choice) and _only_grew(theirs[name], ours[name]):
+                continue
+            if catalogue := theirs[name].get("catalogue"):
+                found.append(f"{name} had {catalogue[0]:,} options, and now has {now.upper + 1:,}")
+            elif theirs[name] != ours[name]:
                 found.append(f"{name} was {before}{_scale(before)} and is now {now}{_scale(now)}")
         limits = {limit.name: limit for limit in old.limits.each}
         found += [f"{limits[now.name]} is now {now}" for now in self.limits.each if limits.get(now.name, now) != now]
@@ -137,6 +159,8 @@ class Setup:
             found.append(f"its reference was {old.goal.reference} and is now {self.goal.reference}")
         if old.noisy != self.noisy:
             found.append("it was run as noisy" if old.noisy else "it was not run as noisy")
+        if lost := [name for name in old.related if name not in self.related]:
+            found.append(f"it learnt from the related {listed(lost)}, and this run does not")
         if old.initial[0] and old.initial != self.initial:
             present = "other ones" if self.initial[0] else "none; pass them again"
             found.append(f"it began from {counted(old.initial[0], 'initial evaluation')}, and this run has {present}")
@@ -161,7 +185,21 @@ def _objectives(goal: Goal) -> str:
     return ", ".join(f"{name or 'f'}{':max' * up}" for name, up in zip(goal.names, goal.maximize, strict=True))
 
 
+def _parents(space: Space, name: str) -> set[str]:
+    condition = space.conditions.get(space.names.index(name))
+    return {space.names[parent] for parent in condition.parents} if condition else set()
+
+
+def _only_grew(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    """Return True if a choice with descriptors has at least the options that it had, as far as those are stored."""
+    if "catalogue" in new:
+        return new["catalogue"][0] >= old.get("catalogue", [0])[0]
+    return "features" in new and "catalogue" not in old and set(old["options"]) <= set(new["options"])
+
+
 def _scale(variable: Variable) -> str:
+    if isinstance(variable, Fidelity):
+        return f" at the costs {listed([f'{cost:.3g}' for cost in variable.costs])}"
     return " on a log scale" if getattr(variable, "log", False) else ""
 
 
@@ -172,31 +210,3 @@ def _finite(value: float) -> float | None:
 def _initial_evaluation(x: list[float], outputs: list[float], admissible: bool) -> Evaluation:
     admissibility = Admissibility.ADMISSIBLE if admissible else Admissibility.MODEL_ONLY
     return Evaluation(np.array(x, float), Outcome(np.array(outputs, float)), admissibility=admissibility)
-
-
-def _when(space: Space, variable: int) -> dict[str, list[Any]]:
-    """Return a variable's conditions, with each option as its label."""
-    found = {}
-    for _, parent, values in (condition for condition in space.conditions if condition.child == variable):
-        labels = getattr(space.variables[parent], "labels", None)
-        found[space.names[parent]] = [labels[value] if labels else value for value in values.astype(int).tolist()]
-    return found
-
-
-def _described(space: Space, i: int) -> dict[str, Any]:
-    variable = space.variables[i]
-    marks = {key: getattr(variable, key, None) for key in ("log", "step", "ordered")}
-    marks = {"integer": isinstance(variable, Integer), **marks, "log": bool(marks["log"]), "when": _when(space, i)}
-    kind = (
-        {"options": variable.labels} if isinstance(variable, Choice) else {"bounds": [variable.lower, variable.upper]}
-    )
-    return kind | {key: value for key, value in marks.items() if value}
-
-
-def _variable(content: dict[str, Any]) -> Variable:
-    when = content.get("when")
-    if "options" in content:
-        return Choice(content["options"], ordered=content.get("ordered", False), when=when)
-    if content.get("integer"):
-        return Integer(*content["bounds"], log=content.get("log", False), when=when)
-    return Real(*content["bounds"], log=content.get("log", False), step=content.get("step"), when=when)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import erfcx
@@ -15,13 +14,10 @@ from usea.surrogates.matern import Posterior
 LEAST_VARIANCE = 1e-14
 SCORES = (-1e3, 30.0)  # the range of a standardised gain in which the formula keeps its digits
 
+STARTS = 3  # of descents, in each sample
+MOST_CHECKED = 2000  # candidates whose chance of being feasible is predicted
 DESCENT_ITERATIONS = 6  # of each descent
 OFFERED = 40  # candidates, in case the best are repeats or likely to fail
-
-
-class Offer(NamedTuple):
-    U: Array  # best first
-    gain: float  # that the first is expected to bring
 
 
 def log_improvement(mean: Array, variance: Array, best: float) -> tuple[Array, Array, Array]:
@@ -43,12 +39,23 @@ class Acquisition:
     log_chance: Callable[[Array], Array] | None
     space: Space
 
-    def maximise(self, samples: list[Array], starts: int, box: Array) -> Offer:
-        """Descend within the `box` from the most promising `starts` points of each sample. Choices stay as they are."""
-        leading = [self._ranked(sample).U for sample in samples]
-        first = np.concatenate([U[:starts] for U in leading])
-        ends = descend(self._cost, first, box[0], box[1], DESCENT_ITERATIONS)[0]
-        return self._ranked(np.concatenate([ends, *leading]))
+    def maximise(self, samples: list[Array]) -> Array:
+        """Return good points, best first.
+
+        The numbers descend from the most promising points of each sample. Then each choice in turn tries all its
+        options at the best point.
+        """
+        leading = [self._ranked(self.space.snap(sample)) for sample in samples]
+        if len(self.space.ordered):
+            first, dim = np.concatenate([U[:STARTS] for U in leading]), self.space.dim
+            ends = descend(self._cost, first, np.zeros(dim), np.ones(dim), DESCENT_ITERATIONS)[0]
+            leading.insert(0, self.space.snap(ends))
+        U = self._ranked(np.concatenate(leading))
+        for i, axes in self.space.choices.items():
+            others = np.tile(U[0], (len(self.space.places[i]), 1))
+            others[:, axes] = self.space.places[i]
+            U = self._ranked(np.concatenate([U, self.space.snap(others) if self.space.conditions else others]))
+        return U
 
     def _cost(self, U: Array, _: Array) -> tuple[Array, Array]:
         """Return minus the log expected improvement, and its gradient.
@@ -61,9 +68,9 @@ class Acquisition:
         slope[:, len(self.space.ordered) :] = 0
         return -value, -slope
 
-    def _ranked(self, U: Array) -> Offer:
-        U = self.space.snap(U)
+    def _ranked(self, U: Array) -> Array:
         scores = log_improvement(*self.posterior.predict(U), self.best)[0]
         if self.log_chance:
-            scores = scores + self.log_chance(U)
-        return Offer(U[np.argsort(-scores)[:OFFERED]], float(np.exp(scores.max())))
+            kept = np.argsort(-scores)[:: len(U) // MOST_CHECKED + 1]
+            U, scores = U[kept], scores[kept] + self.log_chance(U[kept])
+        return U[np.argsort(-scores)[:OFFERED]]

@@ -1,6 +1,6 @@
 """The local model of the objective: a Gaussian process whose kernel is a weighted sum of simple terms.
 
-The data set the weights, so one model is a separable quadratic on one problem, a full quadratic or an additive spline
+The data set the weights, so one model is a separable quadratic on one problem, a full quadratic
 on the next, and a smoothing regression under noise. It also learns a transform of the values and a metric.
 """
 
@@ -19,6 +19,7 @@ METRIC_POINTS = 1.5  # for each variable, before the metric is learnt
 ASCENT = 0.3  # the largest logarithm of the metric's stretch in one step up the likelihood
 ASCENT_GAIN = 4.0  # a factor on that gradient, for each point a variable
 LEAST_SUPPORT = 0.5  # points for each of the metric's n² entries, before it takes such steps. Below 1, shorter ones
+ROUGH_STEP = 7e-4  # a function is rough if its noise hides what a step of this length changes
 MOST_ASCENT_NOISE = 0.01  # over the values' deviation, beyond which the likelihood would follow ripples
 
 
@@ -74,6 +75,11 @@ class LocalModel(Model):
     def noise(self) -> float:
         """Return the estimated deviation of the noise, where that of the transformed training values is 1."""
         return float(np.sqrt(self._kernel.weights[-1]))
+
+    @property
+    def is_rough(self) -> bool:
+        """Return True if noise, ripples or steps hide what short steps change."""
+        return self.noise_radius(1.0) > ROUGH_STEP
 
     @property
     def smoothed(self) -> Array:

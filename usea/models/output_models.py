@@ -12,11 +12,10 @@ from usea.shared.types import Array
 from .base import NOTHING, Model, Observations, Prediction, Without
 from .kernels.kernel import LEAST_AMPLITUDE, Kernel, TuningClock, combine, start_weights
 from .kernels.terms import Terms
-from .warps import SignedWarp
+from .warps import FORMS, SignedWarp
 
 MOST_KERNELS = 8  # that the outputs have between them
 STEADY_SHARE = 0.7  # of the points must have a list of outputs at one length, for its values to be modelled
-KNEES = (0.8, 0.4)  # quantiles of an output's sizes, beyond which its model may be logarithmic
 
 
 class OutputModels(Model):
@@ -26,7 +25,7 @@ class OutputModels(Model):
         self._without = without
         self._next_weights = [start_weights(without)] * min(count, MOST_KERNELS)
         self._kernel_of = np.arange(count) % len(self._next_weights)
-        self._quantiles = np.full(count, np.nan)
+        self._forms = np.zeros(count, np.intp)
         self._amplitudes = np.ones(count)  # relative to the others of the group
         self.clock = TuningClock(without)
 
@@ -39,7 +38,7 @@ class OutputModels(Model):
         tune = self.clock.tick(data.slowness)
         if tune:
             self._choose_warps_and_kernels(Y, U.shape[1])
-        self.warp = SignedWarp(Y, self._quantiles)
+        self.warp = SignedWarp(Y, self._forms)
         self._alpha = np.empty(Y.shape)
         for k, (kernel, group) in enumerate(self._groups()):
             self._alpha[:, group] = kernel.solve(self.warp.targets[:, group])
@@ -76,13 +75,13 @@ class OutputModels(Model):
 
     def _choose_warps_and_kernels(self, Y: Array, dim: int) -> None:
         count = Y.shape[1]
-        options = np.array([np.nan, *KNEES])
-        warps = [SignedWarp(Y, np.full(count, quantile)) for quantile in options]
+        options = np.arange(len(FORMS))
+        warps = [SignedWarp(Y, np.full(count, form)) for form in options]
         targets = np.stack([warp.targets for warp in warps], axis=1)  # by point, warp and output
         log_jacobians = np.array([warp.log_jacobians() for warp in warps])
 
         def most_likely(kernel: Kernel, group: Array) -> tuple[Array, Array, Array]:
-            """Return, for each output of the group, its best warp's quantile, likelihood and amplitude."""
+            """Return, for each output of the group, its best warp's form, likelihood and amplitude."""
             found = kernel.evidence(targets[:, :, group].reshape(len(Y), -1))
             likelihoods, amplitudes = (part.reshape(len(warps), -1) for part in found)
             likelihoods = likelihoods + log_jacobians[:, group]
@@ -90,18 +89,18 @@ class OutputModels(Model):
             return options[best[0]], likelihoods[best], amplitudes[best]
 
         if count > len(self._kernels):
-            self._regroup(SignedWarp(Y, self._quantiles).targets)
+            self._regroup(SignedWarp(Y, self._forms).targets)
         weights = self.clock.quadratic_weights(len(Y), dim)
         quadratic_kernel = None if weights is None else Kernel(self._grams, weights)
         for k, (kernel, group) in enumerate(self._groups()):
-            quantiles, likelihoods, amplitudes = most_likely(kernel, group)
+            forms, likelihoods, amplitudes = most_likely(kernel, group)
             if quadratic_kernel is not None:
                 theirs = most_likely(quadratic_kernel, group)
                 if theirs[1].sum() > likelihoods.sum() and theirs[2].min() > LEAST_AMPLITUDE:
-                    quantiles, _, amplitudes = theirs
+                    forms, _, amplitudes = theirs
                     self._kernels[k] = quadratic_kernel.rescaled(_typical(amplitudes))
             amplitudes = np.maximum(amplitudes, LEAST_AMPLITUDE)
-            self._quantiles[group] = quantiles
+            self._forms[group] = forms
             self._amplitudes[group] = amplitudes / _typical(amplitudes)
 
     def _regroup(self, targets: Array) -> None:

@@ -13,6 +13,9 @@ LARGEST_EXPONENT = 300  # keeps the squares of transformed values finite
 
 WARP_POWERS = (-0.5, 0, 0.25, 0.5, 0.75)  # above 1, a power would hide noise among the best
 WARP_OFFSETS = (0.15, 0.6)  # quantiles of the values, one of which is added to them first
+# The forms of a signed warp: its origin, at the least value (-1), at 0 or at the largest (1), and the quantile of the
+# distances from there that is its knee. The first form only scales. An origin at one end suits a limit on a power law.
+FORMS = ((0, 0.0), (0, 0.8), (0, 0.4), (-1, 0.3), (1, 0.3))
 
 
 class BoxCox(NamedTuple):
@@ -43,18 +46,22 @@ def box_cox_family(without: Without) -> list[BoxCox]:
 
 
 class SignedWarp:
-    """This warps outputs whose 0 matters to t = arsinh(y / knee), which is linear near 0 and logarithmic beyond.
+    """This warps outputs whose 0 matters to t = arsinh((y − origin) / knee), less its value at y = 0.
 
-    Each column's knee is a quantile of its sizes. Where the quantile is NaN, the column is only scaled. `targets` have
-    a root mean square of 1, since an output's distance from 0 counts as well as its variation.
+    That is linear near the origin and logarithmic beyond. Each column has its `forms`, an index into `FORMS`. `targets`
+    have a root mean square of 1, since an output's distance from 0 counts as well as its variation.
     """
 
-    def __init__(self, Y: Array, quantiles: Array) -> None:
+    def __init__(self, Y: Array, forms: Array) -> None:
         self._Y = Y
-        self._bent = np.flatnonzero(~np.isnan(quantiles))
-        places = (quantiles[self._bent] * (len(Y) - 1)).astype(int)
-        knees = np.sort(np.abs(Y[:, self._bent]), axis=0)[places, np.arange(len(places))]
+        self._bent = np.flatnonzero(forms)
+        sides, quantiles = np.array(FORMS)[forms[self._bent]].T
+        own = Y[:, self._bent]
+        self._origins = np.select([sides < 0, sides > 0], [own.min(axis=0, initial=0), own.max(axis=0, initial=0)], 0.0)
+        places = (quantiles * (len(Y) - 1)).astype(int)
+        knees = np.sort(np.abs(own - self._origins), axis=0)[places, np.arange(len(places))]
         self._knees = np.where(knees > 0, knees, 1.0)
+        self._at_zero = np.arcsinh(-self._origins / self._knees)
         targets = self._unscaled(Y)
         largest = np.maximum(np.abs(targets).max(axis=0), TINY)
         spreads = largest * np.sqrt(((targets / largest) ** 2).mean(axis=0))
@@ -67,16 +74,16 @@ class SignedWarp:
 
     def undo(self, targets: Array) -> Array:
         values = targets * self._spreads
-        exponents = np.clip(values[:, self._bent], -LARGEST_EXPONENT, LARGEST_EXPONENT)
-        values[:, self._bent] = np.sinh(exponents) * self._knees
+        exponents = np.clip(values[:, self._bent] + self._at_zero, -LARGEST_EXPONENT, LARGEST_EXPONENT)
+        values[:, self._bent] = self._origins + np.sinh(exponents) * self._knees
         return values
 
     def log_jacobians(self) -> Array:
         logs = -len(self._Y) * np.log(self._spreads)
-        logs[self._bent] -= np.log(np.hypot(self._Y[:, self._bent], self._knees)).sum(axis=0)
+        logs[self._bent] -= np.log(np.hypot(self._Y[:, self._bent] - self._origins, self._knees)).sum(axis=0)
         return logs
 
     def _unscaled(self, values: Array) -> Array:
         targets = values.copy()
-        targets[:, self._bent] = np.arcsinh(values[:, self._bent] / self._knees)
+        targets[:, self._bent] = np.arcsinh((values[:, self._bent] - self._origins) / self._knees) - self._at_zero
         return targets

@@ -18,10 +18,12 @@ from usea.space.points import original, read_points, restored, tidied
 from usea.task.admissibility import Admissibility, objections
 from usea.task.archive import Archive
 from usea.task.outcome import Outcome
-from usea.task.reading import read_told
 from usea.task.task import Task
+from usea.task.told.columns import ToldColumns
+from usea.task.told.values import read_told
 
 from . import load_compiled_loops
+from .sources import Source, first_points
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -61,10 +63,12 @@ class Optimiser(abc.ABC, Generic[Tag]):
         self._dim = task.space.dim
         self._rng = np.random.default_rng(seed)
         self._archive = Archive(self._dim, task.goal)
+        self._columns = ToldColumns(task.goal)
         self._X: list[Array] = []
         self._told: set[bytes] = set()
         self._pending: dict[bytes, Tag | None] = {}  # the tag of each
         self._design: collections.deque[Array] | None = None  # what is left of the start design
+        self._sources = [Source.of_study(task, place) for place in range(len(task.related))]
 
     @property
     @abc.abstractmethod
@@ -80,7 +84,15 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
     def _observe(self, u: Array, outcome: Outcome, tag: Tag | None, admissible: bool) -> None:
         """Take in an evaluation. `tag` is that of its proposal, or None if there was none."""
-        self._archive.add(u, outcome, admissible)
+        self._archive.add(u, outcome, admissible and self._task.space.holds(self._X[-1]))
+
+    @property
+    def trust(self) -> dict[str, float]:
+        """Return, for each related study and cheaper level, how its values correlate with today's, if known."""
+        return {}
+
+    def _can_model(self) -> bool:
+        return self._archive.ranked >= MIN_SUCCESSES
 
     def _may_repeat(self, tag: Tag | None) -> bool:
         """Return whether a proposal with this tag may be a point that has been evaluated."""
@@ -117,7 +129,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
         `constraints` has a row of `n_constraints` values for each point, and with `residuals` or several objectives
         so has `y` a row. A point may come back rounded. One outside the bounds or the rules informs the search, but
-        cannot be its result.
+        cannot be its result. The columns of a DataFrame and the keys of a dict are matched by name.
         """
         points, keys = self._recognise(X)
         admissible = [True] * len(points)
@@ -128,7 +140,8 @@ class Optimiser(abc.ABC, Generic[Tag]):
             ):
                 warnings.warn(message, InputWarning, stacklevel=2)
             admissible = [admissibility == Admissibility.ADMISSIBLE for admissibility in judgement.admissibilities]
-        self._learn(points, keys, read_told(self._task.goal, y, constraints, len(points)), admissible)
+        outcomes = read_told(self._task.goal, *self._columns.arranged(X, y, constraints), len(points))
+        self._learn(points, keys, outcomes, admissible)
 
     def cancel(self, X: Any) -> None:
         """Give up points that were asked for and will not be evaluated."""
@@ -207,11 +220,12 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def _candidates(self) -> Iterator[tuple[Array, Tag | None]]:
         """Yield points and their tags, in the order of preference. Nothing is computed until it is needed."""
         if self._design is None:
-            self._design = collections.deque(self._space.from_unit(self._start_design()))
+            U = np.vstack([self._admitted(first_points(self._sources, self._dim)), self._start_design()])
+            self._design = collections.deque(self._space.from_unit(U))
         if self._is_starting():
             while self._design:
                 yield self._design.popleft(), None
-        if self._dim and self._archive.ranked >= MIN_SUCCESSES:
+        if len(self._space.free) and self._can_model():
             for U, tag in itertools.islice(self._proposals(), self._attempts):
                 yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:
@@ -236,6 +250,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
 
     def _admitted(self, U: Array) -> Array:
         """Snap the candidates to the grid, and repair them into the cheap constraints. That may leave fewer."""
-        if self._task.region is None:
+        if self._task.region is None or not len(U):
             return self._space.snap(U)
-        return self._task.region.repair(U, self._rng)
+        U = self._task.region.repair(U, self._rng)
+        return self._space.snap(U) if self._space.held else U

@@ -7,8 +7,8 @@ import numpy as np
 
 from usea.operators import Population
 from usea.shared.types import Array
-from usea.task.reading import read_returned
 from usea.task.task import Task
+from usea.task.told.values import read_returned
 
 
 class Diagnostics:

@@ -2,7 +2,7 @@
 
 import copy
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from usea.space.limits import EQUALITY_TOLERANCE
 from usea.surrogates import Surrogate, make_surrogate
 from usea.task import pareto
 from usea.task.keywords import parse_task
+from usea.warm_start.knowledge import with_related
 
 from .base import MIN_SUCCESSES, Optimiser
 from .diagnostics import Diagnostics
@@ -78,12 +79,14 @@ class USEA(Optimiser[None]):
         n_objectives: int = 1,
         maximize: Any = False,
         reference: Any = None,
+        fixed: Mapping[str, Any] | None = None,
+        related: Any = None,
     ) -> None:
         check_count("population", population, 4)
         check_count("training_size", training_size, 3)
         check_flag("use_unevaluated", use_unevaluated)
         check_flag("evaluate_all", evaluate_all)
-        super().__init__(parse_task(locals()), seed)
+        super().__init__(with_related(parse_task(locals()), related), seed)
         self._N = population
         self._tau = training_size
         self._keep_unevaluated = use_unevaluated and not evaluate_all

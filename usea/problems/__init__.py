@@ -9,6 +9,7 @@ from ._mixed import mixed
 from ._real import real
 from ._small import small
 from ._unseen import unseen
+from .applications.suites import applied
 from .contests.cec2005 import cec2005
 from .contests.cec2017 import cec2017
 from .goals.calibration import calibration
@@ -18,6 +19,7 @@ from .goals.noisy import noisy
 
 __all__ = [
     "Problem",
+    "applied",
     "bbob",
     "calibration",
     "cec2005",

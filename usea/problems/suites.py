@@ -10,6 +10,7 @@ from . import (
     _small,
     _unseen,
 )
+from .applications import suites as applied
 from .contests import cec2005, cec2017
 from .goals import calibration, constrained, fronts, noisy
 
@@ -33,6 +34,8 @@ BY_CONFIG = {
     "small": list(_small.CLASSICS),
     "real": list(_real.MODELS),
     "unseen": list(_unseen.ENTRIES),
+    "applied_train": applied.TRAIN,
+    "applied_test": applied.TEST,
     "constrained": constrained.NAMES,
     "mixed": _mixed.NAMES,
     "noisy": noisy.NAMES,
@@ -48,6 +51,8 @@ OWN_DIMENSIONS = (
     "small",
     "real",
     "unseen",
+    "applied_train",
+    "applied_test",
     "constrained",
     "mixed",
     "calibration",

@@ -7,6 +7,8 @@ import numpy as np
 
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([+-]?\d+)|([+-]\d{3}))?|[+-]?(?:nan|inf|infinity)")
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$|\s+/\s+\S+$")
+_FORMULA = re.compile(r"'*\s*[-+=@]")
+_PLAIN_NUMBER = re.compile(r"[-+](?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 MISSING = {"", "nan", "na", "n/a", "#n/a", "none", "null", "failed", "#num!", "#div/0!", "#value!"}
 
 
@@ -58,5 +60,10 @@ def one_line(text: str) -> str:
 
 
 def no_formula(text: str) -> str:
-    """Escape a cell that a spreadsheet would take for a formula."""
-    return f"'{text}" if text.lstrip("'").startswith("=") else text
+    """Escape a cell that a spreadsheet would take for a formula. A number stays as it is."""
+    return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def unescaped(cell: str) -> str:
+    """Undo `no_formula`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -22,12 +22,12 @@ class Folders:
     """
 
     def __init__(
-        self, root: Path, templates: Sequence[Template], copies: Sequence[Path], result: str | None, base: Path
+        self, root: Path, templates: Sequence[Template], copies: Sequence[Path], results: Sequence[str], base: Path
     ) -> None:
         self._shown = root  # as it was given, for the journal
         self._root = root.absolute()
         self._base = base
-        self._result = result
+        self._results = results
         self._removed: set[int] = set()
         self._copies = [Path(os.path.abspath(path)) for path in copies]
         for path, given in zip(self._copies, copies, strict=True):
@@ -52,9 +52,16 @@ class Folders:
     def name(self, number: int) -> str:
         return str(self._shown / f"{number:04}")
 
+    def path(self, number: int) -> Path:
+        return self._root / f"{number:04}"
+
+    def numbers(self) -> list[int]:
+        """Return the numbers of the evaluations that have a folder."""
+        return sorted(int(path.name) for path in self._root.iterdir() if path.name.isascii() and path.name.isdigit())
+
     def make(self, number: int, fill: Callable[[str], str]) -> Path:
         """Make an evaluation's folder. One that a killed run or another journal has left is moved aside."""
-        folder = self._root / f"{number:04}"
+        folder = self.path(number)
         if folder.exists():
             folder.rename(folder.with_name(f"{folder.name}.old-{uuid.uuid4().hex[:6]}"))
         folder.mkdir(parents=True)
@@ -68,8 +75,8 @@ class Folders:
         for place, template in self._templates.items():
             (folder / place).write_bytes(template.encode(fill(template.text)))
             (folder / place).chmod(template.source.stat().st_mode | stat.S_IWUSR)
-        if self._result and Path(self._result) not in self._templates:
-            (folder / self._result).unlink(missing_ok=True)  # a copied one must not pass for this evaluation's
+        for result in (name for name in self._results if Path(name) not in self._templates):
+            (folder / fill(result)).unlink(missing_ok=True)  # a copied one must not pass for this evaluation's
         return folder
 
     def prune(self, evaluations: Iterable[Evaluation], keep: Collection[int]) -> None:
@@ -77,20 +84,24 @@ class Folders:
         for item in evaluations:
             due = item.outcome.ok and item.number not in keep and item.number not in self._removed
             if due and self.name(item.number) in item.outcome.extras.values():
-                shutil.rmtree(self._root / f"{item.number:04}", ignore_errors=True)
+                shutil.rmtree(self.path(item.number), ignore_errors=True)
                 self._removed.add(item.number)
 
-    def relocated(self, word: str, is_program: bool = False) -> str:
-        """Return a word of the command, as it must be inside an evaluation's folder to mean the same file."""
+    def relocated(self, word: str, folder: Path, is_program: bool = False) -> str:
+        """Return a word of the command, as it must be inside that folder to mean the same file.
+
+        A file that an earlier step has left in the folder goes before one of that name outside.
+        """
         option, equals, value = word.partition("=")
         if equals and not is_program and not os.path.exists(self._base / word):
-            return f"{option}={self.relocated(value)}"
-        if not word or word == "." or (is_program and not has_folder(word)) or word == self._result:
+            return f"{option}={self.relocated(value, folder)}"
+        if not word or word == "." or (is_program and not has_folder(word)) or word in self._results:
             return word
         path = Path(os.path.abspath(self._base / word))
         if (inside := self._inside(path, Path(word))) is not None:
             return f"./{inside}" if is_program else str(inside)
-        return str(self._base / word) if os.path.exists(path) else word
+        is_made = os.path.exists(folder / word) and Path(os.path.abspath(folder / word)).is_relative_to(folder)
+        return str(self._base / word) if os.path.exists(path) and not is_made else word
 
     def _inside(self, path: Path, word: Path) -> Path | None:
         """Return where an evaluation's folder has its own version of a file."""

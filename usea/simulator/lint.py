@@ -16,13 +16,16 @@ _SHELL = re.compile(r"\d?>>?(?:&\d|[\w./-]*)|<[\w./-]*|\|\|?|&&|&>")
 AWKWARD = 0.123456789123456  # a share of a range, at which a value has all its digits
 
 
-def lint(space: Space, command: Sequence[str], templates: dict[str, str]) -> Iterator[str]:
+def lint(space: Space, commands: Sequence[Sequence[str]], templates: dict[str, str]) -> Iterator[str]:
     """Yield a message for each probable mistake. `templates` has the text of each template by its name."""
     placeholders = Placeholders(space)
-    for word in filter(_SHELL.fullmatch, command[1:]):
-        advice = "use --stdin FILE" if word.startswith("<") else "put the whole command into sh -c '…'"
+    for word in (word for command in commands for word in command[1:] if _SHELL.fullmatch(word)):
+        advice = "use --stdin FILE" if word.startswith("<") else "use --step, or put the whole command into sh -c '…'"
         yield f"no shell is involved, so the program gets {word} as an argument. If that is not meant, {advice}"
-    for where, text in {"the command": "\n".join(command), **templates}.items():
+    for where, text in {
+        "the command": "\n".join(word for command in commands for word in command),
+        **templates,
+    }.items():
         for content in dict.fromkeys(_BRACES.findall(text)):
             if not placeholders.found_in([f"{{{content}}}"]) and (name := _meant(content, space.names)):
                 yield f"{where} has {{{content}}}, which is not filled in. Only {{{name}}} and {{{name}:FORMAT}} are"

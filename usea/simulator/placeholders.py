@@ -11,7 +11,8 @@ from usea.space.box import Space
 from usea.space.formats import Formats
 from usea.space.variables import Choice, Integer, Real, Variable
 
-NUMBER = "evaluation"  # stands for the evaluation's number, unless a variable has that name
+# These stand for numbers of the evaluation, unless a variable has that name. No two that run at once share a worker's.
+NUMBER, WORKER = "evaluation", "worker"
 _BRACES = re.compile(r"\{([^{}\r\n]{1,300})\}")
 _FORMAT = re.compile(r"(?:[ 0]?[<>^])?[-+ ]?#?0?\d{0,3}(?:\.\d{1,3})?[deEfFgGs]?")
 
@@ -26,7 +27,7 @@ class Placeholders:
         parsed = (self._parse(match[1]) for text in texts for match in _BRACES.finditer(text))
         return [placeholder for placeholder in parsed if placeholder]
 
-    def fill(self, text: str, x: Array, number: int, drop_lines: bool = True) -> str:
+    def fill(self, text: str, x: Array, number: int, worker: int = 0, drop_lines: bool = True) -> str:
         """Write a point into a text.
 
         An inactive variable is written as nothing, and a line that has only such ones is left out.
@@ -37,7 +38,7 @@ class Placeholders:
                 return match[0]
             name, spec = placeholder
             if name not in self._index:
-                return format(number, spec)
+                return format(number if name == NUMBER else worker, spec)
             i = self._index[name]
             return _written(self._space.variables[i], float(x[i]), spec) if active[i] else ""
 
@@ -46,13 +47,13 @@ class Placeholders:
             text = "".join(line for line in text.splitlines(keepends=True) if not self._is_void(line, active))
         return _BRACES.sub(value, text)
 
-    def fill_command(self, words: Sequence[str], x: Array, number: int) -> list[tuple[str, str]]:
+    def fill_command(self, words: Sequence[str], x: Array, number: int, worker: int = 0) -> list[tuple[str, str]]:
         """Return each word as given and as filled in, without inactive variables and the options that take them."""
         void = [self._is_void(word, self._space.active(x)) and not re.search(r"\s", word) for word in words]
         for i in range(1, len(words) - 1):
             void[i] |= void[i + 1] and bool(re.fullmatch(r"--?[^\W\d][\w-]*", words[i]) and words[i + 1][0] == "{")
         return [
-            (word, self.fill(word, x, number, drop_lines=False))
+            (word, self.fill(word, x, number, worker, drop_lines=False))
             for word, gone in zip(words, void, strict=True)
             if not gone
         ]
@@ -117,7 +118,7 @@ class Placeholders:
     def _parse(self, content: str) -> tuple[str, str] | None:
         name, _, spec = content.rpartition(":")
         for placeholder in [(content, ""), (name, spec)]:
-            if placeholder[0] in self._index or placeholder[0] == NUMBER:
+            if placeholder[0] in self._index or placeholder[0] in (NUMBER, WORKER):
                 # As in {x: 1} of JavaScript or ${x:-1} of a shell, a name may be followed by something else.
                 return placeholder if re.fullmatch(r"(?!-)[\w.,%<>^+#-]*", placeholder[1]) else None
         return None

@@ -4,12 +4,18 @@ A point is an array with one number for each variable. For a choice that number 
 
 The cube has one axis for each number or ordered choice that is not fixed; those are the ordered axes, and come first.
 Then each other choice has one axis for each option, of which the highest wins, so that none lies between two others.
+Its descriptors add a few axes more. A catalogue has too many options for an axis each, so there the nearest one wins.
+
+After those come the axes that inform the models but are not searched: those of the *held* variables, and one for each
+related study, which tells its points from today's.
 
 A variable that is not active rests in the middle of its axes. So points of one branch never differ in it, and one model
 learns the variables that the branches share from them all.
 """
 
+import dataclasses
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -21,10 +27,10 @@ import numpy as np
 from usea.shared.types import Array
 
 from .conditions import Condition, resolve
+from .descriptors import UNCHOSEN
 from .formats import Formats
-from .variables import Choice, Integer, Real, Variable
+from .variables import Choice, Fidelity, Integer, Real, Variable
 
-UNCHOSEN, CHOSEN = 0.25, 0.75  # on an option's axis
 MAX_GRID_VALUES = 1_000_000  # for each variable
 
 
@@ -34,9 +40,11 @@ class Space:
     names: tuple[str, ...]
     by_name: bool = False  # whether users see a point as a dict
     formats: Mapping[int, Formats] = field(default_factory=dict)  # for real variables that a program gets rounded
+    held: Mapping[int, float] = field(default_factory=dict)  # the variables that new points have at given values
+    related: int = 0  # studies
 
     @cached_property
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> dict[int, Condition]:
         return resolve(self.variables, self.names)
 
     @cached_property
@@ -54,8 +62,25 @@ class Space:
 
     @cached_property
     def free(self) -> Array:
-        """Return the variables that are not fixed."""
-        return np.flatnonzero(self.lower < self.upper)
+        """Return the variables that are searched. The others are held, or have equal bounds."""
+        return np.setdiff1d(np.flatnonzero(self.lower < self.upper), list(self.held)).astype(np.intp)
+
+    @cached_property
+    def fidelity(self) -> int | None:
+        """Return the variable that is a `Fidelity`, if any."""
+        return next((i for i, variable in enumerate(self.variables) if isinstance(variable, Fidelity)), None)
+
+    def cost(self, x: Array) -> float:
+        """Return what this point's evaluation takes from the budget."""
+        costs = () if self.fidelity is None else getattr(self.variables[self.fidelity], "costs", ())
+        return costs[int(x[self.fidelity])] if costs and 0 <= x[self.fidelity] < len(costs) else 1.0
+
+    def holding(self, held: Mapping[int, float]) -> "Space":
+        return dataclasses.replace(self, held=held)
+
+    def holds(self, x: Array) -> bool:
+        """Return True if the point has every held variable at its value, or inactive."""
+        return all(math.isclose(x[i], value, rel_tol=1e-9) or not self.active(x)[i] for i, value in self.held.items())
 
     @cached_property
     def ordered(self) -> Array:
@@ -66,26 +91,50 @@ class Space:
     def choices(self) -> dict[int, slice]:
         """Return the axes of each choice that has no order and is not fixed."""
         axes, start = {}, len(self.ordered)
-        for i in self.free.tolist():
-            if isinstance(variable := self.variables[i], Choice) and not variable.ordered:
-                axes[i] = slice(start, start + len(variable.options))
-                start = axes[i].stop
+        for i, places in self.places.items():
+            axes[i] = slice(start, start + places.shape[1])
+            start = axes[i].stop
         return axes
+
+    @cached_property
+    def places(self) -> dict[int, Array]:
+        """Return, for each of those choices, where each of its options lies on its axes."""
+        return {i: choice.layout.places for i, choice in self._unordered.items()}
+
+    @cached_property
+    def describes(self) -> Array:
+        """Mark the axes that stand for descriptors."""
+        marks = np.zeros(self.searched, bool)
+        for i, axes in self.choices.items():
+            marks[axes][self._unordered[i].layout.named :] = True
+        return marks
 
     @cached_property
     def dim(self) -> int:
         """Return the number of axes."""
+        return self.searched + (self.held_space.dim if self.held else 0) + self.related
+
+    @cached_property
+    def searched(self) -> int:
+        """Return the number of axes that are searched, which come first."""
         return max((axes.stop for axes in self.choices.values()), default=len(self.ordered))
 
     @cached_property
+    def held_space(self) -> "Space":
+        """Return the space of the held variables alone, with none of them held."""
+        variables = [self.variables[i] for i in sorted(self.held)]
+        variables = [dataclasses.replace(variable, when=None) if variable.when else variable for variable in variables]
+        return Space(tuple(variables), tuple(self.names[i] for i in sorted(self.held)))
+
+    @cached_property
     def owners(self) -> Array:
-        """Return the variable behind each axis."""
+        """Return the variable behind each axis that is searched."""
         widths = [axes.stop - axes.start for axes in self.choices.values()]
         return np.append(self.ordered, np.repeat(list(self.choices), widths)).astype(np.intp)
 
     @cached_property
     def discrete(self) -> bool:
-        return bool(self.spacing[self.free].any() or self.formats or self.conditions)
+        return bool(self.spacing[self.free].any() or self.formats or self.conditions or self.dim > self.searched)
 
     @cached_property
     def finite(self) -> bool:
@@ -103,16 +152,19 @@ class Space:
         if len(self._log_axes):
             values[..., self._log_axes] = np.log(values[..., self._log_axes])
         parts = [(values - origin) / width]
-        for i, axes in self.choices.items():
-            parts.append(np.where(X[..., i, None] == np.arange(axes.stop - axes.start), CHOSEN, UNCHOSEN))
+        parts += [choice.layout.locate(X[..., i]) for i, choice in self._unordered.items()]
         U = np.concatenate(parts, axis=-1) if self.choices else parts[0]
-        return np.where(self.active(X)[..., self.owners], U, self._resting_axes) if self.conditions else U
+        U = np.where(self.active(X)[..., self.owners], U, self._resting_axes) if self.conditions else U
+        if self.dim == self.searched:
+            return U
+        held = [self.held_space.to_unit(X[..., sorted(self.held)])] if self.held else []
+        return np.concatenate([U, *held, np.full((*X.shape[:-1], self.related), UNCHOSEN)], axis=-1)
 
     def active(self, X: Array) -> Array:
         """Mark the active variables of each point."""
         active = np.ones(X.shape, bool)
-        for child, parent, values in self.conditions:
-            active[..., child] &= active[..., parent] & (np.rint(X[..., parent, None]) == values).any(axis=-1)
+        for child, condition in self.conditions.items():
+            active[..., child] = condition.holds(X, active)
         return active
 
     def at_rest(self, X: Array) -> Array:
@@ -121,19 +173,21 @@ class Space:
 
     def slides(self, u: Array) -> Array:
         """Mark the axes along which a small step changes the point: those that are ordered, and active there."""
-        ordered = np.arange(self.dim) < len(self.ordered)
-        return ordered & self.active(self.from_unit(u))[self.owners] if self.conditions else ordered
+        sliding = np.arange(self.dim) < len(self.ordered)
+        if self.conditions:
+            sliding[: self.searched] &= self.active(self.from_unit(u))[self.owners]
+        return sliding
 
     def from_unit(self, U: Array) -> Array:
         origin, width = self._axes
         X = np.empty((*U.shape[:-1], len(self.lower)))
-        X[...] = self.lower
+        X[...] = self._corner
         values = origin + U[..., : len(width)] * width
         if len(self._log_axes):
             values[..., self._log_axes] = np.exp(values[..., self._log_axes])
         X[..., self.ordered] = values
         for i, axes in self.choices.items():
-            X[..., i] = U[..., axes].argmax(axis=-1)
+            X[..., i] = self._unordered[i].layout.option_at(U[..., axes])
         return self.at_rest(self.as_written(self.nearest(X))) if self.formats else self.nearest(X)
 
     def nearest(self, X: Array) -> Array:
@@ -156,6 +210,13 @@ class Space:
         """Move points of the cube to where they would be evaluated."""
         return self.to_unit(self.from_unit(U)) if self.discrete else U
 
+    def with_random_options(self, U: Array, rng: np.random.Generator) -> Array:
+        """Deal out each choice's options to these points, in place, so that none repeats before all have had a turn."""
+        for i, places in self.places.items():
+            dealt = np.resize(rng.choice(len(places), min(len(places), len(U)), replace=False), len(U))
+            U[:, self.choices[i]] = places[rng.permutation(dealt)]
+        return U
+
     def steps_at(self, U: Array) -> Array:
         """Return each axis's distance from `U` to the variable's next value, or 0 where there is no next one."""
         steps = np.zeros(U.shape)
@@ -174,8 +235,9 @@ class Space:
         """Yield every point of an all-discrete space in turn. Continuous variables stay at their lower bounds."""
         steps = np.divide(self.upper - self.lower, self.spacing, out=np.zeros(len(self.lower)), where=self.spacing > 0)
         counts = np.rint(np.minimum(steps, MAX_GRID_VALUES)).astype(int) + 1
+        counts[list(self.held)] = 1
         for offset in itertools.product(*map(range, counts)):
-            x = self.lower + self.spacing * offset
+            x = self._corner + self.spacing * offset
             if not (self.conditions and np.any(offset * ~self.active(x))):  # which would be the same point again
                 yield self.at_rest(self.as_written(self.nearest(x)))
 
@@ -189,10 +251,20 @@ class Space:
         return {self.names[i]: self.variables[i].value(x[i]) for i in active}
 
     @cached_property
+    def _corner(self) -> Array:
+        """Return the lower bounds, but for the held variables, which have their values."""
+        return np.array([self.held.get(i, lower) for i, lower in enumerate(self.lower.tolist())])
+
+    @cached_property
+    def _unordered(self) -> dict[int, Choice]:
+        free = {i: self.variables[i] for i in self.free.tolist()}
+        return {i: variable for i, variable in free.items() if isinstance(variable, Choice) and not variable.ordered}
+
+    @cached_property
     def _resting_axes(self) -> Array:
-        middle = np.full(self.dim, 0.5)
-        for axes in self.choices.values():
-            middle[axes] = UNCHOSEN + (CHOSEN - UNCHOSEN) / (axes.stop - axes.start)
+        middle = np.full(self.searched, 0.5)
+        for i, axes in self.choices.items():
+            middle[axes] = self.places[i].mean(axis=0)
         return middle
 
     @cached_property

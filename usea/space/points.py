@@ -17,8 +17,8 @@ COARSEST_ROUNDING = 0.01  # as a share of a variable's range: anything coarser i
 
 
 def check_points(space: Space, X: Any) -> Array:
-    """Return `X` as a new (k, n) array of points of the space."""
-    return within(space, read_points(space, X))
+    """Return `X` as a new (k, n) array of points of the space. A dict may leave out the variables that are held."""
+    return within(space, read_points(space, X, held=True))
 
 
 def within(space: Space, points: Array) -> Array:
@@ -30,15 +30,18 @@ def within(space: Space, points: Array) -> Array:
     return allowed
 
 
-def read_points(space: Space, X: Any) -> Array:
-    """Return `X` as a new (k, n) array, whether or not its points lie in the space. An unknown option is NaN."""
+def read_points(space: Space, X: Any, held: bool = False) -> Array:
+    """Return `X` as a new (k, n) array, whether or not its points lie in the space. An unknown option is NaN.
+
+    With `held`, a dict may leave out the variables that are held.
+    """
     if isinstance(X, Mapping):
         X = [X]
-    elif space.by_name and hasattr(X, "columns"):
-        X = X.to_dict("records")
+    elif hasattr(X, "iloc") and (set(X.keys()) == set(space.names) or (space.by_name and X.ndim == 2)):  # pandas
+        X = X.to_dict("records") if X.ndim == 2 else [X.to_dict()]
     named = isinstance(X, Sequence) and len(X) > 0 and isinstance(X[0], Mapping)
     if space.by_name or named:
-        X = [_numbers(space, point) for point in _as_rows(X)]
+        X = [_numbers(space, point, held) for point in _as_rows(X)]
     elif hasattr(X, "detach"):  # a tensor, which numpy may not be able to read
         X = X.tolist()
     try:
@@ -53,7 +56,7 @@ def read_points(space: Space, X: Any) -> Array:
 def read_point(space: Space, read: Callable[..., float]) -> Array:
     """Read a point from a table's row. `read` gives the variable of an index, and is not asked for an inactive one."""
     x = space.lower.copy()
-    children = dict.fromkeys(condition.child for condition in space.conditions)
+    children = space.conditions
     for i in [*(i for i in range(len(x)) if i not in children), *children]:
         if i not in children or space.active(x)[i]:
             x[i] = read(i)
@@ -123,14 +126,15 @@ def _as_rows(X: Any) -> list[Any]:
 
 
 def _active(space: Space, numbers: list[Any]) -> Array:
-    parents = {condition.parent for condition in space.conditions}
+    parents = {parent for condition in space.conditions.values() for parent in condition.parents}
     return space.active(np.array([number if i in parents else 0 for i, number in enumerate(numbers)], float))
 
 
-def _numbers(space: Space, point: Any) -> list[Any]:
+def _numbers(space: Space, point: Any, held: bool = False) -> list[Any]:
     if isinstance(point, Mapping):
         for name in point.keys() - set(space.names):
             raise ValueError(unknown("variable", name, space.names))
+        point = {space.names[i]: space.variables[i].value(value) for i, value in space.held.items() if held} | {**point}
         given = np.array([name in point for name in space.names])
         numbers = _numbers(space, [point.get(name) for name in space.names])
         if (missing := ~given & _active(space, numbers)).any():

@@ -4,20 +4,24 @@ import collections
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from usea.shared.checks import check_flag
+from usea.shared.checks import check_flag, check_range
 from usea.shared.text import fold, is_missing, one_line, parse_number
+from usea.shared.types import Array
+from usea.shared.words import listed
 
-MAX_OPTIONS = 200  # each option is an axis of the search
+from .descriptors import MAX_CATALOGUE, MAX_OPTIONS, Layout, read_features
+
 MAX_WHEN = 10_000
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=[>;,)])")
-# A variable is active only where each of these other variables is, and has one of these values.
-When = Mapping[str, Any] | None
+# A variable is active only where each of these other variables is, and has one of these values. Of several such dicts,
+# any will do. `conditions` reads a text.
+When = Mapping[str, Any] | Sequence[Mapping[str, Any]] | str | None
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,8 @@ class Real:
     """This variable is a number from `lower` to `upper`.
 
     `log` searches its logarithm, for a range that spans decades. `step` allows only lower, lower + step, and so on.
-    Any variable takes `when`, such as {"process": ["milled"]}: it then exists only for those values of a choice or an
-    integer, and is otherwise absent from the point's dict.
+    Any variable takes `when`, such as {"process": ["milled"]} or "layers>1 or process!=cast". It then exists only for
+    those values of a choice or an integer, and is otherwise absent from the point's dict.
 
     >>> space = {"rate": usea.Real(1e-6, 1, log=True), "gap": usea.Real(0, 2, step=0.25)}
     >>> usea.minimize(lambda p: p["rate"] + (p["gap"] - 0.8) ** 2, space, 30, seed=1).x["gap"]
@@ -97,6 +101,10 @@ class Choice:
 
     With `ordered`, neighbours in the list are taken to be alike, as sizes are. Otherwise they have no order.
 
+
+    `features` are descriptors that tell the search which options are alike: a row of numbers for each option, or a dict
+    or DataFrame of such rows by name. They need no scaling. With them a choice may have 100,000 options, and not 200.
+
     Inside USEA an option is its index, and in files it is its label: its text, or a function's or class's name.
 
     >>> usea.minimize(lambda p: len(p["wood"]), {"wood": usea.Choice(["birch", "oak", "walnut"])}, 3).x
@@ -106,8 +114,11 @@ class Choice:
     options: tuple[Any, ...]
     ordered: bool = False
     when: When = field(default=None, hash=False)
+    features: Array | None = field(default=None, compare=False, repr=False)
 
-    def __init__(self, options: Iterable[Any], *, ordered: bool = False, when: When = None) -> None:
+    def __init__(
+        self, options: Iterable[Any], *, ordered: bool = False, when: When = None, features: Any = None
+    ) -> None:
         check_flag("ordered", ordered)
         if isinstance(options, str | bytes) or not isinstance(options, Iterable):
             raise ValueError(f"Choice takes a list of options, got {options!r}")
@@ -115,17 +126,23 @@ class Choice:
             if ordered or len(set(map(label_of, options))) < len(options):
                 raise ValueError("a set has no order, which these options need; give a list")
             options = sorted(options, key=label_of)
-        object.__setattr__(self, "options", tuple(itertools.islice(options, MAX_OPTIONS + 1)))
+        most = MAX_OPTIONS if features is None else MAX_CATALOGUE
+        object.__setattr__(self, "options", tuple(itertools.islice(options, most + 1)))
         object.__setattr__(self, "ordered", bool(ordered))
         object.__setattr__(self, "when", _checked_when(when))
-        if not 1 <= len(self.options) <= MAX_OPTIONS:
-            raise ValueError(f"a Choice takes 1 to {MAX_OPTIONS} options, got {'more' if self.options else 'none'}")
+        if not 1 <= len(self.options) <= most:
+            limits = f"1 to {MAX_OPTIONS} options, or up to {MAX_CATALOGUE:,} with features"
+            raise ValueError(f"a Choice takes {limits}, got {'more' if self.options else 'none'}")
         for label, count in collections.Counter(self.labels).items():
             if count > 1:
                 raise ValueError(f"two options are written {label[:100]!r}")
+        if features is not None and ordered:
+            raise ValueError("a Choice takes an order or features, but not both; make the order one of the features")
+        read = None if features is None else read_features(features, self.options, self.labels)
+        object.__setattr__(self, "features", read)
 
     def __str__(self) -> str:
-        return f"one of {', '.join(self.labels)}"
+        return f"one of {listed(self.labels, most=MAX_OPTIONS if len(self.options) <= MAX_OPTIONS else 8)}"
 
     @property
     def lower(self) -> int:
@@ -134,6 +151,10 @@ class Choice:
     @property
     def upper(self) -> int:
         return len(self.options) - 1
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(len(self.options), self.features)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -155,14 +176,61 @@ class Choice:
 
     def index(self, option: Any) -> int | None:
         """Find an option or its label. A spreadsheet may have changed the letter case, or how a number is written."""
-        for i, own in enumerate(self.options):
-            if own is option:
-                return i
+        if id(option) in self._by_identity:
+            return self._by_identity[id(option)]
         label = label_of(option)
-        if label in self.labels:
-            return self.labels.index(label)
-        alike = [i for i, known in enumerate(self.labels) if _meaning(known) == _meaning(label)]
+        if label in self._by_label:
+            return self._by_label[label]
+        alike = self._by_meaning.get(_meaning(label), [])
         return alike[0] if len(alike) == 1 else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the options' addresses, which mean nothing in another process."""
+        return {name: value for name, value in vars(self).items() if name != "_by_identity"}
+
+    @cached_property
+    def _by_identity(self) -> dict[int, int]:
+        return {id(option): i for i, option in enumerate(self.options)}
+
+    @cached_property
+    def _by_label(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
+    @cached_property
+    def _by_meaning(self) -> dict[str | float, list[int]]:
+        found = collections.defaultdict(list)
+        for i, label in enumerate(self.labels):
+            found[_meaning(label)].append(i)
+        return found
+
+
+class Fidelity(Choice):
+    """This variable says how exactly an evaluation is made, such as the mesh or the number of epochs.
+
+    `costs` has each level with its cost, cheapest first. The last is the true one, and its cost is the budget's unit.
+    The search picks each evaluation's level, and the result is always measured at the true one.
+
+    >>> space = {"x": (0, 1), "mesh": usea.Fidelity({"coarse": 0.05, "fine": 1})}
+    >>> usea.minimize(lambda p: (p["x"] - 0.3) ** 2 + 0.1 * (p["mesh"] == "coarse"), space, 10, seed=1).x["mesh"]
+    'fine'
+    """
+
+    costs: tuple[float, ...]  # of each level, over that of the true one
+
+    def __init__(self, costs: Mapping[Any, float]) -> None:
+        if not isinstance(costs, Mapping) or len(costs) < 2:
+            raise ValueError(
+                f'Fidelity takes levels with their costs, as in {{"coarse": 0.05, "fine": 1}}, got {costs!r}'
+            )
+        for level, cost in costs.items():
+            check_range(f"the cost of {level}", cost, 1e-300, 1e300)
+        sizes = [float(cost) for cost in costs.values()]
+        if any(first >= second for first, second in itertools.pairwise(sizes)):
+            raise ValueError(
+                f"each level must cost more than the one before, and the true one is the last, got {costs}"
+            )
+        super().__init__(costs, ordered=True)
+        object.__setattr__(self, "costs", tuple(size / sizes[-1] for size in sizes))
 
 
 Variable = Real | Integer | Choice
@@ -178,9 +246,11 @@ def _text(option: Any) -> str:
     return str(getattr(option, "__name__", option))
 
 
-def _checked_when(when: Any) -> dict[str, tuple[Any, ...]] | None:
-    if when is None:
-        return None
+def _checked_when(when: Any) -> Any:
+    if when is None or isinstance(when, str):
+        return when
+    if isinstance(when, list | tuple) and when and all(isinstance(own, Mapping) and own for own in when):
+        return tuple(map(_checked_when, when))
     if not isinstance(when, Mapping) or not all(isinstance(name, str) for name in when):
         raise ValueError(f'when takes names with their values, as in {{"process": ["milled"]}}, got {when!r}')
     several = list | tuple | set | frozenset | range

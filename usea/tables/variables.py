@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import os
 import re
 import warnings
 from collections.abc import Callable, Sequence
@@ -13,16 +14,17 @@ from usea.shared.text import fold, parse_number
 from usea.shared.words import listed
 from usea.space.box import Space
 from usea.space.parsing import MAX_VARIABLES, parse_space
-from usea.space.variables import Choice, Integer, Real, Variable
+from usea.space.variables import Choice, Fidelity, Integer, Real, Variable
 
 from .body import data_rows
+from .catalogue import read_catalogue
 from .decoding import CODE_PAGES, read_bytes
 from .reader import read_table
 from .table import Header, Row, Table
 
 Named = tuple[str, Variable]
 SYNTAX = "write NAME=LOWER:UPPER, with any of :int, :log and :step=SIZE after it, or NAME=ONE,OTHER for a choice"
-_WHEN = re.compile(r"\s+when\s+(?=[^=]+=)")
+_WHEN = re.compile(r"\s+when\s+(?=[^,]*$|[^=<>≠≤≥]+[=<>≠≤≥])")
 TITLES = {
     "name": ("name", "variable", "parameter", "var"),
     "lower": ("lower", "low", "min", "minimum", "lb", "lower bound", "lower_bound"),
@@ -67,24 +69,38 @@ def parse_option(text: str) -> Named:
         raise ValueError(f"--var {text}: variable {name}: {error}") from None
 
 
+def parse_fidelity(text: str) -> Named:
+    """Parse the text of `--fidelity`, such as "mesh=coarse:0.05,fine:1"."""
+    name, _, levels = text.partition("=")
+    pairs = [level.rpartition(":") for level in levels.split(",")]
+    try:
+        if not (name.strip() and all(level.strip() for level, _, _ in pairs)):
+            raise ValueError("write NAME=LEVEL:COST,LEVEL:COST, with the true level last")
+        if len(costs := {level.strip(): parse_number(cost) for level, _, cost in pairs}) < len(pairs):
+            raise ValueError("a level stands twice")
+        return name, Fidelity(costs)
+    except ValueError as error:
+        raise ValueError(f"--fidelity {text}: {error}") from None
+
+
 def parse_definition(text: str) -> Variable:
-    """Parse what follows a name, such as "1e-6:1:log", "oak,steel" or "0:5 when process=milled,turned"."""
+    """Parse what follows a name, such as "1e-6:1:log", "oak,steel", "@parts.csv" or "0:5 when process=milled"."""
     own, *conditions = _WHEN.split(text, maxsplit=1)
     return _under(_unconditional(own), "".join(conditions))
 
 
-def _under(variable: Variable, conditions: str) -> Variable:
-    """Return the variable under conditions such as "process=milled,turned and layers=2,3", which may be empty."""
-    if not conditions:
-        return variable
-    parts = [re.split(r"==?", part, maxsplit=1) for part in re.split(r"\s+and\s+(?=[^=]+=)", conditions)]
-    if any(len(part) < 2 for part in parts):
-        raise ValueError(f"write a condition as NAME=ONE,OTHER, got {conditions[:40]!r}")
-    when = {name.strip(): [value.strip() for value in re.split("[,;|]", values)] for name, values in parts}
-    return dataclasses.replace(variable, when=when)
+def names_a_file(text: str) -> bool:
+    """Return True for a definition such as "@parts.csv". One with commas is a list, unless there is such a file."""
+    return text.startswith("@") and ("," not in text or os.path.isfile(text[1:]))
+
+
+def _under(variable: Variable, condition: str) -> Variable:
+    return dataclasses.replace(variable, when=condition) if condition else variable
 
 
 def _unconditional(text: str) -> Variable:
+    if names_a_file(text):
+        return read_catalogue(Path(text[1:]).expanduser())
     if text.endswith(":ordered"):
         return Choice([option.strip() for option in text.removesuffix(":ordered").split(",")], ordered=True)
     if "," in text and not re.match(r"[\s\d.,eE+-]+:", text):
@@ -165,7 +181,7 @@ def _variables(table: Table) -> list[Named]:
 
     def is_data(row: Row) -> bool:
         """Return True for a row that defines a variable. Any name may be a variable's, even "total"."""
-        has_options = "".join(re.findall("[,;|]", row[columns["options"]])) or fold(row[columns["kind"]]) == "choice"
+        has_options = "".join(re.findall("^@|[,;|]", row[columns["options"]])) or fold(row[columns["kind"]]) == "choice"
         return bool(row[columns["name"]] and (has_options or all(table.is_number(row[i]) for i in bounds)))
 
     rows, remarks = data_rows(table, table.rows, bounds, is_data)
@@ -198,9 +214,12 @@ def _variable(table: Table, row: Row, columns: dict[str, int | None]) -> Variabl
 
     kind = word("kind", KINDS, "the integer mark must be yes, no or empty, or a type: int, float, choice or ordered")
     options = row[columns["options"]]
-    if kind in ("choice", "ordered") or (options and not row[columns["lower"]]):
+    build: Callable[[], Variable]
+    if names_a_file(options) and not row[columns["lower"]]:
+        build = functools.partial(read_catalogue, Path(table.source).parent / options[1:])
+    elif kind in ("choice", "ordered") or (options and not row[columns["lower"]]):
         arguments = [option.strip() for option in re.split("[,;|]", options) if option.strip()]
-        build: Callable[[], Variable] = functools.partial(Choice, arguments, ordered=kind == "ordered")
+        build = functools.partial(Choice, arguments, ordered=kind == "ordered")
     elif options:
         raise table.error(row, "it has both bounds and options")
     else:

@@ -50,10 +50,10 @@ def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
     try:
         for sheet in (values, formulas):
             sheet.reset_dimensions()  # some programs state them wrongly
-        for number, pair in enumerate(zip(values.values, formulas.values, strict=True), 1):
+        for number, pair in enumerate(zip(values.rows, formulas.values, strict=True), 1):
             if (count := count + len(pair[0]) + 1) > MAX_CELLS:
                 break
-            cells = [_text(formula if value is None else value) for value, formula in zip(*pair, strict=True)]
+            cells = [_text(cell, formula) for cell, formula in zip(*pair, strict=True)]
             if any(cells):
                 yield Row(number, cells)
     except Exception as error:
@@ -62,7 +62,9 @@ def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Row]:
         raise ValueError(f"{path} has over {MAX_CELLS:,} cells in a sheet, the limit; delete any far from the table")
 
 
-def _text(value: Any) -> str:
+def _text(cell: Any, formula: Any) -> str:
+    gives_a_blank = cell.data_type == "str"  # the type of a formula's saved text
+    value = formula if cell.value is None and not gives_a_blank else cell.value
     return "" if value is None else str(value).strip()
 
 

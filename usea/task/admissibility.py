@@ -11,8 +11,8 @@ import numpy as np
 
 from usea.shared.types import Array
 from usea.space.box import Space
+from usea.space.cheap.region import Region
 from usea.space.points import tidied
-from usea.space.region import Region
 from usea.space.variables import Choice, Integer
 
 FURTHEST = 1.0  # beyond the box, in its own widths. A model that had to reach further would be blunt within it
@@ -37,6 +37,7 @@ class Judgement:
     @classmethod
     def of(cls, space: Space, region: Region | None, points: Array, tolerance: float = 0.0) -> "Judgement":
         """Judge these points. `tolerance` is that of a rule's equality."""
+        space = space.holding({}) if space.held else space
         points = tidied(space, points)
         whole = np.array([isinstance(variable, Integer | Choice) for variable in space.variables])
         admissible = (space.lower <= points) & (points <= space.upper) & (~whole | (points == np.rint(points)))

@@ -26,7 +26,8 @@ class Archive:
 
     Feasible points rank first, by their objective; then the others, by violation (Deb, 2000). Several objectives have
     no order of their own, so an optimiser gives them one with `rank_by` before each step. A *model-only* row was
-    measured outside the bounds or the rules. Models learn from it, but it has no rank.
+    measured outside the bounds or the rules, or at other values of the held variables. Models learn from it, but it
+    has no rank.
     """
 
     def __init__(self, dim: int, goal: Goal = ONE_VALUE) -> None:
@@ -141,6 +142,12 @@ class Archive:
         others = np.array(self.infeasible)
         others = others[self._y[others] < below]
         return np.append(rows, others[np.argsort(self.violation(others), kind="stable")])[:count]
+
+    def best_model_only(self, count: int, below: float = math.inf) -> Array:
+        """Return the best `count` model-only rows in order, among those whose objective is `below` that."""
+        rows = np.array(self.model_only, np.intp)
+        rows = rows[self._y[rows] < below]
+        return rows[np.lexsort((self._y[rows], self.violation(rows)))][:count] if len(rows) else rows
 
     def population(self, rows: Array) -> Population:
         """Return these rows as a population, with values scaled to [0, 1] so that models meet no extreme sizes.

@@ -7,6 +7,7 @@ import ast
 import functools
 import keyword
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -36,6 +37,7 @@ REDUCTIONS: dict[str, Callable[[Array], Array]] = {
 }
 PAIRWISE = {"max": np.maximum, "min": np.minimum}  # what these two mean with several arguments
 LONGEST = 5000  # characters
+_QUOTED = re.compile(r""" "[^"]*" | '[^']*' """, re.VERBOSE)
 _KEYWORD = re.compile(rf"""("[^"]*"|'[^']*')|(?<![\w.])({"|".join(keyword.kwlist)})\b""")
 Values = Mapping[str, Array]
 
@@ -52,7 +54,9 @@ class Formula:
         try:
             if len(source) > LONGEST:
                 raise SyntaxError
-            self._tree = ast.parse(source, mode="eval").body
+            if "#" in _QUOTED.sub("", source):  # which Python's parser would drop, with all that follows
+                raise SyntaxError
+            self._tree = _as_spelt(ast.parse(source, mode="eval").body, source)
             uses = list(_names(self._tree, reduced=False))
         except (SyntaxError, RecursionError, MemoryError, OverflowError):
             raise ValueError("that is no formula; write one such as '2 * a + b'") from None
@@ -77,6 +81,17 @@ class Formula:
             return np.hstack(_pieces(self._tree, values, largest))
 
 
+def _as_spelt(tree: ast.expr, source: str) -> ast.expr:
+    """Give the names their own letters back. Python's parser changes some, such as the micro sign."""
+    spelt = {unicodedata.normalize("NFKC", word): word for word in re.findall(r"\w+", source)}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = spelt.get(node.id, node.id)
+        elif isinstance(node, ast.Attribute):
+            node.attr = spelt.get(node.attr, node.attr)
+    return tree
+
+
 def _name(node: ast.expr) -> str | None:
     match node:
         case ast.Name(id=name) | ast.Constant(value=str() as name):
@@ -88,7 +103,13 @@ def _name(node: ast.expr) -> str | None:
     return None
 
 
-def _index(node: ast.expr) -> int | None:
+def _index(node: ast.expr) -> int | slice | None:
+    if isinstance(node, ast.Slice):
+        parts = [part and _index(part) for part in (node.lower, node.upper)]
+        is_plain = node.step is None and all(
+            isinstance(own, int) or not part for own, part in zip(parts, (node.lower, node.upper), strict=True)
+        )
+        return slice(*parts) if is_plain else None
     return int(text) if re.fullmatch(r"-?\d{1,9}", text := ast.unparse(node)) else None
 
 
@@ -113,7 +134,9 @@ def _names(node: ast.expr, reduced: bool) -> Iterator[tuple[str, bool]]:
                 yield from _names(inner, reduced)
         case _:
             allowed = ", ".join([*FUNCTIONS, *REDUCTIONS])
-            raise ValueError(f"only numbers, names, + - * / ^, an index such as u[0] and {allowed} may be used")
+            raise ValueError(
+                f"only numbers, names, + - * / ^, an index such as u[0] or u[2:5], and {allowed} may be used"
+            )
 
 
 def _value(node: Any, values: Values) -> Array:
@@ -127,7 +150,12 @@ def _value(node: Any, values: Values) -> Array:
         return OPERATORS[type(node.op)](_value(node.operand, values))
     if isinstance(node, ast.Subscript):
         whole, index = _value(node.value, values), _index(node.slice) or 0
-        if not -whole.shape[1] <= index < whole.shape[1]:
+        count = whole.shape[1]
+        if isinstance(index, slice):
+            if not whole[:, index].size or any(abs(end or 0) > count for end in (index.start, index.stop)):
+                raise ValueError(f"{ast.unparse(node)} is no part of the list's {count} values, counted from 0")
+            return whole[:, index]
+        if not -count <= index < count:
             raise ValueError(f"{ast.unparse(node)} lies beyond the list's {whole.shape[1]} values, counted from 0")
         return whole[:, [index]]
     name, arguments = node.func.id, [_value(argument, values) for argument in node.args]

@@ -7,6 +7,7 @@ from usea.space.parsing import parse_space
 
 from .goal import Goal
 from .task import Task
+from .told.named import parse_named_goal
 
 GOAL_KEYWORDS = (
     "n_constraints",
@@ -17,7 +18,7 @@ GOAL_KEYWORDS = (
     "n_objectives",
     "reference",
 )
-TASK_KEYWORDS = ("constraints", "noisy", "x0", "equality_tolerance")
+TASK_KEYWORDS = ("constraints", "noisy", "x0", "equality_tolerance", "fixed")
 
 
 def parse_task(arguments: Mapping[str, Any]) -> Task:
@@ -32,4 +33,10 @@ def parse_task(arguments: Mapping[str, Any]) -> Task:
         return {keyword: arguments[keyword] for keyword in keywords if keyword in arguments}
 
     space = parse_space(arguments["bounds"], **given(("integrality", "names")))
-    return Task.parse(space, Goal.parse(**given(GOAL_KEYWORDS)), **given(TASK_KEYWORDS))
+    if arguments.get("objective") is None and arguments.get("limits") is None:
+        return Task.parse(space, Goal.parse(**given(GOAL_KEYWORDS)), **given(TASK_KEYWORDS))
+    count = len(arguments["objective"]) if isinstance(arguments["objective"], list | tuple) else 1
+    unnamed: dict[str, Any] = {"reference": None, "n_objectives": max(count, arguments["n_objectives"])}
+    plain = Goal.parse(**given(GOAL_KEYWORDS) | unnamed)
+    named = (arguments[key] for key in ("objective", "limits", "equality_tolerance", "reference"))
+    return Task.parse(space, parse_named_goal(plain, *named), **given(TASK_KEYWORDS))

@@ -21,40 +21,72 @@ from usea.tables.table import Header, Row, Table
 from usea.task.evaluation import Evaluation
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
-from usea.task.reading import read_told
+from usea.task.told.columns import ToldColumns
+from usea.task.told.values import read_told
 
 from .table import Columns, from_table, which_columns
 
+ANY: Any = object()  # in place of the measurements of a fit, where a journal may have fitted others
 
-def load_initial(
-    initial: Any, space: Space, goal: Goal, column: Any = None, measured: Measurements | None = None
+
+def as_list(given: Any) -> list[Any]:
+    """Return the sources in an argument that is one, or a list of them."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple) and all(map(_is_source, given)) else [given]
+
+
+def load_source(
+    source: Any, keyword: str, space: Space, goal: Goal, column: Any = None, measured: Measurements | None = None
 ) -> list[Evaluation]:
-    """Read the evaluations of `initial`, which is one source or a list of them.
+    """Read the evaluations of one source, which was given for this `keyword`.
 
     A table's values are in `column`, or else in the one that is titled as the objective, or else in its likeliest.
     Several objectives need a `column` for each, or columns of their own names.
     """
-    if initial is None:
-        return []
     titles = [column] if isinstance(column, str) else list(column or [])
     if titles and len(titles) != goal.n_objectives:
         raise ValueError(f"initial_column needs a title for each of the {goal.n_objectives} objectives, got {titles}")
     if goal.has_front:
         titles = titles or list(goal.names)
-    sources = initial if isinstance(initial, list | tuple) and all(map(_is_source, initial)) else [initial]
-    evaluations: list[Evaluation] = []
-    for source in sources:
-        if isinstance(source, str | os.PathLike):
-            evaluations += _from_file(Path(source).expanduser(), space, goal, titles, measured)
-            continue
+    if isinstance(source, str | os.PathLike):
+        return _from_file(Path(source).expanduser(), space, goal, titles, measured if keyword == "initial" else ANY)
+    try:
+        if hasattr(source, "columns"):
+            return _from_frame(source, space, goal, titles)
+        return _from_arrays(source, space, goal)
+    except ValueError as error:
+        raise ValueError(f"{keyword}: {error}") from None
+
+
+def stored_setup(path: Path) -> Setup | None:
+    """Return the problem that a journal states, or None for any other file. Of format 1 that is a guess."""
+    try:
+        stored = StoredJournal.read(path)
+        if stored.setup is None and stored.rows:
+            return dataclasses.replace(stored.guessed_setup(), name=stored.name)
+    except ValueError:
+        return None
+    return stored.setup
+
+
+def has_variable(source: Any, name: str, count: int) -> bool:
+    """Return True if the source has the variable of this name. Arrays have it if they have all `count` variables."""
+
+    def has_it(header: Header) -> bool:
+        return any(header.find(f"{prefix}{name}") for prefix in ("", "var:", "params_"))
+
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
         try:
-            if hasattr(source, "columns"):
-                evaluations += _from_frame(source, space, goal, titles)
-            else:
-                evaluations += _from_arrays(source, space, goal)
-        except ValueError as error:
-            raise ValueError(f"initial: {error}") from None
-    return evaluations
+            return bool(read_table(path, read_bytes(path), has_it, name))
+        except ValueError:  # which the reading proper will name, if it has another cause
+            return False
+    points = source[0] if isinstance(source, tuple | list) and len(source) else source
+    first = points[0] if isinstance(points, list | tuple) and len(points) else points
+    if hasattr(first, "keys"):
+        return has_it(Header(map(str, first.keys())))
+    return np.ndim(points) != 2 or np.shape(points)[1] >= count
 
 
 def _is_source(item: Any) -> bool:
@@ -83,7 +115,7 @@ def _from_arrays(source: Any, space: Space, goal: Goal) -> list[Evaluation]:
     if len(goal.limits) and not G:
         raise ValueError("with n_constraints, give the constraint values too, as in (X, y, G)")
     points = read_points(space, X)
-    outcomes = read_told(goal, y, G[0] if G else None, len(points))
+    outcomes = read_told(goal, *ToldColumns(goal).arranged(X, y, G[0] if G else None), len(points))
     evaluations = [Evaluation(x, outcome) for x, outcome in zip(points, outcomes, strict=True)]
     return _placed(evaluations, [f"X[{row}]" for row in range(len(points))])
 
@@ -127,8 +159,8 @@ def _from_file(
         ours
     ):  # other outputs are to be the values
         return from_table(dataclasses.replace(table, rows=stored.rows), space, goal, titles)
-    if goal.is_fit and stored.setup and theirs.measured != measured:
-        raise ValueError(f"{path} was fitted to other measurements, so its residuals do not count here")
+    if goal.is_fit and stored.setup and measured is not ANY and theirs.measured != measured:
+        raise ValueError(f"{path} was fitted to other measurements, so it can only be a related study here")
     if not titles and objective and theirs.goal.names[0] not in ("", objective):
         raise ValueError(f"{path} has values of {theirs.goal.names[0]}, and none of {objective}")
     everything = stored.evaluations(ours)

@@ -12,8 +12,8 @@ from scipy.optimize import LinearConstraint
 import usea
 from usea import Choice, Integer, Real
 from usea.cli.expressions import parse_rules
+from usea.space.cheap.projection import least_step
 from usea.space.parsing import parse_space
-from usea.space.projection import least_step
 
 TENTHS = {"a": Real(0, 0.3, step=0.1), "b": Real(0, 0.3, step=0.1)}
 PROCESS = {

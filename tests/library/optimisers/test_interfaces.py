@@ -19,7 +19,7 @@ from usea.task import keywords
 from usea.task.archive import Archive
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
-from usea.task.reading import read_returned
+from usea.task.told.values import read_returned
 
 KNOWN, NEW = np.random.default_rng(0).random((2, 40, 2))
 

@@ -1,4 +1,4 @@
-"""The searches along the axes, and the evidence by which they and the jumps get their steps."""
+"""The searches along the axes, and the evidence by which they get their steps."""
 
 import numpy as np
 import pytest
@@ -6,12 +6,9 @@ from scipy.optimize import LinearConstraint
 from scipy.stats import ortho_group
 
 import usea
-from usea.optimisers.plus.bandit import MoveBandit
-from usea.optimisers.plus.moves import jumps
 from usea.optimisers.plus.moves.lines import move as lines
 from usea.optimisers.plus.moves.lines.additivity import AdditivityTest
 from usea.optimisers.plus.moves.lines.line import Line
-from usea.optimisers.plus.moves.newton import Newton
 from usea.task.archive import Archive
 from usea.task.outcome import Outcome
 
@@ -96,14 +93,3 @@ def test_a_line_takes_values_near_the_largest_float():
     for position, rise in [(0.1, 1.7e308), (0.5001, -1.7e308), (0.9, 1e308)]:
         line.add(0.5, position, rise)
     assert np.isfinite(line.next_positions(0.5001, np.random.default_rng(0))).all()
-
-
-def test_a_move_gets_its_share_by_what_it_has_gained():
-    def odds(winner):
-        bandit = MoveBandit(3)
-        for move in [jumps.Jumps, lines.Lines, Newton] * 30:
-            bandit.record(move.arm, float(move is winner), gap=1.0)
-        return bandit.weight("jumps", jumps.WEIGHT), bandit.weight("lines", lines.WEIGHT)
-
-    assert odds(Newton) == (jumps.WEIGHT.least, lines.WEIGHT.least)
-    assert odds(jumps.Jumps)[0] == jumps.WEIGHT.most and odds(lines.Lines)[1] == lines.WEIGHT.most

@@ -11,11 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import usea
-from usea.cli.expressions import parse_limits, parse_rules
+from usea.cli.expressions import parse_rules
 from usea.simulator.lint import lint
 from usea.simulator.placeholders import Placeholders
 from usea.simulator.template import Template
 from usea.space.parsing import parse_space
+from usea.task.expressions import parse_limits
 
 SOLVER = """
     import json, sys, time

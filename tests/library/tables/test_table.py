@@ -15,10 +15,15 @@ from usea.space.parsing import parse_space
 from usea.tables.variables import parse_option, read_file
 from usea.task.archive import ONE_VALUE
 from usea.task.goal import Goal
-from usea.warm_start.sources import load_initial
+from usea.task.task import Task
+from usea.warm_start.knowledge import load_knowledge
 
 SPACE = parse_space([(0, 5000), (-30, 30)], names=["Länge", "angle"])
 CLEAN = "Länge,angle,f\n1500.5,-2.25,0.001\n2,3,\n"
+
+
+def load_initial(source, space, goal, column=None):
+    return load_knowledge(Task.parse(space, goal), source, None, column).initial
 
 
 def initial(data, goal=ONE_VALUE, **options):

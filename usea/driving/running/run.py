@@ -33,7 +33,7 @@ class Run:
 
     def serially(self) -> None:
         with self._interrupts.deferred():
-            while (job := self._next(0)) is not None:
+            while (job := self._next([])) is not None:
                 outcome = None
                 with self._interrupts.allowed():
                     outcome = self._evaluate(job.evaluation.x, job.evaluation.number)
@@ -54,14 +54,14 @@ class Run:
 
     def _start_jobs(self, workers: Workers, deaths_fail: bool) -> bool:
         """Start as many jobs as the workers take, and return whether there is anything to wait for."""
-        jobs = []
+        jobs: list[Job] = []
         if self._orphans:
             if not self._in_flight:
                 jobs.append(self._orphans.pop(0))
         else:
             # All are chosen before any starts, so that none starts while our linear algebra has limited the threads.
             while len(self._in_flight) + len(jobs) < workers.width:
-                if (job := self._next(len(self._in_flight) + len(jobs))) is None:
+                if (job := self._next([*self._in_flight.values(), *jobs])) is None:
                     break
                 jobs.append(job)
         if self._interrupts.count:
@@ -117,7 +117,7 @@ class Run:
                 if self._interrupts.count == 0:
                     log.warning(f"While stopping: {type(error).__name__}: {error}")
 
-    def _next(self, in_flight: int) -> Job | None:
+    def _next(self, in_flight: list[Job]) -> Job | None:
         job = None if self._interrupts.count else self._schedule.next(in_flight)
         if self._interrupts.count:
             self._schedule.end(Ending.INTERRUPTED)

@@ -1,17 +1,17 @@
 """Decide what to evaluate next, or that the run is over."""
 
+import math
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from usea.driving.run_state import RunState
 from usea.driving.stopping import Ending, StoppingRules
-from usea.inference.best import LEAST_REPEATS
 from usea.optimisers.base import SpaceExhaustedError
 from usea.task.evaluation import Evaluation, Role
 from usea.task.outcome import Outcome
 
-REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
-MOST_REPEATS = 20  # but no more evaluations than this
+ROUNDING = 1e-9  # of a sum of costs
 
 
 class Job(NamedTuple):
@@ -38,13 +38,14 @@ class Schedule:
         if self.ending is None or ending == Ending.INTERRUPTED:
             self.ending = ending
 
-    def next(self, in_flight: int) -> Job | None:
+    def next(self, in_flight: Sequence[Job]) -> Job | None:
         """Return the next job, or None if there is nothing to start now.
 
         With nothing in flight, the run is then over.
         """
         state, limit = self._state, self._rules.max_seconds
-        left = self._rules.budget - len(state.counted) - in_flight
+        committed = state.spent + sum(state.task.space.cost(job.evaluation.x) for job in in_flight)
+        left = math.floor(self._rules.budget - committed + ROUNDING)  # evaluations at the true level
         if self.ending is None and self._outage_is_suspected(at_the_end=left <= 0):
             return None if in_flight else self._check()
         if self.ending is not None or left <= 0:
@@ -54,7 +55,7 @@ class Schedule:
             return None
         if self._backlog:
             return Job(self._backlog.pop(0), Role.SEARCH)
-        if self._repeated or left <= self._repeats():
+        if self._repeated or left <= self._rules.repeats(state.task):
             if in_flight and not self._repeated:
                 return None  # the point to repeat is chosen from all the values
             if job := self._repeat():
@@ -86,11 +87,6 @@ class Schedule:
                 self.end(Ending.TARGET)
         else:
             self._suspects.append(evaluation)
-
-    def _repeats(self) -> int:
-        count = min(int(REPEAT_SHARE * self._rules.budget), MOST_REPEATS)
-        task = self._state.task
-        return count if task.noisy and count >= LEAST_REPEATS and not task.goal.has_front else 0
 
     def _repeat(self) -> Job | None:
         if self._repeated is None:

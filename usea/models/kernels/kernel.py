@@ -17,9 +17,9 @@ from .terms import TERMS, quadratic_terms
 LEAST_AMPLITUDE = 1e-12  # of a fit, below which the values are all alike and it has explained nothing
 TINY = 1e-300
 
-START_WEIGHTS = (1, 1, 0.1, 0.1, 0.1, 0.1, 1e-3)  # in the order of `TERMS`
+START_WEIGHTS = (1, 1, 0.1, 0.1, 0.1, 1e-3)  # in the order of `TERMS`
 # A weight that reached 0 would never return. The first two terms carry the search direction, and may not fade.
-LEAST_WEIGHTS = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-10, 1e-15)
+LEAST_WEIGHTS = (0.1, 0.03, 1e-10, 1e-10, 1e-10, 1e-15)
 LARGEST_WEIGHT = 1e6
 LARGEST_CHANGE = 10  # the factor by which a weight may change in one step
 EARLY_FITS = 10  # which all tune the weights, the warp and the metric
@@ -111,7 +111,7 @@ class TuningClock:
         if between or "quadratic" in self._without or points <= quadratic_terms(dim) + 2:
             return None
         rest = QUADRATIC_RESTS[turn % len(QUADRATIC_RESTS)]
-        return np.array([1, 1, 1, 1, rest, 1e-2 * rest, 1e-4 * rest]) * _used(self._without)
+        return np.array([1, 1, 1, 1, rest, 1e-4 * rest]) * _used(self._without)
 
 
 def start_weights(without: Without) -> Array:

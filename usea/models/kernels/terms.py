@@ -1,7 +1,7 @@
 """The terms of the local models' kernel: their values between points, and the derivatives of a mean built from them.
 
-A point's offset from the centre is taken in three scalings: z along the axes, by the metric's diagonal; w by the whole
-metric; and v by the extent of the data. The training points' z and w have a root mean square length of 1. In n axes:
+A point's offset from the centre is taken in two scalings: z along the axes, by the metric's diagonal, and w by the
+whole metric. The training points' z and w have a root mean square length of 1. In n axes:
 
     k(u, u′) = constant
              + linear    · z · z′
@@ -9,11 +9,10 @@ metric; and v by the extent of the data. The training points' z and w have a roo
              + quadratic · (w · w′)²                     a full quadratic
              + bowl      · ‖w‖² ‖w′‖²                    a quadratic of the metric's own shape
              + radial    · (1 + r) exp(−r)               Matérn 3/2, with r = √3 ‖w − w′‖ / length
-             + additive  · meanᵢ (1 − dᵢ)₊³ (1 + 3dᵢ)    Wendland's (1995) spline, with dᵢ = |vᵢ − v′ᵢ|
              + noise, between an evaluation and itself
 
-Polynomial and Matérn kernels are in Rasmussen and Williams (2006), chapter 4, and additive ones in Duvenaud et al.
-(2011). A mean is given by `weights`, one for each of the `TERMS`, and `alpha`, one for each training point.
+Polynomial and Matérn kernels are in Rasmussen and Williams (2006), chapter 4. A mean is given by `weights`, one for
+each of the `TERMS`, and `alpha`, one for each training point.
 """
 
 from typing import NamedTuple
@@ -24,7 +23,7 @@ from usea.shared.types import Array
 
 from . import loops
 
-TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "additive", "noise")
+TERMS = ("linear", "separable", "quadratic", "bowl", "radial", "noise")
 RADIAL_LENGTH = 1.5  # of the Matérn term, in radii of the training points
 
 
@@ -33,12 +32,11 @@ def quadratic_terms(dim: int) -> int:
 
 
 class Features(NamedTuple):
-    """These are some points in the module's three scalings: z, w, ‖w‖² and v."""
+    """These are some points in the module's scalings: z, w and ‖w‖²."""
 
     axes: Array
     whitened: Array
     squared_norm: Array
-    relative: Array
 
 
 class Grams(NamedTuple):
@@ -59,13 +57,12 @@ class Terms:
         diagonal = np.linalg.norm(root, axis=1)
         self._to_axes = diagonal / _radius(offsets * diagonal)
         self.to_whitened = root / _radius(offsets @ root)
-        self._to_relative = 1 / (np.ptp(U, axis=0).mean() or 1.0)
         self.train = self.features(U)
 
     def features(self, U: Array) -> Features:
         offsets = U - self._centre
         whitened = offsets @ self.to_whitened
-        return Features(offsets * self._to_axes, whitened, (whitened**2).sum(axis=1), offsets * self._to_relative)
+        return Features(offsets * self._to_axes, whitened, (whitened**2).sum(axis=1))
 
     def grams(self, new: Features) -> Grams:
         old = self.train
@@ -80,7 +77,6 @@ class Terms:
             np.square(products, out=products),
             np.outer(new.squared_norm, old.squared_norm),
             radial,
-            loops.additive(new.relative, old.relative),
         ]
         return Grams(each, falloff)
 
@@ -88,14 +84,13 @@ class Terms:
         """Return the kernel of each term but the noise, between each new point and itself."""
         squares = new.axes**2
         quartic = new.squared_norm**2
-        ones = np.ones(len(quartic))
-        return [squares.sum(1), (squares**2).sum(1) * self._dim / 3, quartic, quartic, ones, ones]
+        return [squares.sum(1), (squares**2).sum(1) * self._dim / 3, quartic, quartic, np.ones(len(quartic))]
 
     def derivatives(self, weights: Array, alpha: Array) -> tuple[Array, Array]:
         """Return the gradient and the Hessian of the mean at the centre."""
-        Z, W, norm, V = self.train
+        Z, W, norm = self.train
         dim = self._dim
-        linear, separable, quadratic, bowl, radial, additive, _ = weights
+        linear, separable, quadratic, bowl, radial, _ = weights
 
         # The Matérn term, the full quadratic and the bowl act in whitened coordinates.
         r = self._decay * np.sqrt(norm)
@@ -103,12 +98,9 @@ class Terms:
         whitened = (W.T * (2 * quadratic * alpha + pull * self._decay**2 / np.maximum(r, 1e-9))) @ W
         whitened += np.eye(dim) * (2 * bowl * (alpha @ norm) - pull.sum())
 
-        # The additive spline, the linear term and the separable quadratic act along the axes.
-        s = np.maximum(1 - np.abs(V), 0)
-        spline = 12 * additive / dim * self._to_relative * alpha
-        gradient = linear * (alpha @ Z) * self._to_axes + self.to_whitened @ (pull @ W) + spline @ (V * s**2)
+        # The linear term and the separable quadratic act along the axes.
+        gradient = linear * (alpha @ Z) * self._to_axes + self.to_whitened @ (pull @ W)
         diagonal = 2 * separable * dim / 3 * (alpha @ Z**2) * self._to_axes**2
-        diagonal += self._to_relative * spline @ (s * (2 - 3 * s))
         return gradient, self.to_whitened @ whitened @ self.to_whitened.T + np.diag(diagonal)
 
     def slopes(self, weights: Array, alpha: Array, falloff: Array) -> Array:
@@ -116,9 +108,9 @@ class Terms:
 
         `falloff` is that between those points.
 
-        It leaves out the linear term, which is the same everywhere, and the additive spline, which has no valleys.
+        It leaves out the linear term, which is the same everywhere.
         """
-        Z, W, norm, _ = self.train
+        Z, W, norm = self.train
         _, separable, quadratic, bowl, radial, *_ = weights
         pull = radial * self._decay**2 * falloff * alpha
         slopes = pull @ W - pull.sum(axis=1)[:, None] * W
@@ -128,7 +120,7 @@ class Terms:
 
     def metric_gradient(self, weights: Array, sensitivity: Array, falloff: Array) -> Array:
         """Return how Σᵢⱼ sensitivityᵢⱼ Kᵢⱼ changes with M, at M = I, if the terms had wᵀ M w′ in place of w · w′."""
-        _, W, norm, _ = self.train
+        _, W, norm = self.train
         _, _, quadratic, bowl, radial, *_ = weights
         pull = radial * self._decay**2 * falloff * sensitivity
         pairs = 2 * quadratic * (W @ W.T) * sensitivity + pull

@@ -6,18 +6,25 @@ from usea.models.base import Without
 from usea.shared.checks import check_choice
 
 from .moves import MOVES
-from .moves.offspring import LOCAL_MOVES
 
-SEARCH_PARTS = ("basins", "bandit", "trend", "zoom", "restarts")
-MODEL_PARTS = ("quadratic", "additive", "noise", "warp", "metric")
-PARTS = (*(move.name for move in MOVES if move.name), *SEARCH_PARTS, *MODEL_PARTS)
-RETIRED_PARTS = ("coordinates", "unevaluated")  # which `without` accepts, although USEA+ does not have them
+OTHER_PARTS = ("trend", "restarts", "quadratic", "noise", "warp", "metric")
+PARTS = (*(move.name for move in MOVES if move.name), *OTHER_PARTS)
+RETIRED_PARTS = (
+    "additive",
+    "bandit",
+    "basins",
+    "coordinates",
+    "eda",
+    "unevaluated",
+    "zoom",
+)  # accepted, and without effect
+LOCAL_MOVES = ("newton", "gaussian", "jumps")
 
 
 def parse_without(names: str | Collection[str] | None) -> Without:
     without = frozenset([names] if isinstance(names, str) else names or ())
     for part in without.difference(RETIRED_PARTS):
         check_choice("part", part, PARTS)
-    if without >= {*LOCAL_MOVES, "coordinates"}:
+    if without >= {*LOCAL_MOVES, "eda", "coordinates"}:
         raise ValueError(f"without must leave one of the moves {', '.join(LOCAL_MOVES)}")
     return without

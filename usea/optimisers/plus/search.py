@@ -2,32 +2,39 @@
 
 It fits the models, ranks the candidates of a move, and judges how a step did. What differs between kinds of task is
 behind the `Objective`, and what differs between moves is behind the `Move`.
+
+Ripples, steps and kinks look like noise to the model. With those, as with true noise, the lowest value is partly luck,
+and a search that stayed with it would polish the nearest dent. So it centres on the point that the model rates best,
+until the endgame.
 """
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from usea.inference.posterior import posterior_order
 from usea.models.base import Observations, Without
 from usea.models.constraints import ConstraintModels
+from usea.models.edge import failure_edge
+from usea.models.kernels.terms import quadratic_terms
 from usea.models.local_model import LocalModel
 from usea.shared.types import Array
 from usea.task.archive import Archive
 from usea.task.task import Task
 
-from .bandit import MoveBandit
-from .centre import CentrePolicy
 from .moves import MOVES, Feedback, Move
 from .objectives import Scalarisation, objective_of
-from .restarts import RestartPolicy
-from .schedule import move_order
+from .progress import Progress
+from .schedule import Schedule
 from .state import SearchState
 from .steps import constraints_bind
 
+TRAINING = (100, 260)  # the least and the most points that the local model sees. Between, a full quadratic's and more
+QUADRATIC_MARGIN = 1.15  # a factor on the terms of that quadratic
+TRAINING_A_VARIABLE = 3  # it sees at least this many for each variable
+POINTS_A_REFIT = 200  # a model of more points than this is fitted less often than at every step
 SLOW_TUNING_AFTER = 500  # evaluations of a run. Each further such number makes tuning rarer
 GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
-NO_GAIN = 1e-16  # a gain is rounding below this share of the way from the usual value to the best
 
 
 class Incumbent(NamedTuple):
@@ -55,15 +62,21 @@ class Search:
     def __init__(self, task: Task, without: Without) -> None:
         self._task = task
         self._without = without
-        self.archive = Archive(task.space.dim, task.goal)
+        dim = task.space.dim
+        self.archive = Archive(dim, task.goal)
         self.objective = objective_of(task, without)
-        self._moves = [move for kind in MOVES if (move := kind(task, without)).is_used()]
-        self._bandit = MoveBandit(task.space.dim, adaptive="bandit" not in without)
-        self._model = LocalModel(task.space.dim, without)
+        self.schedule = Schedule([move for kind in MOVES if (move := kind(task, without)).is_used()])
+        self._progress = Progress(len(task.space.free))
+        self._model = LocalModel(dim, without)
         self._constraints: ConstraintModels | None = None
-        self._centre_policy = CentrePolicy(task, self.objective, without)
-        self._restart_policy = RestartPolicy(task, self.objective, without)
-        self._fitted = 0  # successes that the models have seen
+        wanted = (
+            TRAINING[1] if task.noisy else max(QUADRATIC_MARGIN * quadratic_terms(dim), self.objective.least_training)
+        )
+        self._training_size = max(int(np.clip(wanted, *TRAINING)), TRAINING_A_VARIABLE * dim)
+        self._rows = np.empty(0, np.intp)  # that the model has seen, the centre first
+        self._fitted = 0  # evaluations at that time
+        self._lowest: int | None = None  # the best row by its own outputs, at that time
+        self._believed: int | None = None  # the best row by the models
         self._binding = False
 
     @property
@@ -73,36 +86,42 @@ class Search:
 
     @property
     def should_restart(self) -> bool:
-        return self._restart_policy.is_due(self._moves, held_back=self._binding and self._constraints is not None)
+        """Return True once it has stalled. A front's points are all worth keeping, as are a few options' values."""
+        if "restarts" in self._without or not self.objective.is_fixed or self._task.space.finite or not self._fitted:
+            return False
+        own = [move.patience for move in self.schedule.moves if move.patience is not None]
+        patience = min(own, default=self._progress.patience(self._model.is_rough))
+        return self._progress.stalled > patience
 
-    def state(self, rng: np.random.Generator, pending: Array, left: int | None, evaluations: int) -> SearchState:
+    @property
+    def best_value(self) -> float:
+        """Return the lowest feasible value, or infinity."""
+        return float(self.archive.y[self.archive.feasible[0]]) if self.archive.feasible else np.inf
+
+    def state(
+        self, rng: np.random.Generator, pending: Array, left: int | None, evaluations: int, polishing: bool = False
+    ) -> SearchState:
         """Bring the models up to date, and return what the moves work from. `evaluations` are those of the run."""
-        slowness = 1 + evaluations // (SLOW_TUNING_AFTER + 1)
-        if len(self.archive.succeeded) - self._fitted >= self._centre_policy.refit_interval(self._fitted, slowness):
-            self._fitted = len(self.archive.succeeded)
-            self._refit(rng, left, slowness)
+        if len(self.archive) - self._fitted >= max(len(self._rows) // POINTS_A_REFIT, 1):
+            self._fitted = len(self.archive)
+            self._refit(rng, polishing, slowness=1 + evaluations // (SLOW_TUNING_AFTER + 1))
         self.objective.expect(pending)
         return SearchState(
             rng=rng,
             data=Observations(self.archive, self._rows, self.penalty, pending),
-            training_size=self._centre_policy.training_size,
+            training_size=self._training_size,
             objective=self.objective,
             model=self._model,
             constraints=self._constraints,
-            bandit=self._bandit,
+            edge=self._edge,
             best=self._best,
+            has_own=self._has_own,
             feasible=bool(self._task.goal.feasible(self._incumbent.outputs)),
             binding=self._binding,
-            zoomed=self._centre_policy.zoomed,
-            on_trend=self._centre_policy.on_trend,
-            rough=self._is_rough,
-            converged=self._restart_policy.converged,
+            converged=self._progress.converged,
+            polishing=polishing,
             left=left,
         )
-
-    def moves(self, state: SearchState, waiting: Collection[Move]) -> list[Move]:
-        """Return the moves in the order in which this step tries them. Those in `waiting` have a point pending."""
-        return move_order(self._moves, state, waiting)
 
     def proposal(self, move: Move, state: SearchState) -> Proposal:
         return Proposal(self, move, self._incumbent, move.aims_at_limits(state))
@@ -124,34 +143,60 @@ class Search:
             improved = self._beats(incumbent, outputs, gain)
             if proposal.at_limits and self._constraints:
                 self._constraints.update(goal.feasible(outputs))
-        feedback = Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None)
-        move.update(feedback)
-        self._bandit.record(move.arm, gain if improved else 0.0, incumbent.gap)
-        gained = improved and not 0 < gain < NO_GAIN * self.objective.half_depth(self.archive, incumbent.value)
-        self._restart_policy.update(move, feedback, gained, self._is_rough, len(self.archive))
+        move.update(Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None))
+        if not goal.feasible(incumbent.outputs):  # any step towards feasibility is a fair gain
+            gain = incumbent.gap or 1.0
+        self.schedule.record(move, gain if improved else 0.0, incumbent.gap)
+        if not move.explores:
+            self._progress.count(incumbent.u)
 
-    @property
-    def _is_rough(self) -> bool:
-        return any(move.finds_rough for move in self._moves)
-
-    def _refit(self, rng: np.random.Generator, left: int | None, slowness: int) -> None:
-        archive, model, policy = self.archive, self._model, self._centre_policy
+    def _refit(self, rng: np.random.Generator, polishing: bool, slowness: int) -> None:
+        archive, model, task = self.archive, self._model, self._task
         scalarisation = self.objective.scalarise(archive, rng)
-        self._rows = policy.training_rows(archive, model, self._binding, left, self.penalty)
+        self._best = archive.best_rows(self._training_size, self.penalty)
+        self._has_own = len(self._best) > 0
+        if not self._has_own:
+            self._best = archive.best_model_only(self._training_size, self.penalty)
+        self._rows = self._training_rows(self._centre(polishing))
         data = Observations(archive, self._rows, self.penalty, slowness=slowness)
         model.fit(data)
         self.objective.fit(data, rng)
         if archive.infeasible:
-            self._constraints = self._constraints or ConstraintModels(self._task.goal, self._without)
-            self._constraints.fit(data.nearest(policy.training_size))
-        for move in self._moves:
-            move.after_fit(model)
-
-        self._best, row, value = policy.rank(data, model, self._constraints)
-        behind = archive.y[archive.best_rows(GAP_RANK + 1, self.penalty)]
+            self._constraints = self._constraints or ConstraintModels(task.goal, self._without)
+            self._constraints.fit(data.nearest(self._training_size))
+        order = posterior_order(archive, data.rows, model, self._constraints if task.noisy else None, margin_sigmas=0)
+        order = order[task.noisy | task.goal.feasible(archive.Y[order])]
+        self._believed = int(order[0]) if len(order) else None
+        row, value = self._best[0], archive.y[self._best[0]]
+        if task.noisy:
+            row, value = data.centre, model.in_units(model.smoothed[:1])[0]
+        behind = archive.y[self._best[: GAP_RANK + 1]]
         gap = 0.5 * behind.max() - 0.5 * behind[0]
-        self._incumbent = Incumbent(archive.U[row], value, archive.Y[row], gap, scalarisation)
-        self._binding = constraints_bind(self._task, model, self._constraints, self._incumbent.outputs)
+        self._incumbent = Incumbent(archive.U[row], float(value), archive.Y[row], gap, scalarisation)
+        self._edge = failure_edge(data) if self.objective.is_fixed else None
+        self._binding = constraints_bind(task, model, self._constraints, self._edge, self._incumbent.outputs)
+
+    def _centre(self, polishing: bool) -> int:
+        """Return the centre's row. Without noise, a new lowest point is taken at once, as no model has judged it."""
+        lowest, before = int(self._best[0]), self._lowest
+        self._lowest = lowest
+        follows_trend = self.objective.follows_trend and "trend" not in self._without and not polishing
+        trusted = self.objective.is_fixed and (self._task.noisy or (follows_trend and lowest == before))
+        return self._believed if trusted and self._believed is not None else lowest
+
+    def _training_rows(self, centre: int) -> Array:
+        """Return the rows that the model is to see, the centre's first.
+
+        They are the best points, unless those would leave out the infeasible side of a constraint that binds, the
+        unlucky half of the noise, or the rest of a front. Then they are the points nearest to the centre.
+        """
+        if self._binding or self._task.noisy or not self.objective.is_fixed:
+            return self.archive.nearest_rows(centre, self._training_size, self.penalty)
+        rows = np.append(centre, self._best[self._best != centre])
+        if not self.archive.model_only:
+            return rows
+        nearest = self.archive.nearest_rows(centre, len(self.archive), self.penalty)
+        return np.append(rows, nearest[~np.isin(nearest, rows)])[: self._training_size]
 
     def _beats(self, incumbent: Incumbent, outputs: Array, gain: float) -> bool:
         """Return True if the outputs are feasible and better, or else violate less than an infeasible incumbent's."""

@@ -18,15 +18,19 @@ VIOLATION_PENALTY = 100.0  # in that subproblem, where a unit is what a function
 HESSIAN_ENTRIES = 10_000_000  # of all the constraints of one step: 80 MB
 
 
-def constraints_bind(task: Task, model: LocalModel, constraints: ConstraintModels | None, incumbent: Array) -> bool:
+def constraints_bind(
+    task: Task, model: LocalModel, constraints: ConstraintModels | None, edge: Array | None, incumbent: Array
+) -> bool:
     """Return True if the incumbent's outputs or the Cauchy point, the minimum straight downhill, are infeasible."""
-    if constraints is None and task.region is None:
+    if constraints is None and task.region is None and edge is None:
         return False
     if not task.goal.feasible(incumbent):
         return True
     x = model.centre
     gradient = np.where(held_axes(model, task.space), 0, model.gradient)
     cauchy_point = np.clip(x + cauchy_step(gradient, model.hessian, LARGEST_STEP * np.sqrt(len(x))), 0, 1)[None]
+    if edge is not None and np.append(cauchy_point - x, 1) @ edge < 0:
+        return True
     if task.region and not task.region.contains(task.space.from_unit(cauchy_point))[0]:
         return True
     return constraints is not None and constraints.violation(cauchy_point)[0] > 0
@@ -62,7 +66,7 @@ def step_within_constraints(task: Task, state: SearchState, objective: Quadratic
     u = centre.copy()
     for _ in range(PASSES):
         step = (u - centre)[:axes]
-        slack = _simulated_slack(state, u, step).joined(_cheap_slack(task, u, step))
+        slack = _simulated_slack(state, u, step).joined(_cheap_slack(task, u, step)).joined(_edge_slack(state, axes))
         step = constrained_step(objective, slack, box, step, radii, VIOLATION_PENALTY)
         u[:axes] = centre[:axes] + step
         u = space.snap(np.clip(u, 0, 1))
@@ -91,6 +95,13 @@ def _cheap_slack(task: Task, u: Array, step: Array) -> Quadratics:
     near = _nearest(np.minimum(values - lower, upper - values), len(step), len(values))
     planes = Quadratics.of([(slope, np.zeros((len(step), len(step)))) for slope in slopes[near]], len(step))
     return planes.through(step, values[near]).slack(lower[near], upper[near])
+
+
+def _edge_slack(state: SearchState, axes: int) -> Quadratics:
+    if state.edge is None:
+        return Quadratics.of([], axes)
+    size = np.linalg.norm(state.edge)
+    return Quadratics(state.edge[-1:] / size, state.edge[None, :axes] / size, np.zeros((1, axes, axes)))
 
 
 def _nearest(slack: Array, axes: int, count: int) -> Array:

@@ -33,12 +33,13 @@ class Outputs:
     A pattern's matches go before a pair of the same name, and that before a table's column.
     """
 
-    def __init__(self, text: str, patterns: Sequence[re.Pattern[str]] = (), asked: Iterable[str] = ()) -> None:
-        """Find the outputs in a text.
+    def __init__(self, *texts: str, patterns: Sequence[re.Pattern[str]] = (), asked: Iterable[str] = ()) -> None:
+        """Find the outputs in some texts, of which the last has the last line.
 
         In a very long text, pairs are sought only where a word of the names and formulas in `asked` stands.
         """
-        self._text = _ESCAPE.sub("", text)
+        self._texts = [_ESCAPE.sub("", text) for text in texts]
+        self._text, text = "\n".join(self._texts), "\n".join(texts)
         self._words = {word for formula in asked for word in re.findall(r"[^\W\d]\w*", formula)}
         # A pattern may spell out the colour codes.
         matches = (read_matches(pattern, self._text) or read_matches(pattern, text) for pattern in patterns)
@@ -49,15 +50,15 @@ class Outputs:
         if len(_CELL_END.findall(self._text)) > MOST_CELLS:
             advice = "use --pattern, or --result with a smaller file"
             raise EvaluationError(f"its output has over {MOST_CELLS:,} words, too many to seek a table in; {advice}")
-        return read_tables(self._text)
+        return [table for text in self._texts for table in read_tables(text)]
 
     @cached_property
-    def _manageable(self) -> tuple[str, bool]:
-        return manageable(self._text, self._words)
+    def _manageable(self) -> list[tuple[str, bool]]:
+        return [manageable(text, self._words) for text in self._texts]
 
     @cached_property
     def _pairs(self) -> list[Output]:
-        return list(read_pairs(self._manageable[0]))
+        return [pair for text, _ in self._manageable for pair in read_pairs(text)]
 
     def find(self, wanted: str, may_have_unit: bool = True) -> list[Output]:
         """Return each occurrence of an output. The formulas "F / m" and "u[2]" only look like names with a unit."""
@@ -79,7 +80,7 @@ class Outputs:
         """
         if found[-1].source is not Source.PAIR:
             return found[-1].numbers
-        if not self._manageable[1]:
+        if not all(is_whole for _, is_whole in self._manageable):
             raise too_long(found[-1].names[0])
         return [number for output in found for number in output.numbers]
 
@@ -109,7 +110,7 @@ class Outputs:
         }
 
     def last_line(self) -> float:
-        last = self._text.strip().rpartition("\n")[2].rpartition("\r")[2].strip()
+        last = self._texts[-1].strip().rpartition("\n")[2].rpartition("\r")[2].strip()
         with contextlib.suppress(ValueError):
             if math.isfinite(value := parse_number(last)):
                 return value
@@ -148,4 +149,4 @@ def _differ_by_unit(name: str, wanted: str) -> bool:
         return True
     if units.in_title(wanted):
         return fold(wanted_stem) in (fold(name), fold(stem) if units.in_title(name) else "")
-    return fold(name) == fold(wanted_stem) and wanted.removeprefix(wanted_stem).startswith((" (", " [", "["))
+    return fold(name) == fold(wanted_stem) and bool(re.match(r" [(\[]|\[[^\W\d]", wanted.removeprefix(wanted_stem)))

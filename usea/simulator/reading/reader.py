@@ -60,14 +60,15 @@ class Reader:
             if title.startswith(UNIT):
                 self._converter.units.setdefault(title.removeprefix(UNIT), units.known(unit))
 
-    def __call__(self, text: Text, x: Array) -> Outcome:
+    def __call__(self, texts: Sequence[Text], x: Array) -> Outcome:
+        """Read one evaluation from the output of each of its steps, or from each of its result files."""
         goal, measured = self._wanted.goal, self._wanted.measured
-        outputs = Outputs(text.content, self._wanted.patterns, self._asked)
+        outputs = Outputs(*(text.content for text in texts), patterns=self._wanted.patterns, asked=self._asked)
         if goal.names == ("",) and not (len(goal.limits) or measured):
             return Outcome(np.array([outputs.last_line()]))
         settings = self._space.to_dict(x).items()
         variables = {name: np.array([value], float) for name, value in settings if isinstance(value, int | float)}
-        inputs = Inputs(outputs, text.is_whole, variables, self._converter)
+        inputs = Inputs(outputs, all(text.is_whole for text in texts), variables, self._converter)
         responses: Responses = {}
         if measured:
             inputs.check_whole("a curve")

@@ -13,7 +13,7 @@ def _find_moves() -> list[type[Move]]:
     modules = [importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)]
     classes = {kind for module in modules for _, kind in inspect.getmembers(module, inspect.isclass)}
     moves = [kind for kind in classes if issubclass(kind, Move) and kind is not Move]
-    return sorted(moves, key=lambda kind: (kind.precedence, kind.__name__))
+    return sorted(moves, key=lambda kind: kind.__name__)
 
 
 MOVES = _find_moves()

@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from usea.models.base import Without
-from usea.models.local_model import LocalModel
-from usea.optimisers.plus.bandit import GLOBAL, LOCAL
 from usea.optimisers.plus.state import SearchState
 from usea.shared.types import Array
 from usea.task.task import Task
@@ -30,21 +28,16 @@ class Feedback(NamedTuple):
 class Move:
     """A move proposes candidates, and learns how they did. Only `propose` has to be written.
 
-    A search has one of each move that `suits` its task. A step takes the first that `is_due`, or else draws one by the
-    moves' `weight`.
+    A search has one of each move that `suits` its task, and draws one for each step by the moves' `weight`.
     """
 
     name = ""  # by which `without` switches it off, if it can be
-    precedence = 100  # of several moves that are due, the one with the lowest goes first
-    arm = LOCAL  # of the bandit. The moves of one arm share the credit for their gains
+    explores = False  # whether its weight follows its recent gains, and it stays out of the endgame
+    needs_centre = True  # whether it steps from a point that could be the result
     optimism = 0.0  # standard deviations that the ranking takes off each prediction
     ranks_itself = False  # whether its candidates come best first, by a model of its own
     deterministic = False  # whether it would propose the same point again while that is pending
     repeats = False  # whether it may offer points that have been evaluated
-
-    # What a move can tell the search. It may change these as it goes.
-    finds_rough = False  # whether a function without noise looks noisy to it
-    delays_restart = False  # whether its steps count as progress, even if the best point stays
 
     def __init__(self, task: Task, without: Without) -> None:
         self.task = task
@@ -52,12 +45,8 @@ class Move:
         self.without = without
 
     @property
-    def is_local(self) -> bool:
-        return self.arm != GLOBAL
-
-    @property
-    def patience(self) -> int | None:
-        """Return the steps without progress before a restart, if the move knows that better than the search."""
+    def patience(self) -> float | None:
+        """Return the steps without progress before a restart, if the move knows better than the search."""
         return None
 
     def is_used(self) -> bool:
@@ -68,12 +57,8 @@ class Move:
         return len(self.space.ordered) > 0
 
     def weight(self, state: SearchState) -> float:
-        """Return its weight in the draw among the moves, or 0 to stay out of that."""
+        """Return its weight in the draw among the moves, or 0 where it does not apply."""
         return 1.0
-
-    def is_due(self, state: SearchState) -> bool:
-        """Return True if it is to go before the moves that are drawn."""
-        return False
 
     def aims_at_limits(self, state: SearchState) -> bool:
         """Return True if it goes as near to the constraints' limits as their margins allow, and so tests those."""
@@ -85,6 +70,3 @@ class Move:
 
     def update(self, feedback: Feedback) -> None:
         """Learn how its candidate did."""
-
-    def after_fit(self, model: LocalModel) -> None:
-        """Look at the local model after each fit, whichever move takes the step."""

@@ -37,12 +37,6 @@ class Objective:
             self._penalty = least_penalty(archive)
         return self._penalty
 
-    def half_depth(self, archive: Archive, value: float) -> float:
-        """Return half the distance from the function's usual value to this one. Halving keeps it finite."""
-        usual = np.sort(archive.y[archive.usual_rows])
-        usual = usual[usual < self._penalty]
-        return abs(0.5 * usual[len(usual) // 2] - 0.5 * value) if len(usual) else 0.0
-
     def scalarise(self, archive: Archive, rng: np.random.Generator) -> Scalarisation:
         """Return the function that this step minimises, and see that the archive is ranked by it."""
         return archive.goal.objective

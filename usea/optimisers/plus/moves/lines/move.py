@@ -3,7 +3,6 @@
 import numpy as np
 
 from usea.models.base import Without
-from usea.optimisers.plus.bandit import MoveWeight
 from usea.optimisers.plus.moves.base import Feedback, Move
 from usea.optimisers.plus.state import SearchState
 from usea.shared.types import Array
@@ -13,7 +12,7 @@ from usea.task.task import Task
 from .additivity import AdditivityTest
 from .line import Line
 
-WEIGHT = MoveWeight(prior_gain=3.0, least=3.0, most=8.0, fixed=3.0)  # against all other moves, on an additive function
+WEIGHT = 12.0  # on an additive function
 TEST_AFTER = 10  # evaluations of a search, before it tests whether the function is additive
 TEST_AFTER_A_VARIABLE = 1.5  # further ones
 MOST_INTERACTION = 1e-3  # between the variables, over the spread of the test's values
@@ -26,8 +25,7 @@ class Lines(Move):
     and what it shows stays true wherever the other variables go. Two evaluations test for that first.
     """
 
-    name = arm = "lines"
-    precedence = 50
+    name = "lines"
     ranks_itself = True
 
     def __init__(self, task: Task, without: Without) -> None:
@@ -41,23 +39,26 @@ class Lines(Move):
     def suits(self) -> bool:
         """Return True for one exact value of several variables, which all have an order and are always active."""
         task, space = self.task, self.space
-        plain = not (task.noisy or task.goal.has_front or task.goal.is_fit or space.choices or space.conditions)
+        plain = not (
+            task.noisy
+            or task.goal.has_front
+            or task.goal.is_fit
+            or space.choices
+            or space.conditions
+            or space.dim > space.searched
+        )
         return plain and len(space.ordered) > 1
 
     def weight(self, state: SearchState) -> float:
-        return 0.0
-
-    def is_due(self, state: SearchState) -> bool:
-        """Draw by its weight on an additive function. The test waits for a rough function, or for convergence."""
-        if state.binding or state.is_ending(self.space):
-            return False
+        """Return its weight on an additive function. The test waits for a rough function, or for convergence."""
+        if state.binding or state.polishing:
+            return 0.0
         self._settle_test(state.data.archive)
         if self.additive:
-            odds = state.bandit.weight(self.arm, WEIGHT)
-            return state.rng.random() < odds / (1 + odds)
+            return WEIGHT
         is_testing = self.additive is None and self._offers < 2
         early = len(state.data.archive) <= TEST_AFTER + TEST_AFTER_A_VARIABLE * self.space.dim
-        return is_testing and (state.rough or state.converged) and not early
+        return np.inf if is_testing and (state.model.is_rough or state.converged) and not early else 0.0
 
     def _settle_test(self, archive: Archive) -> None:
         """End the test, if both of its points now have a value."""
@@ -71,7 +72,7 @@ class Lines(Move):
             self._test = self._test or AdditivityTest(state.data.archive, rows, state.rng)
             self._offers += 1
             return self._test.children
-        x = state.best.X[0]
+        x = state.data.archive.U[state.best[0]]
         axis = self._turn % len(x)
         self._turn += 1
         positions = self._lines[axis].next_positions(x[axis], state.rng)

@@ -1,4 +1,4 @@
-"""Turn what a user's function returns, or what a user tells, into outcomes."""
+"""Read values that come in the goal's order: numbers, vectors of residuals, and the constraints beside them."""
 
 import math
 from collections.abc import Sized
@@ -8,9 +8,8 @@ import numpy as np
 
 from usea.shared.types import Array
 from usea.shared.values import parse_numbers, parse_values
-
-from .goal import Goal
-from .outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
+from usea.task.goal import Goal
+from usea.task.outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
 
 
 def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]:

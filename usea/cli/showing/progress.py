@@ -21,6 +21,6 @@ def lines(state: RunState, budget: int) -> Iterator[Display]:
         if outcome.ok and not state.task.goal.feasible(outcome.outputs):
             value += " (infeasible)"
         parts = [f"evaluation {item.number}", f"{outcome.seconds:.3g} s", value, best_text(state)]
-        say(f"[{len(state.counted)}/{budget}] {', '.join(filter(None, parts))}")
+        say(f"[{state.spent:.6g}/{budget}] {', '.join(filter(None, parts))}")
 
     yield show

@@ -8,9 +8,8 @@ import numpy as np
 from usea.shared.checks import check_choice
 from usea.shared.types import Array
 from usea.shared.values import parse_numbers
-
-from .box import Space
-from .variables import Choice
+from usea.space.box import Space
+from usea.space.variables import Choice
 
 STRICT = 1e-300  # as a bound, it makes an inequality with 0 strict
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from usea.models.base import Without
 from usea.models.residuals import ResidualModel
+from usea.optimisers.plus.moves.base import Feedback, Move
 from usea.optimisers.plus.state import SearchState
 from usea.optimisers.plus.steps import step_within_constraints
 from usea.optimisers.plus.subproblems import Quadratics, least_squares_step
 from usea.shared.types import Array
 from usea.task.outcome import RESIDUALS
 from usea.task.task import Task
-
-from .base import Feedback, Move
 
 # A radius here is a Euclidean length in the unit cube.
 SHORTEST_RADIUS = 1e-12
@@ -42,13 +41,11 @@ class GaussNewton(Move):
     """It takes every step until it has converged, and again once another move has found a better point."""
 
     name = "gauss_newton"
-    precedence = 10
     ranks_itself = True
     deterministic = True
 
     def __init__(self, task: Task, without: Without) -> None:
         super().__init__(task, without)
-        self.delays_restart = not task.noisy
         self.converged = False
         self._radius = START_RADIUS
         self._own: list[Array] = []  # the last centre, and the points that it has proposed from there
@@ -58,25 +55,26 @@ class GaussNewton(Move):
         self._in_vain = 0  # steps of both kinds since the last that gained well
 
     @property
-    def patience(self) -> int | None:
-        return PATIENCE + self.space.dim if self.converged else None
+    def patience(self) -> float | None:
+        if self.task.noisy:
+            return None
+        return PATIENCE + self.space.dim if self.converged else np.inf
 
     def suits(self) -> bool:
         return self.task.goal.is_fit and super().suits()
 
-    def weight(self, state: SearchState) -> float:
-        return float(self.task.noisy and RESIDUALS in state.data.archive.responses[state.data.centre])
-
     def aims_at_limits(self, state: SearchState) -> bool:
         return state.binding
 
-    def is_due(self, state: SearchState) -> bool:
+    def weight(self, state: SearchState) -> float:
+        if RESIDUALS not in state.data.archive.responses[state.data.centre]:
+            return 0.0
         centre = state.model.centre
         moved = min((float(np.linalg.norm(centre - u)) for u in self._own), default=0.0)
         if moved > max(self._radius, SETTLED_RADIUS):
             self._radius, self._own = min(moved, START_RADIUS), [centre]
             self.converged = False
-        return not self.converged and RESIDUALS in state.data.archive.responses[state.data.centre]
+        return float(self.task.noisy) if self.converged else np.inf
 
     def propose(self, state: SearchState) -> Array:
         centre, axes = state.model.centre, len(self.space.ordered)

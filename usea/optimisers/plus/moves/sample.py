@@ -17,18 +17,21 @@ SIGMA_SHRINKING = 0.9  # a factor, after a failure
 LEAD = 2.5  # in sigmas: how far downhill, by the model, its candidates may be centred
 
 
-class Gaussian(Move):
+class Sample(Move):
     """The step size follows a success rule, as in the (1+1)-ES (Rechenberg, 1973).
 
     The steps spread around a point a little downhill, so that in a valley they make headway too.
     """
 
     name = "gaussian"
-    precedence = 80
 
     def __init__(self, task: Task, without: Without) -> None:
         super().__init__(task, without)
         self._sigma = START_SIGMA
+
+    def is_used(self) -> bool:
+        """Return True unless it is switched off, and another move is left to take the endgame's steps."""
+        return self.suits() and (self.name not in self.without or "newton" in self.without)
 
     def propose(self, state: SearchState) -> Array:
         self._sigma = max(self._sigma, state.least_random_step)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from usea.shared.types import Array
+from usea.space.box import Space
 
-from .box import Space
 from .projection import least_step
 from .rules import STRICT, Rule, parse_rule
 
@@ -64,6 +64,10 @@ class Region:
         if isinstance(constraints, list | tuple) and not constraints:
             return None
         return cls(space, constraints, hints)
+
+    def on(self, space: Space, hints: Array) -> "Region":
+        """Return the region of the same constraints in a space that holds other variables."""
+        return Region(space, self._given, hints)
 
     def contains(self, X: Array, tolerance: float | None = None) -> Array:
         """Mark the points of the space that meet the constraints. `tolerance` is for equalities, in a user's points."""

@@ -10,17 +10,16 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
+from usea.optimisers.plus.moves.base import Move
 from usea.optimisers.plus.objectives.hypervolume import Hypervolume
 from usea.optimisers.plus.state import LARGEST_STEP, SearchState
 from usea.shared.types import Array
-
-from .base import Move
 
 Rating = Callable[[Array], Array]  # a row for each point: its gain, and then its slack to each limit
 DIFFERENCE = 1e-6  # the step of a finite difference
 NO_LIMIT = 1e3  # the slack that stands for a constraint without a limit
 
-FIRST_CHANCE = 0.8  # that this move goes first
+WEIGHT = 12.0
 OPTIMISMS = (0.0, 0.5, 1.5)  # standard deviations taken off its predictions, one at random
 ROUND_SIZE = 50  # candidates in each round
 SIGMAS = (0.2, 0.1, 0.05)  # their largest steps, after the first
@@ -32,14 +31,13 @@ POLISH_TOLERANCE = 1e-6  # the change of the gain at which polishing ends
 
 class FrontStep(Move):
     name = "front"
-    precedence = 20
     ranks_itself = True
 
     def suits(self) -> bool:
         return self.task.goal.has_front and super().suits()
 
-    def is_due(self, state: SearchState) -> bool:
-        return state.rng.random() < FIRST_CHANCE
+    def weight(self, state: SearchState) -> float:
+        return WEIGHT
 
     def aims_at_limits(self, state: SearchState) -> bool:
         return True

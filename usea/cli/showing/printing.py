@@ -9,22 +9,33 @@ import numpy as np
 
 from usea.console.shell import say
 from usea.driving.run_state import RunState
-from usea.shared.words import counted, listed
+from usea.optimisers.sources import LEAST_TRUST
+from usea.shared.words import counted
 from usea.simulator.reading.reader import FOLDER
-from usea.task.evaluation import Evaluation
 
 from .front import print_front
 
 if TYPE_CHECKING:
     from usea.inference.result import Result
 
-JSON_FIELDS = ["nfev", "nfail", "success", "message", "feasible", "fun_error"]  # of a result, where it has them
+JSON_FIELDS = [
+    "nfev",
+    "nfail",
+    "success",
+    "message",
+    "feasible",
+    "fun_error",
+    "measured",
+    "cost",
+    "trust",
+]  # of a result, where it has them
 JSON_FIELDS += ["x_error", "correlations", "undetermined", "residuals", "hypervolume", "reference", "knee"]
 
 
 def print_result(result: "Result", state: RunState, as_json: bool, more: dict[str, Any] | None = None) -> None:
     """Print the result as text or as JSON. `more` is added to the JSON."""
-    summary = f"{result.message} {result.nfev} evaluations, {result.nfail} failed."
+    cost = "" if state.task.space.fidelity is None else f" at a cost of {result.cost:.6g}"
+    summary = f"{result.message} {counted(result.nfev, 'evaluation')}{cost}, {result.nfail} failed."
     if as_json:
         print(json.dumps(_plain(_content(result, state)) | (more or {})))
     elif state.best() is None:
@@ -35,6 +46,8 @@ def print_result(result: "Result", state: RunState, as_json: bool, more: dict[st
             print_front(state)
         else:
             _print_best(result, state)
+        for name, trust in result.get("trust", {}).items():
+            print(f"correlation with {name}: {trust:.2f}{'' if trust >= LEAST_TRUST else ', so it was set aside'}")
 
 
 def _content(result: "Result", state: RunState) -> dict[str, Any]:
@@ -73,17 +86,16 @@ def _plain(content: Any) -> Any:
     if isinstance(content, dict):
         return {key: _plain(item) for key, item in content.items()}
     if isinstance(content, list | np.ndarray):
-        return [_plain(item) for item in content]
+        return [_plain(item) for item in (content if isinstance(content, list) else content.tolist())]
     return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
-def print_suggestions(pending: Sequence[Evaluation], state: RunState, journal: str) -> None:
-    if not pending:
-        return
-    goal = state.task.goal
-    columns = listed([*(goal.names if goal.has_front else ["f"]), *goal.limits.names])
-    print(f"{counted(len(pending), 'point')} to try. Fill in {columns} in {journal}, and run this command again:")
-    for item in pending:
-        values = state.task.space.to_dict(item.x).items()
+def print_suggestions(pending: Sequence[dict[str, Any]], task: str) -> None:
+    """Print the pending points, which are given as for JSON, and what the user is to do with them."""
+    print(f"{counted(len(pending), 'point')} to try. {task}, and run this command again:")
+    for entry in pending:
+        values = entry["x"].items()
         shown = (f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values)
-        print(f"  {item.number}: {', '.join(shown)}")
+        print(f"  {entry['evaluation']}: {', '.join(shown)}")
+        if "folder" in entry:
+            print(f"     in {entry['folder']}{': ' * bool(entry['commands'])}{' ; '.join(entry['commands'])}")

@@ -1,0 +1,1 @@
+"""What `usea-minimize` shows: its progress, its result, a front and a plot."""
