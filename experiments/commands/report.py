@@ -70,6 +70,11 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="ERROR",
         help="add the evaluations needed to reach these targets (default: some for each problem), and data profiles",
     )
+    add(
+        "--tolerance",
+        help="for a journal: show how the best design fares if a variable scatters by this deviation, or 2%%",
+        **several | {"metavar": "NAME=STD"},
+    )
     add("--export", choices=["csv", "ioh"], help="write the runs' curves in this form, in place of a report")
     add("--no-figures", action="store_true", help="write only the tables and the page")
     add(
@@ -97,6 +102,8 @@ def report(argv: Sequence[str]) -> int:
         return _report_one_run(arguments)
     if arguments.maximize:
         raise UserError("--maximize is for a journal; a sweep always minimises")
+    if arguments.tolerance:
+        raise UserError("--tolerance is for a journal, and not for a sweep")
     return _report_sweeps(arguments)
 
 
@@ -108,22 +115,26 @@ def _report_sweeps(arguments: argparse.Namespace) -> int:
 
 
 def _report_one_run(arguments: argparse.Namespace) -> int:
+    from usea.answers.one_run import OneRun
     from usea.numerics.threads import one_thread
-    from usea.report.one_run import OneRun
     from usea.report.page import headline, render_run_page
 
     (journal,) = arguments.outputs
     for name, value in vars(arguments).items():
         is_given = value is not None if name == "targets" else bool(value)
-        if is_given and name not in ("outputs", "to", "maximize"):
+        if is_given and name not in ("outputs", "to", "maximize", "tolerance"):
             flag = {"peers": "with", "imported": "import"}.get(name, name.replace("_", "-"))
             raise UserError(f"--{flag} is for a sweep's folder, and {journal} is a journal")
+    tolerances = {name.strip(): value for name, _, value in (text.rpartition("=") for text in arguments.tolerance)}
+    if "" in tolerances or len(tolerances) < len(arguments.tolerance):
+        raise UserError("--tolerance takes NAME=STD, once for each variable, as in wall=0.03")
     try:
         run = OneRun.read(journal, arguments.maximize)
+        with one_thread:  # the run's simulators may be using the other cores
+            content = render_run_page(run, tolerances)
     except ValueError as error:
         raise UserError(str(error)) from None
     page = (arguments.to or journal.with_name(f"{journal.stem}-report")) / "index.html"
-    with one_thread:  # the run's simulators may be using the other cores
-        write_atomically(page, render_run_page(run).encode())
+    write_atomically(page, content.encode())
     print(f"{headline(run)}\nReport: {page}")
     return 0

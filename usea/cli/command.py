@@ -25,7 +25,7 @@ from .showing.progress import lines
 from .suggesting.sheet import suggest
 
 if TYPE_CHECKING:
-    from usea.inference.result import Result
+    from usea.results.result import Result
 
 OUTAGE = 3  # the exit code
 CAUSES_SHOWN = 5
@@ -38,8 +38,11 @@ def main() -> None:
 def optimise(argv: list[str]) -> int:
     try:
         arguments = parse_arguments(argv)
-        rules = StoppingRules(arguments.budget, arguments.target, arguments.max_seconds, arguments.outage_after)
+        rules = StoppingRules(
+            arguments.budget, arguments.target, arguments.max_seconds, arguments.outage_after, arguments.patience
+        )
         assembly = assemble(arguments)
+        rules.check(assembly.task)
         front_file = front.destination(arguments, assembly.task.goal)
         with _open_state(arguments, assembly, rules) as state:
             if arguments.suggest is None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import weakref
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
@@ -20,7 +21,9 @@ from .methods import optimiser_factory
 from .run_state import RunState
 
 if TYPE_CHECKING:
-    from usea.inference.result import Result
+    from usea.results.result import Result
+
+_OPEN: "weakref.WeakValueDictionary[Any, Campaign]" = weakref.WeakValueDictionary()  # by their journals
 
 
 class Campaign:
@@ -36,6 +39,7 @@ class Campaign:
     (1, 0.3)
 
     While it is closed, values may also be typed into the journal's pending rows. The arguments are those of `minimize`.
+    A new campaign on the same journal, in the same process, closes this one and takes over.
     """
 
     def __init__(
@@ -71,7 +75,11 @@ class Campaign:
         self._fixed = fixed
         factory = optimiser_factory(method, options, Campaign)
         task, known = load_knowledge(task, initial, related, initial_column, initial_values, name=name)
+        path = os.path.realpath(os.path.expanduser(journal)) if isinstance(journal, str | os.PathLike) else None
+        if earlier := _OPEN.pop(path, None):  # as when a notebook's cell is run again
+            earlier.close()
         self._state = RunState(task, factory, seed, known, journal, retry_failed, name=name)
+        _OPEN.update({path: self} if path else {})
         self._columns = ToldColumns(task.goal)
         self._closed = False
 
@@ -132,10 +140,10 @@ class Campaign:
 
         It is the best among the evaluations at the values in `fixed`, or else at those that the campaign holds.
         """
-        from . import results
+        from usea.results.building import with_history
 
         self._state.hold(self._fixed if fixed is None else fixed)
-        return results.with_history(self._state)
+        return with_history(self._state)
 
     def _recognise(self, X: Any) -> tuple[Array, list[Evaluation | None]]:
         """Return the points, and the pending evaluation that each belongs to."""
@@ -155,4 +163,4 @@ class Campaign:
 
     def _check_open(self) -> None:
         if self._closed:
-            raise ValueError("this Campaign is closed; make a new one on its journal")
+            raise ValueError("this Campaign is closed, or a newer one has taken over its journal")

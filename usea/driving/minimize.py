@@ -28,7 +28,7 @@ from .stopping import Ending, StoppingRules
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-    from usea.inference.result import Result
+    from usea.results.result import Result
 
 
 def minimize(
@@ -55,6 +55,7 @@ def minimize(
     x0: Any = None,
     target: float | None = None,
     max_seconds: float | None = None,
+    patience: int | None = None,
     initial: Any = None,
     initial_column: str | Sequence[str] | None = None,
     initial_values: Mapping[str, Any] | None = None,
@@ -107,6 +108,7 @@ def minimize(
         x0: One guess or several, to be evaluated first.
         target: Stop at a feasible value that is as good as this.
         max_seconds: Start no evaluation after this much time.
+        patience: Stop once this many evaluations in a row have together gained less than 0.1%.
         initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
             variable and one for the value, or a list of these.
         initial_column: The title of the value's column, where a table leaves that open, or one for each objective.
@@ -137,7 +139,7 @@ def minimize(
         A scipy `OptimizeResult` with `x`, `fun`, `success`, `status`, `message`, `nfev`, `nfail`, and for each counted
         evaluation its value (`history`), its point (`history_x`) and the best value so far (`history_best`).
         `status` is 0 if the budget is spent, 1 if every point is evaluated, 2 after the callback stopped the run,
-        3 after Ctrl-C, 4 after an outage, 5 at the target and 6 when the time is up.
+        3 after Ctrl-C, 4 after an outage, 5 at the target, 6 when the time is up and 7 when patience has run out.
         If nothing succeeded, `success` is False and `x` and `fun` are NaN.
         `measured` is False if the result is a point of `initial`, which this study has not evaluated. `cost` is what it
         has spent of the budget, and `trust` says how each related study and cheaper level correlates with it.
@@ -147,7 +149,7 @@ def minimize(
         names of those that the data cannot determine.
         With several objectives `x`, `fun` and `constraints` have a row for each point of the feasible front, and `knee`
         is the best compromise's row. `hypervolume` is measured up to `reference`, and `history_best` is its course.
-        Its `to_frame()` gives the evaluations as a DataFrame.
+        Its methods are `model()`, `alternatives()`, `outlook()`, `plot()` and `to_frame()`.
     """
     from . import results
 
@@ -155,10 +157,10 @@ def minimize(
         if not callable(function):
             raise TypeError(f"{label} must be callable, got {function!r}")
     check_choice("on_error", on_error, ["raise", "fail"])
-    rules = StoppingRules(budget, target, max_seconds, outage_after)
+    rules = StoppingRules(budget, target, max_seconds, outage_after, patience)
     task = parse_task(locals())
     space, goal = task.space, task.goal
-    goal.check_target(target)
+    rules.check(task)
     args = args if isinstance(args, tuple) else (args,)
     name = _default_name(args) if name is None else name
     task, known = load_knowledge(task, initial, related, initial_column, initial_values, name=name)

@@ -6,7 +6,7 @@ import functools
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 from .methods import Factory
+
+if TYPE_CHECKING:
+    from usea.answers.one_run import OneRun
 
 MOST_INITIAL_BEST = 500
 
@@ -193,6 +196,12 @@ class RunState:
         if self._journal and items:
             self._journal.save(items)
 
+    def record(self) -> "OneRun":
+        """Return the run as it is now, for a result that later evaluations do not change."""
+        from usea.answers.one_run import OneRun  # which loads scipy
+
+        return OneRun("", Setup.of(self.task, initial_best=tuple(self.initial)), True, list(self.counted))
+
     def best(self) -> Recommendation | None:
         return self.tracker.best()
 
@@ -200,6 +209,11 @@ class RunState:
         if target is None or (recommendation := self.best()) is None:
             return False
         return self.task.goal.reaches(recommendation.best.outputs, target)
+
+    def has_stalled(self, patience: int | None) -> bool:
+        from usea.answers.outlook import has_stalled
+
+        return patience is not None and has_stalled(*self.record().course(), patience)
 
     def _tick(self) -> int:
         self._clock += 1

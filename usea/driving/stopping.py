@@ -22,6 +22,7 @@ class Ending(enum.IntEnum):
     OUTAGE = 4
     TARGET = 5
     TIME = 6
+    PATIENCE = 7
 
 
 MESSAGES = {
@@ -32,6 +33,7 @@ MESSAGES = {
     Ending.OUTAGE: "Stopped by an outage: even the best point fails now.",
     Ending.TARGET: "The target is reached.",
     Ending.TIME: "The time is up.",
+    Ending.PATIENCE: "The search has stopped gaining.",
 }
 
 
@@ -43,6 +45,7 @@ class StoppingRules:
     target: float | None = None
     max_seconds: float | None = None
     outage_after: int = 0
+    patience: int | None = None
 
     def __post_init__(self) -> None:
         check_count("budget", self.budget)
@@ -51,6 +54,14 @@ class StoppingRules:
             check_number("target", self.target)
         if self.max_seconds is not None:
             check_range("max_seconds", self.max_seconds, 0, math.inf)
+        if self.patience is not None:
+            check_count("patience", self.patience)
+
+    def check(self, task: Task) -> None:
+        """Raise `ValueError` if a rule does not suit the task."""
+        task.goal.check_target(self.target)
+        if self.patience is not None and task.noisy:
+            raise ValueError("patience cannot tell a gain from luck under noise; set a budget or a time limit instead")
 
     def repeats(self, task: Task) -> int:
         """Return how many of the last evaluations measure the result of a noisy run."""

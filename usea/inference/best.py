@@ -66,6 +66,9 @@ def _best_front(archive: Archive, noisy: bool) -> Best:
     """Return the front, or without a feasible point the one that comes nearest."""
     goal, Y = archive.goal, archive.Y.copy()
     Y[archive.model_only] = np.nan
+    penalised = np.array(archive.succeeded)[~is_ordinary(archive)]
+    if np.delete(goal.feasible(Y), penalised).any():
+        Y[penalised] = np.nan
     if noisy and archive.feasible and len(archive.succeeded) >= LEAST_FOR_A_MODEL and archive.U.shape[1]:
         with own_numerics():
             estimates = _smoothed(archive)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .fit import Fit
 
 TRUST = "trust in "  # the title of a journal's column, before the name of a related study or a cheaper level
+LEAST_TRUST = 0.7  # the correlation below which such a source is set aside
 
 
 class Recommendation(NamedTuple):

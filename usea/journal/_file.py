@@ -215,6 +215,8 @@ class JournalFile:
         try:
             if not disk.try_lock(descriptor):
                 os.close(descriptor)
+                if any(other._path == self._path and other._is_ours() for other in _OPEN):
+                    raise ValueError(f"the journal {self.name} is in use in this process; close() its Campaign first")
                 raise ValueError(f"the journal {self.name} is in use by another process")
         except OSError as error:
             if not self._warned:

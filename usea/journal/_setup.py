@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from usea.shared.text import one_line
+from usea.shared.types import Array
 from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
@@ -34,6 +35,7 @@ class Setup:
     noisy: bool = False
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
     initial_best: tuple[Evaluation, ...] = ()  # those of them that a page needs to name the same result as the run
+    guess: str = ""  # the `mark` of the design that the user started from
     related: tuple[str, ...] = ()  # the names of the related studies
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
     measured: Measurements | None = None  # that a program's curves are fitted to
@@ -42,9 +44,12 @@ class Setup:
     @classmethod
     def of(cls, task: Task, **labels: Any) -> "Setup":
         """Describe a task. `labels` are the fields that a task does not have."""
-        return cls(
-            task.space, task.goal, noisy=task.noisy, related=tuple(study.name for study in task.related), **labels
-        )
+        guess = mark(task.space, task.guesses[0]) if len(task.guesses) else ""
+        related = tuple(study.name for study in task.related)
+        return cls(task.space, task.goal, noisy=task.noisy, guess=guess, related=related, **labels)
+
+    def is_guess(self, x: Array) -> bool:
+        return bool(self.guess) and mark(self.space, x) == self.guess
 
     @property
     def limits(self) -> Limits:
@@ -85,6 +90,7 @@ class Setup:
                 [x, item.outcome.outputs.tolist(), item.is_admissible]
                 for x, item in zip(self._described[1], self.initial_best, strict=True)
             ],
+            "guess": self.guess,
             "related": self.related,
             "inputs": self.inputs,
         }
@@ -100,7 +106,7 @@ class Setup:
                 Limit(name, -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper))
                 for name, (lower, upper) in content.get("constraints", {}).items()
             ]
-            count, mark = content.get("initial", (0, ""))
+            count, known = content.get("initial", (0, ""))
             formula = SUM_OF_SQUARES if content.get("residuals") else None
             objectives = content.get("objectives") or {content.get("objective", ""): content.get("maximize") and "max"}
             maximize = tuple(direction == "max" for direction in objectives.values())
@@ -110,8 +116,9 @@ class Setup:
                 Goal(Limits(tuple(limits)), maximize, tuple(map(str, objectives)), formula, reference),
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
-                initial=(int(count), str(mark)),
+                initial=(int(count), str(known)),
                 initial_best=tuple(_initial_evaluation(*entry) for entry in content.get("contenders", [])),
+                guess=str(content.get("guess", "")),
                 related=tuple(map(str, content.get("related", ()))),
                 inputs=dict(content.get("inputs", {})),
                 stored_variables=variables,
@@ -179,6 +186,15 @@ class Setup:
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:10]
+
+
+def mark(space: Space, x: Array) -> str:
+    """Return a digest of a point's values, which does not depend on the order of the variables or their options."""
+    texts = [
+        own.labels[int(value)] if isinstance(own, Choice) and 0 <= value < len(own.labels) else repr(value)
+        for own, value in zip(space.variables, x.tolist(), strict=True)
+    ]
+    return digest(json.dumps(sorted(zip(space.names, texts, strict=True))).encode())
 
 
 def _objectives(goal: Goal) -> str:

@@ -60,7 +60,7 @@ class GlobalModel(Model):
     """
 
     def __init__(self, space: Space, noisy: bool = False, without: Without = NOTHING) -> None:
-        lengths, self._sharing = _length_priors(space)
+        lengths, self._sharing = length_priors(space)
         priors = np.array([*lengths, AMPLITUDE_PRIOR, NOISY_NOISE_PRIOR if noisy else NOISE_PRIOR, MEAN_PRIOR])
         self._centre, self._deviation, self._least, self._most = priors.T.copy()
         self._parameters = self._centre
@@ -142,7 +142,7 @@ class GlobalModel(Model):
         return Kernel(ORDER, np.exp(self._sharing @ parameters[:-3]), amplitude, noise)
 
 
-def _length_priors(space: Space) -> tuple[list[Prior], Array]:
+def length_priors(space: Space) -> tuple[list[Prior], Array]:
     """Return the priors of the length scales' parameters, and the matrix that turns those into each axis's logarithm.
 
     A number has its own. All the options of a choice share one, so what is learnt of one option's reach holds for those

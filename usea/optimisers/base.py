@@ -17,6 +17,7 @@ from usea.space.designs import latin_hypercube
 from usea.space.points import original, read_points, restored, tidied
 from usea.task.admissibility import Admissibility, objections
 from usea.task.archive import Archive
+from usea.task.evaluation import Evaluation
 from usea.task.outcome import Outcome
 from usea.task.task import Task
 from usea.task.told.columns import ToldColumns
@@ -65,6 +66,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         self._archive = Archive(self._dim, task.goal)
         self._columns = ToldColumns(task.goal)
         self._X: list[Array] = []
+        self._evaluations: list[Evaluation] = []  # the same rows, for a result's model
         self._told: set[bytes] = set()
         self._pending: dict[bytes, Tag | None] = {}  # the tag of each
         self._design: collections.deque[Array] | None = None  # what is left of the start design
@@ -154,9 +156,12 @@ class Optimiser(abc.ABC, Generic[Tag]):
         With `n_constraints` it has `feasible` and `constraints`, with `noisy` the standard error `fun_error`, and
         with `residuals` or several objectives the fields that `minimize` lists.
         """
-        from usea.inference.result import describe
+        from usea.answers.one_run import OneRun
+        from usea.journal import Setup
+        from usea.results.result import describe
 
-        return describe(self._task, self._archive, self._X, find_best(self._archive, self._task.noisy))
+        run = OneRun("", Setup.of(self._task), True, list(self._evaluations))
+        return describe(run, self._archive, self._X, find_best(self._archive, self._task.noisy))
 
     def learn(self, X: Array, outcomes: Sequence[Outcome], admissible: Sequence[bool]) -> None:
         """Do what `tell` does, for outcomes that have been read and points that have been judged already."""
@@ -183,6 +188,10 @@ class Optimiser(abc.ABC, Generic[Tag]):
         self._archive.check(outcomes)
         for row, u in enumerate(self._space.to_unit(points)):
             self._told.add(keys[row])
+            admissibility = Admissibility.ADMISSIBLE if admissible[row] else Admissibility.MODEL_ONLY
+            self._evaluations.append(
+                Evaluation(points[row], outcomes[row], len(self._X) + 1, admissibility=admissibility)
+            )
             self._X.append(points[row])
             self._observe(u, outcomes[row], self._pending.pop(keys[row], None), admissible[row])
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from usea.inference.tracker import LEAST_TRUST
 from usea.shared.types import Array
 from usea.space.descriptors import CHOSEN
 from usea.task.archive import lies_apart
@@ -22,7 +23,6 @@ MOST_POINTS = 120  # of a source that are used: its best ones, and as many from 
 DISTINCT = 0.003  # the distance within which only the best point is used, as a search's last ones add nothing
 PAIRS = 4  # points that are evaluated again: the best one, and others far from it and from each other
 SPREAD = 0.7  # each of those is the best point that lies this share of the greatest distance from those before
-LEAST_TRUST = 0.7  # the correlation below which a source is set aside
 SHRINKAGE = 1e-3  # the weight of the prior scale of 1, as a share of the variance of the source's output
 
 

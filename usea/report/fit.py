@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 from matplotlib.figure import Figure
 
+from usea.answers.one_run import OneRun
 from usea.shared.types import Array
 from usea.shared.words import listed
 from usea.space.variables import Choice
@@ -14,7 +15,6 @@ from usea.tables.measurements import Series
 
 from . import plotting
 from .markup import note, picture, table
-from .one_run import OneRun
 
 MOST_SERIES = 12
 MOST_CORRELATED = 15  # parameters in the table of correlations
@@ -22,15 +22,21 @@ STRONG = 0.95  # a correlation
 SIZE = (5.2, 3.6)
 
 
+def fit_figures(run: OneRun) -> list[tuple[str, Figure]]:
+    fit, measured = run.tracker.fit(), run.setup.measured
+    if fit is None:
+        return []
+    if not measured or measured.count != len(fit.residuals):
+        return [("Residuals", _residuals_alone(fit.residuals))]
+    parts = list(zip(measured.series, measured.split(fit.residuals), strict=True))[:MOST_SERIES]
+    return [(f"Fit of {one.name}", _curve(measured.abscissa, one, own)) for one, own in parts]
+
+
 def fit_sections(run: OneRun) -> Iterator[str]:
     if (fit := run.tracker.fit()) is None:
         yield "<h2>The fit</h2>" + note("The journal does not have the best point's residuals.")
         return
-    space, measured = run.setup.space, run.setup.measured
-    figures = [("Residuals", _residuals_alone(fit.residuals))]
-    if measured and measured.count == len(fit.residuals):
-        parts = list(zip(measured.series, measured.split(fit.residuals), strict=True))[:MOST_SERIES]
-        figures = [(f"Fit of {one.name}", _curve(measured.abscissa, one, own)) for one, own in parts]
+    space, figures = run.setup.space, fit_figures(run)
     yield f'<h2>The fit</h2><div class="pair" id="fit">{"".join(picture(one, name) for name, one in figures)}</div>'
     yield note("A residual is the model less the measurement, weighted. A pattern in them shows what the model lacks.")
 

@@ -1,6 +1,5 @@
 """The part of a run's page about a front: its pictures, and the settings of the point that is clicked."""
 
-import importlib.resources
 import re
 from collections.abc import Iterator
 from html import escape
@@ -9,25 +8,38 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from usea.inference.tracker import outputs_of
+from usea.answers.one_run import OneRun
+from usea.inference.best import Front
 from usea.shared.types import Array
 from usea.shared.words import listed
 from usea.task.evaluation import Evaluation
 
 from . import front_plots, plotting
-from .markup import note, origin, picture, table
-from .one_run import OneRun
+from .markup import note, origin, picture, script, table
 
 REMARKS = {"knee": ": the knee", "end": ": an end", "front": ""}
+
+
+def front_figures(run: OneRun) -> list[tuple[str, Figure]]:
+    """Return the front, its parallel coordinates if it has over two objectives, and the hypervolume's course."""
+    goal, front = run.setup.goal, run.recommendation.best.front
+    assert front is not None
+    shown = _shown(run, front)
+    figures = [("The front", front_plots.pairs(shown, goal.values(run.Y[goal.feasible(run.Y)])))]
+    figures += [("Parallel coordinates", front_plots.parallel(shown))] * (goal.n_objectives > 2)
+    return [*figures, ("Hypervolume by evaluation", _convergence(run, front.reference))]
+
+
+def _shown(run: OneRun, front: Front) -> front_plots.Shown:
+    goal = run.setup.goal
+    return front_plots.Shown(list(map(run.with_unit, goal.names)), goal.signs, goal.values(front.outputs), front.knee)
 
 
 def front_sections(run: OneRun) -> Iterator[str]:
     goal, front = run.setup.goal, run.recommendation.best.front
     assert front is not None
-    shown = front_plots.Shown(goal.names, goal.signs, goal.values(front.outputs), front.knee)
-    Y = outputs_of(run.usable, goal)
-    pictures = [front_plots.pairs(shown, goal.values(Y[goal.feasible(Y)]))]
-    pictures += [front_plots.parallel(shown)] * (goal.n_objectives > 2)
+    shown = _shown(run, front)
+    *pictures, convergence = (figure for _, figure in front_figures(run))
     details = "".join(
         f'<div id="details-{i}"{"" if i == front.knee else " hidden"}>{_details(run, item, outputs, kind)}</div>'
         for i, (item, outputs, kind) in enumerate(zip(run.tracker.winners(), front.outputs, shown.kinds(), strict=True))
@@ -41,16 +53,16 @@ def front_sections(run: OneRun) -> Iterator[str]:
     reference = ", ".join(f"{name} = {value:.6g}" for name, value in zip(goal.names, front.reference, strict=True))
     source = "yours" if goal.reference else "chosen a little beyond the front"
     yield f'<section><div id="details" aria-live="polite">{details}</div><h2>Convergence</h2>'
-    yield picture(_convergence(run, front.reference), "Hypervolume by evaluation")
+    yield picture(convergence, "Hypervolume by evaluation")
     yield note(f"The hypervolume is measured up to {reference}. That reference is {source}.") + "</section></div>"
-    yield f"<script>{(importlib.resources.files(__package__) / 'front.js').read_text(encoding='utf-8')}</script>"
+    yield script("front.js")
 
 
 def _details(run: OneRun, item: Evaluation, outputs: Array, kind: str) -> str:
     goal = run.setup.goal
     settings = run.setup.space.to_dict(item.x).items()
     rows = [[name, f"{value:.6g}" if isinstance(value, float) else str(value)] for name, value in settings]
-    names = [*goal.names, *map(str, goal.limits.each)]
+    names = [*map(run.with_unit, goal.names), *map(str, goal.limits.each)]
     results = [[name, f"{value:.6g}"] for name, value in zip(names, outputs, strict=True)]
     extras = listed([f"{name} = {value}" for name, value in item.outcome.extras.items()], most=12)
     heading = f"<h2>{escape(origin(item) + REMARKS[kind])}</h2>"
@@ -58,12 +70,9 @@ def _details(run: OneRun, item: Evaluation, outputs: Array, kind: str) -> str:
 
 
 def _convergence(run: OneRun, reference: Array) -> Figure:
-    goal, usable = run.setup.goal, set(run.usable)
-    Y = outputs_of(run.counted, goal)
-    Y[[item not in usable for item in run.counted]] = np.nan
     figure = Figure((5.6, 2.6), layout="constrained")
     axes = figure.subplots()
-    axes.step(np.arange(1, len(Y) + 1), goal.best_so_far(Y, reference), where="post", color=plotting.VERMILION)
+    axes.step(np.arange(1, len(run.counted) + 1), run.best_so_far(reference), where="post", color=plotting.VERMILION)
     axes.set(xlabel="evaluations", ylabel="hypervolume")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     return figure

@@ -1,6 +1,8 @@
 """The pieces of a run's page."""
 
 import base64
+import importlib.resources
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -26,6 +28,25 @@ def origin(item: Evaluation) -> str:
 
 def note(text: str) -> str:
     return f'<p class="note">{escape(text)}</p>'
+
+
+def warning(text: str) -> str:
+    return f'<p class="warning">{escape(text)}</p>'
+
+
+def shown(value: object, digits: int = 6) -> str:
+    """Return a cell's text, which is empty for what is missing."""
+    if isinstance(value, float):
+        return f"{value:.{digits}g}" if math.isfinite(value) else ""
+    return "" if value is None else str(value)
+
+
+def resource(name: str) -> str:
+    return (importlib.resources.files(__package__) / name).read_text(encoding="utf-8")
+
+
+def script(name: str) -> str:
+    return f"<script>{resource(name)}</script>"
 
 
 def picture(figure: Figure, caption: str) -> str:

@@ -9,6 +9,7 @@ from usea.shared.types import Array
 
 Responses = dict[str, Array]
 RESIDUALS = "residuals"  # the response of a fit
+UNIT = "unit of "  # the title of an extra, before the name of the output whose unit it holds
 MAX_RESPONSES = 100_000  # numbers of one evaluation
 
 

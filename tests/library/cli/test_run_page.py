@@ -6,7 +6,7 @@ import pytest
 from helpers import DATA, run
 
 import usea
-from usea.report.one_run import OneRun
+from usea.answers.one_run import OneRun
 
 pytestmark = pytest.mark.xdist_group("report")
 

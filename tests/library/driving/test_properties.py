@@ -15,8 +15,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from usea import Campaign, Choice, Integer, Real, minimize
+from usea.answers.one_run import OneRun
 from usea.cli.command import optimise
-from usea.report.one_run import OneRun
 from usea.rules import Aged
 
 pytestmark = pytest.mark.filterwarnings("ignore::usea.FallbackWarning")

@@ -104,7 +104,7 @@ def test_another_problems_journal_is_refused_untouched(options, message):
     ("damage", "message"),
     [
         (lambda data: b"name,age\nx,3\n", "no header row"),
-        (lambda data: data.replace(b"journal-3", b"journal-4"), "format 4, newer"),
+        (lambda data: data.replace(b"journal-4", b"journal-5"), "format 5, newer"),
         (lambda data: data.replace(b"\n2,", b"\n2,ok\r\n2,"), "row 3"),
         (lambda data: data.replace(b"\n2,", b"\ntwo,"), "row 3: column evaluation: 'two' is not a number"),
     ],

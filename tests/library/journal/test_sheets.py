@@ -16,7 +16,7 @@ from scipy.optimize import LinearConstraint
 
 import usea
 from usea import Campaign, Choice, InputWarning, Real
-from usea.report.one_run import OneRun
+from usea.answers.one_run import OneRun
 from usea.tables.variables import read_file
 
 SPACE = {"heat": Real(20, 80, step=5), "salt": (0, 3), "metal": Choice(["Sn", "Zn", "1-2"])}

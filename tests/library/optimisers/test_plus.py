@@ -23,23 +23,23 @@ from usea.task.task import Task
 
 def test_the_model_follows_the_trend_until_the_final_steps():
     rng, nothing = np.random.default_rng(0), np.empty((0, 2))
-    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal()), frozenset(["zoom"]))
+    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal()), frozenset())
     search.archive.add(np.array([0.7, 0.5]), Outcome(np.array([-0.03])))
 
-    def centre_after(points, left):
+    def centre_after(points, polishing):
         for u in rng.random((points, 2)):
             search.archive.add(u, Outcome(np.array([((u - 0.5) ** 2).sum() + 0.02 * np.sin(1e4 * u.sum())])))
-        return search.state(rng, nothing, left, len(search.archive)).model.centre
+        return search.state(rng, nothing, None, len(search.archive), polishing).model.centre
 
-    centres = [centre_after(points, left=None) for points in [70, *[1] * 10]]
-    assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, left=10).tolist() == [0.7, 0.5]
+    centres = [centre_after(points, polishing=False) for points in [70, *[1] * 10]]
+    assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, polishing=True).tolist() == [0.7, 0.5]
 
 
 def test_the_global_model_finds_the_variables_that_matter():
     archive = Archive(12)
     for u in np.random.default_rng(0).random((60, 12)):
         archive.add(u, Outcome(np.sin(6 * u[[3]]) + np.cos(5 * u[7])))
-    model = GlobalModel(12)
+    model = GlobalModel(parse_space([(0, 1)] * 12))
     model.fit(Observations(archive, np.arange(60)))
     assert np.flatnonzero(model.relevance > 0.6).tolist() == [3, 7]
 

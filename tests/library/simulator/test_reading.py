@@ -39,7 +39,7 @@ def reader(*options):
 
 
 def read(text, *options):
-    return reader(*options)(Text(text), np.array([2.0]))
+    return reader(*options)([Text(text)], np.array([2.0]))
 
 
 @pytest.mark.parametrize(
@@ -169,17 +169,17 @@ def test_a_pattern_may_not_cut_a_number(text, pattern):
 
 def test_a_unit_that_changes_is_converted_also_after_a_resume():
     first, resumed, x = reader("--objective=cost"), reader("--objective=cost"), np.ones(1)
-    resumed.resume([Evaluation(x, first(Text("cost = 950 ms"), x))])
+    resumed.resume([Evaluation(x, first([Text("cost = 950 ms")], x))])
     for one in (first, resumed):
         with pytest.warns(InputWarning, match="first came in ms, and now in s"):
-            assert one(Text("cost = 1.2 s"), x).f == pytest.approx(1200)
+            assert one([Text("cost = 1.2 s")], x).f == pytest.approx(1200)
         with pytest.raises(EvaluationError, match="cannot be converted"):
-            one(Text("cost = 1 kg"), x)
+            one([Text("cost = 1 kg")], x)
 
 
 def test_a_list_is_not_read_from_the_end_of_a_long_output():
     with pytest.raises(EvaluationError, match="too long"):
-        reader("--objective=max(u)")(Text("u = 1", is_whole=False), np.ones(1))
+        reader("--objective=max(u)")([Text("u = 1", is_whole=False)], np.ones(1))
 
 
 def test_curves_with_other_grids_units_weights_and_gaps():
@@ -206,6 +206,6 @@ def test_a_table_is_read_whole_beside_a_log_with_too_many_pairs(monkeypatch, tmp
     monkeypatch.setattr(pairs, "MOST_SIGNS", 100)
     monkeypatch.setattr(pairs, "END", 100)
     text = "residual = 0.1\n" * 1000 + "\nt u\n0 1\n1 5\n2 3\n"
-    assert reader("--objective=max(u)")(Text(text), np.ones(1)).outputs == [5]
+    assert reader("--objective=max(u)")([Text(text)], np.ones(1)).outputs == [5]
     measured = write(tmp_path / "measured.csv", "t,u\n0,1\n1,3\n2,3\n")
-    assert reader(f"--fit={measured}")(Text(text), np.ones(1)).outputs == [4]
+    assert reader(f"--fit={measured}")([Text(text)], np.ones(1)).outputs == [4]

@@ -9,14 +9,14 @@ import numpy as np
 
 from usea.console.shell import say
 from usea.driving.run_state import RunState
-from usea.optimisers.sources import LEAST_TRUST
+from usea.inference.tracker import LEAST_TRUST
 from usea.shared.words import counted
 from usea.simulator.reading.reader import FOLDER
 
 from .front import print_front
 
 if TYPE_CHECKING:
-    from usea.inference.result import Result
+    from usea.results.result import Result
 
 JSON_FIELDS = [
     "nfev",
@@ -46,6 +46,8 @@ def print_result(result: "Result", state: RunState, as_json: bool, more: dict[st
             print_front(state)
         else:
             _print_best(result, state)
+        if outlook := result.outlook():
+            say(str(outlook))
         for name, trust in result.get("trust", {}).items():
             print(f"correlation with {name}: {trust:.2f}{'' if trust >= LEAST_TRUST else ', so it was set aside'}")
 

@@ -16,7 +16,7 @@ from .queue import Queue
 from .readings import Readings
 
 if TYPE_CHECKING:
-    from usea.inference.result import Result
+    from usea.results.result import Result
 
 
 def suggest(arguments: argparse.Namespace, assembly: Assembly, state: RunState) -> "Result":
@@ -39,6 +39,8 @@ def suggest(arguments: argparse.Namespace, assembly: Assembly, state: RunState) 
     ending = None if state.pending or has_room() else Ending.BUDGET
     if state.has_reached(arguments.target):
         ending = Ending.TARGET
+    elif state.has_stalled(arguments.patience):
+        ending = Ending.PATIENCE
     new: list[Evaluation] = []
     try:
         while ending is None and waiting + len(new) < arguments.suggest and has_room():

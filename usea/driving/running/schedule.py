@@ -53,6 +53,9 @@ class Schedule:
         if limit is not None and time.monotonic() - self._start >= limit:
             self.end(Ending.TIME)
             return None
+        if state.has_stalled(self._rules.patience):
+            self.end(Ending.PATIENCE)
+            return None
         if self._backlog:
             return Job(self._backlog.pop(0), Role.SEARCH)
         if self._repeated or left <= self._rules.repeats(state.task):

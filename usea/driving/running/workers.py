@@ -2,6 +2,8 @@
 
 import contextlib
 import numbers
+import pickle
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
@@ -17,7 +19,24 @@ class Workers:
         self.width = width  # evaluations to keep in flight
 
     def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
+        if self._needs_the_code():
+            import cloudpickle
+
+            with contextlib.suppress(Exception):  # as for a lock among its globals, which a forked worker has already
+                function, args = _call, (cloudpickle.dumps((function, args)),)
         return self._executor.submit(function, *args)
+
+    def _needs_the_code(self) -> bool:
+        """Return True for a process pool whose workers cannot import the caller's functions, as in a notebook.
+
+        A pool that forks and has an initializer is left alone, since its functions may rely on globals that it sets.
+        """
+        from concurrent.futures import ProcessPoolExecutor
+
+        pool: Any = self._executor
+        if not isinstance(self._executor, ProcessPoolExecutor) or hasattr(sys.modules["__main__"], "__file__"):
+            return False
+        return pool._initializer is None or pool._mp_context.get_start_method() != "fork"
 
     def revive(self) -> bool:
         """Replace a process pool that a death has broken by one like it. Returns whether that could be done."""
@@ -35,6 +54,11 @@ class Workers:
     def close(self) -> None:
         if self._own:
             self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+def _call(pickled: bytes) -> Any:
+    function, args = pickle.loads(pickled)
+    return function(*args)
 
 
 @contextlib.contextmanager

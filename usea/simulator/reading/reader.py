@@ -17,7 +17,7 @@ from usea.tables.measurements import Measurements
 from usea.task.evaluation import Evaluation
 from usea.task.formulas import Formula
 from usea.task.goal import Goal
-from usea.task.outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
+from usea.task.outcome import MAX_RESPONSES, RESIDUALS, UNIT, Outcome, Responses, each
 
 from . import curves
 from .inputs import Inputs, finite
@@ -26,7 +26,6 @@ from .values import Converter
 
 MAX_EXTRAS = 50  # further outputs that get a column in the journal
 FOLDER = "folder"  # the journal's column
-UNIT = "unit of "  # and these, before an output's name
 
 
 @dataclass(frozen=True)

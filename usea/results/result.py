@@ -1,26 +1,33 @@
 """The result that users get. Importing this loads scipy."""
 
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from usea.answers.alternatives import DIFFERENT, alternatives
+from usea.answers.model import Model
+from usea.answers.one_run import OneRun
+from usea.answers.outlook import Outlook
+from usea.inference.best import Best, Front
+from usea.inference.fit import Fit, fit_at
+from usea.journal import Setup
 from usea.shared.types import Array
 from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.task.archive import Archive
-from usea.task.task import Task
-
-from .best import Best, Front
-from .fit import Fit, fit_at
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Result(OptimizeResult):
     """This is scipy's result, which prints as a short summary. `dict(result)` shows every field."""
+
+    _run: OneRun  # which is no field, so it is set through `vars`
 
     def __repr__(self) -> str:
         lines = [self.message] if "message" in self else []
@@ -40,7 +47,48 @@ class Result(OptimizeResult):
                 lines.append(f"the data cannot determine: {listed(self.undetermined)}")
             if "constraints" in self:
                 lines.append(f"constraints: {_shown(self.constraints)}")
+        if "history" in self and "_run" in vars(self) and (outlook := self.outlook()):
+            lines.append(str(outlook))
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        """Show the summary in a notebook, as a table."""
+        cells = (line.partition(": ") for line in escape(repr(self)).splitlines())
+        rows = (
+            f"<th>{title}</th><td>{text}</td>" if text else f'<td colspan="2">{title}</td>' for title, _, text in cells
+        )
+        table = "".join(f"<tr>{row}</tr>" for row in rows).replace("<td", '<td style="text-align:left"')
+        return f"<table>{table}</table>"
+
+    def model(self) -> Model:
+        """Return a model of every output, fitted to the evaluations. It can be pickled."""
+        return self._run.model
+
+    def outlook(self) -> Outlook | None:
+        """Say what the `last` evaluations `gained`, what `more` are `expected` to, and whether to `go_on`.
+
+        Of a front, the gains are in hypervolume. It is None under noise, and while there are too few evaluations.
+        """
+        return self._run.outlook()
+
+    def alternatives(self, count: int = 3, distance: float = DIFFERENT) -> list[OptimizeResult]:
+        """Return up to `count` good, feasible designs that really differ, the best first. Each has `x` and `fun`.
+
+        Any two have another option, or lie more than `distance` of some variable's range apart. All were evaluated.
+        """
+        run, found = self._run, []
+        space, goal = run.setup.space, run.setup.goal
+        for row, outputs in alternatives(run, count, distance):
+            fun = goal.values(outputs) if goal.has_front else float(outputs[0])
+            found.append(OptimizeResult(x=space.to_user(run.X[row]), fun=fun))
+            found[-1].update({"constraints": goal.constraints(outputs)} if len(goal.limits) else {})
+        return found
+
+    def plot(self) -> "list[Figure]":
+        """Return matplotlib figures: the convergence, and then the slices, the fitted curves or the front."""
+        from usea.report.notebook import figures_of
+
+        return figures_of(self._run)
 
     def _front_lines(self) -> list[str]:
         if not self.get("feasible", True):
@@ -63,21 +111,28 @@ class Result(OptimizeResult):
         return pd.DataFrame(self.table, index=pd.RangeIndex(1, self.nfev + 1, name="evaluation"))
 
 
-def describe(task: Task, archive: Archive, points: Sequence[Array], best: Best | None) -> Result:
+def describe(run: OneRun, archive: Archive, points: Sequence[Array], best: Best | None) -> Result:
     """Build the result that a user gets.
 
     `points` has one for each row of the archive. There is no `best` if nothing has succeeded.
     """
-    space, goal = task.space, task.goal
-    if goal.has_front:
-        return _describe_front(task, archive, points, best.front if best else None)
+    if run.setup.goal.has_front:
+        result = _describe_front(run.setup, archive, points, best.front if best else None)
+    else:
+        result = _describe_point(run.setup, archive, points, best)
+    vars(result)["_run"] = run
+    return result
+
+
+def _describe_point(setup: Setup, archive: Archive, points: Sequence[Array], best: Best | None) -> Result:
+    space, goal = setup.space, setup.goal
     x = _by_variable(space, np.full(len(space.names), np.nan)) if best is None else space.to_user(points[best.row])
     outputs = np.full(goal.n_outputs, np.nan) if best is None else best.outputs
     feasible = bool(goal.feasible(outputs))
     result = Result(x=x, fun=float(outputs[0]), nfev=len(archive), nfail=len(archive.failed), success=feasible)
     if len(goal.limits):
         result.update(feasible=feasible, constraints=goal.constraints(outputs).copy())
-    if task.noisy:
+    if setup.noisy:
         result.update(fun_error=np.nan if best is None else best.error)
     if goal.is_fit:
         fit = (best and fit_at(space, archive, best.row)) or Fit.unknown(space, np.empty(0))
@@ -86,8 +141,8 @@ def describe(task: Task, archive: Archive, points: Sequence[Array], best: Best |
     return result
 
 
-def _describe_front(task: Task, archive: Archive, points: Sequence[Array], front: Front | None) -> Result:
-    space, goal = task.space, task.goal
+def _describe_front(setup: Setup, archive: Archive, points: Sequence[Array], front: Front | None) -> Result:
+    space, goal = setup.space, setup.goal
     if front is None:
         reference = np.array(goal.reference or [np.nan] * goal.n_objectives)
         front = Front(np.empty(0, int), np.empty((0, goal.n_outputs)), reference, 0.0, 0)

@@ -1,0 +1,1 @@
+"""The result that users get, from a run or from its journal."""
