@@ -78,12 +78,10 @@ class Model:
         more than 1 where variables act together.
         """
         space, regression = self._space, self._regression(output)
-        low, high = regression.range
-        size = max(abs(low), abs(high)) or 1.0  # divided out, so that the squares of huge values stay finite
+        size = np.abs(regression.range).max() or 1.0  # divided out, so that the squares of huge values stay finite
 
         def mean(X: Array) -> Array:
-            """Predict, but not so far beyond all that was seen that one corner's guess would decide the shares."""
-            return np.clip(regression.mean(space.to_unit(X)) / size, (2 * low - high) / size, (2 * high - low) / size)
+            return regression.tame_mean(space.to_unit(X)) / size
 
         first, second = self._samples()
         with own_numerics():

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from usea.inference.fit import Fit
 from usea.inference.tracker import TRUST, BestTracker, Recommendation, outputs_of, trust_in
 from usea.journal import Setup, StoredJournal
 from usea.shared.types import Array
@@ -120,6 +121,10 @@ class OneRun:
     @property
     def best_constraints(self) -> Array:
         return self.setup.goal.constraints(self.recommendation.best.outputs)
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        return self.tracker.fit(self.setup.has_rules)
 
     @property
     def objective_names(self) -> list[str]:

@@ -27,7 +27,7 @@ NOISE = Prior(-9.0, 4.0, -16.0, 0.5)
 DECADES = 8.0  # the ratio of the largest size to the smallest, from which on a logarithm is tried
 OFFSETS = (0.01, 1.0)  # that are added before it, in units of a low quantile of the sizes
 COVERED = 0.9  # the share of the held-out points that lie within the normal distribution's 1.645 deviations
-WIDENING = 1.3  # a factor on those deviations, since new points lie further out than held-out ones
+LEAST_SCALE = 0.6  # the factor on the deviations that brings that about is at least this
 LARGEST_LOGARITHM = 50.0
 
 
@@ -76,8 +76,13 @@ class Regression:
         labels = _leaders(U, CLUSTER)
         self.clusters = len(set(labels.tolist()))
         tuned = _most_telling(U, MOST_TUNED, SAME_POINT)
-        fits = [(warp, *self._tuned(U[tuned], warp.apply(y[tuned]))) for warp in _warps(y[tuned], y)]
-        self._warp, self._kernel, _ = max(fits, key=lambda fit: fit[2] + fit[0].log_slopes(y[tuned]))
+        apart = _most_telling(U, MOST_TUNED, CLUSTER / 2)
+        warps = _warps(y[apart], y)
+        if len(warps) > 1:
+            warps.sort(key=lambda warp: -self._tuned(U[apart], warp.apply(y[apart]))[1] - warp.log_slopes(y[apart]))
+        self._warp = warps[0]
+        self._kernel, _ = self._tuned(U[tuned], self._warp.apply(y[tuned]))
+        self._limits = self._warp.apply(np.array(self.range)) @ np.array([[1.5, -0.5], [-0.5, 1.5]])
         self._posterior = _posterior(U, self._warp.apply(y), self._kernel)
         self._scale, self.explained, self.error = 1.0, float(self._constant), 0.0 if self._constant else np.nan
         if not self._constant and self.clusters > 2:
@@ -89,6 +94,10 @@ class Regression:
 
     def mean(self, U: Array) -> Array:
         return self._warp.undo(self._posterior.mean_and_bound(U, np.float64)[0])
+
+    def tame_mean(self, U: Array) -> Array:
+        """Predict, but not far beyond all that was seen, so that one corner's guess cannot decide a variance."""
+        return self._warp.undo(np.clip(self._posterior.mean_and_bound(U, np.float64)[0], *self._limits))
 
     def band(self, U: Array, deviations: float) -> Array:
         """Return three rows: the prediction less so many deviations, the prediction, and it plus as many."""
@@ -106,7 +115,7 @@ class Regression:
     def known_share(self, U: Array) -> float:
         """Return the share of the variance over these points that is not the model's own doubt."""
         mean, deviation = self._predict(U)
-        return 1.0 if self._constant else float(mean.var() / (mean.var() + (deviation**2).mean() / WIDENING**2))
+        return 1.0 if self._constant else float(mean.var() / (mean.var() + (deviation**2).mean()))
 
     def _predict(self, U: Array) -> tuple[Array, Array]:
         mean, variance = self._posterior.predict(U)
@@ -123,7 +132,7 @@ class Regression:
             deviations[out] = np.sqrt(variance + kernel.noise)
         weights = 1 / sizes[clusters]
         surprise = np.quantile(np.abs(means - t) / deviations, COVERED, weights=weights, method="inverted_cdf")
-        self._scale = WIDENING * max(float(surprise) / 1.645, 1.0)
+        self._scale = max(float(surprise) / 1.645, LEAST_SCALE)
         variance = np.average((t - np.average(t, weights=weights)) ** 2, weights=weights)
         self.explained = float(max(1 - np.average((means - t) ** 2, weights=weights) / variance, 0))
         size = abs(self._warp.size)

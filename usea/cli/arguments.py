@@ -12,6 +12,7 @@ from usea.shared.checks import InputWarning
 from usea.shared.version import __version__
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.system import command_lines
+from usea.task.loss import LOSSES
 
 from .config import as_arguments, options_of
 
@@ -22,6 +23,8 @@ REPLACING = (
     "--fix",
     "--result",
     "--fit",
+    "--fit-header",
+    "--fit-columns",
 )  # on the command line these replace a file's, where others add to them
 EPILOG: help_text.Sections = {
     "Without --objective, the program's last line of output is its value. A non-zero exit, a timeout or a missing "
@@ -122,11 +125,20 @@ def make_parser() -> argparse.ArgumentParser:
         help="* an output to minimise, as mass, 'CD/CL' or lift:max; several give a front (default: the last line)",
     )
     add("--reference", metavar="NAME=VALUE,…", help="for several objectives, the worst value of each that will do")
-    add("--fit", type=Path, metavar="FILE", help="a table of measured curves, which the program's are to match")
     add("--constraint", **many, metavar="LIMIT", help="* a limit on outputs, as 'flow==3' or 'max(abs(sxx))<=200'")
     add("--equality-tolerance", type=float, default=EQUALITY_TOLERANCE, metavar="SIZE", help="for == (default: 1e-4)")
     add("--maximize", action="store_true", help="seek the largest value")
     add("--noisy", action="store_true", help="the same point can give other values")
+
+    add = parser.add_argument_group("or fit measurements").add_argument
+    add("--fit", **many, type=Path, metavar="FILE", help="* a table of measured curves, which the program's must match")
+    add("--fit-header", **many, type=int, metavar="ROW", help="* the row of its titles, or 0 if it has none")
+    add("--fit-columns", **many, metavar="X,Y,…", help="* its columns, by title or number; TITLE=NAME renames one")
+    add("--loss", choices=[*LOSSES, "log"], default="linear", help="a robust loss, or log to compare logarithms")
+    add(
+        "--f-scale", type=float, default=1.0, metavar="SIZE", help="the residual beyond which a robust loss counts less"
+    )
+    add("--absolute-sigma", action="store_true", help="take the stated deviations as true, and not as relative weights")
 
     add = parser.add_argument_group("run the program").add_argument
     add("--step", **many, metavar="COMMAND", help="* a command to run before the program, such as a mesher, in quotes")

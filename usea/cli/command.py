@@ -13,6 +13,7 @@ from usea.driving.run_state import RunState
 from usea.driving.running.workers import open_workers
 from usea.driving.stopping import Ending, StoppingRules
 from usea.shared.errors import UserError, cause_of
+from usea.simulator.reading.curves import MISMATCH
 from usea.task.evaluation import Evaluation, Role
 from usea.warm_start.knowledge import load_knowledge
 
@@ -107,7 +108,8 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rul
             if state.failures < len(state.counted) or (rules.outage_after and state.best()):
                 return False
             early_failures.append(evaluation.outcome.note)
-            return len(early_failures) == arguments.give_up
+            is_mismatch = evaluation.outcome.note.startswith(MISMATCH) and arguments.give_up > 0
+            return is_mismatch or len(early_failures) == arguments.give_up
 
         result = drive(state, rules, evaluate, observe, workers)
         if result.status != Ending.INTERRUPTED:
@@ -117,8 +119,9 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rul
     if result.nfail == result.nfev > 0:
         result.success = False
         if gave_up:
+            first = f"{len(early_failures)} evaluations all" if early_failures[1:] else "evaluation"
             result.message = (
-                f"The first {len(early_failures)} evaluations all failed, so the run stopped "
+                f"The first {first} failed, so the run stopped "
                 "(see --give-up, and --retry-failed for when the cause is mended)."
             )
         for note in dict.fromkeys(early_failures[-CAUSES_SHOWN:]):

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from typing import Any
 
 from usea.shared.checks import check_count
 from usea.shared.text import fold, parse_number
@@ -9,10 +10,12 @@ from usea.simulator.reading.patterns import parse_pattern
 from usea.simulator.reading.reader import OutputSpec
 from usea.space.box import Space
 from usea.space.limits import Limits
-from usea.tables.measurements import Measurements
+from usea.tables.measured.reading import Source, read_measurements
+from usea.tables.measured.series import Measurements
 from usea.task.expressions import parse_limits, parse_objective, parse_output
 from usea.task.formulas import Formula
 from usea.task.goal import MOST_OBJECTIVES, SUM_OF_SQUARES, Goal
+from usea.task.loss import Loss
 
 
 def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec:
@@ -25,7 +28,12 @@ def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec
             raise ValueError(
                 "--fit minimises the squared differences, so it takes no --objective, --maximize or --reference"
             )
-        return OutputSpec(Goal(limits, formula=SUM_OF_SQUARES), formulas, patterns, Measurements.read(arguments.fit))
+        loss = Loss("linear" if arguments.loss == "log" else arguments.loss, arguments.f_scale)
+        goal = Goal(limits, formula=SUM_OF_SQUARES, loss=loss, absolute_sigma=arguments.absolute_sigma)
+        return OutputSpec(goal, formulas, patterns, _measurements(arguments))
+    is_plain = arguments.loss == "linear" and arguments.f_scale == 1 and not arguments.absolute_sigma
+    if arguments.fit_header or arguments.fit_columns or not is_plain:
+        raise ValueError("--fit-header, --fit-columns, --loss, --f-scale and --absolute-sigma need --fit")
 
     limited = {*limits.names, *(name for formula in formulas.values() for name in formula.names)}
     by_patterns = [name for pattern in patterns for name in pattern.groupindex if name not in limited]
@@ -41,6 +49,23 @@ def parse_output_spec(arguments: argparse.Namespace, space: Space) -> OutputSpec
     goal = Goal(limits, maximize, names, formula, _reference(arguments.reference, names))
     goal.check_target(arguments.target)
     return OutputSpec(goal, formulas, patterns, None)
+
+
+def _measurements(arguments: argparse.Namespace) -> Measurements:
+    files = arguments.fit
+
+    def for_each(flag: str, given: list[Any]) -> list[Any]:
+        if len(given) not in (0, 1, len(files)):
+            raise ValueError(f"give {flag} once for all files, or once for each --fit")
+        return given if len(given) == len(files) else (given or [None]) * len(files)
+
+    if min(arguments.fit_header, default=0) < 0:
+        raise ValueError("--fit-header takes a row's number, counted from 1, or 0 for a table without titles")
+    options = for_each("--fit-header", arguments.fit_header), for_each("--fit-columns", arguments.fit_columns)
+    measured = read_measurements(list(map(Source, files, *options)), logarithmic=arguments.loss == "log")
+    if arguments.absolute_sigma and (bare := [one.label for one in measured.series if not one.is_weighted]):
+        raise ValueError(f"--absolute-sigma needs standard deviations, so add a column called '{bare[0]} sigma'")
+    return measured
 
 
 def _reference(text: str | None, names: tuple[str, ...]) -> tuple[float, ...] | None:

@@ -10,12 +10,14 @@ import numpy as np
 
 from usea.journal import output_title
 from usea.shared.types import Array
+from usea.shared.words import listed
 from usea.space.box import Space
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
 from usea.task.told.named import NamedOutputs
-from usea.task.told.values import expected, read_returned
+from usea.task.told.values import expected, read_returned, residuals_of
 
+GAPS = "the residuals are NaN or masked at the places"  # how such a failure's note starts
 Evaluator = Callable[[Array, int], Outcome]  # of a point and its evaluation's number
 
 
@@ -62,8 +64,17 @@ class Function:
                 wanted += " (for more, see n_objectives, n_constraints and residuals)"
             gave = f"gave {returned!r:.500} at x = {point} ({error!s:.200})"
             raise ValueError(f"fun must return {wanted}, but {gave}") from None
-        note = "" if outcome.ok else f"the objective returned {returned!s:.500}"
+        note = "" if outcome.ok else self._gaps(returned) or f"the objective returned {returned!s:.500}"
         return dataclasses.replace(outcome, seconds=seconds, note=note)
+
+    def _gaps(self, returned: Any) -> str:
+        """Name the residuals that are NaN, if most others are numbers."""
+        if not self.goal.is_fit or isinstance(returned, Mapping):
+            return ""
+        is_pair = len(self.goal.limits) and isinstance(returned, tuple | list) and len(returned) == 2
+        missing = np.isnan(residuals_of(self.goal, returned[0] if is_pair else returned))
+        places = [str(place) for place in np.flatnonzero(missing)]
+        return f"{GAPS} {listed(places)}" if 0 < 2 * len(places) < len(missing) else ""
 
     def _read(self, returned: Any, x: Array) -> Outcome:
         if not isinstance(returned, Mapping):

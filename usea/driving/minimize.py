@@ -16,7 +16,7 @@ from usea.task.keywords import parse_task
 from usea.warm_start.knowledge import load_knowledge
 
 from . import progress as displays
-from .evaluate import Evaluator, Function
+from .evaluate import GAPS, Evaluator, Function
 from .methods import optimiser_factory
 from .run_state import RunState
 from .running.retries import FIRST_PAUSE, Retries
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
     from usea.results.result import Result
+
+SAME_GAPS = 6  # evaluations
 
 
 def minimize(
@@ -48,6 +50,10 @@ def minimize(
     limits: str | Sequence[str] | None = None,
     equality_tolerance: float = EQUALITY_TOLERANCE,
     residuals: bool = False,
+    loss: str = "linear",
+    f_scale: float = 1.0,
+    absolute_sigma: bool = False,
+    mask: Any = None,
     noisy: bool = False,
     n_objectives: int = 1,
     reference: Any = None,
@@ -100,6 +106,11 @@ def minimize(
         objective: The name of the value in that dict, or a formula such as "lift/drag:max". Several give a front.
         limits: Constraints on the outputs in that dict, such as "stress<=200" or "max(abs(sag))<=3".
         residuals: Fit a model to data. In place of a number `fun` returns a vector, whose sum of squares is the value.
+            It may be complex. A few of the last evaluations may measure the slopes that the errors need.
+        loss: For a fit with outliers: "soft_l1", "huber" or "cauchy", as in scipy's `least_squares`.
+        f_scale: The size of a residual from which on that loss counts it as an outlier.
+        absolute_sigma: The residuals are divided by true standard deviations, so the errors need no estimate of those.
+        mask: True for each residual that is to be left out, as for a gap in the measurements.
         noisy: The same point can give other values. The result is then the point that a model believes best, and
             the last tenth of the budget, at most 20 evaluations, measures its value.
         n_objectives: Up to 5. In place of a number `fun` then returns that many, and the result is their front.
@@ -144,9 +155,11 @@ def minimize(
         `measured` is False if the result is a point of `initial`, which this study has not evaluated. `cost` is what it
         has spent of the budget, and `trust` says how each related study and cheaper level correlates with it.
         With `n_constraints` it has `feasible`, `constraints` and `history_constraints`; if no point was feasible,
-        `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`.
-        A fit has `residuals`, the standard errors `x_error`, the variables' `correlations`, and in `undetermined` the
-        names of those that the data cannot determine.
+        `success` is False and `x` is the nearest. With `noisy`, `fun_error` is the standard error of `fun`, and
+        `fun_interval` its 95% interval.
+        A fit has `residuals`, `reduced_chi_square`, the standard errors `x_error`, the 95% intervals `x_interval`, and
+        the variables' `correlations`. If those are NaN, `error_message` says why. `undetermined` names the variables
+        that the data cannot determine, and `at_bound` those whose errors do not hold since they lie at a bound.
         With several objectives `x`, `fun` and `constraints` have a row for each point of the feasible front, and `knee`
         is the best compromise's row. `hypervolume` is measured up to `reference`, and `history_best` is its course.
         Its methods are `model()`, `alternatives()`, `outlook()`, `plot()` and `to_frame()`.
@@ -175,6 +188,7 @@ def minimize(
         def observe(evaluation: Evaluation) -> bool:
             if show:
                 show(evaluation)
+            _check_for_gaps(state)
             return callback is not None and _wants_stop(callback, results.for_callback(state, evaluation))
 
         return drive(state, rules, evaluate, observe, pool, deaths_fail=on_error == "fail")
@@ -198,6 +212,16 @@ def drive(
     else:
         run.in_parallel(workers, deaths_fail)
     return results.final(state, schedule.ending or Ending.BUDGET, schedule.outage)
+
+
+def _check_for_gaps(state: RunState) -> None:
+    """Raise `ValueError` if the first evaluations have all failed for the same few residuals."""
+    notes = {item.outcome.note for item in state.counted} if len(state.counted) == SAME_GAPS else set()
+    if len(notes) == 1 and (note := notes.pop()).startswith(GAPS):
+        raise ValueError(
+            f"in all {SAME_GAPS} evaluations {note}. If the measurements have gaps there, leave those out with "
+            "mask=np.isnan(measured), or mask=measured.mask for a masked array"
+        )
 
 
 def _default_name(args: tuple[Any, ...]) -> str:

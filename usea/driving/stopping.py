@@ -10,6 +10,7 @@ from usea.task.task import Task
 
 REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
 MOST_REPEATS = 20  # but no more evaluations than this
+PROBE_SHARE = 0.25  # of a fit's budget may measure its slopes, but no more than two for each variable and two more
 
 
 class Ending(enum.IntEnum):
@@ -67,6 +68,10 @@ class StoppingRules:
         """Return how many of the last evaluations measure the result of a noisy run."""
         count = min(int(REPEAT_SHARE * self.budget), MOST_REPEATS)
         return count if task.noisy and count >= LEAST_REPEATS and not task.goal.has_front else 0
+
+    def probes(self, task: Task) -> int:
+        """Return how many of the last evaluations, before any repeats, may measure the slopes of a fit."""
+        return min(int(PROBE_SHARE * self.budget), 2 * len(task.space.ordered) + 2) if task.goal.is_fit else 0
 
     def expected_results(self, task: Task, known: int) -> int | None:
         """Return how many results the search will get, with those `known`.

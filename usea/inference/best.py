@@ -16,7 +16,6 @@ from .penalties import is_ordinary, least_penalty
 LEAST_REPEATS = 2  # for a standard error
 LEAST_FOR_A_MODEL = 3  # successes
 ROUNDS = 3  # of moving the models to the best point, and fitting them there
-TWO_ERRORS = 0.97725  # the normal distribution's share below two standard deviations
 
 TRAINING_POINTS = 300  # that the models see under noise
 FITS = 10  # of those models, each of which tunes their hyperparameters further
@@ -38,6 +37,7 @@ class Best(NamedTuple):
     error: float = math.nan  # that estimate's standard error
     doubtful: bool = False  # whether it probably met noisy constraints only by luck
     front: Front | None = None
+    freedom: float = math.inf  # the degrees of freedom of `error`
 
     @property
     def rows(self) -> list[int]:
@@ -110,17 +110,19 @@ def _lowest(archive: Archive) -> Best:
 
 
 def _mean_of_repeats(archive: Archive, repeats: int) -> Best | None:
-    """Return the mean of the final repeats, which no choice of the point has biased.
-
-    Student's t widens its error, so that two errors cover 95%.
-    """
+    """Return the mean of the final repeats, which no choice of the point has biased."""
     rows = [row for row in range(len(archive) - repeats, len(archive)) if math.isfinite(archive.y[row])]
     if len(rows) < LEAST_REPEATS:
         return None
+    error = np.std(archive.y[rows], ddof=1) / math.sqrt(len(rows))
+    return Best(rows[-1], archive.Y[rows].mean(axis=0), float(error), freedom=len(rows) - 1)
+
+
+def t_factor(freedom: float) -> float:
+    """Return the factor on a standard error that gives half of a 95% interval, from Student's t."""
     from scipy.special import stdtrit
 
-    error = np.std(archive.y[rows], ddof=1) / math.sqrt(len(rows)) * stdtrit(len(rows) - 1, TWO_ERRORS) / 2
-    return Best(rows[-1], archive.Y[rows].mean(axis=0), float(error))
+    return float(stdtrit(min(freedom, 1e9), 0.975))
 
 
 def posterior_best(archive: Archive) -> Best | None:

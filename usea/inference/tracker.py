@@ -60,12 +60,12 @@ class BestTracker:
         recommendation = self.best()
         return [self.evaluations[row] for row in recommendation.best.rows] if recommendation else []
 
-    def fit(self) -> "Fit | None":
+    def fit(self, has_rules: bool = False) -> "Fit | None":
         """Estimate the parameters' errors at the best point, if that has residuals."""
         from .fit import fit_at
 
         recommendation = self.best()
-        return recommendation and fit_at(self._space, self.archive, recommendation.best.row)
+        return recommendation and fit_at(self._space, self.archive, recommendation.best.row, has_rules)
 
     def repeats(self) -> list[Evaluation]:
         """Return the repeats of one point with which a noisy run so far ends, the last one first."""

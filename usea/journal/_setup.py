@@ -17,10 +17,11 @@ from usea.shared.words import counted, listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.variables import Choice, Fidelity, Integer, Variable
-from usea.tables.measurements import Measurements
+from usea.tables.measured.series import Measurements
 from usea.task.admissibility import Admissibility
 from usea.task.evaluation import Evaluation
 from usea.task.goal import SUM_OF_SQUARES, Goal
+from usea.task.loss import Loss
 from usea.task.outcome import Outcome
 from usea.task.task import Task
 
@@ -35,6 +36,7 @@ class Setup:
     noisy: bool = False
     initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
     initial_best: tuple[Evaluation, ...] = ()  # those of them that a page needs to name the same result as the run
+    has_rules: bool = False  # whether there are cheap constraints, which a journal cannot hold
     guess: str = ""  # the `mark` of the design that the user started from
     related: tuple[str, ...] = ()  # the names of the related studies
     inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
@@ -46,7 +48,15 @@ class Setup:
         """Describe a task. `labels` are the fields that a task does not have."""
         guess = mark(task.space, task.guesses[0]) if len(task.guesses) else ""
         related = tuple(study.name for study in task.related)
-        return cls(task.space, task.goal, noisy=task.noisy, guess=guess, related=related, **labels)
+        return cls(
+            task.space,
+            task.goal,
+            noisy=task.noisy,
+            has_rules=task.region is not None,
+            guess=guess,
+            related=related,
+            **labels,
+        )
 
     def is_guess(self, x: Array) -> bool:
         return bool(self.guess) and mark(self.space, x) == self.guess
@@ -84,12 +94,15 @@ class Setup:
             "objectives": goal.has_front and dict(zip(goal.names, np.where(goal.maximize, "max", "min"), strict=True)),
             "reference": goal.reference,
             "residuals": self.goal.is_fit,
+            "loss": not goal.loss.is_plain and [goal.loss.name, goal.loss.scale],
+            "absolute_sigma": goal.absolute_sigma,
             "measured": self.measured and self.measured.described(),
             "initial": self.initial if self.initial[0] else None,
             "contenders": [
                 [x, item.outcome.outputs.tolist(), item.is_admissible]
                 for x, item in zip(self._described[1], self.initial_best, strict=True)
             ],
+            "rules": self.has_rules,
             "guess": self.guess,
             "related": self.related,
             "inputs": self.inputs,
@@ -113,11 +126,20 @@ class Setup:
             reference = tuple(map(float, content["reference"])) if "reference" in content else None
             return cls(
                 restore(variables, options_used),
-                Goal(Limits(tuple(limits)), maximize, tuple(map(str, objectives)), formula, reference),
+                Goal(
+                    Limits(tuple(limits)),
+                    maximize,
+                    tuple(map(str, objectives)),
+                    formula,
+                    reference,
+                    Loss(*content.get("loss", ())),
+                    bool(content.get("absolute_sigma")),
+                ),
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
                 initial=(int(count), str(known)),
                 initial_best=tuple(_initial_evaluation(*entry) for entry in content.get("contenders", [])),
+                has_rules=bool(content.get("rules")),
                 guess=str(content.get("guess", "")),
                 related=tuple(map(str, content.get("related", ()))),
                 inputs=dict(content.get("inputs", {})),
@@ -130,7 +152,9 @@ class Setup:
         """Say why the journal of `old` cannot be continued as this problem, or return nothing."""
         if old.goal.is_fit != self.goal.is_fit:
             return "fits residuals, and this run does not" if old.goal.is_fit else "has no residuals to fit"
-        if (old.measured and old.measured.described()) != (self.measured and self.measured.described()):
+        if old.goal.loss != self.goal.loss:
+            return f"fits with {old.goal.loss}, and this run with {self.goal.loss}"
+        if old.measured != self.measured:
             return "fits other measurements or weights"
         if (old.goal.has_front or self.goal.has_front) and _objectives(old.goal) != _objectives(self.goal):
             return f"has the objectives {_objectives(old.goal)}, and this run {_objectives(self.goal)}"
@@ -164,6 +188,8 @@ class Setup:
         found += [f"{limits[now.name]} is now {now}" for now in self.limits.each if limits.get(now.name, now) != now]
         if old.goal.reference != self.goal.reference:
             found.append(f"its reference was {old.goal.reference} and is now {self.goal.reference}")
+        if old.measured and self.measured and old.measured.units != self.measured.units:
+            found.append("its measurements were read in other units, or without them")
         if old.noisy != self.noisy:
             found.append("it was run as noisy" if old.noisy else "it was not run as noisy")
         if lost := [name for name in old.related if name not in self.related]:

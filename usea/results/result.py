@@ -11,7 +11,7 @@ from usea.answers.alternatives import DIFFERENT, alternatives
 from usea.answers.model import Model
 from usea.answers.one_run import OneRun
 from usea.answers.outlook import Outlook
-from usea.inference.best import Best, Front
+from usea.inference.best import Best, Front, t_factor
 from usea.inference.fit import Fit, fit_at
 from usea.journal import Setup
 from usea.shared.types import Array
@@ -40,11 +40,9 @@ class Result(OptimizeResult):
             lines.append(f"{title}: {self.fun:.8g}{error}")
             lines.append(f"at: {_shown(self.x)}")
             if "x_error" in self:
-                lines.append(f"standard errors: {_shown(self.x_error, digits=2)}")
+                lines += self._fit_lines()
             if not self.get("measured", True) and "message" not in self:
                 lines.append("It comes from the initial data, and was not measured in this study.")
-            if self.get("undetermined"):
-                lines.append(f"the data cannot determine: {listed(self.undetermined)}")
             if "constraints" in self:
                 lines.append(f"constraints: {_shown(self.constraints)}")
         if "history" in self and "_run" in vars(self) and (outlook := self.outlook()):
@@ -90,6 +88,18 @@ class Result(OptimizeResult):
 
         return figures_of(self._run)
 
+    def _fit_lines(self) -> list[str]:
+        lines = [f"standard errors: {_shown(self.x_error, digits=2)}"]
+        if self.error_message:
+            lines = [f"no standard errors: {self.error_message}"]
+        if np.isfinite(self.reduced_chi_square):
+            lines.append(f"reduced chi-square: {self.reduced_chi_square:.4g}")
+        if self.undetermined:
+            lines.append(f"the data cannot determine: {listed(self.undetermined)}")
+        if self.at_bound:
+            lines.append(f"at a bound, where the errors do not hold: {listed(self.at_bound)}")
+        return lines
+
     def _front_lines(self) -> list[str]:
         if not self.get("feasible", True):
             return [f"nearest point, which is infeasible: {_shown(self.fun[0])}", f"at: {_shown(self.x[0])}"]
@@ -133,11 +143,17 @@ def _describe_point(setup: Setup, archive: Archive, points: Sequence[Array], bes
     if len(goal.limits):
         result.update(feasible=feasible, constraints=goal.constraints(outputs).copy())
     if setup.noisy:
-        result.update(fun_error=np.nan if best is None else best.error)
+        error, reach = (best.error, best.error * t_factor(best.freedom)) if best else (np.nan, np.nan)
+        result.update(fun_error=error, fun_interval=(result.fun - reach, result.fun + reach))
     if goal.is_fit:
-        fit = (best and fit_at(space, archive, best.row)) or Fit.unknown(space, np.empty(0))
-        result.update(residuals=fit.residuals.copy(), x_error=_by_variable(space, fit.errors))
-        result.update(correlations=fit.correlations, undetermined=[space.names[i] for i in fit.undetermined])
+        fit = (best and fit_at(space, archive, best.row, setup.has_rules)) or Fit.unknown(space, np.empty(0))
+        reach = np.where(np.isinf(fit.errors), np.inf, fit.coverage * fit.errors)
+        intervals = (points[best.row] if best else np.nan) + np.array([-reach, reach])
+        result.update(residuals=goal.loss.undo(fit.residuals).copy(), reduced_chi_square=fit.reduced_chi_square)
+        result.update(x_error=_by_variable(space, fit.errors), x_interval=_by_variable(space, intervals.T))
+        result.update(correlations=fit.correlations, error_message=fit.reason)
+        result.update(undetermined=[space.names[i] for i in fit.undetermined])
+        result.update(at_bound=[space.names[i] for i in fit.at_bound])
     return result
 
 

@@ -38,7 +38,7 @@ def read_table(
             first = first or ",".join(head[0].cells if head else [])
             if found := _find_header(head, is_header, is_body):
                 place, header = found
-                return Table(str(path), header, _limited(path, itertools.chain(head[place + 1 :], rows), max_rows))
+                return Table(str(path), header, limited(path, itertools.chain(head[place + 1 :], rows), max_rows))
     else:
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
         for name, text in decodings(data, encoding):
@@ -48,7 +48,7 @@ def read_table(
                 head = list(itertools.islice(_rows(start, delimiter), HEADER_WITHIN))
                 if found := _find_header(head, is_header, is_body):
                     place, header = found
-                    body = _limited(path, itertools.islice(_rows(text, delimiter), place + 1, None), max_rows)
+                    body = limited(path, itertools.islice(_rows(text, delimiter), place + 1, None), max_rows)
                     table = Table(str(path), header, body, delimiter, name, text.endswith(("\n", "\r")))
                     _check_quotes(table)
                     return table
@@ -81,7 +81,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             yield Row(number, cells)
 
 
-def _limited(path: Path, rows: Iterable[Row], most: int | None) -> list[Row]:
+def limited(path: Path, rows: Iterable[Row], most: int | None) -> list[Row]:
     try:
         kept = list(itertools.islice(rows, None if most is None else most + 1))
     except csv.Error as error:

@@ -85,21 +85,21 @@ class Table:
 
     def without_unit(self, text: str, column: int) -> str:
         """Strip the unit from a cell such as "1.5 mm", if no other cell of the column has another unit."""
-        if not (match := _WITH_A_UNIT.fullmatch(text)):
-            return text
+        match = _WITH_A_UNIT.fullmatch(text)
+        return match[1] if match and match[2] == self.unit_of_cells(column) else text
+
+    def unit_of_cells(self, column: int) -> str:
+        """Return the one unit that stands in a column's cells, or nothing. It must agree with the title's."""
         if column not in self._units:
             matches = (_WITH_A_UNIT.fullmatch(row[column]) for row in self.rows)
-            self._units[column] = {match[2] for match in matches if match} | {units.in_title(self.header[column])} - {
-                ""
-            }
-        return (
-            match[1]
-            if self._units[column] == {match[2]} and units.known(match[2]) not in ("", *units.AMBIGUOUS)
-            else text
-        )
+            found = {match[2] for match in matches if match}
+            unit = found.pop() if len(found) == 1 else ""
+            is_clear = unit and units.known(unit) not in ("", *units.AMBIGUOUS)
+            self._units[column] = unit if is_clear and units.in_title(self.header[column]) in ("", unit) else ""
+        return self._units[column]
 
     @cached_property
-    def _units(self) -> dict[int, set[str]]:
+    def _units(self) -> dict[int, str]:
         return {}
 
     def is_number(self, text: str) -> bool:

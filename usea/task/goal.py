@@ -17,6 +17,7 @@ from usea.space.limits import EQUALITY_TOLERANCE, Limits
 
 from . import pareto
 from .formulas import Formula
+from .loss import Loss
 from .outcome import RESIDUALS, Outcome, Responses, each
 
 SUM_OF_SQUARES = Formula(f"sum({RESIDUALS}^2)")
@@ -37,8 +38,16 @@ class Goal:
     names: tuple[str, ...] = ("",)  # of the objectives, where they have one
     formula: Formula | None = None  # by which the objective follows from an outcome's responses
     reference: tuple[float, ...] | None = None  # for several objectives, the worst value of each that is good enough
+    loss: Loss = field(default_factory=Loss)  # of a fit
+    absolute_sigma: bool = False  # whether its residuals are in units of true standard deviations
+    gaps: tuple[bool, ...] = ()  # which of the residuals that a function gives are left out
 
     def __post_init__(self) -> None:
+        check_flag("absolute_sigma", self.absolute_sigma)
+        if not self.is_fit and (self.absolute_sigma or self.gaps or not self.loss.is_plain):
+            raise ValueError("loss, mask and absolute_sigma are for a fit, so they need residuals=True")
+        if self.loss.is_plain and self.loss.scale != 1:
+            raise ValueError("f_scale is the scale of a robust loss, so it needs one, such as soft_l1")
         if self.reference is None:
             return
         if not self.has_front:
@@ -56,6 +65,10 @@ class Goal:
         residuals: bool = False,
         n_objectives: int = 1,
         reference: Any = None,
+        loss: str = "linear",
+        f_scale: float = 1.0,
+        absolute_sigma: bool = False,
+        mask: Any = None,
     ) -> "Goal":
         """Build a goal from the arguments of `minimize`."""
         check_flag("residuals", residuals)
@@ -73,6 +86,9 @@ class Goal:
             ("",) if n_objectives == 1 else tuple(f"f{i}" for i in range(n_objectives)),
             SUM_OF_SQUARES if residuals else None,
             None if reference is None else tuple(parse_numbers(reference, "a reference").tolist()),
+            Loss(loss, f_scale),
+            absolute_sigma,
+            _gaps(mask),
         )
 
     @property
@@ -183,3 +199,11 @@ class Goal:
             if numbers is not None and abs(limit.worst(numbers) - value) <= AGREEMENT * abs(value):
                 kept[each(limit.name)] = numbers
         return kept
+
+
+def _gaps(mask: Any) -> tuple[bool, ...]:
+    if mask is None:
+        return ()
+    if (marks := np.asarray(mask)).dtype != bool or marks.all():
+        raise ValueError("mask needs True for each residual that is left out and False for the others, at least one")
+    return tuple(marks.ravel().tolist())

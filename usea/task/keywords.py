@@ -17,6 +17,10 @@ GOAL_KEYWORDS = (
     "residuals",
     "n_objectives",
     "reference",
+    "loss",
+    "f_scale",
+    "absolute_sigma",
+    "mask",
 )
 TASK_KEYWORDS = ("constraints", "noisy", "x0", "equality_tolerance", "fixed")
 

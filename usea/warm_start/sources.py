@@ -15,7 +15,7 @@ from usea.space.box import Space
 from usea.space.points import read_points
 from usea.space.variables import label_of
 from usea.tables.decoding import read_bytes
-from usea.tables.measurements import Measurements
+from usea.tables.measured.series import Measurements
 from usea.tables.reader import MAX_ROWS, read_table
 from usea.tables.table import Header, Row, Table
 from usea.task.evaluation import Evaluation

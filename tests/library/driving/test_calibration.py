@@ -11,7 +11,7 @@ from scipy.optimize import curve_fit
 
 import usea
 from usea.problems import calibration, suites
-from usea.tables.measurements import Measurements
+from usea.tables.measured.reading import Source, read_measurements
 from usea_baselines import least_squares
 from usea_experiments.analysis.profiles import cost_to_solve
 
@@ -106,7 +106,7 @@ def test_a_limit_on_a_list_holds_for_each_value_and_its_corner_is_found():
     ],
 )
 def test_tables_of_measurements(text):
-    (series,) = Measurements.read(write("measured.csv", text)).series
+    (series,) = read_measurements([Source(write("measured.csv", text))]).series
     assert (series.name, series.x, series.y, series.scales) == ("v", (0, 2), (1.5, 3.5), (1, 1))
 
 

@@ -15,8 +15,8 @@ from usea.models.global_model import GlobalModel
 from usea.models.local_model import LocalModel
 from usea.models.output_models import OutputModels
 from usea.optimisers.plus.search import Search
-from usea.task import keywords
 from usea.space.parsing import parse_space
+from usea.task import keywords
 from usea.task.archive import Archive
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
@@ -31,7 +31,12 @@ def bowl(U):
 
 @pytest.mark.parametrize(
     "make",
-    [lambda goal: LocalModel(2), lambda goal: GlobalModel(parse_space([(0, 1)] * 2)), ConstraintModels, lambda goal: OutputModels(1)],
+    [
+        lambda goal: LocalModel(2),
+        lambda goal: GlobalModel(parse_space([(0, 1)] * 2)),
+        ConstraintModels,
+        lambda goal: OutputModels(1),
+    ],
     ids=["local", "global", "constraints", "outputs"],
 )
 def test_every_model_learns_from_observations_and_is_less_sure_far_from_them(make):

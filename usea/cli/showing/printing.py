@@ -18,18 +18,10 @@ from .front import print_front
 if TYPE_CHECKING:
     from usea.results.result import Result
 
-JSON_FIELDS = [
-    "nfev",
-    "nfail",
-    "success",
-    "message",
-    "feasible",
-    "fun_error",
-    "measured",
-    "cost",
-    "trust",
-]  # of a result, where it has them
-JSON_FIELDS += ["x_error", "correlations", "undetermined", "residuals", "hypervolume", "reference", "knee"]
+# These are a result's fields, where it has them.
+JSON_FIELDS = ["nfev", "nfail", "success", "message", "feasible", "fun_error", "fun_interval", "measured", "cost"]
+JSON_FIELDS += ["x_error", "x_interval", "error_message", "reduced_chi_square", "correlations", "undetermined"]
+JSON_FIELDS += ["at_bound", "residuals", "hypervolume", "reference", "knee", "trust"]
 
 
 def print_result(result: "Result", state: RunState, as_json: bool, more: dict[str, Any] | None = None) -> None:
@@ -70,7 +62,12 @@ def _print_best(result: "Result", state: RunState) -> None:
     error = _error(result.get("fun_error", math.nan))
     print(f"{title}: {result.fun!r}{error}")
     for name, value in result.x.items():
-        print(f"  {name} = {value}{_error(result.get('x_error', {}).get(name, math.nan))}")
+        remark = ", at a bound" if name in result.get("at_bound", ()) else ""
+        print(f"  {name} = {value}{_error(result.get('x_error', {}).get(name, math.nan))}{remark}")
+    if math.isfinite(result.get("reduced_chi_square", math.nan)):
+        print(f"reduced chi-square: {result.reduced_chi_square:.4g}")
+    if result.get("error_message"):
+        print(f"no standard errors: {result.error_message}")
     for limit, value in zip(limits.each, result.get("constraints", np.empty(0)).tolist(), strict=True):
         print(f"{limit}: {value:.8g}{'' if limit.lower <= value <= limit.upper else ' (not met)'}")
     if folder:
@@ -87,8 +84,8 @@ def _plain(content: Any) -> Any:
     """Convert a value for JSON, where a number that is not finite is null."""
     if isinstance(content, dict):
         return {key: _plain(item) for key, item in content.items()}
-    if isinstance(content, list | np.ndarray):
-        return [_plain(item) for item in (content if isinstance(content, list) else content.tolist())]
+    if isinstance(content, list | tuple | np.ndarray):
+        return [_plain(item) for item in (content.tolist() if isinstance(content, np.ndarray) else content)]
     return None if isinstance(content, float) and not math.isfinite(content) else content
 
 

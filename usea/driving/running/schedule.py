@@ -5,9 +5,12 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from usea.driving.run_state import RunState
 from usea.driving.stopping import Ending, StoppingRules
 from usea.optimisers.base import SpaceExhaustedError
+from usea.shared.types import Array
 from usea.task.evaluation import Evaluation, Role
 from usea.task.outcome import Outcome
 
@@ -63,6 +66,8 @@ class Schedule:
                 return None  # the point to repeat is chosen from all the values
             if job := self._repeat():
                 return job
+        if left <= self._rules.repeats(state.task) + self._rules.probes(state.task) and (job := self._probe(in_flight)):
+            return job
         try:
             return Job(state.ask()[0], Role.SEARCH)
         except SpaceExhaustedError:
@@ -90,6 +95,24 @@ class Schedule:
                 self.end(Ending.TARGET)
         else:
             self._suspects.append(evaluation)
+
+    def _probe(self, in_flight: Sequence[Job]) -> Job | None:
+        """Return an evaluation that a fit's errors need, if there is one. After one has failed, no more are tried."""
+        from usea.inference.fit import next_probe
+
+        state, task, best = self._state, self._state.task, self._state.best()
+        if best is None or any(
+            not item.outcome.ok and not item.asked for item in state.counted[-self._rules.probes(task) :]
+        ):
+            return None
+        pending = np.reshape([job.evaluation.x for job in in_flight], (-1, len(task.space.names)))
+        known = {item.x.tobytes() for item in state.evaluations}
+
+        def is_allowed(x: Array) -> bool:
+            return x.tobytes() not in known and (task.region is None or bool(task.region.contains(x[None], 0.0)[0]))
+
+        x = next_probe(task.space, state.tracker.archive, best.best.row, pending, is_allowed, task.region is not None)
+        return None if x is None else Job(state.open(x), Role.SEARCH)
 
     def _repeat(self) -> Job | None:
         if self._repeated is None:

@@ -13,7 +13,7 @@ from usea.shared import units
 from usea.shared.types import Array
 from usea.space.box import Space
 from usea.space.limits import Limit
-from usea.tables.measurements import Measurements
+from usea.tables.measured.series import Measurements
 from usea.task.evaluation import Evaluation
 from usea.task.formulas import Formula
 from usea.task.goal import Goal
@@ -57,7 +57,7 @@ class Reader:
         self._converter.resumed = any(item.outcome.ok for item in evaluations)
         for title, unit in (cell for item in evaluations for cell in item.outcome.extras.items()):
             if title.startswith(UNIT):
-                self._converter.units.setdefault(title.removeprefix(UNIT), units.known(unit))
+                self._converter.units.setdefault(title.removeprefix(UNIT), units.stated(unit))
 
     def __call__(self, texts: Sequence[Text], x: Array) -> Outcome:
         """Read one evaluation from the output of each of its steps, or from each of its result files."""
@@ -71,7 +71,8 @@ class Reader:
         responses: Responses = {}
         if measured:
             inputs.check_whole("a curve")
-            responses[RESIDUALS] = curves.residuals(measured, outputs, self._converter)
+            parts = [Outputs(text.content, patterns=self._wanted.patterns) for text in texts if len(texts) > 1]
+            responses[RESIDUALS] = goal.loss.apply(curves.residuals(measured, outputs, parts, self._converter))
             with np.errstate(over="ignore"):
                 values = [finite("the sum of squares", (responses[RESIDUALS] ** 2).sum(keepdims=True)).item()]
         else:

@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterator
 
+from usea.shared import units
+from usea.tables.measured.series import with_unit
+
 from .numbers import read_alone
 from .output import Number, Output, Source
 
@@ -64,8 +67,8 @@ def columns(tables: list[Table]) -> Iterator[Output]:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.strip(" |")
-    for separator in ";|,":
+    line = line.strip(" ") if re.search(r"\|\w+\|", line) and re.search("[,; ]", line) else line.strip(" |")
+    for separator in ";," if re.search(r"(?:^|[,; ])\|\w+\|(?:$|[,; ])", line) else ";|,":  # |Z| is a title
         if len(cells := re.split(rf"[{separator}](?![^()]*\))", line.removesuffix(separator))) > 1:
             return [(cell.replace(",", ".") if separator == ";" else cell).strip(' \t"') for cell in cells]
     return _TOUCHING.sub(" ", line).split()
@@ -73,15 +76,17 @@ def _cells(line: str) -> list[str]:
 
 def _titles(above: list[str], count: int) -> tuple[str, ...]:
     """Find the titles of `count` columns, in the line above them or in the one above a line of units."""
+    stated: list[str] = []
     if len(above) == 2 and all(re.match(r"[(\[]", cell) for cell in _cells(above[1])):
-        above = above[:1]
+        above, stated = above[:1], _cells(above[1])
     for line in (line.lstrip("#%! \t") for line in above[-1:] if "=" not in line):
         readings = [_cells(line), re.split(r"\s\s+|\t", line.strip()), re.split(r"\s+(?![(\[])", line.strip())]
         if listing := re.search(r"\(([^()]*,[^()]*)\)", line):  # CalculiX's, which may leave out the node's number
             names = [name.strip() for name in listing[1].split(",")]
             readings += [names, ["node", *names]]
         for titles in readings:
-            is_text = all(re.match(r"[^\W\d]|$", title) for title in titles)
+            is_text = all(re.match(r"[-|]?[^\W\d]|$", title) for title in titles)
             if len(set(titles)) == len(titles) == count and is_text and (count > 1 or len(line.split()) <= 2):
-                return tuple(titles)
+                own = [units.stated(cell.strip("()[] ")) for cell in stated] if len(stated) == count else [""] * count
+                return tuple(map(with_unit, titles, own))
     return ()

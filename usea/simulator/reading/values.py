@@ -14,6 +14,10 @@ from usea.shared.types import Array
 from .output import Number
 
 
+class UnitError(EvaluationError):
+    """The program gave an output in a unit that measures something else."""
+
+
 class Converter:
     """This keeps an output in the unit in its name, as in "time (ms)", or else in the one in which it first came."""
 
@@ -34,7 +38,7 @@ class Converter:
         first = "" if self.resumed and units.factor(given[0], "") else str(given[0])  # a journal has no cell for ""
         kept = self.units.setdefault(name, units.in_title(name) or first)
         for unit in set(given.tolist()) - {kept}:
-            values[given == unit] *= self._factor(name, unit, kept)
+            values[given == unit] = self._converted(name, values[given == unit], unit, kept)
         return values
 
     def warn(self, name: str, kind: str, message: str) -> None:
@@ -44,12 +48,16 @@ class Converter:
                 self._said.add((name, kind))
                 warnings.warn(message, InputWarning, stacklevel=2)
 
-    def _factor(self, name: str, unit: str, kept: str) -> float:
-        factor, is_asked_for = units.factor(unit, kept), bool(units.in_title(name))
-        if factor is None and unit and kept:
-            raise EvaluationError(f"it gave {name} in {unit}, which cannot be converted to {kept}")
+    def _converted(self, name: str, values: Array, unit: str, kept: str) -> Array:
+        converted, is_asked_for = units.converted(values, unit, kept), bool(units.in_title(name))
+        if converted is None and unit and kept:
+            raise UnitError(f"it gave {name} in {unit}, which cannot be converted to {kept}")
+        if units.has_offset(unit, kept):
+            self.warn(
+                name, "offset", f"{name} is converted from {unit} to {kept} as a temperature, not as a difference"
+            )
         if not is_asked_for:
             was, now = (f"in {word}" if word else "without a unit" for word in (kept, unit))
-            done = "It is taken as it stands" if factor is None else f"All its values and limits are taken {was}"
+            done = "It is taken as it stands" if converted is None else f"All its values and limits are taken {was}"
             self.warn(name, "unit", f"{name} first came {was}, and now {now}. {done}")
-        return factor or 1.0
+        return values if converted is None else converted

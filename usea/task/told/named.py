@@ -1,5 +1,6 @@
 """Read a dict of named outputs, of which the objectives and the limits are names or formulas."""
 
+import dataclasses
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from usea.shared.checks import check_count, unknown
 from usea.shared.types import Array
 from usea.shared.values import parse_numbers
+from usea.space.limits import Limits
 from usea.task.expressions import parse_limits, parse_objective, parse_output
 from usea.task.formulas import Formula
 from usea.task.goal import MOST_OBJECTIVES, Goal
@@ -35,7 +37,9 @@ def parse_named_goal(plain: Goal, objective: Any, limits: Any, tolerance: float,
     if isinstance(reference, Mapping):
         reference = [reference[name] for name in names if name in reference]
     values = None if reference is None else tuple(parse_numbers(reference, "a reference").tolist())
-    return Goal(named_limits, maximize, names, formula, values)
+    return dataclasses.replace(
+        plain, limits=named_limits, maximize=maximize, names=names, formula=formula, reference=values
+    )
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class NamedOutputs:
         first = next(iter(outputs)) if len(outputs) == 1 else RESIDUALS if goal.is_fit else "f"
         names = [name or first for name in goal.names]
         if goal.is_fit:
-            (fit,) = read_told(Goal(formula=goal.formula), self._entry(known, names[0]), None, 1)
+            (fit,) = read_told(dataclasses.replace(goal, limits=Limits()), self._entry(known, names[0]), None, 1)
             values, responses = [fit.f], dict(fit.responses)
         else:
             values = [self._objective(name, known, responses) for name in names]

@@ -14,7 +14,9 @@ from usea.task.outcome import MAX_RESPONSES, RESIDUALS, Outcome, Responses, each
 
 def read_told(goal: Goal, y: Any, constraints: Any, count: int) -> list[Outcome]:
     """Read the arguments of `tell`, for `count` points."""
-    values, responses = _residuals(y, count) if goal.is_fit else (_values(goal, y, count), [{} for _ in range(count)])
+    values, responses = (
+        _residuals(goal, y, count) if goal.is_fit else (_values(goal, y, count), [{} for _ in range(count)])
+    )
     if goal.n_outputs == 1 and constraints is None:
         return [Outcome(values[row : row + 1], responses=responses[row]) for row in range(count)]
     G = np.full((count, len(goal.limits)), np.nan)
@@ -65,7 +67,7 @@ def _values(goal: Goal, y: Any, count: int) -> Array:
     return values
 
 
-def _residuals(y: Any, count: int) -> tuple[Array, list[Responses]]:
+def _residuals(goal: Goal, y: Any, count: int) -> tuple[Array, list[Responses]]:
     rows = [y] if count == 1 else y.to_numpy() if hasattr(y, "to_numpy") else y
     if (
         not (np.iterable(rows) and isinstance(rows, Sized))
@@ -75,13 +77,28 @@ def _residuals(y: Any, count: int) -> tuple[Array, list[Responses]]:
         raise ValueError(f"expected a row of residuals for each of the {count} points")
     values, responses = np.empty(count), []
     for i, row in enumerate(rows):
-        residuals = parse_numbers(row, "a residual")
+        residuals = goal.loss.apply(residuals_of(goal, row))
         if not 0 < len(residuals) <= MAX_RESPONSES:
             raise ValueError(f"expected 1 to {MAX_RESPONSES:,} residuals, got {len(residuals):,}")
         with np.errstate(over="ignore"):
             values[i] = (residuals**2).sum()
         responses.append({RESIDUALS: residuals} if math.isfinite(values[i]) else {})
     return values, responses
+
+
+def residuals_of(goal: Goal, row: Any) -> Array:
+    """Read one evaluation's residuals, without the gaps. Complex ones give their real parts, and then the imaginary."""
+    parts = [row]
+    if isinstance(row, list | tuple) and any(map(np.iscomplexobj, row)):
+        row = np.ma.concatenate([np.ma.ravel(part) for part in row])
+    if not isinstance(row, list | tuple) and getattr(getattr(row, "dtype", None), "kind", "") == "c":
+        parts = [np.real(row), np.imag(row)]
+    numbers = [parse_numbers(part, "a residual") for part in parts]
+    if goal.gaps and len(numbers[0]) == len(goal.gaps):
+        numbers = [part[~np.array(goal.gaps)] for part in numbers]
+    elif goal.gaps and (len(numbers[0]) != 1 or np.isfinite(numbers[0]).all()):
+        raise ValueError(f"mask has {len(goal.gaps):,} entries, and there are {len(numbers[0]):,} residuals")
+    return np.concatenate(numbers)
 
 
 def _are_all_numbers(rows: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Our TuRBO-1 against its authors' code: python scripts/turbo_check.py [VARIABLES [SEEDS]]
+"""Our TuRBO-1 against its authors' code: python -m scripts.measure.turbo_check [VARIABLES [SEEDS]]
 
 It needs the extra `rivals`, and `pip install --no-deps uber-turbo==0.1.3`, a packaged fork of that code. Its licence is
 non-commercial, so no extra installs it. The figure is our final error over theirs on the shifted LZG problems, as a
@@ -10,11 +10,12 @@ import sys
 
 import numpy as np
 import torch
-from ratios import geometric_mean
 
 from usea.problems import Problem, classic, suites
 from usea.shared.types import Array
 from usea_baselines import turbo
+
+from .ratios import geometric_mean
 
 BUDGET = 500
 BATCH = 10

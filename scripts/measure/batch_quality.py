@@ -1,4 +1,4 @@
-"""What batches cost in quality: python scripts/batch_quality.py
+"""What batches cost in quality: python -m scripts.measure.batch_quality
 
 Each step asks for k points before it tells any. The figure is the final value over that with k = 1, as a geometric
 mean over problems and seeds. Values below 0.001 count as 0.001, so that solved problems do not dominate.
@@ -7,11 +7,12 @@ mean over problems and seeds. Values below 0.001 count as 0.001, so that solved 
 from typing import Any
 
 import numpy as np
-from ratios import geometric_mean
 from threadpoolctl import threadpool_limits
 
 import usea
 from usea.problems import classic
+
+from .ratios import geometric_mean
 
 PROBLEMS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF08", "YLLF09"]
 DIM = 20

@@ -1,4 +1,4 @@
-"""Whether the centre of the box attracts USEA+: python scripts/centre_pull.py
+"""Whether the centre of the box attracts USEA+: python -m scripts.measure.centre_pull
 
 Shifting an optimum changes two things: the start design lies further from it, and so does the box's centre. Here the
 function and the start points stay, and only the box moves. The figure is the final value in the moved box over that in
@@ -6,12 +6,13 @@ the centred one, as a geometric mean over problems and seeds. Values below 0.001
 """
 
 import numpy as np
-from ratios import geometric_mean
 from threadpoolctl import threadpool_limits
 
 import usea
 from usea.problems import classic
 from usea.space.designs import latin_hypercube
+
+from .ratios import geometric_mean
 
 PROBLEMS = ["Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF05", "YLLF09", "YLLF12", "YLLF13"]
 DIM = 20
