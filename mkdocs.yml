@@ -25,6 +25,8 @@ nav:
       - A fit: calibration.md
       - Several objectives: trade-offs.md
       - Journals and lab sheets: journals.md
+      - Earlier studies and cheap models: known.md
+      - After a run: answers.md
   - How to compare:
       - Sweeps: sweeps.md
       - Your algorithm or problem: baselines.md

@@ -5,46 +5,69 @@ The model, its fit and the search of the acquisition function are the library's.
 
 import contextlib
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
 
 from usea.shared.checks import FallbackWarning, check_count, require
-from usea.shared.types import Array, Objective
+from usea.shared.types import Array
 
-from ._common import Budgeted, Spent
+from ._common import Budgeted, Spent, finite
 
 
 def solve(
-    fun: Objective, bounds: Array, budget: int, seed: int, start: int = 5, restarts: int = 20, samples: int = 1024
+    fun: Any,
+    bounds: Array,
+    budget: int,
+    seed: int,
+    start: int = 5,
+    restarts: int = 20,
+    samples: int = 1024,
+    cheap_cost: float | None = None,
 ) -> None:
-    """Begin with `start` points of a Sobol sequence. Each later point is the best of `restarts` gradient searches."""
+    """Begin with `start` points of a Sobol sequence. Each later point is the best of `restarts` gradient searches.
+
+    With a cheap level, a quarter of the budget goes to a Sobol sequence on it, and the model is the multi-task one.
+    """
     check_count("start", start, 2)
     check_count("restarts", restarts)
     check_count("samples", samples, restarts)
     require("botorch", "rivals")
     torch = require("torch", "rivals")
-    objective = Budgeted(fun, bounds, budget)
+    share = budget // 4 if cheap_cost else 0
+    objective, cheap = Budgeted(fun, bounds, budget - share), None
+    if cheap_cost and share:
+        count = int(share / cheap_cost + 1e-9)
+        level, U = (
+            Budgeted(fun.cheap, bounds, count),
+            qmc.Sobol(objective.dim, rng=seed).random_base2(count.bit_length()),
+        )
+        cheap = U[:count], finite(level.rows(U[:count]))
     X = qmc.Sobol(objective.dim, rng=seed).random_base2(start.bit_length())[:start]
     with torch.random.fork_rng(devices=[]), contextlib.suppress(Spent):
         torch.manual_seed(seed)
         f = np.array([objective.finite_unit(u) for u in X])
         while objective.left:
-            u = _next_point(X, f, restarts, samples)
+            u = _next_point(X, f, restarts, samples, cheap)
             X, f = np.vstack([X, u]), np.append(f, objective.finite_unit(u))
 
 
-def _next_point(X: Array, f: Array, restarts: int, samples: int) -> Array:
+def _next_point(X: Array, f: Array, restarts: int, samples: int, cheap: tuple[Array, Array] | None) -> Array:
     import torch
     from botorch.acquisition import LogExpectedImprovement
     from botorch.exceptions import InputDataWarning, ModelFittingError
     from botorch.fit import fit_gpytorch_mll
-    from botorch.models import SingleTaskGP
+    from botorch.models import MultiTaskGP, SingleTaskGP
     from botorch.optim import optimize_acqf
     from gpytorch.mlls import ExactMarginalLogLikelihood
 
     with warnings.catch_warnings(action="ignore", category=InputDataWarning):  # of values that are all the same
         model = SingleTaskGP(torch.tensor(X), torch.tensor(-f)[:, None])
+        if cheap:
+            points = np.column_stack([np.vstack([X, cheap[0]]), np.repeat([0, 1], [len(X), len(cheap[0])])])
+            values = torch.tensor(-np.append(f, cheap[1]))[:, None]
+            model = MultiTaskGP(torch.tensor(points), values, task_feature=-1, output_tasks=[0])
     try:
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
     except ModelFittingError:

@@ -42,6 +42,14 @@ start = time.perf_counter()
 subprocess.run(sys.argv[1:], capture_output=True, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+STEPS = """
+import pathlib, sys, time, numpy as np, usea
+rng, times = np.random.default_rng(0), []
+{setup}
+fun = lambda p: times.append(time.perf_counter()) or value(p)
+usea.minimize(fun, space, 40, 1, journal=sys.argv[1] + "/run.csv", **more)
+pathlib.Path(sys.argv[1], "seconds").write_text(str(np.diff(times).max()))
+"""
 Row = tuple[str, str, str]  # what, measured, target
 
 
@@ -157,8 +165,39 @@ def scaling() -> Iterator[Row]:
 
         long, short = run(5000), statistics.median(run(500) for _ in range(3))
         yield f"{name}, 5,000 / 500 evaluations", ratio(long, short), "≤ 12×"
-    seconds = [timed(loop, "Rosenbrock", dim, method=usea.USEAPlus) for dim in (200, 50)]
-    yield "`usea_plus`, n = 200 / n = 50", ratio(*seconds), "works"
+
+
+def many_variables() -> Iterator[Row]:
+    seconds = [timed(loop, "Rosenbrock", 200, 1000, method=method) for method in (usea.USEAPlus, usea.USEA)]
+    yield "`usea_plus` / `usea`, n = 200, 1,000 evaluations", ratio(*seconds), "≤ 6×"
+    code = "import usea; p = usea.problems.classic('Rosenbrock', 200); usea.minimize(p, p.bounds, 1000, 1)"
+    yield "the memory of that run", f"{command(sys.executable, '-c', code)[1]:.0f} MB", "< 500 MB"
+
+
+def large_inputs() -> Iterator[Row]:
+    """The slowest step of 40 after the first, with a journal, in a process of its own."""
+    setups = {
+        "100,000 options": "F = rng.normal(size=(100_000, 20)); more = {}\n"
+        "value = lambda p: (F[p['part'], :3] ** 2).sum()\n"
+        "space = {'part': usea.Choice(range(len(F)), features=F)}",
+        "2,000 related rows": "X = rng.random((2000, 10)); value = lambda x: ((x - 0.3) ** 2).sum(axis=-1)\n"
+        "space, more = [(0, 1)] * 10, {'related': (X, 2 * value(X) + X[:, 0])}",
+    }
+    for name, setup in setups.items():
+        with tempfile.TemporaryDirectory() as folder:
+            _, peak = command(sys.executable, "-c", STEPS.format(setup=setup), folder)
+            slowest = float(Path(folder, "seconds").read_text())
+        yield f"the slowest step with {name}", f"{slowest:.2f} s, {peak:.0f} MB", "< 1 s, < 1 GB"
+
+
+def telling() -> Iterator[Row]:
+    def seconds(rows: int) -> float:
+        with tempfile.TemporaryDirectory() as folder, usea.Campaign([(0, 1)] * 5, Path(folder, "lab.csv")) as campaign:
+            X = np.random.default_rng(0).random((rows, 5))
+            campaign.tell(X, X.sum(axis=1))
+            return statistics.median(timed(campaign.tell, x, x.sum()) for x in campaign.ask(15))
+
+    yield "a `tell` after 5,000 rows / after 50", ratio(seconds(5000), seconds(50)), "≤ 2×"
 
 
 def harness() -> Iterator[Row]:
@@ -271,7 +310,17 @@ def busy() -> Iterator[Row]:
 
 
 MODELS = (forest, gp, xgb, ranking)
-SPEED = (*MODELS, peers, few_evaluations, several_objectives, scaling, constraints, residuals, journal)
+SPEED: tuple[Callable[[], Iterator[Row]], ...] = (
+    *MODELS,
+    peers,
+    few_evaluations,
+    several_objectives,
+    scaling,
+    many_variables,
+    constraints,
+    residuals,
+)
+SPEED += (large_inputs, journal, telling)
 SECTIONS = {section.__name__: section for section in (*SPEED, harness, store, workers, busy)}
 
 if __name__ == "__main__":

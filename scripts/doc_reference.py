@@ -14,12 +14,18 @@ from doc_blocks.markdown import code, table
 
 import usea
 import usea_experiments
+from usea.answers.model import Model
 from usea.cli import arguments, config
+from usea.results.result import Result
 from usea_experiments.commands import report, sweep
 
 CONF = Path(__file__).parents[1] / "conf"
 MODULES = (usea, usea.operators, usea.rules, usea.surrogates, usea.problems, usea_experiments)
 METHODS = ("ask", "tell", "cancel", "result", "close")
+RETURNED: dict[Any, list[str]] = {
+    Result: ["model", "alternatives", "outlook", "plot", "to_frame"],
+    Model: ["predict", "importances", "quality", "robustness", "nearest_safe"],
+}
 WIDTH = 88
 
 
@@ -50,6 +56,12 @@ def api() -> Iterator[str]:
             yield from _described(f"{module.__name__}.{name}", item)
             for method in (method for method in METHODS if hasattr(item, method)):
                 yield from _described(f"{name}.{method}", getattr(item, method))
+    yield "## What a result offers"
+    for kind, methods in RETURNED.items():
+        yield f"### {kind.__name__}\n\n{inspect.getdoc(kind)}" if kind is Result else "### Model"
+        yield from [] if kind is Result else list(_described("", kind))[1:]
+        for method in methods:
+            yield from _described(f"{kind.__name__.lower()}.{method}", getattr(kind, method))
 
 
 def _described(name: str, item: Any) -> Iterator[str]:

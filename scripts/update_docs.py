@@ -10,8 +10,18 @@ from pathlib import Path
 
 import doc_reference
 import pandas as pd
-from doc_blocks import calibration, design_problems, fast_bo, fronts, future_work, performance, reproduction, rivals
-from doc_blocks.plus import parts, tuned, unseen
+from doc_blocks import (
+    calibration,
+    design_problems,
+    fast_bo,
+    fronts,
+    future_work,
+    measured,
+    performance,
+    reproduction,
+    rivals,
+)
+from doc_blocks.plus import applied, sources, tuned
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.planning import cost
@@ -54,12 +64,12 @@ def main() -> None:
     tuning = load("results/tuning")
     goals = load("results/goals")
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | tuned.blocks(runs)
-    blocks |= unseen.blocks(runs)
-    blocks |= parts.blocks(tuning) | design_problems.blocks(runs, goals) | performance.blocks()
+    blocks |= applied.blocks(runs) | sources.blocks(goals) | measured.blocks()
+    blocks |= design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
     blocks |= future_work.blocks(load("results/future_work"))
     blocks |= doc_reference.blocks()
-    answers = [blocks[name] for name in ("unseen-headline", "plus-headline", "fidelity", "speed-headline")]
+    answers = [blocks[name] for name in ("applied-headline", "plus-headline", "fidelity", "speed-headline")]
     blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])
     texts = {RUN_TIMES: run_times(runs)}
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:

@@ -1,4 +1,4 @@
-description: USEA+ and its peers on problems that no tuning has touched; needs the extras peers, suites and rivals
+description: USEA+ and its peers on problems from four packages; needs the extras peers, suites and rivals
 sweeps:
   - >-
     budget=30 algorithm=usea_plus,cobyqa,dycors,lq_cma,nomad,lsade seeds=10

@@ -5,4 +5,3 @@ sweeps:
   - algorithm=lsade,autosaea problem=lzg_shifted dim=20,50 seeds=10
   - algorithm=usea_plus,usea,samso,cobyqa,lq_cma,dycors,optuna problem=bbob dim=20 seeds=10
   - algorithm=usea_plus,usea,samso,cobyqa,lq_cma,dycors,optuna problem=cec2011 seeds=10
-  - algorithm=usea_plus problem=bbob dim=10 seeds=10

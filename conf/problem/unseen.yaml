@@ -1,4 +1,4 @@
-# 42 problems of 2-50 variables on which nothing is tuned, from CEC 2017, MA-BBOB, BoTorch and CEC 2011. BoTorch's
+# 42 problems of 2-50 variables, from CEC 2017, MA-BBOB, BoTorch and CEC 2011. BoTorch's
 # need the extra `rivals`.
 _target_: usea.problems.unseen
 name:

@@ -39,6 +39,8 @@ BUILT_IN = {
     "nomad": ("NOMAD", "the library PyNomad"),
     "turbo": ("TuRBO-1", "our version of TuRBO-1, on BoTorch"),
     "botorch": ("BoTorch", "the library BoTorch"),
+    "baybe": ("BayBE", "the library BayBE"),
+    "warm_start": ("USEA+ (warm start)", "our extension of USEA"),
     "program": ("program", ""),
     "dfols": ("DFO-LS", "the library DFO-LS"),
     "least_squares": ("SciPy least_squares", "the library scipy"),

@@ -155,7 +155,7 @@ class _Stop:
     def __call__(self, *_: object, **__: object) -> NoReturn:
         raise _Reached
 
-    log = oracle = __call__
+    log = oracle = cheap = __call__
 
 
 def check_algorithms(plan: Sequence[RunSpec]) -> None:

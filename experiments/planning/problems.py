@@ -17,12 +17,14 @@ from usea.space.variables import Real, Variable
 from usea.tables.variables import parse_definition
 from usea.task.goal import Goal
 from usea.task.keywords import parse_task
+from usea.task.task import Task
 
 from .targets import accepted, bind, split
 
 # Keys of an objective's config that describe its problem, unless the objective takes them itself.
 DESCRIPTION: tuple[str, ...] = ("constraints", "n_constraints", "n_equalities", "noise_free", "residuals", "x0")
 DESCRIPTION += ("n_objectives", "reference", "front")
+SOURCES = ("related", "cheap", "cheap_cost")  # which only a `Problem` can have
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,9 @@ class Benchmark:
     noise_free: Callable[[Any], Any] | None
     x0: Array | None
     front: Array | None  # the objectives of some points on the true one
+    related: tuple[Array, Array] | None = None
+    cheap: Callable[[Any], Any] | None = None
+    cheap_cost: float | None = None
 
     @property
     def dim(self) -> int:
@@ -66,7 +71,7 @@ class Benchmark:
     def offers(self) -> dict[str, Any]:
         """The keywords that an algorithm gets if it takes them."""
         offers: dict[str, Any] = {"noisy": self.noise_free is not None, "residuals": self.goal.is_fit, "x0": self.x0}
-        offers["reference"] = self.goal.reference
+        offers |= {"reference": self.goal.reference, "related": self.related, "cheap_cost": self.cheap_cost}
         return {key: value for key, value in offers.items() if value is not None and value is not False}
 
 
@@ -93,7 +98,24 @@ def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
         raise ValueError("a benchmark's x0 is one point")
     x0 = task.guesses[0] if len(task.guesses) else None
     equalities, front = described.get("n_equalities", 0), _front(task.goal, described)
-    return Benchmark(function, task.space, task.region, task.goal, equalities, described.get("noise_free"), x0, front)
+    noise_free = described.get("noise_free")
+    return Benchmark(
+        function, task.space, task.region, task.goal, equalities, noise_free, x0, front, *_sources(function, task)
+    )
+
+
+def _sources(problem: Any, task: Task) -> list[Any]:
+    """Return a problem's earlier study, its cheap function and the cost of that."""
+    related, cheap, cost = (getattr(problem, key) if isinstance(problem, Problem) else None for key in SOURCES)
+    if task.space.fidelity is not None:
+        raise ValueError("a benchmark states a cheap level by a Problem's `cheap` and `cheap_cost`, not by a Fidelity")
+    if (cheap is None) != (cost is None) or (cost is not None and not 0 < cost < 1):
+        raise ValueError("a benchmark's `cheap` function needs a `cheap_cost` between 0 and 1")
+    if cheap is not None and (task.goal.n_outputs > 1 or task.goal.is_fit or task.region or problem.noise_free):
+        raise ValueError("a benchmark with a `cheap` function must have one plain value, without constraints or noise")
+    if related is not None and (task.space.by_name or not isinstance(related, tuple)):
+        raise ValueError("a benchmark's `related` study is a tuple (X, y), for bounds that are an array")
+    return [related, cheap, cost]
 
 
 def _numbered(space: Space) -> tuple[Variable, ...]:

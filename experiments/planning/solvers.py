@@ -32,14 +32,18 @@ def make_solver(
     second. One that does not take `residuals` gets their sum of squares.
     """
     target, options = split(settings)
-    demands, offers = dict(demands or {}), offers or {}
+    demands, offers = dict(demands or {}), dict(offers or {})
     ours = inspect.isclass(target) and issubclass(target, usea.USEA | usea.USEAPlus)
     variables = demands.pop("variables", None) if ours else None  # they take those in place of the bounds
     parameters = inspect.signature(target).parameters
     for key in demands.keys() - parameters.keys():
         raise ValueError(f"it cannot take {NEEDS[key]}, since it has no argument `{key}`")
+    if ours and not issubclass(target, usea.USEAPlus):
+        offers.pop("related", None)  # the paper's method runs as published
     options = {key: value for key, value in offers.items() if key in parameters} | options
-    if inspect.isclass(target):
+    if ours and "cheap_cost" in offers and issubclass(target, usea.USEAPlus):
+        solve = _with_levels(target, options, variables, offers["cheap_cost"])
+    elif inspect.isclass(target):
         solve = _ask_and_tell(target, options | demands, variables, noisy="noisy" in offers)
     else:
         solve = bind(target, 4, options | demands)
@@ -84,6 +88,21 @@ def _ask_and_tell(target: Any, options: dict[str, Any], variables: Any, noisy: b
             while budget > 0:
                 budget -= _step(optimiser, fun, constrained="n_constraints" in options)
         return optimiser.result() if noisy and hasattr(optimiser, "result") else None
+
+    return solve
+
+
+def _with_levels(target: Any, options: dict[str, Any], variables: Any, cost: float) -> Solver:
+    """Run USEA+ with a `Fidelity` as a further variable. The harness ends the run when the budget is spent."""
+    create = bind(target, 1, options, {"seed": 0, "budget": 1})
+
+    def solve(fun: Any, bounds: Array, budget: int, seed: int) -> None:
+        own = (*(variables or (usea.Real(*sides) for sides in bounds)), usea.Fidelity({"cheap": cost, "true": 1}))
+        optimiser = create(Space(own, tuple(f"x{i}" for i in range(len(own)))), seed=seed, budget=budget)
+        with contextlib.suppress(usea.SpaceExhaustedError):
+            while True:
+                (x,) = optimiser.ask()
+                optimiser.tell(x, fun(x[:-1]) if x[-1] else fun.cheap(x[:-1]))
 
     return solve
 

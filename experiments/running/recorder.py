@@ -51,7 +51,8 @@ class Recorder:
         self._spool = spool
         self._stuck = stuck
         self._rows = np.empty((budget, problem.dim + EXTRA_COLUMNS))
-        self._count = self._refused = 0
+        self._count = self._refused = self._cheap_calls = 0
+        self.cheap_rows = 0  # that stand for a unit of the budget which went to the cheap level
         self.indicators = Indicators(problem) if problem.goal.has_front else None
         self.cpu = CpuClock()
         self._start = time.perf_counter()
@@ -81,28 +82,46 @@ class Recorder:
         self.oracle_calls += 1
         return self._returned(self._evaluate(self._twin(), self._inside(x)))
 
+    def cheap(self, x: Array) -> float:
+        """Return the cheap level's value. Each unit of the budget that such calls begin is a row without a value."""
+        problem, point = self._problem, self._inside(x)
+        if problem.cheap is None or problem.cheap_cost is None:
+            raise ValueError("this problem has no cheap level")
+        if (self._cheap_calls + 1) * problem.cheap_cost > self.cheap_rows + ROUNDING:
+            self._check_budget()
+            self.cheap_rows += 1
+            self._add_row(point, math.nan, 0.0)
+        self._cheap_calls += 1
+        return read_returned(problem.goal, problem.cheap(problem.space.to_user(point))).f
+
     def __call__(self, x: Array) -> Any:
         """The value, the objectives or the residuals; with simulated constraints, a pair of that and their values."""
-        if self._count == len(self._rows):
-            self._refused += 1
-            if self._refused == MAX_REFUSALS:
-                self._stuck()
-            raise BudgetSpent
+        self._check_budget()
         problem, point = self._problem, self._inside(x)
         outcome = self._evaluate(problem, point)
         f, g = outcome.f, problem.goal.constraints(outcome.outputs)
         if self.indicators:
             self.indicators.add(outcome.outputs)
             f = -self.indicators.hypervolume if outcome.ok else f
+        self._add_row(point, f, problem.goal.limits.excess(g).max() if len(g) else 0.0)
+        return self._returned(outcome)
+
+    def _check_budget(self) -> None:
+        if self._count == len(self._rows):
+            self._refused += 1
+            if self._refused == MAX_REFUSALS:
+                self._stuck()
+            raise BudgetSpent
+
+    def _add_row(self, point: Array, f: float, excess: float) -> None:
         row = self._rows[self._count]
         row[0] = time.perf_counter() - self._start
         row[1] = f
         row[2:-2] = point
-        row[-2] = problem.goal.limits.excess(g).max() if len(g) else 0.0
-        row[-1] = self._noise_free(point) if problem.noise_free and math.isfinite(f) else f
+        row[-2] = excess
+        row[-1] = self._noise_free(point) if self._problem.noise_free and math.isfinite(f) else f
         self._count += 1
         self._spool(row.tobytes())
-        return self._returned(outcome)
 
     def reported_value(self, reported: Any) -> float | None:
         """For a noisy problem: the noise-free value at the point that the algorithm returned.

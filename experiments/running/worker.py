@@ -47,7 +47,7 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
             raise RuntimeError("the algorithm returned without evaluating anything")
         if len(fun.rows) < spec.budget:
             notes["returned before the budget was spent"] = 1
-        if failed := int((~np.isfinite(fun.rows[:, 1])).sum()):
+        if failed := int((~np.isfinite(fun.rows[:, 1])).sum()) - fun.cheap_rows:
             notes["an evaluation had no finite value"] = failed
         check_files_unchanged(spec.algorithm)
         cpu_seconds = fun.cpu.seconds()

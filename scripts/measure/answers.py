@@ -50,7 +50,7 @@ def trial(name: str, seed: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    measurement = Measurement(__doc__, seeds=3)
+    measurement = Measurement(__doc__, seeds=2)
     with measurement.running():
         runs = pd.DataFrame([trial(name, seed) for name in TRAIN for seed in measurement.seeds])
     print(runs.round(3).to_string())

@@ -7,17 +7,17 @@ mean over problems and seeds. Values below 0.001 count as 0.001, so that solved 
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+import pandas as pd
 
 import usea
 from usea.problems import classic
 
 from .ratios import geometric_mean
+from .tables import Measurement
 
 PROBLEMS = ["Ellipsoid", "Rosenbrock", "Ackley", "Griewank", "YLLF02", "YLLF04", "YLLF08", "YLLF09"]
 DIM = 20
 BUDGET = 320
-SEEDS = range(1, 6)
 SIZES = (1, 4, 16)
 
 
@@ -30,10 +30,16 @@ def final_value(method: Any, name: str, seed: int, k: int) -> float:
     return max(optimiser.result().fun, 1e-3)
 
 
+def main() -> None:
+    measurement, rows = Measurement(__doc__, seeds=3), {}
+    with measurement.running():
+        for label, method in {"`usea_plus`": usea.USEAPlus, "`usea`": usea.USEA}.items():
+            runs = [(method, name, seed) for name in PROBLEMS for seed in measurement.seeds]
+            logs = np.log([[final_value(*run, k) for run in runs] for k in SIZES])
+            rows[label] = [geometric_mean(row) for row in logs[1:] - logs[0]]
+    titles = [f"{k} at a time" for k in SIZES[1:]]
+    measurement.report("batches", pd.DataFrame.from_dict(rows, "index", columns=titles).rename_axis("method"))
+
+
 if __name__ == "__main__":
-    usea.minimize(np.sum, [(0, 1)], 10)  # loads the libraries whose threads are limited next
-    with threadpool_limits(1):
-        for method in (usea.USEAPlus, usea.USEA):
-            logs = np.log([[final_value(method, name, seed, k) for name in PROBLEMS for seed in SEEDS] for k in SIZES])
-            for k, row in zip(SIZES[1:], logs[1:] - logs[0], strict=True):
-                print(f"{method.__name__}, k = {k}: {geometric_mean(row)}")
+    main()

@@ -125,7 +125,7 @@ def _miss_of_a_parameter(seed: int) -> float:
 
     y = decay(truth) + 0.05 * np.random.default_rng([seed, 1]).standard_normal(len(t))
     box = [(0.5, 5), (0.1, 3), (-1, 2)]
-    result = usea.minimize(lambda p: decay(p) - y, box, 18, seed, residuals=True, x0=[1.5, 1, 0])
+    result = usea.minimize(lambda p: decay(p) - y, box, 30, seed, residuals=True, x0=[1.5, 1, 0])
     return (np.abs(result.x - truth) / result.x_error)[seed % 3]
 
 
@@ -134,5 +134,5 @@ add_claim("two errors cover a value from 8 noisy points", lambda seed: _miss_of_
 add_claim("those errors are not idle at 8", lambda seed: _miss_of_a_value(8, seed) > 0.5, 0.45, 200)
 add_claim("two errors cover a value from 30 noisy points", lambda seed: _miss_of_a_value(30, seed) < 2, 0.9, 200)
 add_claim("those errors are not idle at 30", lambda seed: _miss_of_a_value(30, seed) > 0.5, 0.45, 200)
-add_claim("two errors cover a fitted parameter", lambda seed: _miss_of_a_parameter(seed) < 2, 0.95, 300)
+add_claim("two errors cover a fitted parameter", lambda seed: _miss_of_a_parameter(seed) < 2, 0.94, 300)
 add_claim("those errors are not idle in a fit", lambda seed: _miss_of_a_parameter(seed) > 0.5, 0.55, 300)

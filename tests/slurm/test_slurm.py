@@ -4,9 +4,10 @@ import subprocess
 from pathlib import Path
 
 import distributed
+import pandas as pd
 import psutil
 import pytest
-from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until
+from helpers import TINY, own_algorithm, run, started, trace_files, traces, wait_until, write
 
 SLURM = ["backend=slurm", "backend.cluster.cores=1", "backend.cluster.memory=2GB"]
 SLURM += ["+backend.cluster.scheduler_options={host:127.0.0.2}"]  # the namespace has no route to find an address by
@@ -74,3 +75,13 @@ def test_nothing_listens_for_a_stranger():
                     distributed.Client(f"{protocol}://127.0.0.2:{address.port}", security=security, timeout=2)
         Path("go").touch()
         assert sweep.wait(100) == 0, sweep.stderr.read()
+
+
+def test_a_queue_of_jobs_needs_no_driver_between_its_calls():
+    write("job.sh", "#!/bin/sh\nawk 'BEGIN { print \"mass =\", ({x} - 1) ^ 2 }' > out.txt\ntouch done\n")
+    options = ["--var=x=0:3", "--template=job.sh", "--result=out.txt", "--done=done", "--objective=mass", "--budget=6"]
+    for _ in range(3):
+        done = run("usea-minimize", *options, "--journal=run.csv", "--suggest=3", "--submit=sbatch --mem=100 job.sh")
+        wait_until(lambda: not slurm("squeue", "--noheader"))
+    rows = pd.read_csv("run.csv")
+    assert "budget is spent" in done.stdout and rows["f"].tolist() == pytest.approx((rows["x"] - 1) ** 2, abs=1e-4)

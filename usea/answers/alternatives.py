@@ -23,7 +23,7 @@ def alternatives(run: OneRun, count: int, distance: float = DIFFERENT) -> list[t
         return []
     if run.setup.noisy and len(Y) >= LEAST_POINTS and space.dim:
         for column, name in enumerate(run.objective_names):
-            Y[:, column] = run.model.predict(run.X, output=name)
+            Y[:, column] = run.band(run.X, name)[1]
     Y[run.best] = run.recommendation.best.outputs
     rows = goal.front(Y) if goal.has_front else np.flatnonzero(goal.feasible(Y))
     F = goal.objectives(Y[rows])

@@ -66,10 +66,14 @@ class Model:
         The points are rows, dicts or a DataFrame. A new evaluation lies within two deviations about 95% of the time.
         Where the logarithm is modelled the prediction is a median, and the deviation is that of the wider side.
         """
-        regression, U = self._regression(output), self._space.to_unit(self._points(points))
-        with own_numerics():
-            low, mean, high = regression.band(U, deviations=2)
+        low, mean, high = self._band(self._points(points), output)
         return (mean, np.maximum(high - mean, mean - low) / 2) if return_std else mean
+
+    def _band(self, X: Array, output: str | None = None) -> Array:
+        """Return the lower end of the 95% band, the prediction and the upper end, for points as USEA holds them."""
+        regression = self._regression(output)
+        with own_numerics():
+            return regression.band(self._space.to_unit(X), deviations=2)
 
     def importances(self, output: str | None = None) -> dict[str, float]:
         """Return each variable's total Sobol index over all the ranges, by Jansen's (1999) estimator.

@@ -165,6 +165,10 @@ class OneRun:
                 values.setdefault(title, numbers)
         return Model(self.setup.space, goal.limits, np.array([item.x for item in items]), values)
 
+    def band(self, X: Array, output: str | None = None) -> Array:
+        """Return the model's 95% band at some points: its lower end, the prediction, and its upper end."""
+        return self.model._band(X, output)
+
     def limits_that_matter(self) -> list[str]:
         """Return the limited outputs that were ever beyond their limits, the most often broken first."""
         limits = self.setup.limits

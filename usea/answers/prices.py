@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.optimize import nnls
 
+from usea.shared.types import Array
+
 from .one_run import OneRun
 
 STEP = 0.002  # of the central differences, as a share of each range
@@ -25,8 +27,8 @@ def limit_prices(run: OneRun) -> dict[str, float]:
     steps = np.zeros((len(axes), len(x)))
     steps[np.arange(len(axes)), space.ordered[axes]] = STEP * space.slopes_at(u)[axes]
 
-    def slopes(output: str | None) -> np.ndarray:
-        return run.model.predict(x + steps, output=output) - run.model.predict(x - steps, output=output)
+    def slopes(output: str | None) -> Array:
+        return run.band(x + steps, output)[1] - run.band(x - steps, output)[1]
 
     downhill = -goal.signs[0] * slopes(None)
     outwards = [slopes(own.name) * (1 if own.upper - value < value - own.lower else -1) for own, value in binding]

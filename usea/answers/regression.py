@@ -16,7 +16,7 @@ from usea.space.box import Space
 from usea.surrogates.matern import Kernel, Posterior, log_likelihood
 
 MOST_POINTS = 500  # that it predicts from
-MOST_TUNED = 150  # that its hyperparameters are fitted to
+MOST_TUNED = 200  # that its hyperparameters are fitted to
 SAME_POINT = 0.002  # the root mean square distance along the axes within which points teach the hyperparameters nothing
 CLUSTER = 0.08  # the same, within which they are held out together
 FOLDS = 5
@@ -88,10 +88,6 @@ class Regression:
         if not self._constant and self.clusters > 2:
             self._cross_validate(U, y, labels, tuned)
 
-    @property
-    def logarithmic(self) -> bool:
-        return self._warp.offset is not None
-
     def mean(self, U: Array) -> Array:
         return self._warp.undo(self._posterior.mean_and_bound(U, np.float64)[0])
 
@@ -124,8 +120,9 @@ class Regression:
     def _cross_validate(self, U: Array, y: Array, labels: Array, tuned: Array) -> None:
         _, clusters, sizes = np.unique(labels, return_inverse=True, return_counts=True)
         t, means, deviations = self._warp.apply(y), np.empty(len(y)), np.empty(len(y))
+        folds = np.random.default_rng(0).permutation(len(sizes))[clusters] % FOLDS
         for fold in range(min(FOLDS, len(sizes))):
-            out = clusters % FOLDS == fold
+            out = folds == fold
             kept = tuned[~out[tuned]]
             kernel, _ = self._tuned(U[kept], t[kept])
             means[out], variance = _posterior(U[~out], t[~out], kernel).predict(U[out])
@@ -136,7 +133,7 @@ class Regression:
         variance = np.average((t - np.average(t, weights=weights)) ** 2, weights=weights)
         self.explained = float(max(1 - np.average((means - t) ** 2, weights=weights) / variance, 0))
         size = abs(self._warp.size)
-        self.error = size * float(np.sqrt(np.average(((self._warp.undo(means) - y) / size) ** 2, weights=weights)))
+        self.error = float(size * np.sqrt(np.average(((self._warp.undo(means) - y) / size) ** 2, weights=weights)))
 
     def _tuned(self, U: Array, t: Array) -> tuple[Kernel, float]:
         """Return the most probable kernel, and the logarithm of that probability."""
@@ -195,4 +192,4 @@ def _most_telling(U: Array, most: int, radius: float = 0.0) -> Array:
     while len(rows) > most and radius < CLUSTER:
         radius = max(2 * radius, SAME_POINT)
         rows = rows[np.unique(_leaders(U[rows], radius))]
-    return rows[np.unique(np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int))]
+    return np.sort(np.append(rows[0], np.random.default_rng(0).permutation(rows[1:])[: most - 1]))

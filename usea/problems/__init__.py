@@ -9,6 +9,8 @@ from ._mixed import mixed
 from ._real import real
 from ._small import small
 from ._unseen import unseen
+from .applications.pairs import pair
+from .applications.screens import screen
 from .applications.suites import applied
 from .contests.cec2005 import cec2005
 from .contests.cec2017 import cec2017
@@ -31,7 +33,9 @@ __all__ = [
     "fronts",
     "mixed",
     "noisy",
+    "pair",
     "real",
+    "screen",
     "small",
     "unseen",
 ]

@@ -18,6 +18,7 @@ class Problem:
     The other fields are as in `minimize` too, but for two that algorithms never see. A noisy problem has `noise_free`,
     its function without the noise, by which a benchmark judges the point that an algorithm reports. One of several
     objectives needs a `reference`, or in `front` the objectives of some points that are spread over its true front.
+    `related` is an earlier study, as `(X, y)`. `cheap` is a rougher function, which costs `cheap_cost` evaluations.
 
     >>> problem = usea.problems.Problem(lambda x: float(x @ x), np.array([[-5, 5], [-5, 5]]))
     >>> problem(np.array([1.0, 2.0]))
@@ -36,6 +37,9 @@ class Problem:
     n_objectives: int = 1
     reference: Any = None
     front: Any = None
+    related: Any = None
+    cheap: Callable[[Any], Any] | None = None
+    cheap_cost: float | None = None
 
     @property
     def dim(self) -> int:

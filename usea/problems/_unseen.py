@@ -1,4 +1,4 @@
-"""The suite on which nothing is tuned. Its problems come from others' packages, by a rule that was fixed beforehand.
+"""The suite `unseen`. Its problems come from others' packages, by a rule that was fixed beforehand.
 
 - CEC 2017 (Awad et al., 2016): every function with an odd number, at 10, 30, 10 and 50 variables in turn.
 - MA-BBOB (Vermetten et al., 2023): the instances 1 to 12, at 3, 5, 10 and 20 variables in turn.

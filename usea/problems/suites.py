@@ -10,6 +10,7 @@ from . import (
     _small,
     _unseen,
 )
+from .applications import pairs, screens
 from .applications import suites as applied
 from .contests import cec2005, cec2017
 from .goals import calibration, constrained, fronts, noisy
@@ -36,6 +37,10 @@ BY_CONFIG = {
     "unseen": list(_unseen.ENTRIES),
     "applied_train": applied.TRAIN,
     "applied_test": applied.TEST,
+    "screens": screens.NAMES,
+    "related": pairs.NAMES["related"],
+    "misleading": [*pairs.NAMES["unrelated"], *pairs.NAMES["upside-down"]],
+    "fidelities": pairs.NAMES["cheap"],
     "constrained": constrained.NAMES,
     "mixed": _mixed.NAMES,
     "noisy": noisy.NAMES,
@@ -53,6 +58,10 @@ OWN_DIMENSIONS = (
     "unseen",
     "applied_train",
     "applied_test",
+    "screens",
+    "related",
+    "misleading",
+    "fidelities",
     "constrained",
     "mixed",
     "calibration",

@@ -14,6 +14,7 @@ from . import plotting
 MOST_SLICES = 12
 MOST_OPTIONS = 15  # in a slice: those with the best predictions
 SLICE_POINTS = 120
+LOG_RATIO = 30  # of a slice's values, beyond which they get a log scale
 LONGEST_LABEL = 18  # characters
 
 
@@ -38,13 +39,13 @@ def slices(run: OneRun) -> list[tuple[str, Figure]]:
 def _slice_along(run: OneRun, variable: int) -> Figure:
     """Draw the model's value as one variable runs through its range, and the others stay at the best point."""
     space, best = run.setup.space, run.X[run.best]
-    kind, regression = space.variables[variable], run.model._regression(None)
+    kind = space.variables[variable]
     X = _line(run, variable)
     if isinstance(kind, Choice):
-        merit = np.where(X[:, variable] == best[variable], -np.inf, run.setup.goal.signs[0] * run.model.predict(X))
+        merit = np.where(X[:, variable] == best[variable], -np.inf, run.setup.goal.signs[0] * run.band(X)[1])
         X = X[np.sort(np.argsort(merit)[:MOST_OPTIONS])]
     places = np.arange(len(X)) if isinstance(kind, Choice) else X[:, variable]
-    low, mean, high = regression.band(run.model._space.to_unit(X), deviations=2)
+    low, mean, high = run.band(X)
     figure = Figure((3.1, 2.2), layout="constrained")
     axes = figure.subplots()
     _shade_broken(run, axes, X, places, wide=isinstance(kind, Choice))
@@ -65,7 +66,7 @@ def _slice_along(run: OneRun, variable: int) -> Figure:
                 axes.minorticks_off()
     star = places[X[:, variable] == best[variable]][0]
     axes.plot(star, run.result()[0], "*", color=plotting.VERMILION, markersize=11, clip_on=False, zorder=3)
-    if regression.logarithmic:
+    if low.min() > 0 and mean.max() > LOG_RATIO * mean.min():
         plotting.value_axis(axes, np.append(low, high))
     axes.set_xlabel(space.names[variable])
     return figure
@@ -75,7 +76,7 @@ def _shade_broken(run: OneRun, axes: Axes, X: Array, places: Array, wide: bool) 
     """Shade where a limit is predicted to be broken. `wide` gives each place a strip of its own."""
     limits, broken = run.setup.limits, np.zeros(len(X), bool)
     for name in run.limits_that_matter():
-        limit, values = limits.each[limits.names.index(name)], run.model.predict(X, output=name)
+        limit, values = limits.each[limits.names.index(name)], run.band(X, name)[1]
         broken |= (values < limit.lower) | (values > limit.upper)
     if (at_best := (run.X[run.best] == X).all(axis=1)).any():  # which was measured
         broken[at_best] = not limits.met(run.best_constraints)

@@ -13,7 +13,7 @@ MOST_OUTPUTS = 6  # whose importances are shown
 
 
 def tolerance_section(run: OneRun, tolerances: Mapping[str, str]) -> Iterator[str]:
-    model, x, limits = run.model, run.X[run.best], run.setup.limits
+    model, x, limits = run.model, run.setup.space.to_user(run.X[run.best]), run.setup.limits
     found = model.robustness(x, tolerances)
     given = ", ".join(f"{name} ± {deviation}" for name, deviation in tolerances.items())
     yield '<h2>Under tolerances</h2><section id="tolerances">'
@@ -32,7 +32,7 @@ def tolerance_section(run: OneRun, tolerances: Mapping[str, str]) -> Iterator[st
 
 def _safe_design(run: OneRun, tolerances: Mapping[str, str]) -> str:
     model, space, x = run.model, run.setup.space, run.X[run.best]
-    if (safe := model.nearest_safe(x, tolerances)) is None:
+    if (safe := model.nearest_safe(space.to_user(x), tolerances)) is None:
         return warning("The model knows no design nearby of whose copies 95% meet every limit.")
     point = safe if space.by_name else space.to_dict(safe)
     rows = [[name, shown(value), shown(point[name])] for name, value in space.to_dict(x).items()]

@@ -39,7 +39,9 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
-        by_hand = "" if extra == "hebo" else f' (or, in an environment of your own: pip install ".[{extra}]")'
+        by_hand = (
+            "" if extra in ("hebo", "screens") else f' (or, in an environment of your own: pip install ".[{extra}]")'
+        )
         raise MissingLibraryError(
             f"the library {error.name} is not installed. In the USEA clone, run: scripts/setup {extra}{by_hand}"
         ) from error

@@ -1,7 +1,5 @@
 """USEA+ on the suites that guided its design."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -15,29 +13,31 @@ USEA = "usea-eda"
 FIELD = [PLUS, "cobyqa", "samso", "dycors", "lq_cma", USEA, "optuna"]
 SMALL_FIELD = [PLUS, "optuna_gp", "hebo_fast", "bads", "dycors", "optuna", "cobyqa"]
 REAL_FIELD = [PLUS, "dycors", "cobyqa"]
+UNSEEN_FIELD = [PLUS, "cobyqa", "dycors", "lq_cma", "nomad", "lsade"]
 ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD, "Real": REAL_FIELD}
+ARENAS["Unseen"] = UNSEEN_FIELD
 STAR = "\\*"
-COCO_FACTOR = 1.6  # the spacing of COCO's targets
+MOST_DIGITS = 10
 
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
+    small_unseen = shared_runs(runs, SUITES["Unseen"], [*UNSEEN_FIELD, "optuna_gp", "bads"])
     arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
     wins = (cells["mean"] < cells["mean_rival"]).sum()
     headline = (
-        "| Does it beat the paper's nine algorithms? | It has the lowest mean on "
-        f"{wins} of the paper's {len(cells)} problems and sizes, on which it was partly tuned "
+        "| Does it beat the paper's nine algorithms? | It has the lowest mean in "
+        f"{wins} of the paper's {len(cells)} cases, on which it was partly tuned "
         f"| [{run_counts(cells['runs'])} seeds](docs/usea-plus.md#against-the-paper) |"
     )
     summary = f"USEA+ has the lowest mean in **{wins} of {len(cells)}** cases, at {run_counts(cells['runs'])} seeds."
     return {
         "plus-headline": headline,
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
-        "plus-peers": peer_table(arenas),
+        "plus-peers": peer_table(arenas | {"Unseen, up to 100 evaluations": stats.cells(small_unseen, PLUS)}),
         "plus-losses": losses(pd.concat(arenas.values())),
         "plus-small": small_table(arenas["Small"]),
         "plus-real": means_table(arenas["Real"], REAL_FIELD, digits=5),
-        "plus-coco": against_coco(runs),
         "plus-bias": centre_bias(runs),
     }
 
@@ -93,8 +93,10 @@ def losses(cells: pd.DataFrame) -> str:
     better = cells[cells["verdict"] == "+"].merge(ours, on=stats.ROW, suffixes=("", "_plus"))
     rows = []
     for cell, part in better.sort_values("error", kind="stable").groupby(["problem", "dim", "budget"]):
-        peers = ", ".join(f"{code(peer.algorithm)} {shown(peer.error)}" for peer in part.itertuples())
-        rows.append([*cell, shown(part["error_plus"].iloc[0]), peers])
+        ours, theirs = part["error_plus"].iloc[0], part["error"].iloc[-1]
+        digits = next((count for count in range(3, MOST_DIGITS) if shown(ours, count) != shown(theirs, count)), 3)
+        peers = ", ".join(f"{code(peer.algorithm)} {shown(peer.error, digits)}" for peer in part.itertuples())
+        rows.append([*cell, shown(ours, digits), peers])
     return table(["problem", "n", "evaluations", "`usea_plus`", "significantly better"], rows)
 
 
@@ -112,18 +114,6 @@ def means_table(cells: pd.DataFrame, field: list[str], digits: int = 3) -> str:
         texts = [f"**{shown(mean, digits)}**" if mean == row.min() else shown(mean, digits) for mean in row]
         rows.append([problem, dim, budget, *texts])
     return table(["problem", "n", "evaluations", *map(code, field)], rows)
-
-
-def against_coco(runs: pd.DataFrame) -> str:
-    best = pd.read_csv(Path(__file__).parents[2] / "data/coco_best.csv")
-    cells = stats.cells(runs[(runs["algorithm"] == PLUS) & (runs["dim"] == 10)]).merge(best, on="problem")
-    behind = cells[cells["median"] > COCO_FACTOR * cells["published"]]
-    gaps = ", ".join(f"f{int(c.problem[-2:])} {c.median:.2g} ({c.published:.2g})" for c in behind.itertuples())
-    return (
-        f"USEA+'s median over {run_counts(cells['runs'])} seeds is within {COCO_FACTOR} times that, or better, on "
-        f"**{len(cells) - len(behind)} of {len(cells)}** functions. It is behind on these, with the published value in "
-        f"brackets: {gaps}."
-    )
 
 
 def centre_bias(runs: pd.DataFrame) -> str:

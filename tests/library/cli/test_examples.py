@@ -62,3 +62,10 @@ def test_the_ngspice_fit_and_its_page(open_page):
     write_to = Path("filter/measured.csv")
     write_to.write_text(write_to.read_text().replace(",0.2,", ",0.3,"))
     assert "other measurements" in run("usea-minimize", "--config", "filter/study.yaml", code=2).stderr
+
+
+@pytest.mark.seeded
+def test_the_calculix_beam_on_two_meshes():
+    result, journal = example("meshes")
+    assert result["feasible"] and result["x"]["mesh"] == "fine" and result["cost"] <= 16.001
+    assert (journal["mesh"] == "coarse").sum() > 30 and (journal["status"] != "failed").all()

@@ -132,7 +132,8 @@ def test_a_noisy_run_ends_by_measuring_its_result():
     result = minimize(lambda x: sphere(x) + noise.normal(), BOX, 100, 1, noisy=True)
     repeats = result.history[-10:]
     assert (result.history_x[-10:] == result.x).all() and result.fun == pytest.approx(repeats.mean())
-    assert result.fun_error == pytest.approx(1.16 * repeats.std(ddof=1) / np.sqrt(10), rel=0.01)  # by Student's t
+    assert result.fun_error == pytest.approx(repeats.std(ddof=1) / np.sqrt(10))
+    assert np.diff(result.fun_interval) == pytest.approx(2 * 2.262 * result.fun_error, rel=1e-3)  # by Student's t
 
 
 @pytest.mark.seeded

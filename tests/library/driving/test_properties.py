@@ -5,6 +5,7 @@ import contextlib
 import io
 import json
 import tempfile
+import warnings
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +15,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from usea import Campaign, Choice, Integer, Real, minimize
+from usea import Campaign, Choice, Integer, Real, load, minimize
 from usea.answers.one_run import OneRun
 from usea.cli.command import optimise
 from usea.rules import Aged
@@ -46,6 +47,7 @@ class Case:
     guesses: bool
     goal: str  # "least", "largest", "fit" or "front"
     lists: bool  # whether the first constraint is a list
+    known: str  # "nothing", or what else is known: a "held" variable or a "related" study
     method: str
     parts: dict  # of the method usea
     seed: int
@@ -56,7 +58,12 @@ class Case:
 
     @property
     def space(self):
-        return {name: VARIABLES[name][0] for name in sorted(self.names)} | {"n": Integer(0, 39)}
+        return {name: VARIABLES[name][0] for name in sorted(self.names)} | {"n": Integer(0, 39)} | self.held[0]
+
+    @property
+    def held(self):
+        """The variable that is held, and its value."""
+        return ({"load": Real(0, 9)}, {"load": 2.0}) if self.known == "held" else ({}, {})
 
     @property
     def options(self):
@@ -70,12 +77,21 @@ class Case:
         if self.rule:
             options["constraints"] = {"type": "ineq", "fun": lambda p: 33 - p["n"] - p.get("a", 0)}
         if self.guesses:
-            options["x0"] = [{name: guess[name] for name in self.space} for guess in GUESSES]
+            options["x0"] = [{name: (guess | self.held[1])[name] for name in self.space} for guess in GUESSES]
+        if self.known == "related":
+            earlier = replace(self, known="nothing", failures=False, seed=self.seed + 1)
+            study = minimize(Simulator(earlier), earlier.space, 8, **earlier.options)
+            constraints = [study.history_constraints] if self.n_constraints else []
+            options["related"] = (study.history_x, 2 * study.history + 1, *constraints)
+        options["fixed"] = self.held[1] or None
+        if self.goal == "fit" and self.lists:
+            options |= {"loss": "soft_l1", "absolute_sigma": True, "mask": np.array([False, True, False])}
         return options
 
     @property
     def flags(self):
         flags = [f"--var={name}={VARIABLES[name][1]}" for name in sorted(self.names)] + ["--var=n=0:39:int"]
+        flags += ["--var=load=0:9", "--fix=load=2"] * (self.known == "held")
         flags += ["--objective=f0", "--objective=f1:max"] * (self.goal == "front")
         flags += [f"--constraint=g{i} <= 0" for i in range(self.n_constraints)]
         flags += ["--require=n + a <= 33" if "a" in self.names else "--require=n <= 33"] * self.rule
@@ -124,6 +140,7 @@ class Simulator:
 cases = st.builds(
     Case,
     names=st.frozensets(st.sampled_from(sorted(VARIABLES))),
+    known=st.sampled_from(["nothing", "held", "related"]),
     n_constraints=st.integers(0, 2),
     method=st.sampled_from(["usea_plus", "usea_plus", "usea"]),
     parts=st.fixed_dictionaries(
@@ -157,6 +174,7 @@ def check_result(case, result, simulator, budget=BUDGET):
     assert len(set(map(repr, simulator.calls))) == budget and result.success == feasible.any()
     if feasible.any() and case.goal == "front":
         F = result.history[feasible] * [1, -1]
+        F = F[F[:, 0] < 1e6] if result.fun[:, 0].max() < 1e6 else F  # a penalty that is recognised is left out
         unbeaten = {tuple(f) for f in F if not ((f >= F).all(axis=1) & (f > F).any(axis=1)).any()}
         assert sorted(unbeaten) == list(map(tuple, result.fun * [1, -1]))
         assert (result.history[[result.history_x.index(x) for x in result.x]] == result.fun).all()
@@ -168,12 +186,17 @@ def check_result(case, result, simulator, budget=BUDGET):
 def check_one_answer(case, result, journal):
     """The command and the page about the journal say what the library said."""
     flags = [*case.flags, f"--journal={journal}", f"--budget={BUDGET}", "--json"]
-    page = OneRun.read(journal)
+    page, loaded = OneRun.read(journal), load(journal)
+    assert loaded.x == result.x and np.array_equal(loaded.fun, result.fun) and loaded.nfev == result.nfev
+    if result.success:
+        assert loaded.alternatives(2)[0].x == (result.x[result.knee] if case.goal == "front" else result.x)
+        assert np.isfinite(loaded.model().predict(result.history_x, return_std=True)).all()
     if case.goal == "fit":  # the command fits only measured curves, so that journal is not one of its own
         assert (page.setup.space.to_dict(page.X[page.best]), page.result()[0]) == (result.x, result.fun)
-        np.testing.assert_array_equal(page.tracker.fit().errors, list(result.x_error.values()))
+        np.testing.assert_array_equal(page.fit.errors, list(result.x_error.values()))
         return
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
+    with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*learnt from the related")
         optimise([*flags, "--suggest=1"])
     command = json.loads(printed.getvalue())
     if case.goal == "front":

@@ -120,12 +120,12 @@ def test_standard_input_and_a_text_that_means_failure():
 )
 def test_what_is_named_before_the_first_run(text, named):
     space = parse_space({"width": (1, 50000), "kind": usea.Choice(["oak", "steel"])})
-    found = list(lint(space, ["solve"], {"deck.in": text}))
+    found = list(lint(space, [["solve"]], {"deck.in": text}))
     assert len(found) == bool(named) and named in "".join(found)
 
 
 def test_a_shells_syntax_in_the_command_is_named():
-    first, second = lint(parse_space({"a": (0, 1)}), ["solve", "<", "deck", ">out", "a>b"], {})
+    first, second = lint(parse_space({"a": (0, 1)}), [["solve", "<", "deck", ">out", "a>b"]], {})
     assert "--stdin" in first and ">out" in second
 
 
@@ -189,7 +189,7 @@ def test_experiments_by_hand_are_as_good_as_a_run_that_never_stopped():
         "--budget",
         12,
     ]
-    optimiser = usea.USEAPlus([(-5, 5)] * 2, seed=1)
+    optimiser = usea.USEAPlus([(-5, 5)] * 2, seed=1, budget=12)
     for _ in range(4):
         assert "3 points to try" in run(*command).stdout
         sheet, X = pd.read_csv("lab.csv"), optimiser.ask(3)

@@ -1,32 +1,15 @@
+import re
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, run
+from helpers import DATA, run, write
 
 import usea
-from usea.answers.one_run import OneRun
 
 pytestmark = pytest.mark.xdist_group("report")
-
-
-def ishigami(x):
-    return np.sin(x[0]) + 7 * np.sin(x[1]) ** 2 + 0.1 * x[2] ** 4 * np.sin(x[0])
-
-
-def test_importances_from_an_optimisers_own_points():
-    weights = np.array([4, 2, 1, 0, 0])
-    usea.minimize(lambda x: weights @ x**2, [(-1, 1)] * 5, 80, 1, journal="run.csv")
-    assert OneRun.read(Path("run.csv")).effects.importances() == pytest.approx(weights**2 / 21, abs=0.05)
-
-
-def test_importances_of_ishigamis_function_whose_third_variable_acts_only_with_the_first():
-    X = np.random.default_rng(1).uniform(-np.pi, np.pi, (200, 3))
-    with usea.Campaign([(-np.pi, np.pi)] * 3, "run.csv") as campaign:
-        campaign.tell(X, ishigami(X.T))
-    effects = OneRun.read(Path("run.csv")).effects
-    assert effects.importances() == pytest.approx([0.558, 0.442, 0.244], abs=0.05) and effects.explained() > 0.9
 
 
 def test_the_page_of_a_run_that_is_going_on(open_page):
@@ -61,3 +44,45 @@ def test_old_short_failed_and_foreign_files():
     assert "No evaluation has succeeded" in run("usea-report", "failed.csv").stdout
     assert "no header row with a journal's columns" in run("usea-report", "failed-report/index.html", code=2).stderr
     assert "--holm is for a sweep" in run("usea-report", "old.csv", "--holm", code=2).stderr
+
+
+def test_the_page_answers_the_next_questions(open_page):
+    write(
+        "solve.py", "import sys; a, b = map(float, sys.argv[1:]); print(f'mass = {a + 2 * b} kg, rise = {8 / a / b} K')"
+    )
+    study = ["--var=a=1:5", "--var=b=0.5:4", "--objective=mass", "--constraint=rise<=2", "--x0=a=4,b=3", "--seed=1"]
+    run(
+        "usea-minimize",
+        *study,
+        "--budget=35",
+        "--journal=run.csv",
+        "--",
+        sys.executable,
+        "-S",
+        "solve.py",
+        "{a}",
+        "{b}",
+    )
+    run("usea-report", "run.csv", "--tolerance", "a=0.05", "b=2%")
+    page = open_page("run-report/index.html")
+    assert re.fullmatch(r"Smallest mass: 5\.[67]\d* kg", page.locator(".headline").inner_text())
+    assert re.match(r"That is 4\.\d+ kg \(4\d\.\d%\) better than the starting", page.locator("#advice").inner_text())
+    price = re.search(r"rise by 0.1 K would gain about ([\d.]+) kg", page.content())  # the mass is 8 / √rise
+    assert float(price[1]) == pytest.approx(0.1 * 4 / 2**1.5, abs=0.02)
+    assert "predicted to meet every limit" in page.locator("#tolerances").inner_text() and page.locator("#safe").count()
+    assert page.locator("#importances h3").all_inner_texts() == ["For mass", "For rise"]
+
+    page.locator("#evaluations summary").click()
+    for order in (1, -1):
+        page.get_by_role("button", name="mass (kg)").click()
+        masses = list(map(float, page.locator("#evaluations td:nth-child(3)").all_inner_texts()))
+        assert len(masses) == 35 and masses == sorted(masses)[::order]
+    for tolerance, message in [("c=1", "unknown variable"), ("a", "NAME=STD"), ("a=-1", "standard deviation")]:
+        assert message in run("usea-report", "run.csv", "--tolerance", tolerance, code=2).stderr
+
+
+def test_a_warm_starts_rows_are_not_counted_as_feasible_evaluations():
+    initial = ([[1.5]], [1.5], [[-1.0]])
+    usea.minimize(lambda x: (x[0], [1.0]), [(1, 2)], 3, n_constraints=1, initial=initial, journal="run.csv")
+    run("usea-report", "run.csv")
+    assert "3 evaluations, 0 failed, 0 feasible" in Path("run-report/index.html").read_text()
