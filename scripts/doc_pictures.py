@@ -64,7 +64,7 @@ def picture_of_moves() -> None:
         (proposal,) = optimiser._pending.values()
         points.append((titles.get(proposal.move.name if proposal else "", "other"), count, *x, problem(x)))
         optimiser.tell(x, points[-1][-1])
-    grid = np.meshgrid(*(np.linspace(*sides, 100) for sides in problem.bounds))
+    grid = np.meshgrid(*(np.linspace(lower, upper, 100) for lower, upper in problem.bounds))
     colours = [plotting.GREY, plotting.BLUE, plotting.VERMILION, plotting.GREEN, plotting.ORANGE]
     with plotting.styled():
         figure = Figure((8, 3.4), layout="constrained")

@@ -27,9 +27,8 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     header = ["table", "n", "algorithm", "mean rank: ours", "published", "+/-/≈: ours", "published"]
     nine = cells[cells["algorithm"].isin(stats.PAPER_COLUMNS)]
     inferred = cells[cells["algorithm"] == INFERRED_DE]
-    with_inferred_de = pd.concat([nine[nine["algorithm"] != "usea-de"], inferred])
     return {
-        "fidelity": fidelity(nine, with_inferred_de),
+        "fidelity": fidelity(nine),
         "agreement": f"{agreement(cells)}\n\n{wide_agreements(nine)}",
         "mismatches": mismatches(pd.concat([nine, inferred])),
         "ranks": table(header, ranks(runs)),
@@ -43,7 +42,7 @@ def blocks(runs: pd.DataFrame, tuning: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def fidelity(cells: pd.DataFrame, with_inferred_de: pd.DataFrame) -> str:
+def fidelity(cells: pd.DataFrame) -> str:
     """Return a row of the README's table."""
     agreeing = (cells["agreement"] == "agrees").sum()
     own = cells.loc[cells["algorithm"] == "usea-eda", "agreement"] == "agrees"

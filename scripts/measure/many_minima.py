@@ -4,19 +4,22 @@ The curves are generated, and USEA+ was tuned on them with other seeds. Both get
 solved when its sum of squares is within 1% of that at the true minimum.
 """
 
+import importlib
+
 import numpy as np
 import pandas as pd
 
 import usea
-from scripts.tuning.generated_fits import FITS, fit
 from usea.shared.types import Array
 from usea_baselines.least_squares import dfols
 
 from .tables import Measurement
 
+generated = importlib.import_module("scripts.tuning.generated_fits")  # whose folder is no package
+
 
 def solved(name: str, seed: int, factor: int) -> dict[str, bool]:
-    problem, least = fit(name, seed)
+    problem, least = generated.fit(name, seed)
     budget, sums = factor * (problem.dim + 1), []
 
     def recorded(x: Array) -> Array:
@@ -35,7 +38,9 @@ def main() -> None:
     measurement = Measurement(__doc__, seeds=20)
     with measurement.running():
         rows = {
-            (name, seed): solved(name, seed, 20) | solved(name, seed, 40) for name in FITS for seed in measurement.seeds
+            (name, seed): solved(name, seed, 20) | solved(name, seed, 40)
+            for name in generated.FITS
+            for seed in measurement.seeds
         }
     table = pd.DataFrame(rows).T.groupby(level=0, sort=False).sum()
     table.loc["all"] = table.sum()

@@ -107,7 +107,7 @@ def run(place: int, seed: int) -> dict[str, Any]:
         result = final_result(problem, case, seed)
         seconds = time.process_time() - start
         if problem.n_objectives > 1:  # a hundredth of the unit box counts as a tenth of a decade
-            score = -10 * hypervolume(result.fun / problem.front.diagonal(), np.full(problem.n_objectives, 1.1))
+            score: Any = -10 * hypervolume(result.fun / problem.front.diagonal(), np.full(problem.n_objectives, 1.1))
         else:
             value: Any = problem.noise_free(result.x) if problem.noise_free else result.fun
             value = value if result.get("feasible", True) else np.inf

@@ -1,4 +1,4 @@
-"""Sweeps on a real Slurm, which scripts/test-slurm starts."""
+"""Sweeps on a real Slurm, which scripts/test-slurm starts. `cwd` gives a fresh process, which cleans up at its exit."""
 
 import subprocess
 from pathlib import Path
@@ -52,12 +52,12 @@ def test_a_job_that_ends_is_replaced_and_no_run_fails(ending):
 @pytest.mark.parametrize("logs", [[], ["+backend.cluster.log_directory=logs"]])
 def test_jobs_that_cannot_start_end_the_sweep_with_their_own_error(logs):
     broken = "+backend.cluster.python=/no/such/python"
-    error = run("usea", *TINY, "algorithm=random", *SLURM, "backend.jobs=2", broken, *logs, code=2).stderr
+    error = run("usea", *TINY, "algorithm=random", *SLURM, "backend.jobs=2", broken, *logs, code=2, cwd=".").stderr
     assert "JobState=FAILED" in error and "/no/such/python: No such file or directory" in error
 
 
 def test_a_job_that_slurm_refuses():
-    error = run("usea", *TINY, "algorithm=random", *SLURM, "backend.cluster.queue=none", code=2).stderr
+    error = run("usea", *TINY, "algorithm=random", *SLURM, "backend.cluster.queue=none", code=2, cwd=".").stderr
     assert "cannot start the cluster" in error and "nvalid partition" in error
 
 

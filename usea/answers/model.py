@@ -125,7 +125,7 @@ class Model:
     def nearest_safe(self, x: Any, tolerances: Mapping[str, float | str], chance: float = 0.95) -> Any:
         """Return the design nearest to `x` whose copies are predicted to be feasible with this chance, or None.
 
-        It moves only continuous variables, and knows nothing of cheap constraints. Evaluate it before you rely on it.
+        It moves only continuous variables, and knows nothing of failures or cheap constraints. So evaluate it.
         """
         if not 0.5 <= chance < 1:
             raise ValueError(f"chance must be at least 0.5 and below 1, got {chance!r}")

@@ -90,7 +90,7 @@ class _Linearisation:
 
         With them come the squared slope along each, its doubt, and whether the data leave it open.
         """
-        J = np.linalg.qr(self.jacobian, mode="r")
+        J = np.asarray(np.linalg.qr(self.jacobian, mode="r"))
         floor = np.diag(COLLINEAR**2 * (J**2).sum(axis=0) + 1e-6)
         values, vectors = np.linalg.eigh(doubt + floor)
         whitener = vectors / np.sqrt(np.maximum(values, 1e-16 * values[-1]))
@@ -145,7 +145,7 @@ def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive,
     deviations = np.linalg.norm(spans, axis=1)
     blur = 3 * np.outer(np.linalg.norm(spans, axis=1), np.sqrt(slopes + doubts)[is_open])
     left_open = (np.abs(V[:, is_open]) > np.clip(blur, 1e-3, INVOLVED)).any(axis=1)
-    freedom = len(fit.residuals) - np.count_nonzero(~is_open)
+    freedom = len(fit.residuals) - int(np.count_nonzero(~is_open))
     if local.worst(local.slopes.doubt)[0] > MOST_DOUBT:
         fit.reason = UNSURE
     elif freedom <= 0 and not is_absolute:

@@ -55,7 +55,7 @@ class Slopes:
         """The `changes` are in units of the residuals' scatter."""
         rows, self._noise_limits = _telling(offsets, changes)
         offsets, changes = offsets[rows], changes[rows]
-        self._condensed = np.linalg.qr(changes.T, mode="r").T  # which has the same products, in few columns
+        self._condensed = triangle(changes.T).T  # which has the same products, in few columns
         plain = self._most_likely(offsets, np.ones(offsets.shape[1]))
         sizes = np.linalg.norm(self._slopes(plain, offsets, self._condensed), axis=0) + TINY
         stretched = self._most_likely(offsets, np.clip(sizes / np.median(sizes), 1 / MOST_STRETCH, MOST_STRETCH))
@@ -68,7 +68,7 @@ class Slopes:
         _, scales, noise, amplitude = self._kernel
         Z = np.vstack([self._offsets, further]) * scales
         rest = np.vstack([self._factor(Z, noise, linear=False).whiten(Z), np.eye(len(scales))])
-        root = solve_triangular(np.linalg.qr(rest, mode="r"), np.diag(scales), trans=1)
+        root = solve_triangular(triangle(rest), np.diag(scales), trans=1)
         return amplitude * root.T @ root
 
     def is_near(self, offset: Array) -> bool:
@@ -115,6 +115,11 @@ class Slopes:
         K[np.diag_indices_from(K)] += ROUNDING * (K.diagonal() + own * (not linear))
         sizes = np.sqrt(K.diagonal())[:, None]
         return _Factor(np.linalg.cholesky(K / sizes / sizes.T), sizes)
+
+
+def triangle(matrix: Array) -> Array:
+    """Return the R of a QR decomposition."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _telling(offsets: Array, changes: Array) -> tuple[Array, tuple[float, float]]:

@@ -25,6 +25,8 @@ def tolerance_section(run: OneRun, tolerances: Mapping[str, str]) -> Iterator[st
     ]
     yield table(["output", "mean", "standard deviation", "meets its limit" * bool(len(limits))], rows)
     yield note(f"The copies scatter normally, with these standard deviations: {given}.")
+    if run.failures:
+        yield warning("Some evaluations failed. These chances do not allow for copies that would fail too.")
     if found.feasible < 0.95:
         yield _safe_design(run, tolerances)
     yield "</section>"
@@ -41,7 +43,7 @@ def _safe_design(run: OneRun, tolerances: Mapping[str, str]) -> str:
     chance = _percent(model.robustness(safe, tolerances).feasible)
     return f'<div id="safe">{table(["", "the best design", "the nearest safe one"], rows)}</div>' + note(
         f"Of the safe design's copies, {chance} are predicted to meet every limit. It has not been evaluated, and the "
-        "model knows nothing of cheap constraints."
+        "model knows nothing of failures or of cheap constraints."
     )
 
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class Result(OptimizeResult):
     """This is scipy's result, which prints as a short summary. `dict(result)` shows every field."""
 
-    _run: OneRun  # which is no field, so it is set through `vars`
+    _run: OneRun  # which is no field, so it is set past scipy's `__setattr__`
 
     def __repr__(self) -> str:
         lines = [self.message] if "message" in self else []
@@ -130,7 +130,7 @@ def describe(run: OneRun, archive: Archive, points: Sequence[Array], best: Best 
         result = _describe_front(run.setup, archive, points, best.front if best else None)
     else:
         result = _describe_point(run.setup, archive, points, best)
-    vars(result)["_run"] = run
+    object.__setattr__(result, "_run", run)
     return result
 
 
@@ -147,8 +147,8 @@ def _describe_point(setup: Setup, archive: Archive, points: Sequence[Array], bes
         result.update(fun_error=error, fun_interval=(result.fun - reach, result.fun + reach))
     if goal.is_fit:
         fit = (best and fit_at(space, archive, best.row, setup.has_rules)) or Fit.unknown(space, np.empty(0))
-        reach = np.where(np.isinf(fit.errors), np.inf, fit.coverage * fit.errors)
-        intervals = (points[best.row] if best else np.nan) + np.array([-reach, reach])
+        reaches = np.where(np.isinf(fit.errors), np.inf, fit.coverage * fit.errors)
+        intervals = (points[best.row] if best else np.nan) + np.array([-reaches, reaches])
         result.update(residuals=goal.loss.undo(fit.residuals).copy(), reduced_chi_square=fit.reduced_chi_square)
         result.update(x_error=_by_variable(space, fit.errors), x_interval=_by_variable(space, intervals.T))
         result.update(correlations=fit.correlations, error_message=fit.reason)

@@ -25,7 +25,10 @@ def read_catalogue(path: Path) -> Choice:
     table = read_table(
         path, read_bytes(path, MAX_BYTES), _has_titles, "a title for each column", None, MAX_CATALOGUE + 1, _is_body
     )
-    names, *others = (i for i, title in enumerate(table.header) if title)
+    titled = [i for i, title in enumerate(table.header) if title]
+    names = next((i for i in titled if not _holds_numbers(table, i)), titled[0])
+    names = names if _holds_fractions(table, titled[0]) else titled[0]
+    others = [i for i in titled if i != names]
     numeric = [i for i in others if _holds_numbers(table, i)]
     rows, remarks = data_rows(table, table.rows, numeric, lambda row: bool(row[names]) and not _holds_units(row, names))
     if not rows:
@@ -41,7 +44,12 @@ def read_catalogue(path: Path) -> Choice:
 
 def _has_titles(header: Header) -> bool:
     titles = [title for title in header if title]
-    return bool(titles) and not any(Table("", header, []).is_number(title) and "." in title for title in titles)
+    is_split = not any(";" in title or "\t" in title for title in titles)  # and not at a decimal comma
+    return (
+        bool(titles)
+        and is_split
+        and not any(Table("", header, []).is_number(title) and "." in title for title in titles)
+    )
 
 
 def _is_body(header: Header, below: list[Row]) -> bool:
@@ -53,6 +61,11 @@ def _is_body(header: Header, below: list[Row]) -> bool:
     return widths[len(widths) // 2] == len(header) and not (
         alone and any(set(",\t") & set(row[0]) for row in below[:1])
     )
+
+
+def _holds_fractions(table: Table, column: int) -> bool:
+    """Return True if a column has numbers that are not whole, and so cannot be the names."""
+    return _holds_numbers(table, column) and not all(row[column].isdecimal() for row in table.rows[:SAMPLED])
 
 
 def _holds_numbers(table: Table, column: int) -> bool:

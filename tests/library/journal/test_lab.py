@@ -10,6 +10,7 @@ import pytest
 from helpers import DATA, run, write
 
 import usea
+from usea.tables.catalogue import read_catalogue
 
 
 def sheet():
@@ -44,6 +45,11 @@ def test_a_catalogue_may_grow_between_batches():
 def test_a_missing_cell_or_a_repeated_name_in_a_catalogue(rows, message):
     write("parts.csv", "name,mass\n" + rows)
     assert message in run("usea-minimize", "--var=part=@parts.csv", "--journal=lab.csv", "--suggest=1", code=2).stderr
+
+
+def test_a_catalogue_with_decimal_commas_and_its_names_last():
+    parts = read_catalogue(write("parts.csv", "mass;price;part\n1,5;0,25;A\n3,25;12,5;B\n2,5;1,5;C\n"))
+    assert list(parts.labels) == ["A", "B", "C"] and np.array(parts.features)[1].tolist() == [3.25, 12.5]
 
 
 def test_conditions_and_forbidden_combinations():

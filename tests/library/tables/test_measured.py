@@ -67,6 +67,7 @@ def test_deviations_and_weights(text, scale):
         ("t,u\n1,1\n2,oops\n3,3\n4,4\n", "row 3: column u"),
         ("t,u\n1,1\noops,2\n3,3\n4,4\n", "row 3: column t"),
         ("well,t,u,v\n" + "A1,1,2,3\nB1,1,3,4\nA1,2,2,3\nB1,2,3,4\n", "several curves, told apart by well"),
+        ("t,u\nabout 1,1\n2,2\n3,3\n4,4\n", "row 2: column t"),
         ("only words\n", "no table of numbers"),
     ],
 )
@@ -82,7 +83,11 @@ def test_dates_in_text_and_in_a_workbook():
     book.save("gauge.xlsx")
     (wanted,) = read_measurements([Source(write("x", "").with_name("gauge.xlsx"))]).series
     assert np.diff(wanted.x) == 43200 and wanted.dated
-    for rows in ["13.02.2031 12:00,1\n14.02.2031,2", "2/13/2031 12:00 PM,1\n2031-02-14T01:00+01:00,2"]:
+    for rows in [
+        '13-Feb-2031 12:00,1\n"February 14, 2031",2',
+        "13.02.2031 12:00,1\n14.02.2031,2",
+        "2/13/2031 12:00 PM,1\n2031-02-14T01:00+01:00,2",
+    ]:
         assert read(f"when,flow\n{rows}\n") == (wanted,)
 
 

@@ -6,22 +6,36 @@ from collections.abc import Sequence
 
 _CLOCK = r"(?P<hours>\d{1,3}):(?P<minutes>\d\d)(?::(?P<seconds>\d\d(?:[.,]\d+)?))?(?: ?(?P<half>[AaPp])[Mm])?"
 _DAY = r"(?P<first>\d{4}|\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)(?P=mark)(?P<third>\d{4}|\d\d?)"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = "|".join(_MONTHS)
+_NAMED = re.compile(
+    rf"(?i)(?:(?P<day>\d\d?)[-. ]+(?P<month>{_MONTH})[a-z]*|(?P<first>{_MONTH})[a-z]*[. ]+(?P<second>\d\d?))"
+    r"[-., ]+(?P<year>\d{4})"
+)
 _MOMENT = re.compile(rf"(?:{_DAY}(?:[T ]+|$))?(?:{_CLOCK}(?P<zone>Z| ?[-+]\d\d:?\d\d)?)?")
 
 
+def _match(text: str) -> re.Match[str] | None:
+    """Match a moment, whose month may have its English name, as in 13-Feb-2031 or February 13, 2031."""
+    if named := _NAMED.match(text):
+        month = _MONTHS.index((named["month"] or named["first"]).lower()) + 1
+        text = f"{named['year']}-{month}-{named['day'] or named['second']}{text[named.end() :]}"
+    return _MOMENT.fullmatch(text)
+
+
 def is_moment(text: str) -> bool:
-    return bool(text and _MOMENT.fullmatch(text))
+    return bool(text and _match(text))
 
 
 def has_day(text: str) -> bool:
-    return bool((match := _MOMENT.fullmatch(text)) and match["mark"])
+    return bool((match := _match(text)) and match["mark"])
 
 
 def seconds_of(texts: Sequence[str]) -> list[float]:
     """Return the seconds since 1970, or since midnight for times alone. The whole column decides what 03/04 means."""
     matches = []
     for text in texts:
-        if not (text and (match := _MOMENT.fullmatch(text))):
+        if not (text and (match := _match(text))):
             raise ValueError(f"{text[:40]!r} is no date or time")
         matches.append(match)
     unclear = [match for match in matches if match["mark"] in ("/", "-") and len(match["first"]) < 4]

@@ -34,7 +34,8 @@ class Series:
         return (np.log(simulated / self.y) if self.logarithmic else simulated - self.y) * self.scales
 
     def simulated(self, residuals: Array) -> Array:
-        return self.y * np.exp(residuals / self.scales) if self.logarithmic else self.y + residuals / self.scales
+        y, differences = np.array(self.y), residuals / np.array(self.scales)
+        return y * np.exp(differences) if self.logarithmic else y + differences
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -89,7 +90,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 60 and bool(NUMBER.fullmatch(cell) or is_moment(cell))
+    return len(cell) < 60 and bool(NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)) or is_moment(cell))
 
 
 def _is_comment(row: Row) -> bool:
@@ -124,11 +125,11 @@ def _blocks(rows: list[Row], header_row: int | None) -> list[_Block]:
         elif len(_filled(row)) > 1:
             groups.append([])
             titles = [row.cells]
-    blocks = [_block(rows, group) for group in groups if group]
+    blocks = [_block(rows, group, has_titles=header_row != 0) for group in groups if group]
     return blocks[:1] if header_row else blocks
 
 
-def _block(rows: list[Row], places: list[int]) -> _Block:
+def _block(rows: list[Row], places: list[int], has_titles: bool) -> _Block:
     """Trim some rows to those from the first to the last of the usual shape. That drops a preamble, or a sum."""
 
     def first_number(place: int) -> int:
@@ -143,7 +144,10 @@ def _block(rows: list[Row], places: list[int]) -> _Block:
     alike = [place for place in places if shapes[place][0] == usual[0]]
     while usual[1] > 1 and len(rows[alike[0]].cells) == 1:  # a count of the rows, say
         alike.pop(0)
-    score = sum(3 * _numbers(rows[place]) - len(_filled(rows[place])) for place in alike)
+    above = rows[places[0] - 1] if places[0] and has_titles else None
+    if above and not usual[0] and _width(above.cells) == shapes[places[0]][1] == usual[1]:
+        alike.insert(0, places[0])  # straight under its titles, a row with a word is a typing error and no preamble
+    score = sum(3 * _numbers(rows[place]) - len(_filled(rows[place])) for place in set(alike))
     return _Block(alike[0], alike[-1] + 1, usual[1], score)
 
 
