@@ -16,7 +16,7 @@ import usea
 import usea_experiments
 from usea.answers.model import Model
 from usea.cli import arguments, config
-from usea.results.result import Result
+from usea.result.result import Result
 from usea_experiments.commands import report, sweep
 
 CONF = Path(__file__).parents[1] / "conf"

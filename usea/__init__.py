@@ -10,7 +10,7 @@ from .integrations.scipy_method import scipy_method
 from .optimisers.base import SpaceExhaustedError
 from .optimisers.plus.optimiser import USEAPlus
 from .optimisers.usea import USEA
-from .results.loading import load
+from .result.loading import load
 from .shared.checks import FallbackWarning, InputWarning
 from .shared.version import __version__ as __version__
 from .space.variables import Choice, Fidelity, Integer, Real

@@ -6,7 +6,7 @@ from usea.problems import suites
 from usea_experiments.analysis.profiles import cost_to_solve
 from usea_experiments.report.comparisons import run_counts
 
-from .markdown import code, table
+from .markdown import NOT_RUN, code, table
 from .plus.tuned import PLUS, shared_runs
 
 FIELD = [PLUS, "dfols", "least_squares", "cobyqa"]
@@ -22,6 +22,8 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
 def more_wild(runs: pd.DataFrame) -> str:
     names = [name for name in suites.BY_CONFIG["calibration"] if name not in suites.REAL_FITS]
     runs = shared_runs(runs, names, FIELD)
+    if runs.empty:
+        return NOT_RUN
     rows = []
     for label in FIELD:
         own = runs[runs["algorithm"] == label]

@@ -6,7 +6,7 @@ from usea.problems import suites
 from usea_experiments.analysis import stats
 from usea_experiments.report.comparisons import run_counts
 
-from .markdown import code, table
+from .markdown import NOT_RUN, code, table
 from .plus.tuned import PLUS, losses, means_table, peer_table, shared_runs
 
 SAMPLER = "optuna[sampler=usea]"
@@ -26,10 +26,11 @@ ARENAS = {
 
 
 def blocks(runs: pd.DataFrame, goals: pd.DataFrame) -> dict[str, str]:
-    arenas = {
-        name: stats.cells(shared_runs(runs[runs["budget"] == budget], suites.BY_CONFIG[suite], field), PLUS)
+    shared = {
+        name: shared_runs(runs[runs["budget"] == budget], suites.BY_CONFIG[suite], field)
         for name, (suite, budget, field) in ARENAS.items()
     }
+    arenas = {name: stats.cells(own, PLUS) for name, own in shared.items() if len(own)}
     every = pd.concat(arenas.values()).drop_duplicates(["algorithm", "problem", "dim", "budget"])
     return {
         "design-peers": peer_table(arenas),
@@ -65,7 +66,9 @@ def feasible_runs(cells: pd.DataFrame) -> str:
 
 def against_sacobra(runs: pd.DataFrame) -> str:
     own = runs[(runs["algorithm"] == PLUS) & (runs["budget"] == 500)]
-    cells = stats.cells(own[own["problem"].isin(suites.BY_CONFIG["constrained"])])
+    if (own := own[own["problem"].isin(suites.BY_CONFIG["constrained"])]).empty:
+        return NOT_RUN
+    cells = stats.cells(own)
     optimum = cells["problem"].map(suites.OPTIMA)
     known = cells.assign(error=cells["median"] - optimum, relative=(cells["median"] - optimum) / optimum.abs())
     known = known.dropna(subset="error").sort_values("problem")

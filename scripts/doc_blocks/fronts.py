@@ -9,7 +9,7 @@ from usea.problems import suites
 from usea_experiments.analysis import significance, stats
 from usea_experiments.report.comparisons import run_counts
 
-from .markdown import code, table
+from .markdown import NOT_RUN, code, table
 from .plus.tuned import PLUS, USEA, peer_table, shared_runs
 
 PEERS = ["nsga2", "optuna", "optuna_gp", "egobox", "krvea"]
@@ -26,6 +26,8 @@ def peers(runs: pd.DataFrame) -> str:
     def against(field: list[str]) -> pd.DataFrame:
         return shared_runs(runs, suites.BY_CONFIG["fronts"], [PLUS, *field])
 
+    if against([]).empty:
+        return NOT_RUN
     ranks = peer_table({title: stats.cells(against(field), PLUS) for title, field in FIELDS.items()})
     rows = []
     for peer in PEERS:
@@ -44,6 +46,8 @@ def peers(runs: pd.DataFrame) -> str:
 def against_samo_cobra(runs: pd.DataFrame) -> str:
     published = pd.read_csv(Path(__file__).parents[1] / "data/samo_cobra.csv")
     own = runs[runs["algorithm"] == PLUS]
+    if not own["problem"].isin(suites.BY_CONFIG["fronts_stated"]).any():
+        return NOT_RUN
     rows = []
     for (problem, budget), versions in published.groupby(["problem", "evaluations"]):
         ours = -own.loc[(own["problem"].str.lower() == f"{problem}-reference") & (own["budget"] == budget), "best"]

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from usea_experiments.analysis.implementations import INFERRED, VARIANT, implementation
 
+NOT_RUN = "We have no runs of the current USEA+ on these problems."
+
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 
 import usea
 from usea.problems import calibration
-from usea.problems.goals.calibration import FITS, _series
+from usea.problems.goals.calibration import FITS, series
 from usea.shared.types import Array
 
 from .tables import Measurement, percent
@@ -40,7 +40,7 @@ def study(name: str) -> tuple[Curve, Array, Array, float]:
         if 2 * found.cost < (1 + 1e-6) * FITS[name].optimum:
             break
     deviation = np.sqrt(2 * found.cost / (len(found.fun) - len(found.x)))
-    return lambda p: problem(p) + _series(name)[1], problem.bounds, found.x, deviation
+    return lambda p: problem(p) + series(name)[1], problem.bounds, found.x, deviation
 
 
 def trial(curve: Curve, bounds: Array, truth: Array, deviation: float, digits: int, seed: int) -> dict[str, Any]:

@@ -189,7 +189,10 @@ def _leaders(U: Array, radius: float) -> Array:
 def _most_telling(U: Array, most: int, radius: float = 0.0) -> Array:
     """Return at most so many rows, which lie further apart than the radius. Crowded ones are the first to go."""
     rows = np.unique(_leaders(U, radius)) if radius else np.arange(len(U))
-    while len(rows) > most and radius < CLUSTER:
+    rng = np.random.default_rng(0)
+    while len(rows) > most:
         radius = max(2 * radius, SAME_POINT)
-        rows = rows[np.unique(_leaders(U[rows], radius))]
-    return np.sort(np.append(rows[0], np.random.default_rng(0).permutation(rows[1:])[: most - 1]))
+        apart = rows[np.unique(_leaders(U[rows], radius))]
+        crowded = rng.permutation(np.setdiff1d(rows, apart))
+        rows = np.union1d(apart, crowded[: max(most - len(apart), 0)])
+    return rows

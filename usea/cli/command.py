@@ -26,7 +26,7 @@ from .showing.progress import lines
 from .suggesting.sheet import suggest
 
 if TYPE_CHECKING:
-    from usea.results.result import Result
+    from usea.result.result import Result
 
 OUTAGE = 3  # the exit code
 CAUSES_SHOWN = 5

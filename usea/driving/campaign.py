@@ -21,7 +21,7 @@ from .methods import optimiser_factory
 from .run_state import RunState
 
 if TYPE_CHECKING:
-    from usea.results.result import Result
+    from usea.result.result import Result
 
 _OPEN: "weakref.WeakValueDictionary[Any, Campaign]" = weakref.WeakValueDictionary()  # by their journals
 
@@ -144,7 +144,7 @@ class Campaign:
 
         It is the best among the evaluations at the values in `fixed`, or else at those that the campaign holds.
         """
-        from usea.results.building import with_history
+        from usea.result.building import with_history
 
         self._state.hold(self._fixed if fixed is None else fixed)
         return with_history(self._state)

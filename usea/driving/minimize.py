@@ -28,7 +28,7 @@ from .stopping import Ending, StoppingRules
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-    from usea.results.result import Result
+    from usea.result.result import Result
 
 SAME_GAPS = 6  # evaluations
 

@@ -1,7 +1,7 @@
 """Turn the state of a run into the result that users get. Importing this loads scipy."""
 
-from usea.results.building import so_far, with_history
-from usea.results.result import Result
+from usea.result.building import so_far, with_history
+from usea.result.result import Result
 from usea.shared.words import counted
 from usea.task.evaluation import Evaluation
 

@@ -200,7 +200,8 @@ class RunState:
         """Return the run as it is now, for a result that later evaluations do not change."""
         from usea.answers.one_run import OneRun  # which loads scipy
 
-        return OneRun("", Setup.of(self.task, initial_best=tuple(self.initial)), True, list(self.counted))
+        setup = Setup.of(self.task, initial_best=tuple(self.initial))
+        return OneRun("", dataclasses.replace(setup, space=self.tracker.space), True, list(self.counted))
 
     def best(self) -> Recommendation | None:
         return self.tracker.best()

@@ -1,5 +1,6 @@
 """Track the best of a run's evaluations. The call, the command and the page about a journal all ask here."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -30,9 +31,9 @@ class Recommendation(NamedTuple):
 
 class BestTracker:
     def __init__(self, space: Space, goal: Goal, noisy: bool) -> None:
-        self._space = space
+        self.space = dataclasses.replace(space, related=0) if space.related else space  # they inform no answer
         self._noisy = noisy
-        self.archive = Archive(space.dim, goal)
+        self.archive = Archive(self.space.dim, goal)
         self.evaluations: list[Evaluation] = []  # one for each of its rows
         self._recommendation: Recommendation | None = None  # until more are added
 
@@ -44,9 +45,7 @@ class BestTracker:
         """Add evaluations, in the order of their results."""
         self.check([item.outcome for item in items])
         for item in (item for item in items if item.admissibility != Admissibility.UNUSABLE):
-            self.archive.add(
-                self._space.to_unit(item.x), item.outcome, item.is_admissible and self._space.holds(item.x)
-            )
+            self.archive.add(self.space.to_unit(item.x), item.outcome, item.is_admissible and self.space.holds(item.x))
             self.evaluations.append(item)
             self._recommendation = None
 
@@ -65,7 +64,7 @@ class BestTracker:
         from .fit import fit_at
 
         recommendation = self.best()
-        return recommendation and fit_at(self._space, self.archive, recommendation.best.row, has_rules)
+        return recommendation and fit_at(self.space, self.archive, recommendation.best.row, has_rules)
 
     def repeats(self) -> list[Evaluation]:
         """Return the repeats of one point with which a noisy run so far ends, the last one first."""

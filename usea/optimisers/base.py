@@ -158,7 +158,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         """
         from usea.answers.one_run import OneRun
         from usea.journal import Setup
-        from usea.results.result import describe
+        from usea.result.result import describe
 
         run = OneRun("", Setup.of(self._task), True, list(self._evaluations))
         return describe(run, self._archive, self._X, find_best(self._archive, self._task.noisy))

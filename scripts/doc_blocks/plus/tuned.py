@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from doc_blocks.markdown import code, column_name, table
+from doc_blocks.markdown import NOT_RUN, code, column_name, table
 from usea.problems import suites
 from usea_experiments.analysis import published, significance, stats
 from usea_experiments.report.comparisons import SUITES, run_counts
@@ -22,8 +22,9 @@ MOST_DIGITS = 10
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
     cells = against_the_paper(runs)
-    small_unseen = shared_runs(runs, SUITES["Unseen"], [*UNSEEN_FIELD, "optuna_gp", "bads"])
-    arenas = {name: stats.cells(shared_runs(runs, SUITES[name], field), PLUS) for name, field in ARENAS.items()}
+    shared = {name: shared_runs(runs, SUITES[name], field) for name, field in ARENAS.items()}
+    shared["Unseen, up to 100 evaluations"] = shared_runs(runs, SUITES["Unseen"], [*UNSEEN_FIELD, "optuna_gp", "bads"])
+    arenas = {name: stats.cells(own, PLUS) for name, own in shared.items() if len(own)}
     wins = (cells["mean"] < cells["mean_rival"]).sum()
     headline = (
         "| Does it beat the paper's nine algorithms? | It has the lowest mean in "
@@ -34,10 +35,10 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     return {
         "plus-headline": headline,
         "plus-paper": f"{summary}\n\n{paper_table(cells)}",
-        "plus-peers": peer_table(arenas | {"Unseen, up to 100 evaluations": stats.cells(small_unseen, PLUS)}),
-        "plus-losses": losses(pd.concat(arenas.values())),
+        "plus-peers": peer_table(arenas),
+        "plus-losses": losses(pd.concat(own for name, own in arenas.items() if not name.startswith("Unseen"))),
         "plus-small": small_table(arenas["Small"]),
-        "plus-real": means_table(arenas["Real"], REAL_FIELD, digits=5),
+        "plus-real": means_table(arenas["Real"], REAL_FIELD, digits=5) if "Real" in arenas else NOT_RUN,
         "plus-bias": centre_bias(runs),
     }
 

@@ -34,7 +34,7 @@ def test_named_variables(method):
     assert set(frame["gap"]) <= {i / 10 for i in range(21)} and set(frame["kind"]) == set(KINDS)
     start = frame[: 50 if method == "usea" else 7]
     assert (start["rate"] < 1e-2).mean() > 0.4 and frame["best"].iloc[-1] == result.fun
-    assert f"kind = {result.x['kind']}" in str(result) and str(result).count("\n") == 3
+    assert f"kind = {result.x['kind']}" in str(result) and str(result).count("\n") == 4
     assert pickle.loads(pickle.dumps(result)).x == result.x
 
 

@@ -8,6 +8,7 @@ import tempfile
 import warnings
 import zlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,15 @@ class Case:
         """The variable that is held, and its value."""
         return ({"load": Real(0, 9)}, {"load": 2.0}) if self.known == "held" else ({}, {})
 
+    @cached_property
+    def study(self):
+        """Some evaluations of the same simulator, with their values scaled and shifted."""
+        simulator = Simulator(replace(self, failures=False, lists=False))
+        points = minimize(lambda p: 0, self.space, 4, self.seed).history_x
+        returned = [simulator(p) if self.n_constraints else (simulator(p),) for p in points]
+        values, *constraints = map(np.array, zip(*returned, strict=True))
+        return points, 2 * values + 1, *constraints
+
     @property
     def options(self):
         """Those that `minimize` and `Campaign` share."""
@@ -79,10 +89,7 @@ class Case:
         if self.guesses:
             options["x0"] = [{name: (guess | self.held[1])[name] for name in self.space} for guess in GUESSES]
         if self.known == "related":
-            earlier = replace(self, known="nothing", failures=False, seed=self.seed + 1)
-            study = minimize(Simulator(earlier), earlier.space, 8, **earlier.options)
-            constraints = [study.history_constraints] if self.n_constraints else []
-            options["related"] = (study.history_x, 2 * study.history + 1, *constraints)
+            options["related"] = self.study
         options["fixed"] = self.held[1] or None
         if self.goal == "fit" and self.lists:
             options |= {"loss": "soft_l1", "absolute_sigma": True, "mask": np.array([False, True, False])}

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from helpers import ROOT, run, write
+from scipy.stats import spearmanr
 
 import usea
 from usea.inference.penalties import is_ordinary
@@ -46,7 +47,7 @@ def test_every_model_learns_from_observations_and_is_less_sure_far_from_them(mak
     model, rows = make(archive.goal), np.arange(40)
     for _ in range(5):
         model.fit(Observations(archive, rows, targets=bowl(KNOWN)[:, None] if type(model) is OutputModels else None))
-    assert np.corrcoef(model.predict(NEW).mean.ravel(), bowl(NEW))[0, 1] > 0.95
+    assert spearmanr(model.predict(NEW).mean.ravel(), bowl(NEW)).statistic > 0.95  # by ranks, as a model may warp
     assert model.predict(KNOWN).deviation.max() < model.predict(np.full((1, 2), 3.0)).deviation.min()
 
 

@@ -142,10 +142,9 @@ def test_several_experiments_and_a_logarithmic_loss():
     assert residuals(files, "t,a\n0,0\n2,4\nx,b\n0,0\n4,8", "--loss=log") == pytest.approx(np.log([2, 4]))
     same = {"one.csv": "t,a\n1,1\n", "two.csv": "t,a\n1,2\n"}
     assert "a --result for each" in residuals(same, "t,a\n0,0\n2,4", code=1)[1]
-    outputs = [
-        f"--template={write(name, text)}" for name, text in [("1.out", "t,a\n0,0\n2,4"), ("2.out", "t,a\n0,0\n2,8")]
-    ]
-    assert residuals(same, "", *outputs, "--result=1.out", "--result=2.out") == [1, 2]
+    write("s.py", "for slope in 2, 4: open(f'{slope}.out', 'w').write(f't,a\\n0,0\\n1,{slope}')")
+    outputs = [f"--step={sys.executable} -S s.py", "--result=2.out", "--result=4.out"]
+    assert residuals(same, "", *outputs) == [1, 2]
 
 
 @pytest.mark.parametrize(

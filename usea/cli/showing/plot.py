@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from usea.report import front_plots, plotting
-from usea.results.result import Result
+from usea.result.result import Result
 from usea.system.disk import write_atomically
 from usea.task.goal import Goal
 

@@ -16,7 +16,7 @@ from usea.simulator.reading.reader import FOLDER
 from .front import print_front
 
 if TYPE_CHECKING:
-    from usea.results.result import Result
+    from usea.result.result import Result
 
 # These are a result's fields, where it has them.
 JSON_FIELDS = ["nfev", "nfail", "success", "message", "feasible", "fun_error", "fun_interval", "measured", "cost"]

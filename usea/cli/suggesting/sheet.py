@@ -16,7 +16,7 @@ from .queue import Queue
 from .readings import Readings
 
 if TYPE_CHECKING:
-    from usea.results.result import Result
+    from usea.result.result import Result
 
 
 def suggest(arguments: argparse.Namespace, assembly: Assembly, state: RunState) -> "Result":

@@ -111,7 +111,9 @@ class Schedule:
         def is_allowed(x: Array) -> bool:
             return x.tobytes() not in known and (task.region is None or bool(task.region.contains(x[None], 0.0)[0]))
 
-        x = next_probe(task.space, state.tracker.archive, best.best.row, pending, is_allowed, task.region is not None)
+        x = next_probe(
+            state.tracker.space, state.tracker.archive, best.best.row, pending, is_allowed, task.region is not None
+        )
         return None if x is None else Job(state.open(x), Role.SEARCH)
 
     def _repeat(self) -> Job | None:

@@ -32,13 +32,13 @@ def _table(name: str) -> list[dict[str, str]]:
 
 
 @functools.cache
-def _series(name: str) -> Array:
+def series(name: str) -> Array:
     return np.array([(row["x"], row["y"]) for row in _table("fits.csv") if row["series"] == name], float).T
 
 
 def _nist(name: str, model: Callable[[Array, Array], Array]) -> Callable[[], Residuals]:
     """Build a fit whose data and model are from NIST's Statistical Reference Datasets for nonlinear regression."""
-    return lambda: lambda b: model(b, _series(name)[0]) - _series(name)[1]
+    return lambda: lambda b: model(b, series(name)[0]) - series(name)[1]
 
 
 def _peak(x: Array, centre: float, width: float) -> Array:
@@ -60,7 +60,7 @@ def _lynx_and_hare() -> Residuals:
     """Fit Lotka and Volterra's equations, in logarithms, to the Hudson's Bay Company's pelts of 1900-20."""
     from scipy.integrate import odeint
 
-    years, pelts = _series("Hare")[0], np.log([_series("Hare")[1], _series("Lynx")[1]]).T
+    years, pelts = series("Hare")[0], np.log([series("Hare")[1], series("Lynx")[1]]).T
 
     def residuals(p: Array) -> Array:
         def growth(logs: Array, _: float) -> list[float]:

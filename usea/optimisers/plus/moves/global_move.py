@@ -85,8 +85,11 @@ class GlobalMove(Move):
         sizes = np.minimum(self.model.kernel.lengths, 1) * 10 ** rng.uniform(*NEAR_DECADES, (SAMPLE, 1))
         sizes[:, len(space.ordered) :] = 0
         near = np.clip(good + sizes / space.dim**0.25 * rng.standard_normal(good.shape), 0, 1)
-        jumping = rng.random((SAMPLE, len(space.names))) < 0.5 / len(space.free)  # now and then, one variable jumps
-        np.copyto(near[:, : space.searched], far[:, : space.searched], where=jumping[:, space.owners])
+        varied = np.flatnonzero(space.lower < space.upper)
+        jumping = rng.random((SAMPLE, len(varied))) < 0.5 / len(space.free)  # now and then, one variable jumps
+        np.copyto(
+            near[:, : space.searched], far[:, : space.searched], where=jumping[:, varied.searchsorted(space.owners)]
+        )
         target = ranked.f[0] - MARGIN * (np.quantile(ranked.f, 0.8) - ranked.f[0])
         log_chance = state.constraints.log_chance if state.constraints else None
         return Acquisition(self.model.posterior, target, log_chance, space).maximise([far, near])
