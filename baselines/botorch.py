@@ -25,10 +25,12 @@ def solve(
     restarts: int = 20,
     samples: int = 1024,
     cheap_cost: float | None = None,
+    related: tuple[Array, Array] | None = None,
 ) -> None:
     """Begin with `start` points of a Sobol sequence. Each later point is the best of `restarts` gradient searches.
 
-    With a cheap level, a quarter of the budget goes to a Sobol sequence on it, and the model is the multi-task one.
+    With an earlier study or a cheap level the model is the multi-task one. A quarter of the budget then goes to a Sobol
+    sequence on that level.
     """
     check_count("start", start, 2)
     check_count("restarts", restarts)
@@ -36,24 +38,27 @@ def solve(
     require("botorch", "rivals")
     torch = require("torch", "rivals")
     share = budget // 4 if cheap_cost else 0
-    objective, cheap = Budgeted(fun, bounds, budget - share), None
+    objective, source = Budgeted(fun, bounds, budget - share), None
     if cheap_cost and share:
         count = int(share / cheap_cost + 1e-9)
         level, U = (
             Budgeted(fun.cheap, bounds, count),
             qmc.Sobol(objective.dim, rng=seed).random_base2(count.bit_length()),
         )
-        cheap = U[:count], finite(level.rows(U[:count]))
+        source = U[:count], finite(level.rows(U[:count]))
+    elif related:
+        own = related[0][:, bounds[:, 0] < bounds[:, 1]]
+        source = (own - objective.lower) / (objective.upper - objective.lower), related[1]
     X = qmc.Sobol(objective.dim, rng=seed).random_base2(start.bit_length())[:start]
     with torch.random.fork_rng(devices=[]), contextlib.suppress(Spent):
         torch.manual_seed(seed)
         f = np.array([objective.finite_unit(u) for u in X])
         while objective.left:
-            u = _next_point(X, f, restarts, samples, cheap)
+            u = _next_point(X, f, restarts, samples, source)
             X, f = np.vstack([X, u]), np.append(f, objective.finite_unit(u))
 
 
-def _next_point(X: Array, f: Array, restarts: int, samples: int, cheap: tuple[Array, Array] | None) -> Array:
+def _next_point(X: Array, f: Array, restarts: int, samples: int, source: tuple[Array, Array] | None) -> Array:
     import torch
     from botorch.acquisition import LogExpectedImprovement
     from botorch.exceptions import InputDataWarning, ModelFittingError
@@ -64,9 +69,9 @@ def _next_point(X: Array, f: Array, restarts: int, samples: int, cheap: tuple[Ar
 
     with warnings.catch_warnings(action="ignore", category=InputDataWarning):  # of values that are all the same
         model = SingleTaskGP(torch.tensor(X), torch.tensor(-f)[:, None])
-        if cheap:
-            points = np.column_stack([np.vstack([X, cheap[0]]), np.repeat([0, 1], [len(X), len(cheap[0])])])
-            values = torch.tensor(-np.append(f, cheap[1]))[:, None]
+        if source:
+            points = np.column_stack([np.vstack([X, source[0]]), np.repeat([0, 1], [len(X), len(source[0])])])
+            values = torch.tensor(-np.append(f, source[1]))[:, None]
             model = MultiTaskGP(torch.tensor(points), values, task_feature=-1, output_tasks=[0])
     try:
         fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))

@@ -5,4 +5,4 @@ sweeps:
   - algorithm=warm_start algorithm.use=nothing problem=misleading budget=15 seeds=5
   - algorithm=warm_start algorithm.use=best problem=fidelities budget=15 seeds=5
   - algorithm=baybe problem=related budget=15 seeds=1
-  - algorithm=botorch problem=fidelities budget=15 seeds=1
+  - algorithm=botorch problem=related,fidelities budget=15 seeds=1

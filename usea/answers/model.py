@@ -54,7 +54,7 @@ class Model:
         self._limits = limits
         self._X = X
         self._values = dict(values)
-        self._fitted: dict[str, Regression] = {}
+        self._fitted: dict[tuple[str, bool], Regression] = {}
         self.outputs = list(values)
 
     def __repr__(self) -> str:
@@ -82,6 +82,8 @@ class Model:
         more than 1 where variables act together.
         """
         space, regression = self._space, self._regression(output)
+        if regression.is_logarithmic:  # which suits the small values, where a variance depends on the large ones
+            regression = min(regression, self._regression(output, may_warp=False), key=lambda own: own.error)
         size = np.abs(regression.range).max() or 1.0  # divided out, so that the squares of huge values stay finite
 
         def mean(X: Array) -> Array:
@@ -135,16 +137,16 @@ class Model:
             safe = robustness.nearest_safe(scatter, x, self._limits, regressions, chance)
         return None if safe is None else self._space.to_user(safe)
 
-    def _regression(self, output: str | None) -> Regression:
+    def _regression(self, output: str | None, may_warp: bool = True) -> Regression:
         name = self.outputs[0] if output is None else output
         if name not in self._values:
             raise ValueError(unknown("output", name, self.outputs))
-        if name not in self._fitted:
+        if (name, may_warp) not in self._fitted:
             known = np.isfinite(self._values[name])
             with own_numerics():
                 U = self._space.to_unit(self._X[known])
-                self._fitted[name] = Regression(self._space, U, self._values[name][known])
-        return self._fitted[name]
+                self._fitted[name, may_warp] = Regression(self._space, U, self._values[name][known], may_warp)
+        return self._fitted[name, may_warp]
 
     def _points(self, points: Any) -> Array:
         """Read points, which may lie beyond the bounds."""

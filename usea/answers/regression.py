@@ -65,7 +65,7 @@ class Regression:
     there in the values' units, and `clusters` their number.
     """
 
-    def __init__(self, space: Space, U: Array, y: Array) -> None:
+    def __init__(self, space: Space, U: Array, y: Array, may_warp: bool = True) -> None:
         priors, self._sharing = length_priors(space)
         lengths = [prior._replace(deviation=LENGTH_DOUBT * prior.deviation) for prior in priors]
         self._priors = np.array([*lengths, AMPLITUDE, NOISE])
@@ -77,7 +77,7 @@ class Regression:
         self.clusters = len(set(labels.tolist()))
         tuned = _most_telling(U, MOST_TUNED, SAME_POINT)
         apart = _most_telling(U, MOST_TUNED, CLUSTER / 2)
-        warps = _warps(y[apart], y)
+        warps = _warps(y[apart], y)[: None if may_warp else 1]
         if len(warps) > 1:
             warps.sort(key=lambda warp: -self._tuned(U[apart], warp.apply(y[apart]))[1] - warp.log_slopes(y[apart]))
         self._warp = warps[0]
@@ -87,6 +87,10 @@ class Regression:
         self._scale, self.explained, self.error = 1.0, float(self._constant), 0.0 if self._constant else np.nan
         if not self._constant and self.clusters > 2:
             self._cross_validate(U, y, labels, tuned)
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self._warp.offset is not None
 
     def mean(self, U: Array) -> Array:
         return self._warp.undo(self._posterior.mean_and_bound(U, np.float64)[0])

@@ -146,10 +146,10 @@ def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive,
     blur = 3 * np.outer(np.linalg.norm(spans, axis=1), np.sqrt(slopes + doubts)[is_open])
     left_open = (np.abs(V[:, is_open]) > np.clip(blur, 1e-3, INVOLVED)).any(axis=1)
     freedom = len(fit.residuals) - int(np.count_nonzero(~is_open))
-    if local.worst(local.slopes.doubt)[0] > MOST_DOUBT:
-        fit.reason = UNSURE
-    elif freedom <= 0 and not is_absolute:
+    if freedom <= 0 and not is_absolute:
         fit.reason = NO_FREEDOM
+    elif local.worst(local.slopes.doubt)[0] > MOST_DOUBT:
+        fit.reason = UNSURE
     elif not local.has_converged(has_limits):
         fit.reason = UNCONVERGED
     else:

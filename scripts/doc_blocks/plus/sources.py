@@ -19,6 +19,7 @@ DUELS = [
     ("`Fidelity`", "cheap", PLUS, "warm_start", "a third on the cheap level, then its best point"),
     ("`related`, of another function", "unrelated", PLUS, "warm_start[use=nothing]", "a cold start"),
     ("`related`, upside down", "upside-down", PLUS, "warm_start[use=nothing]", "a cold start"),
+    ("`related`", "related", PLUS, "botorch", "BoTorch's multi-task model, in our loop"),
     ("`related`", "related", PLUS, "baybe", "BayBE, with its task parameter"),
     ("`Fidelity`", "cheap", PLUS, "botorch", "BoTorch's multi-task model, in our loop"),
 ]
@@ -44,9 +45,17 @@ def sources(runs: pd.DataFrame) -> str:
         record = f"{(changes < 0).sum()}, {(changes == 0).sum()}, {(changes > 0).sum()}"
         seeds = run_counts(own.groupby(["algorithm", "problem"]).size())
         rows.append(
-            [what, name, seeds, f"{np.exp(changes.mean()):.2f}", record, f"{seconds[ours] / seconds[other]:.2g}×"]
+            [
+                what,
+                name,
+                len(changes),
+                seeds,
+                f"{np.exp(changes.mean()):.2f}",
+                record,
+                f"{seconds[ours] / seconds[other]:.2g}×",
+            ]
         )
-    return table(["with", "against", "seeds", "ratio of errors", "ahead, level, behind", "our time"], rows)
+    return table(["with", "against", "problems", "seeds", "ratio of errors", "ahead, level, behind", "our time"], rows)
 
 
 def screens(runs: pd.DataFrame) -> str:

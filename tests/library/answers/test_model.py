@@ -49,8 +49,9 @@ def test_importances_agree_with_salib(function, bounds):
 @pytest.mark.seeded
 def test_importances_from_an_optimisers_own_points():
     weights = np.array([4, 2, 1, 0, 0])
-    model = usea.minimize(lambda x: weights @ x**2, [(-1, 1)] * 5, 80, 1).model()
-    assert list(model.importances().values()) == pytest.approx(weights**2 / 21, abs=0.08)
+    models = [usea.minimize(lambda x: weights @ x**2, [(-1, 1)] * 5, 80, seed).model() for seed in range(5)]
+    shares = np.median([list(model.importances().values()) for model in models], axis=0)
+    assert shares == pytest.approx(weights**2 / 21, abs=0.05)
 
 
 def test_a_model_of_a_few_points_or_of_noise_is_not_trusted():

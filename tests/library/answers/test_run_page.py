@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, run, write
+from helpers import DATA, run, shifted, write
 
 import usea
 
@@ -46,11 +46,19 @@ def test_old_short_failed_and_foreign_files():
     assert "--holm is for a sweep" in run("usea-report", "old.csv", "--holm", code=2).stderr
 
 
+@pytest.mark.seeded
 def test_the_page_answers_the_next_questions(open_page):
     write(
         "solve.py", "import sys; a, b = map(float, sys.argv[1:]); print(f'mass = {a + 2 * b} kg, rise = {8 / a / b} K')"
     )
-    study = ["--var=a=1:5", "--var=b=0.5:4", "--objective=mass", "--constraint=rise<=2", "--x0=a=4,b=3", "--seed=1"]
+    study = [
+        "--var=a=1:5",
+        "--var=b=0.5:4",
+        "--objective=mass",
+        "--constraint=rise<=2",
+        "--x0=a=4,b=3",
+        f"--seed={shifted(1)}",
+    ]
     run(
         "usea-minimize",
         *study,
