@@ -69,8 +69,7 @@ class OneRun:
 
     @property
     def spent(self) -> float:
-        space = self.setup.space
-        return len(self.counted) if space.fidelity is None else sum(space.cost(item.x) for item in self.counted)
+        return self.setup.space.total_cost([item.x for item in self.counted])
 
     @property
     def trust(self) -> dict[str, float]:

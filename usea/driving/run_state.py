@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from usea.inference.tracker import TRUST, BestTracker, Recommendation, trust_in
+from usea.inference.tracker import TRUST, BestTracker, Recommendation
 from usea.journal import Journal, Setup, digest
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
@@ -95,14 +95,7 @@ class RunState:
 
     @property
     def spent(self) -> float:
-        """Return what the evaluations have cost. Without a `Fidelity`, that is their number."""
-        space = self.task.space
-        return len(self.counted) if space.fidelity is None else sum(space.cost(item.x) for item in self.counted)
-
-    @property
-    def trust(self) -> dict[str, float]:
-        """Return how the values of each related study and cheaper level correlate with today's, where that is known."""
-        return trust_in(self.evaluations)
+        return self.task.space.total_cost([item.x for item in self.counted])
 
     def hold(self, fixed: Any) -> None:
         """Go on with these variables held, in place of any others. The evaluations at other values still inform."""
@@ -284,8 +277,7 @@ class RunState:
 
     def _replay(self) -> None:
         """Let the optimiser repeat every ask and tell in its order. It did not ask for points at other held values."""
-        space = self.task.space
-        ours = space.holding({i: value for i, value in space.held.items() if i != space.fidelity})
+        ours = self.task.space.at_any_level()
         used = [item for item in self.counted if item.admissibility != Admissibility.UNUSABLE]
         asks = [(item.asked, "ask", item) for item in [*used, *self.pending] if item.asked and ours.holds(item.x)]
         tells = [(item.told or 0, "tell", item) for item in used]

@@ -90,7 +90,9 @@ class _Linearisation:
 
         With them come the squared slope along each, its doubt, and whether the data leave it open.
         """
-        J = np.asarray(np.linalg.qr(self.jacobian, mode="r"))
+        from .slopes import triangle
+
+        J = triangle(self.jacobian)
         floor = np.diag(COLLINEAR**2 * (J**2).sum(axis=0) + 1e-6)
         values, vectors = np.linalg.eigh(doubt + floor)
         whitener = vectors / np.sqrt(np.maximum(values, 1e-16 * values[-1]))

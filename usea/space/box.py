@@ -16,7 +16,7 @@ learns the variables that the branches share from them all.
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -74,6 +74,14 @@ class Space:
         """Return what this point's evaluation takes from the budget."""
         costs = () if self.fidelity is None else getattr(self.variables[self.fidelity], "costs", ())
         return costs[int(x[self.fidelity])] if costs and 0 <= x[self.fidelity] < len(costs) else 1.0
+
+    def total_cost(self, points: Sequence[Array]) -> float:
+        """Return what these points' evaluations take from the budget. Without a `Fidelity`, that is their number."""
+        return len(points) if self.fidelity is None else sum(map(self.cost, points))
+
+    def at_any_level(self) -> "Space":
+        """Return the space that holds the same variables, but not the `Fidelity`."""
+        return self.holding({i: value for i, value in self.held.items() if i != self.fidelity})
 
     def holding(self, held: Mapping[int, float]) -> "Space":
         return dataclasses.replace(self, held=held)

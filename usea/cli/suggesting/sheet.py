@@ -32,9 +32,9 @@ def suggest(arguments: argparse.Namespace, assembly: Assembly, state: RunState) 
     space = state.task.space
 
     def has_room() -> bool:
-        return state.spent + sum(space.cost(item.x) for item in state.pending) + 1 <= arguments.budget + ROUNDING
+        return state.spent + space.total_cost([item.x for item in state.pending]) + 1 <= arguments.budget + ROUNDING
 
-    today = space.holding({i: value for i, value in space.held.items() if i != space.fidelity})
+    today = space.at_any_level()
     waiting = sum(today.holds(item.x) for item in state.pending)
     ending = None if state.pending or has_room() else Ending.BUDGET
     if state.has_reached(arguments.target):

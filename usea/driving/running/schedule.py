@@ -47,7 +47,7 @@ class Schedule:
         With nothing in flight, the run is then over.
         """
         state, limit = self._state, self._rules.max_seconds
-        committed = state.spent + sum(state.task.space.cost(job.evaluation.x) for job in in_flight)
+        committed = state.spent + state.task.space.total_cost([job.evaluation.x for job in in_flight])
         left = math.floor(self._rules.budget - committed + ROUNDING)  # evaluations at the true level
         if self.ending is None and self._outage_is_suspected(at_the_end=left <= 0):
             return None if in_flight else self._check()
