@@ -21,7 +21,7 @@ FIRST_SIDE, LEAST_SIDE, LARGEST_SIDE = 0.8, 2.0**-7, 1.6  # of the trust region,
 SUCCESSES_TO_GROW = 3
 LEAST_GAIN = 1e-3  # relative to the best value, for a batch to count as a success
 MOVED_COORDINATES = 20  # of the centre, on average, in a candidate
-LENGTH_SCALES, SIGNAL_VARIANCES, NOISE_VARIANCES = (0.005, 2.0), (0.05, 20.0), (5e-4, 0.1)
+LENGTH_SCALES, SIGNAL_VARIANCES, NOISE_VARIANCES = (0.005, 2.0), (0.05, 20.0), (5e-4, 0.2)
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, batch: int = 10, fit_steps: int = 10) -> None:
@@ -115,12 +115,17 @@ class Model:
         self._gp.eval()
 
     def samples(self, candidates: Array, count: int) -> Array:
-        """Shape (count, candidates): functions drawn from the posterior by Matheron's rule (Wilson et al., 2020)."""
+        """Return `count` rows of noisy values at the candidates, as TuRBO's authors draw them.
+
+        Each row is a function drawn from the posterior by Matheron's rule (Wilson et al., 2020), plus the fitted noise.
+        """
         import torch
         from botorch.sampling.pathwise import draw_matheron_paths
 
         with torch.no_grad():
-            return draw_matheron_paths(self._gp, torch.Size([count]))(torch.tensor(candidates)).numpy()
+            values = draw_matheron_paths(self._gp, torch.Size([count]))(torch.tensor(candidates))
+            noise = self._gp.likelihood.noise.sqrt() * self._gp.outcome_transform.stdvs
+            return (values + noise * torch.randn_like(values)).numpy()
 
 
 def _distinct_minima(samples: Array) -> list[int]:
