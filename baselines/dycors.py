@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,7 @@ import numpy as np
 from usea.shared.checks import check_flag, require
 from usea.shared.types import Array, Objective
 
-from ._common import Budgeted, global_numpy_seed, replaced, with_restarts
-
-CHUNK = 125  # candidates whose distances fit the processor's cache
+from ._common import Budgeted, global_numpy_seed, with_restarts
 
 
 def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool = True) -> None:
@@ -33,7 +30,9 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool
         acquisition = _acquisition(objective.dim, evaluations, int(rng.integers(2**31)))
         soogo.dycors(evaluate, cube, evaluations, acquisitionFunc=acquisition, seed=attempt_seed)
 
-    with global_numpy_seed(seed), _shared_distances() if shortcuts else contextlib.nullcontext():
+    from . import _dycors_rbf  # which loads numba
+
+    with global_numpy_seed(seed), _dycors_rbf.shortcuts() if shortcuts else contextlib.nullcontext():
         with_restarts(objective, attempt)
 
 
@@ -68,33 +67,3 @@ def _acquisition(dim: int, evaluations: int, seed: int) -> Any:
 
     acquisition.optimize = scheduled
     return acquisition
-
-
-@contextlib.contextmanager
-def _shared_distances() -> Iterator[None]:
-    """soogo measures its candidates' distances twice a step, to predict and to score. Do it once, and faster."""
-    models, acquisition = (
-        require(f"soogo.{name}", "peers") for name in ("model.rbf", "acquisition.weighted_acquisition")
-    )
-    nearest = np.empty(0)  # for each candidate of the last prediction, the distance to the nearest known point
-
-    def predict(model: Any, X: Array) -> Array:
-        """The library's cubic RBF, in chunks. Each chunk's squared distances are one matrix product."""
-        nonlocal nearest
-        known, offsets = model.X - X[0], X - X[0]
-        left = np.column_stack([offsets, np.vecdot(offsets, offsets), np.ones(len(X))])
-        right = np.vstack([-2 * known.T, np.ones(len(known)), np.vecdot(known, known)])
-        weights, tail = np.split(model._coef[: len(known) + model.polynomial_tail_size()], [len(known)])
-        values, nearest = model.polynomial_tail(X) @ tail, np.empty(len(X))
-        for rows in (slice(start, start + CHUNK) for start in range(0, len(X), CHUNK)):
-            squares = np.abs(left[rows] @ right)
-            distances = np.sqrt(squares)
-            nearest[rows] = distances.min(axis=1)
-            values[rows] += np.multiply(squares, distances, out=squares) @ weights
-        return values
-
-    def remembered(A: Array, B: Array) -> Array:
-        return nearest[:, None]  # the score needs no other
-
-    with replaced(models.RbfModel, "__call__", predict), replaced(acquisition, "cdist", remembered):
-        yield

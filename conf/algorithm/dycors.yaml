@@ -2,4 +2,4 @@
 # paper instead. All else is its default.
 _target_: usea_baselines.dycors.solve
 _version_: 2
-shortcuts: true  # faster, with the same points
+shortcuts: true  # faster, and equal up to rounding
