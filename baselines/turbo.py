@@ -21,6 +21,7 @@ FIRST_SIDE, LEAST_SIDE, LARGEST_SIDE = 0.8, 2.0**-7, 1.6  # of the trust region,
 SUCCESSES_TO_GROW = 3
 LEAST_GAIN = 1e-3  # relative to the best value, for a batch to count as a success
 MOVED_COORDINATES = 20  # of the centre, on average, in a candidate
+CHUNK = 125  # candidates whose random features fit the processor's cache
 LENGTH_SCALES, SIGNAL_VARIANCES, NOISE_VARIANCES = (0.005, 2.0), (0.05, 20.0), (5e-4, 0.2)
 
 
@@ -123,7 +124,8 @@ class Model:
         from botorch.sampling.pathwise import draw_matheron_paths
 
         with torch.no_grad():
-            values = draw_matheron_paths(self._gp, torch.Size([count]))(torch.tensor(candidates))
+            paths = draw_matheron_paths(self._gp, torch.Size([count]))
+            values = torch.cat([paths(chunk) for chunk in torch.tensor(candidates).split(CHUNK)], dim=-1)
             noise = self._gp.likelihood.noise.sqrt() * self._gp.outcome_transform.stdvs
             return (values + noise * torch.randn_like(values)).numpy()
 
