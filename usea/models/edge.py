@@ -11,6 +11,7 @@ from usea.shared.types import Array
 from .base import Observations
 
 POINTS_A_VARIABLE = 4  # of the nearest successes, and as many failures, that the plane must part
+ROUNDING = 1e-3  # of the centre's distance from the plane, by which a step that aims at the plane may overshoot
 
 
 def failure_edge(data: Observations) -> Array | None:
@@ -32,6 +33,11 @@ def failure_edge(data: Observations) -> Array | None:
             return plane
         count //= 2
     return None
+
+
+def is_within(edge: Array, offsets: Array) -> Array:
+    """Mark the offsets from the centre that end on the edge's safe side, or on the edge itself."""
+    return offsets @ edge[:-1] + edge[-1] >= -ROUNDING * abs(edge[-1])
 
 
 def _widest_plane(safe: Array, failing: Array) -> Array | None:

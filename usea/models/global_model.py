@@ -29,7 +29,6 @@ ORDER = 2.5  # of the Matérn kernel
 GLOBAL_BEST = 30  # of the best points, which it sees
 GLOBAL_OTHERS = 90  # points from all other ranks, which it sees
 GLOBAL_FAILURES = 50  # of the latest failures, which it sees
-FAILURE_NEIGHBOURS = 3  # a failure gets at least the worst value among this many neighbours
 RETUNE_GROWTH = 1.08  # of the archive, between two fits of the hyperparameters
 TUNING_ITERATIONS = 10  # of L-BFGS in such a fit
 PULL_BACK = 0.2  # the share of the way to the prior's centre from which it starts, so that no fit sticks
@@ -40,7 +39,7 @@ SKEWED = 8.0  # the highest value over the typical one, beyond which logarithms 
 # The priors are for values of unit deviation. All but that of the mean are on logarithms.
 LENGTH = 0.25  # the prior's typical length scale, over √n (Hvarfner et al., 2024)
 LENGTH_DEVIATION = 1.0  # of its logarithm
-OPTION_LENGTH = 1.0  # the typical length scale among a choice's options, and their descriptors
+OPTION_LENGTH = 2.0  # the typical length scale among a choice's options, and their descriptors
 OPTION_DEVIATION = 0.7  # of its logarithm
 OWN_DEVIATION = 0.5  # of the logarithm of one descriptor's length scale, from the one that they share
 HELD_LENGTH = 2.0  # the typical length scale of an axis that is not searched
@@ -82,7 +81,8 @@ class GlobalModel(Model):
     def fit(self, data: Observations) -> None:
         """Fit to points of every rank in the archive, and not only to those around the centre.
 
-        Pending points get their predicted values. Failed and penalised ones get at least their neighbours' worst.
+        Pending, failed and penalised points get their predicted values, or the best one's if that is higher. So they
+        promise no gain, and yet do not hide a minimum beside them.
         """
         archive, penalty, pending = data.archive, data.penalty, data.pending.reshape(-1, data.archive.U.shape[1])
         kinds = archive.best_rows(len(archive), penalty), archive.best_model_only(len(archive), penalty)
@@ -90,6 +90,8 @@ class GlobalModel(Model):
         rows = rows[np.argsort(archive.y[rows], kind="stable")]
         data_centre, data = data.centre, data.select(rows)
         U, y = data.U, scaled(data.values)
+        if archive.infeasible and (feasible := archive.is_eligible(rows)).any():
+            y = _tamed(y, y[feasible].min())
         t = y if "warp" in self._without else _flattened(U, y)
         t = (t - t.mean()) / (t.std() or 1.0)
         if len(archive.succeeded) >= RETUNE_GROWTH * self._tuned_at:
@@ -102,11 +104,8 @@ class GlobalModel(Model):
             eligible = archive.goal.feasible(archive.Y[rows]) | (rows == data_centre)
 
         failed = archive.U[np.flatnonzero(~np.isfinite(archive.y) | (archive.y >= penalty))[-GLOBAL_FAILURES:]]
-        if len(pending) or len(failed):
-            neighbours = np.argsort(squared_distances(failed, U), axis=1)[:, :FAILURE_NEIGHBOURS]
-            least = np.append(np.full(len(pending), t[eligible].min()), t[neighbours].max(axis=1))
-            unknown = np.concatenate([pending, failed])
-            t_all = np.append(t, np.maximum(Posterior(U, t, self.kernel).predict(unknown)[0], least))
+        if len(unknown := np.concatenate([pending, failed])):
+            t_all = np.append(t, np.maximum(Posterior(U, t, self.kernel).predict(unknown)[0], t[eligible].min()))
             order = np.argsort(t_all, kind="stable")
             U, t = np.concatenate([U, unknown])[order], t_all[order]
             eligible = np.append(eligible, np.ones(len(unknown), bool))[order]
@@ -157,7 +156,7 @@ def length_priors(space: Space) -> tuple[list[Prior], Array]:
         own = axes[space.choices[i]]
         named, described = np.isin(axes, own[~space.describes[own]]), np.isin(axes, own[space.describes[own]])
         if named.any():
-            priors.append(Prior(np.log(OPTION_LENGTH * (1 + described.any())), OPTION_DEVIATION, *limits))
+            priors.append(Prior(np.log(OPTION_LENGTH), OPTION_DEVIATION, *limits))
             columns.append(named)
         if described.any():
             priors.append(Prior(np.log(OPTION_LENGTH), LENGTH_DEVIATION, *limits))
@@ -172,6 +171,14 @@ def _thinned(ranked: Array) -> Array:
     if len(ranked) <= GLOBAL_BEST + GLOBAL_OTHERS:
         return ranked
     return np.append(ranked[:GLOBAL_BEST], ranked[np.linspace(GLOBAL_BEST, len(ranked) - 1, GLOBAL_OTHERS).astype(int)])
+
+
+def _tamed(y: Array, best: float) -> Array:
+    """Press up the values below the `best` feasible one. Beyond its limits, a simulation can promise any gain."""
+    if y.max() <= best:
+        return y
+    knee = np.median(y[y > best]) - best
+    return scaled(np.where(y < best, best - knee * np.arcsinh((best - y) / knee), y))
 
 
 def _flattened(U: Array, y: Array) -> Array:

@@ -130,6 +130,8 @@ class USEAPlus(Optimiser["Proposal"]):
 
     def _proposals(self) -> Iterator[tuple[Array, "Proposal | None"]]:
         """Take one step: fit the models, and yield one move's candidates after another's."""
+        from usea.models.edge import is_within  # which loads scipy
+
         search = self._search
         ordinary = search.archive.best_rows(MIN_SUCCESSES, search.penalty)
         while len(ordinary) + len(search.archive.best_model_only(MIN_SUCCESSES, search.penalty)) < MIN_SUCCESSES:
@@ -144,6 +146,8 @@ class USEAPlus(Optimiser["Proposal"]):
             proposal = search.proposal(move, state)
             U = self._admitted(move.propose(state))
             risk = failure_risk(with_failures, U, self._rng, search.penalty)
+            if state.edge is not None:  # which near the centre knows better than the forest
+                risk = np.where(is_within(state.edge, U - state.model.centre), np.minimum(risk, HIGH_RISK), risk)
             # Every candidate is likely to fail when a move heads for a minimum among the failures.
             if len(U) and (move is order[-1] or risk.min() <= HIGH_RISK):
                 yield U[safest_first(risk, *search.scores(U, move, state))], proposal

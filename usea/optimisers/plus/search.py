@@ -78,6 +78,7 @@ class Search:
         self._lowest: int | None = None  # the best row by its own outputs, at that time
         self._believed: int | None = None  # the best row by the models
         self._binding = False
+        self._successes: list[Feedback] = []
 
     @property
     def penalty(self) -> float:
@@ -106,6 +107,7 @@ class Search:
             self._fitted = len(self.archive)
             self._refit(rng, polishing, slowness=1 + evaluations // (SLOW_TUNING_AFTER + 1))
         self.objective.expect(pending)
+        successes, self._successes = self._successes, []
         return SearchState(
             rng=rng,
             data=Observations(self.archive, self._rows, self.penalty, pending),
@@ -115,6 +117,7 @@ class Search:
             constraints=self._constraints,
             edge=self._edge,
             best=self._best,
+            successes=successes,
             has_own=self._has_own,
             feasible=bool(self._task.goal.feasible(self._incumbent.outputs)),
             binding=self._binding,
@@ -143,7 +146,10 @@ class Search:
             improved = self._beats(incumbent, outputs, gain)
             if proposal.at_limits and self._constraints:
                 self._constraints.update(goal.feasible(outputs))
-        move.update(Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None))
+        feedback = Feedback(incumbent.u, u, improved, 2 * gain if succeeded else None)
+        move.update(feedback)
+        if improved:
+            self._successes = [*(own for own in self._successes if (own.start == incumbent.u).all()), feedback]
         if not goal.feasible(incumbent.outputs):  # any step towards feasibility is a fair gain
             gain = incumbent.gap or 1.0
         self.schedule.record(move, gain if improved else 0.0, incumbent.gap)

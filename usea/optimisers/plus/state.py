@@ -1,5 +1,6 @@
 """The state of a search, as the moves and the objective see it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from usea.models.local_model import LocalModel
 from usea.shared.types import Array
 
 if TYPE_CHECKING:
+    from .moves import Feedback
     from .objectives import Objective
 
 SHORTEST_STEP = 1e-16
@@ -31,6 +33,7 @@ class SearchState:
     constraints: ConstraintModels | None  # None until a simulated constraint has been broken
     edge: Array | None  # the plane beyond which evaluations near the centre fail, if there is one
     best: Array  # the rows of the best points, in order
+    successes: Sequence["Feedback"]  # of the steps since the last state that left one point, and beat it
     has_own: bool  # whether any point could be the result. Until then, the best are model-only
     feasible: bool  # whether the centre is feasible
     binding: bool  # whether constraints keep the search from going downhill

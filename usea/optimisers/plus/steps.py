@@ -3,6 +3,7 @@
 import numpy as np
 
 from usea.models.constraints import ConstraintModels
+from usea.models.edge import is_within
 from usea.models.local_model import LocalModel
 from usea.shared.types import Array
 from usea.space.box import Space
@@ -29,7 +30,7 @@ def constraints_bind(
     x = model.centre
     gradient = np.where(held_axes(model, task.space), 0, model.gradient)
     cauchy_point = np.clip(x + cauchy_step(gradient, model.hessian, LARGEST_STEP * np.sqrt(len(x))), 0, 1)[None]
-    if edge is not None and np.append(cauchy_point - x, 1) @ edge < 0:
+    if edge is not None and not is_within(edge, cauchy_point - x)[0]:
         return True
     if task.region and not task.region.contains(task.space.from_unit(cauchy_point))[0]:
         return True

@@ -10,6 +10,7 @@ from usea.shared.types import Array
 from usea.task.task import Task
 
 CANDIDATES = 50  # that a random move offers
+SAME = 1e-14  # the largest shift along an axis that is only rounding
 
 
 class Feedback(NamedTuple):

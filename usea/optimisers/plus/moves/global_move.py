@@ -19,7 +19,7 @@ FEW_VARIABLES = 6  # that matter. Beyond, its weight falls with the square of th
 FEW_EVALUATIONS = 100  # beyond this budget, its weight falls with the budget's cube
 AHEAD_A_VARIABLE = 12  # evaluations that are taken to be left where the budget is unknown
 CONVERGED_WEIGHT = 8.0  # a factor, once the local moves have converged
-BINDING_WEIGHT = 0.1  # a factor, where constraints bind
+BINDING_WEIGHT = 0.1  # a factor, where constraints bind and some are cheap, since it does not see those
 LEAST_WEIGHT = 0.5  # below which a long run does not pay for the model
 INFEASIBLE_WEIGHT = 1.5  # until there is a feasible point
 SCREEN_WEIGHT = 1e3  # among options alone, where it takes nearly every step
@@ -43,8 +43,7 @@ def compile_loops() -> None:
 class GlobalMove(Move):
     """It is the best use of a few evaluations on a few variables, and among options.
 
-    With more of either, or along constraints that bind, the local moves get further, and it waits until they have
-    converged.
+    With more of either, the local moves get further, and it waits until they have converged.
     """
 
     name = "global"
@@ -74,7 +73,7 @@ class GlobalMove(Move):
         if not converged:
             evaluations += state.left or AHEAD_A_VARIABLE * len(space.free)
         weight = WEIGHT * min(1, FEW_VARIABLES / variables) ** 2 * min(1, FEW_EVALUATIONS / evaluations) ** 3
-        weight *= (CONVERGED_WEIGHT if converged else 1) * (BINDING_WEIGHT if state.binding else 1)
+        weight *= (CONVERGED_WEIGHT if converged else 1) * (BINDING_WEIGHT if state.binding and self.task.region else 1)
         return 0.0 if evaluations > FEW_EVALUATIONS and weight < LEAST_WEIGHT else weight
 
     def propose(self, state: SearchState) -> Array:
@@ -92,4 +91,5 @@ class GlobalMove(Move):
         )
         target = ranked.f[0] - MARGIN * (np.quantile(ranked.f, 0.8) - ranked.f[0])
         log_chance = state.constraints.log_chance if state.constraints else None
-        return Acquisition(self.model.posterior, target, log_chance, space).maximise([far, near])
+        acquisition = Acquisition(self.model.posterior, target if state.feasible else None, log_chance, space)
+        return acquisition.maximise([far, near])

@@ -42,13 +42,12 @@ class Line:
         y = 0.5 * np.minimum(y, y[np.isfinite(y)].max()) - 0.5 * y.min()  # halved, to stay finite
         y /= y.max() or 1.0
         typical = np.sort(y)[min(max(1, len(y) // 3), len(y) - 1)] + TINY
-        known_better = x[y.argmin()] if self._values[start] > min(self._values.values()) else []  # found in a batch
         depth = typical * 10 ** rng.uniform(*DEPTH_DECADES)
         if len(y) >= UNIMODAL_POINTS and _has_one_dip(y):  # nothing to explore: any gain will do
             vertices = _vertices(x, y, 0.0)
         else:  # on logarithms, or steep walls would say where the minimum is
             vertices = _vertices(x, np.log1p(y / typical), -LEAST_GAIN * np.log(2))
-        return np.hstack([known_better, vertices, _easiest(x, y + depth, END_FACTOR)])
+        return np.hstack([vertices, _easiest(x, y + depth, END_FACTOR)])
 
 
 def _has_one_dip(y: Array) -> bool:

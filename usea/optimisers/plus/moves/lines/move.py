@@ -3,7 +3,7 @@
 import numpy as np
 
 from usea.models.base import Without
-from usea.optimisers.plus.moves.base import Feedback, Move
+from usea.optimisers.plus.moves.base import SAME, Feedback, Move
 from usea.optimisers.plus.state import SearchState
 from usea.shared.types import Array
 from usea.task.archive import Archive
@@ -79,7 +79,7 @@ class Lines(Move):
         return np.where(np.arange(len(x)) == axis, positions[:, None], x)
 
     def update(self, feedback: Feedback) -> None:
-        moved = np.flatnonzero(np.abs(feedback.u - feedback.start) > 1e-14)
+        moved = np.flatnonzero(np.abs(feedback.u - feedback.start) > SAME)
         if self.additive and len(moved) == 1:
             axis, gain = moved[0], feedback.gain
             rise = np.inf if gain is None or (gain > 0 and not feedback.improved) else -gain  # a failure, or infeasible
