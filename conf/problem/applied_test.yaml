@@ -3,7 +3,6 @@
 _target_: usea.problems.applied
 name:
   - Alkylation
-  - Pooling
   - Three-bar-truss
   - Rolling-bearing
   - Compressor

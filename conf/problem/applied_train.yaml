@@ -11,7 +11,6 @@ name:
   - Gear-box
   - Reactor-network
   - Clutch-brake
-  - Cone-pulley
   - Gripper
   - Ten-bar-truss
   - Cantilever
