@@ -1,4 +1,4 @@
-"""Shortcuts for Optuna's GP sampler, which leave its suggestions as they are."""
+"""Shortcuts for Optuna's GP sampler, which change only the rounding of what it computes."""
 
 import contextlib
 import inspect
@@ -14,6 +14,7 @@ from usea.shared.types import Array
 from ._common import replaced
 
 SCREENING = 1000  # candidates: a batch this large only serves to choose where the local searches start
+CHECKED_RELEASES = ("5.1.",)  # of Optuna, whose model and priors the gradients in closed form are known to match
 EHVI_ARGUMENTS = ["Y_post", "non_dominated_box_lower_bounds", "non_dominated_box_intervals"]
 
 
@@ -27,6 +28,12 @@ def shortcuts(sampler: Any) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         if known:
             stack.enter_context(replaced(acqf, "logehvi", _with_compiled_screening(original, acqf._EPS)))
+        if require("optuna", "peers").__version__.startswith(CHECKED_RELEASES):
+            from . import _optuna_gradients as own
+
+            stack.enter_context(replaced(own.gp, "fit_kernel_params", own.with_own_gradient(own.gp.fit_kernel_params)))
+            for kind in (acqf.LogEI, acqf.LogCEI):
+                stack.enter_context(replaced(kind, "eval_acqf", own.constrained_improvement))
         yield
 
 

@@ -40,7 +40,7 @@ def solve(
 
     "usea" is our own `OptunaSampler`.
 
-    `shortcuts` saves the GP sampler a quarter of its time, or more for several objectives. Only the rounding differs.
+    `shortcuts` saves the GP sampler most of its time. Only the rounding differs.
     """
     check_flag("shortcuts", shortcuts)
     optuna = require("optuna", "peers")

@@ -110,7 +110,7 @@ class Model:
         from gpytorch.mlls import ExactMarginalLogLikelihood
 
         with warnings.catch_warnings(action="ignore", category=BotorchWarning):  # of flat values, or the step limit
-            self._gp = SingleTaskGP(torch.tensor(X), torch.tensor(f)[:, None], **self._parts)
+            self._gp: Any = SingleTaskGP(torch.tensor(X), torch.tensor(f)[:, None], **self._parts)
             likelihood = ExactMarginalLogLikelihood(self._gp.likelihood, self._gp).train()
             fit_gpytorch_mll_scipy(likelihood, options={"maxiter": self._fit_steps})
         self._gp.eval()

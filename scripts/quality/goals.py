@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -52,18 +54,36 @@ def an_unconstrained_step_reaches_another_feasible_island(seed: int) -> bool:
     return usea.minimize(islands, [(0, 9)] * 2, 200, seed, n_constraints=1, target=1e-6).fun <= 1e-6
 
 
-@claim(0.9, 20)
-def it_follows_a_limit_on_a_list_of_stresses(seed: int) -> bool:
+def _follows_stresses(summary: Callable[[Array], Any], excess: float, seed: int) -> bool:
+    """Lighten a stepped cantilever, with one limit on the `summary` of its stresses."""
     ends = np.array([1000, 2000 / 3, 1000 / 3, 0])
 
     def beam(x: Array) -> tuple[float, list[Array]]:
         b, h = x[:3], x[3:]
         tip = (2000 * -np.diff(ends**3) / 3 / 210000 / (b * h**3 / 12)).sum()
-        return 7.85e-3 / 3 * (b * h).sum(), [tip / 10 - 1, 6 * 2000 * ends[:3] / b / h**2 / 150 - 1]
+        return 7.85e-3 / 3 * (b * h).sum(), [tip / 10 - 1, summary(6 * 2000 * ends[:3] / b / h**2 / 150 - 1)]
 
-    box, target = [(10, 40)] * 3 + [(20, 100)] * 3, 1.01 * 5.6026
+    box, target = [(10, 40)] * 3 + [(20, 100)] * 3, (1 + excess) * 5.6026
     result = usea.minimize(beam, box, 70, seed, n_constraints=2, target=target)
     return result.feasible and result.fun <= target
+
+
+add_claim("it follows a limit on a list of stresses", functools.partial(_follows_stresses, np.array, 0.01), 0.9, 20)
+add_claim("it follows a limit on their peak", functools.partial(_follows_stresses, np.max, 0.05), 0.65, 30)
+
+
+@claim(0.7, 30)
+def it_finds_the_better_material_on_the_edge_of_the_failures(seed: int) -> bool:
+    """Solve the tutorial's beam, two points at a time. Oak allows 28.6 kg, and steel 42.4 kg."""
+    sizes = {"width": usea.Real(0.01, 0.3, log=True), "height": usea.Real(0.02, 0.5, log=True)}
+    optimiser = usea.USEAPlus(sizes | {"material": usea.Choice(["oak", "steel"])}, seed, budget=40, n_constraints=1)
+    for _ in range(20):
+        for point in optimiser.ask(2):
+            width, height = point["width"], point["height"]
+            density, strength = {"oak": (700, 12e6), "steel": (7850, 250e6)}[point["material"]]
+            mass = 3 * width * height * density if height <= 8 * width else np.nan
+            optimiser.tell([point], [mass], [[54000 / (width * height**2) / strength - 1]])
+    return optimiser.result().fun < 30
 
 
 @claim(0.8, 15)

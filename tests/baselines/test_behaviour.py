@@ -169,3 +169,14 @@ def test_one_to_one_survival_keeps_worse_parents_and_so_converges_later():
 def test_fcps_puts_stray_coordinates_at_the_centre_only_if_asked():
     assert (calls(fcps.solve, 5, 90, stray="centre")[30:] == 0).mean() > 0.05
     assert not (calls(fcps.solve, 5, 90) == 0).any()
+
+
+def test_dycors_growing_system_interpolates_and_refuses_a_repeated_point():
+    from usea_baselines._dycors_rbf import GrowingSystem, cubic_sums
+
+    X = np.random.default_rng(0).random((40, 4))
+    f, system = np.sin(3 * X).sum(axis=1), GrowingSystem(X[:10], capacity=41)
+    assert all(map(system.add, X[10:])) and not system.add(X[20])
+    weights, constant, slopes = system.solve(f)
+    values, nearest = cubic_sums(X, X[0], np.ascontiguousarray((X - X[0]).T), weights)
+    assert values + constant + X @ slopes == pytest.approx(f, abs=1e-9) and nearest.max() < 1e-7

@@ -16,7 +16,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from usea import Campaign, Choice, Integer, Real, load, minimize
+from usea import Campaign, Choice, Fidelity, Integer, Real, load, minimize
 from usea.answers.one_run import OneRun
 from usea.cli.command import optimise
 from usea.rules import Aged
@@ -236,7 +236,7 @@ def test_a_run_that_is_stopped_and_resumed_is_the_run_that_never_stopped(case, s
 @given(case=cases, stop=st.integers(40, 69), goal=st.sampled_from(["least", "largest"]))
 def test_so_is_a_longer_run_that_searches_along_the_axes(case, stop, goal):
     names = case.names - {"kind", "depth"} | {"a", "gap"}
-    case, budget = replace(case, names=names, goal=goal, noisy=False, method="usea_plus"), 70
+    case, budget = replace(case, names=names, goal=goal, noisy=False, known="nothing", method="usea_plus"), 70
     whole = minimize(Simulator(case), case.space, budget, **case.options)
     assume(whole.history_x != minimize(Simulator(case), case.space, budget, without="lines", **case.options).history_x)
     with tempfile.TemporaryDirectory() as folder:
@@ -245,6 +245,22 @@ def test_so_is_a_longer_run_that_searches_along_the_axes(case, stop, goal):
             result = minimize(simulator, case.space, budget, journal=journal, callback=callback, **case.options)
     assert result.history_x == whole.history_x
     check_result(case, result, simulator, budget)
+
+
+@settings(max_examples=12)
+@given(case=cases, stop=st.integers(1, BUDGET - 1))
+def test_so_is_a_run_with_a_cheap_level_whose_result_is_on_the_true_one(case, stop):
+    case = replace(case, guesses=False, known=case.known.replace("related", "nothing"))
+    space = case.space | {"mesh": Fidelity({"coarse": 0.25, "fine": 1})}
+    whole = minimize(Simulator(case), space, BUDGET, **case.options)
+    with tempfile.TemporaryDirectory() as folder:
+        simulator, journal = Simulator(case), Path(folder, "run.csv")
+        for callback in (lambda so_far: so_far.nfev == stop, None):
+            result = minimize(simulator, space, BUDGET, journal=journal, callback=callback, **case.options)
+        assert load(journal).x == result.x == whole.x
+    assert result.history_x == whole.history_x == simulator.calls and all(map(case.keeps_rule, simulator.calls))
+    assert BUDGET - 1 < result.cost == sum(1 if p["mesh"] == "fine" else 0.25 for p in simulator.calls) <= BUDGET
+    assert not result.success or all(x["mesh"] == "fine" for x in (result.x if case.goal == "front" else [result.x]))
 
 
 @settings(max_examples=20)
