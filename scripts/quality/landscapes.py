@@ -93,9 +93,9 @@ def it_solves_a_box_that_is_mostly_penalised(seed: int) -> bool:
 
 
 @claim(0.8)
-def it_passes_over_a_move_that_offers_only_failures(seed: int) -> bool:
+def it_closes_in_on_a_minimum_on_the_edge_of_the_failures(seed: int) -> bool:
     result = usea.minimize(lambda x: sphere(x) if x[0] < 0 else np.nan, [(-5, 5)] * 3, 150, seed)
-    return np.isfinite(result.history[75:]).mean() > 0.7 and result.fun < 1.01
+    return np.isfinite(result.history[75:]).mean() > 0.45 and result.fun < 1 + 1e-6
 
 
 @functools.cache

@@ -11,14 +11,15 @@ from usea.shared.types import Array
 from .base import Observations
 
 POINTS_A_VARIABLE = 4  # of the nearest successes, and as many failures, that the plane must part
+DARING = 0.25  # how far the plane lies from the successes towards the failures. At a half, more steps fail for no gain
 ROUNDING = 1e-3  # of the centre's distance from the plane, by which a step that aims at the plane may overshoot
 
 
 def failure_edge(data: Observations) -> Array | None:
     """Return (w, b), for which w · (u − centre) + b ≥ 0 on the safe side, or None if no plane parts the two kinds.
 
-    It is the plane with the widest margin, so a step onto it halves the doubt about the edge. It lies midway between
-    the nearest points of the two convex hulls (Bennett and Bredensteiner, 2000).
+    It has the direction with the widest margin, which joins the nearest points of the two convex hulls (Bennett and
+    Bredensteiner, 2000). It lies within that margin, so a step onto it narrows the doubt about the edge.
     """
     archive = data.archive
     failed = ~(np.isfinite(archive.y) & (archive.y < data.penalty))
@@ -51,4 +52,4 @@ def _widest_plane(safe: Array, failing: Array) -> Array | None:
         return None
     normal = shares[is_safe] @ safe - shares[~is_safe] @ failing
     inner, outer = (safe @ normal).min(), (failing @ normal).max()
-    return np.append(normal, -0.5 * (inner + outer)) if inner > outer else None
+    return np.append(normal, -(inner + DARING * (outer - inner))) if inner > outer else None
