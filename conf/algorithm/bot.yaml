@@ -3,4 +3,4 @@ _target_: usea_baselines.bot.solve
 _version_: 1
 domain_reduction: true
 min_window: 0.05  # share of the box. At the library's default the window collapses
-shortcuts: true  # faster, with the same points
+shortcuts: true  # faster, and equal up to rounding

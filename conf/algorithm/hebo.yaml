@@ -2,4 +2,4 @@
 _target_: usea_baselines.hebo.solve
 _version_: 1
 model: auto  # gp below 50 variables, else rf
-shortcuts: true  # faster, with the same points
+shortcuts: true  # faster, and equal up to rounding

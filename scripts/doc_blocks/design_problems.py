@@ -11,6 +11,7 @@ from .plus.tuned import PLUS, losses, means_table, peer_table, shared_runs
 
 SAMPLER = "optuna[sampler=usea]"
 SOLVED = 1e-4  # relative to the optimum
+WITH_CHOICES = ["Shuffled-Ackley", "Bowls", "SVR-diabetes", "KNN-cancer"]
 WITH_EQUALITIES = ["G03", "G05", "G13"]
 # SACOBRA's median errors at 500 evaluations over 10 seeds, from its author (github.com/WolfgangKonen/SACOBRA_Py).
 SACOBRA = dict.fromkeys(["G01", "G03", "G04", "G06", "G07", "G08", "G11", "G12", "G13"], "<1e-06")
@@ -34,11 +35,23 @@ def blocks(runs: pd.DataFrame, goals: pd.DataFrame) -> dict[str, str]:
     every = pd.concat(arenas.values()).drop_duplicates(["algorithm", "problem", "dim", "budget"])
     return {
         "design-peers": peer_table(arenas),
+        "choices-and-numbers": against_optunas_gp(runs[runs["budget"] == 100]),
         "conditional": branching(goals),
         "design-losses": losses(every),
         "constrained-feasible": feasible_runs(every[every["problem"].isin(suites.BY_CONFIG["constrained"])]),
         "constrained-errors": against_sacobra(runs),
     }
+
+
+def against_optunas_gp(runs: pd.DataFrame) -> str:
+    cells = stats.cells(shared_runs(runs, WITH_CHOICES, [PLUS, "optuna_gp"]), PLUS).set_index(["algorithm", "problem"])
+    words = {"-": "USEA+ is better", "+": "`optuna_gp` is better", "~": "no difference shown"}
+    rows = []
+    for name in WITH_CHOICES:
+        ours, theirs = cells.loc[PLUS, name], cells.loc["optuna_gp", name]
+        means = [f"{own['mean']:.4g} ± {own['std'] / own['runs'] ** 0.5:.2g}" for own in (ours, theirs)]
+        rows.append([name, ours["runs"], *means, words.get(theirs["verdict"], theirs["verdict"])])
+    return table(["problem", "seeds", code(PLUS), code("optuna_gp"), "rank-sum test"], rows)
 
 
 def branching(runs: pd.DataFrame) -> str:
