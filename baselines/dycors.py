@@ -30,9 +30,9 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, shortcuts: bool
         acquisition = _acquisition(objective.dim, evaluations, int(rng.integers(2**31)))
         soogo.dycors(evaluate, cube, evaluations, acquisitionFunc=acquisition, seed=attempt_seed)
 
-    from . import _dycors_rbf  # which loads numba
+    from . import _dycors  # which loads numba
 
-    with global_numpy_seed(seed), _dycors_rbf.shortcuts() if shortcuts else contextlib.nullcontext():
+    with global_numpy_seed(seed), _dycors.shortcuts() if shortcuts else contextlib.nullcontext():
         with_restarts(objective, attempt)
 
 

@@ -172,7 +172,7 @@ def test_fcps_puts_stray_coordinates_at_the_centre_only_if_asked():
 
 
 def test_dycors_growing_system_interpolates_and_refuses_a_repeated_point():
-    from usea_baselines._dycors_rbf import GrowingSystem, cubic_sums
+    from usea_baselines._dycors import GrowingSystem, cubic_sums
 
     X = np.random.default_rng(0).random((40, 4))
     f, system = np.sin(3 * X).sum(axis=1), GrowingSystem(X[:10], capacity=41)

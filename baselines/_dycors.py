@@ -1,12 +1,14 @@
-"""Shortcuts for the cubic RBF of soogo's DYCORS, which change only the rounding of its predictions."""
+"""Shortcuts for soogo's DYCORS, which change only the rounding of its predictions."""
 
 import contextlib
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve, solve_triangular
 from scipy.spatial.distance import cdist
+from scipy.stats import truncnorm
 
 from usea.numerics.compiled import compiled
 from usea.shared.checks import require
@@ -22,6 +24,7 @@ def shortcuts() -> Iterator[None]:
     """Within this context soogo's RBF grows by a row a step, and one pass over the candidates predicts and scores."""
     rbf = require("soogo.model.rbf", "peers")
     acquisition = require("soogo.acquisition.weighted_acquisition", "peers")
+    perturbation = require("soogo.acquisition.coordinate_perturbation", "peers")
     nearest = np.empty(0)  # for each candidate of the last prediction, the distance to the nearest known point
 
     def update(model: Any, X: Array, f: Array) -> None:
@@ -44,8 +47,27 @@ def shortcuts() -> Iterator[None]:
         replaced(rbf.RbfModel, "update", update),
         replaced(rbf.RbfModel, "__call__", predict),
         replaced(acquisition, "cdist", remembered),
+        replaced(perturbation, "dds_sample", functools.partial(sparse_sample, perturbation.dds_sample)),
     ):
         yield
+
+
+def sparse_sample(original: Callable[..., Array], count: int, bounds: Any, **options: Any) -> Array:
+    """Return the candidates of soogo's `dds_sample` in the unit cube, from the same draws, without a loop over axes."""
+    if options["probability"] == 1:
+        return original(count, bounds, **options)
+    rng, centre, sigma = np.random.default_rng(options["seed"]), options["mu"], options["sigma_ref"]
+    moved = rng.random((count, len(centre))) < options["probability"]
+    still = np.flatnonzero(~moved.any(axis=1))
+    moved[still, rng.integers(len(centre), size=len(still))] = True
+    axes, rows = np.divmod(np.flatnonzero(moved.T), count)
+    turns = np.arange(len(axes)) - np.searchsorted(axes, axes)  # among the moves of one axis
+    seed, _ = (rng.integers(np.iinfo(np.int32).max).item() for _ in range(2))  # soogo draws a second one
+    limits = -centre / sigma, (1 - centre) / sigma
+    values = truncnorm.rvs(*limits, centre, sigma, size=(turns.max() + 1, len(centre)), random_state=seed)
+    candidates = np.tile(centre, (count, 1))
+    candidates[rows, axes] = values[turns, axes]
+    return candidates
 
 
 class GrowingSystem:
