@@ -25,7 +25,7 @@ WARM_UP = 3  # steps past the start design
 OUTPUT = Path(__file__).parents[1] / "results/bo_speed.csv"
 
 
-def timed(function: Callable[[], object]) -> float:
+def cpu_seconds(function: Callable[[], object]) -> float:
     start = time.process_time()
     function()
     return time.process_time() - start
@@ -40,7 +40,7 @@ def hebo_step(X: Array, y: Array, bounds: Array) -> float:
     ]
     optimiser = HEBO(DesignSpace().parse(variables), model_name="gp" if len(bounds) < 50 else "rf")
     optimiser.observe(pd.DataFrame(X, columns=names), y[:, None])
-    return timed(optimiser.suggest)
+    return cpu_seconds(optimiser.suggest)
 
 
 def skopt_step(X: Array, y: Array, bounds: Array) -> float:
@@ -48,7 +48,7 @@ def skopt_step(X: Array, y: Array, bounds: Array) -> float:
 
     optimiser = Optimizer(list(map(tuple, bounds.tolist())), "GP" if len(bounds) < 50 else "RF", random_state=1)
     optimiser.tell(X[:-1].tolist(), y[:-1].tolist(), fit=False)
-    return timed(lambda: (optimiser.tell(X[-1].tolist(), float(y[-1])), optimiser.ask()))
+    return cpu_seconds(lambda: (optimiser.tell(X[-1].tolist(), float(y[-1])), optimiser.ask()))
 
 
 def bot_step(X: Array, y: Array, bounds: Array) -> float:
@@ -58,7 +58,7 @@ def bot_step(X: Array, y: Array, bounds: Array) -> float:
     optimiser = BayesianOptimization(None, variables, random_state=1, verbose=0, allow_duplicate_points=True)
     for x, value in zip(X, y, strict=True):
         optimiser.register(x, -value)
-    return timed(optimiser.suggest)
+    return cpu_seconds(optimiser.suggest)
 
 
 STEPS = {"hebo": hebo_step, "skopt": skopt_step, "bot": bot_step}
@@ -74,7 +74,7 @@ def measure(name: str, dim: int) -> dict[str, object]:
         return problem(x)
 
     solve(problem, problem.bounds, start + WARM_UP, 1)
-    fast = timed(lambda: solve(objective, problem.bounds, BUDGET, 1))
+    fast = cpu_seconds(lambda: solve(objective, problem.bounds, BUDGET, 1))
     X = np.array(points)
     nodes, weights = np.polynomial.legendre.leggauss(3)
     sizes = np.rint(start + (BUDGET - start) * (nodes + 1) / 2).astype(int)
@@ -89,7 +89,8 @@ def measure_usea() -> dict[str, object]:
     run = functools.partial(usea.minimize, problem, problem.bounds, seed=1)
     run(55, surrogate="rf")
     seconds = {
-        surrogate: timed(functools.partial(run, BUDGET, surrogate=surrogate)) for surrogate in ("sklearn_rf", "rf")
+        surrogate: cpu_seconds(functools.partial(run, BUDGET, surrogate=surrogate))
+        for surrogate in ("sklearn_rf", "rf")
     }
     return {"name": "usea", "dim": 20, "library": seconds["sklearn_rf"], "ours": seconds["rf"], "steps": ""}
 
