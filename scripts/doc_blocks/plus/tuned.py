@@ -118,9 +118,10 @@ def means_table(cells: pd.DataFrame, field: list[str], digits: int = 3) -> str:
 
 
 def centre_bias(runs: pd.DataFrame) -> str:
+    runs = runs[runs["problem"].isin(suites.SHIFTED + suites.PAPER) & (runs["budget"] == published.BUDGET)]
     rows = []
     for name in (PLUS, USEA, "samso", "random"):
-        own = runs[(runs["algorithm"] == name) & runs["problem"].isin(suites.SHIFTED + suites.PAPER)]
+        own = runs[runs["algorithm"] == name]
         own = own.assign(
             algorithm=np.where(own["problem"].str.endswith("-shifted"), "shifted", "centred"),
             problem=own["problem"].str.removesuffix("-shifted"),
