@@ -36,7 +36,8 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
         rows.append([code(peer), len(own), run_counts(own["runs"]), both, *record(own), f"{p[peer]:.2g}"])
     header = ["peer", "problems", "seeds", "score: USEA+, the peer", "USEA+ ahead, behind", "significantly so", "p"]
     ahead = [peer for peer in peers if p[peer] < significance.ALPHA and duels[peer]["effect"].mean() < 0.5]
-    missing = f"We have no runs of {with_and([peer for peer in NAMES if peer not in peers])} on it"
+    absent = [peer for peer in NAMES if peer not in peers]
+    missing = f"**We have no runs of {with_and(absent)} on it.** " if absent else ""
     every = pd.concat(duels.values())
     beaten = every[every["verdict"] == "+"].groupby("problem")["algorithm"].agg(lambda own: ", ".join(map(code, own)))
     losses = "; ".join(f"{problem} ({others})" for problem, others in beaten.items()) or "none"
@@ -44,7 +45,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     answer += f", but not of {with_and(others)}" if (others := [peer for peer in peers if peer not in ahead]) else ""
     method = f"[{len(suites.TEST)} problems](docs/usea-plus.md#on-real-problems-that-it-has-never-seen)"
     return {
-        "plus-applied": f"{table(header, rows)}\n\n**{missing}.** A peer is significantly better on: {losses}.",
+        "plus-applied": f"{table(header, rows)}\n\n{missing}A peer is significantly better on: {losses}.",
         "applied-headline": f"| How good is USEA+ on real problems that it was not tuned on? | {answer} | {method} |",
     }
 
