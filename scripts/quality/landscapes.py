@@ -37,6 +37,19 @@ def probes_and_the_trend_find_the_bottom_of_a_grainy_bowl(seed: int) -> bool:
     return distance() < distance(without=["probes", "trend"])
 
 
+@claim(0.75, 40)
+def zooming_in_pays_where_ripples_hide_every_trend(seed: int) -> bool:
+    rotation = ortho_group.rvs(10, random_state=seed)
+
+    def ripples_on_ripples(x: Array) -> float:
+        return sum((np.sin(2.7**k * (x - 1) @ rotation) ** 2).sum() / 1.8**k for k in range(7))
+
+    def lowest(**options: Any) -> float:
+        return usea.minimize(ripples_on_ripples, [(-5, 5)] * 10, 300, seed, **options).fun
+
+    return lowest() < lowest(without="zoom")
+
+
 @claim(0.75, 20)
 def lines_halve_the_error_on_many_minima_along_the_axes(seed: int) -> bool:
     def schwefel(x: Array) -> float:

@@ -55,6 +55,7 @@ def cases() -> Iterator[Case]:
     in_ten = lambda name, seed: generated(name, 10, seed)  # noqa: E731
     yield from each("bowls", "ellipsoid axes bends ridge lopsided largest kinks quadratic", in_ten, 200)
     yield from each("funnels", "terraces ripples turned cone grainy walls sums coupled", in_ten, 200)
+    yield from each("rugged", "fractal fractal-20 rugged-4 rugged waves-20", in_ten, 300)
     landscapes = "wells-3 wells-6 wells-4-of-20 spikes-4 waves-2 waves-4 steep-2 valleys-2 sums-5 ripples-4"
     yield from each("landscapes", landscapes, in_ten, 60)
     yield from each("constraints", "G01 G04 G05 G06 G07 G08 G09 G10", lambda name, _: problems.constrained(name), 80)

@@ -7,4 +7,4 @@ sweeps:
   - algorithm=usea_plus algorithm.without=null,restarts problem=basins dim=10 budget=500 seeds=60
   - algorithm=usea_plus algorithm.without=null,newton,gaussian,metric problem=bowls dim=15 budget=400 seeds=8
   - algorithm=usea_plus algorithm.without=null,newton,quadratic problem=quadratics dim=15 budget=200 seeds=10
-  - algorithm=usea_plus algorithm.without=null,gaussian,metric problem=slopes,fractals budget=500 seeds=8
+  - algorithm=usea_plus algorithm.without=null,gaussian,metric,zoom problem=slopes,fractals budget=500 seeds=8

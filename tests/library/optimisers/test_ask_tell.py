@@ -132,7 +132,7 @@ def test_each_part_of_plus_matters_to_the_path(part):
             return drive(optimiser, 20, function=lambda x: (x - 1) ** 2)
         if part == "recombination":
             return drive(optimiser, 12, k=8)
-        steps = 160 if part == "restarts" else 50
+        steps = {"restarts": 160, "zoom": 120}.get(part, 50)
         return drive(optimiser, steps, function=lambda x: sphere(x) + grain * np.sin(1e4 * x.sum()))
 
     assert (path([part, *others_off]) != path(others_off)).any()

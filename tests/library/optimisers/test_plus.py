@@ -35,6 +35,25 @@ def test_the_model_follows_the_trend_until_the_final_steps():
     assert np.abs(centres[-1] - 0.5).max() < 0.1 and centre_after(1, polishing=True).tolist() == [0.7, 0.5]
 
 
+@pytest.mark.parametrize(
+    ("points", "noisy", "without", "zooms"),
+    [(90, False, (), True), (50, False, (), False), (90, True, (), False), (90, False, ("zoom",), False)],
+)
+def test_without_a_trend_the_search_zooms_in_on_the_lowest_point(points, noisy, without, zooms):
+    rng, nothing = np.random.default_rng(0), np.empty((0, 2))
+    search = Search(Task.parse(parse_space([(0, 1)] * 2), Goal(), noisy=noisy), frozenset(without))
+    for u in rng.random((points, 2)):
+        search.archive.add(u, Outcome(rng.normal(size=1)))
+        if len(search.archive) > 10:
+            state = search.state(rng, nothing, None, len(search.archive))
+
+    assert state.zoomed == zooms
+    assert len(state.data.rows) == (60 if zooms else points)
+    assert (state.least_random_step == state.least_step) == zooms
+    if zooms:
+        assert (state.model.centre == search.archive.U[state.best[0]]).all()
+
+
 def test_the_global_model_finds_the_variables_that_matter():
     archive = Archive(12)
     for u in np.random.default_rng(0).random((60, 12)):

@@ -7,17 +7,9 @@ from usea.shared.checks import check_choice
 
 from .moves import MOVES
 
-OTHER_PARTS = ("trend", "restarts", "quadratic", "noise", "warp", "metric")
+OTHER_PARTS = ("trend", "zoom", "restarts", "quadratic", "noise", "warp", "metric")
 PARTS = (*(move.name for move in MOVES if move.name), *OTHER_PARTS)
-RETIRED_PARTS = (
-    "additive",
-    "bandit",
-    "basins",
-    "coordinates",
-    "eda",
-    "unevaluated",
-    "zoom",
-)  # accepted, and without effect
+RETIRED_PARTS = ("additive", "bandit", "basins", "coordinates", "eda", "unevaluated")  # accepted, and without effect
 LOCAL_MOVES = ("newton", "gaussian", "jumps")
 
 

@@ -5,7 +5,8 @@ behind the `Objective`, and what differs between moves is behind the `Move`.
 
 Ripples, steps and kinks look like noise to the model. With those, as with true noise, the lowest value is partly luck,
 and a search that stayed with it would polish the nearest dent. So it centres on the point that the model rates best,
-until the endgame.
+until the endgame. Where the model sees no trend at all, there is none to follow, and the search *zooms* in: it centres
+on the lowest point, shows the model only that point's neighbours, and lets its random steps shrink.
 """
 
 from typing import NamedTuple
@@ -34,6 +35,8 @@ QUADRATIC_MARGIN = 1.15  # a factor on the terms of that quadratic
 TRAINING_A_VARIABLE = 3  # it sees at least this many for each variable
 POINTS_A_REFIT = 200  # a model of more points than this is fitted less often than at every step
 SLOW_TUNING_AFTER = 500  # evaluations of a run. Each further such number makes tuning rarer
+ZOOM_NOISE = 0.5  # over the values' deviation. A model that finds more noise than this sees no trend
+ZOOM_TRAINING = 60  # points that the local model sees while the search zooms in
 GAP_RANK = 10  # a gain is measured against the gap from the best value to the one this many ranks behind
 
 
@@ -73,11 +76,13 @@ class Search:
             TRAINING[1] if task.noisy else max(QUADRATIC_MARGIN * quadratic_terms(dim), self.objective.least_training)
         )
         self._training_size = max(int(np.clip(wanted, *TRAINING)), TRAINING_A_VARIABLE * dim)
+        self._zoom_size = max(ZOOM_TRAINING, TRAINING_A_VARIABLE * dim)
         self._rows = np.empty(0, np.intp)  # that the model has seen, the centre first
         self._fitted = 0  # evaluations at that time
         self._lowest: int | None = None  # the best row by its own outputs, at that time
         self._believed: int | None = None  # the best row by the models
         self._binding = False
+        self._zoomed = False
         self._successes: list[Feedback] = []
 
     @property
@@ -121,6 +126,7 @@ class Search:
             has_own=self._has_own,
             feasible=bool(self._task.goal.feasible(self._incumbent.outputs)),
             binding=self._binding,
+            zoomed=self._zoomed,
             converged=self._progress.converged,
             polishing=polishing,
             left=left,
@@ -163,6 +169,7 @@ class Search:
         self._has_own = len(self._best) > 0
         if not self._has_own:
             self._best = archive.best_model_only(self._training_size, self.penalty)
+        self._zoomed = "zoom" not in self._without and self._sees_no_trend()
         self._rows = self._training_rows(self._centre(polishing))
         data = Observations(archive, self._rows, self.penalty, slowness=slowness)
         model.fit(data)
@@ -182,11 +189,18 @@ class Search:
         self._edge = failure_edge(data) if self.objective.is_fixed else None
         self._binding = constraints_bind(task, model, self._constraints, self._edge, self._incumbent.outputs)
 
+    def _sees_no_trend(self) -> bool:
+        """Return True if the last model, with points enough, put most of a noiseless objective down to noise."""
+        if self._task.noisy or not (self.objective.is_fixed and self.objective.follows_trend) or not len(self._rows):
+            return False
+        return len(self.archive.succeeded) > self._zoom_size and self._model.noise > ZOOM_NOISE
+
     def _centre(self, polishing: bool) -> int:
         """Return the centre's row. Without noise, a new lowest point is taken at once, as no model has judged it."""
         lowest, before = int(self._best[0]), self._lowest
         self._lowest = lowest
-        follows_trend = self.objective.follows_trend and "trend" not in self._without and not polishing
+        stays_local = polishing or self._zoomed
+        follows_trend = self.objective.follows_trend and "trend" not in self._without and not stays_local
         trusted = self.objective.is_fixed and (self._task.noisy or (follows_trend and lowest == before))
         return self._believed if trusted and self._believed is not None else lowest
 
@@ -194,8 +208,11 @@ class Search:
         """Return the rows that the model is to see, the centre's first.
 
         They are the best points, unless those would leave out the infeasible side of a constraint that binds, the
-        unlucky half of the noise, or the rest of a front. Then they are the points nearest to the centre.
+        unlucky half of the noise, or the rest of a front, or the search zooms in. Then they are the points nearest to
+        the centre.
         """
+        if self._zoomed:
+            return self.archive.nearest_rows(centre, self._zoom_size, self.penalty)
         if self._binding or self._task.noisy or not self.objective.is_fixed:
             return self.archive.nearest_rows(centre, self._training_size, self.penalty)
         rows = np.append(centre, self._best[self._best != centre])

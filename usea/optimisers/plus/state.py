@@ -37,6 +37,7 @@ class SearchState:
     has_own: bool  # whether any point could be the result. Until then, the best are model-only
     feasible: bool  # whether the centre is feasible
     binding: bool  # whether constraints keep the search from going downhill
+    zoomed: bool  # whether the model sees no trend, so that the search stays near the lowest point
     converged: bool  # whether the best value has stopped falling
     polishing: bool  # whether the endgame has begun
     left: int | None  # evaluations that are left, if the budget is known
@@ -54,5 +55,7 @@ class SearchState:
 
     @property
     def least_random_step(self) -> float:
-        """Return the shortest random step whose effect is not lost in the noise."""
+        """Return the shortest random step whose effect is not lost in the noise. A search that zooms ignores that."""
+        if self.zoomed:
+            return self.least_step
         return max(self.least_step, min(LARGEST_STEP, self.model.noise_radius(NOISE_DEVIATIONS)))

@@ -37,7 +37,7 @@ class Geometry(Move):
     def weight(self, state: SearchState) -> float:
         """Return its weight once the centre moves less than the noise lets it see."""
         self._centres.append(state.model.centre)
-        on_trend = self.task.noisy or (state.model.is_rough and state.objective.follows_trend)
+        on_trend = self.task.noisy or (state.model.is_rough and state.objective.follows_trend and not state.zoomed)
         if len(self._centres) < SETTLING or state.polishing or not on_trend:
             return 0.0
         travelled = np.sqrt(((self._centres[-1] - self._centres[0]) ** 2).mean())
