@@ -1,4 +1,4 @@
-"""USEA+ on the suite on which nothing is tuned. The test was fixed together with the suite."""
+"""USEA+ on the two applied suites. The test was fixed together with them."""
 
 import numpy as np
 import pandas as pd
@@ -23,10 +23,21 @@ NAMES = {
 
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
-    runs = runs[runs["problem"].isin(suites.TEST)]
+    test, answer = comparison(runs, suites.TEST)
+    method = f"[{len(suites.TEST)} problems](docs/usea-plus.md#on-real-problems-that-it-has-never-seen)"
+    return {
+        "plus-applied": test,
+        "plus-applied-train": comparison(runs, suites.TRAIN)[0],
+        "applied-headline": f"| How good is USEA+ on real problems that it was not tuned on? | {answer} | {method} |",
+    }
+
+
+def comparison(runs: pd.DataFrame, problems: list[str]) -> tuple[str, str]:
+    """Return the table of USEA+ against each peer on these problems, and its verdict in a sentence."""
+    runs = runs[runs["problem"].isin(problems)]
     runs = runs.assign(best=[suites.score(run.problem, np.array(run.best)).item() for run in runs.itertuples()])
     peers = [peer for peer in NAMES if (runs["algorithm"] == peer).any()]
-    pairs = {peer: shared_runs(runs, suites.TEST, [PLUS, peer]) for peer in peers}
+    pairs = {peer: shared_runs(runs, problems, [PLUS, peer]) for peer in peers}
     duels = {peer: stats.cells(own, PLUS).query("algorithm != @PLUS") for peer, own in pairs.items()}
     p = significance.holm_correction(pd.Series({peer: paired_p(own) for peer, own in duels.items()}))
     rows = []
@@ -41,13 +52,9 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
     every = pd.concat(duels.values())
     beaten = every[every["verdict"] == "+"].groupby("problem")["algorithm"].agg(lambda own: ", ".join(map(code, own)))
     losses = "; ".join(f"{problem} ({others})" for problem, others in beaten.items()) or "none"
-    answer = f"It is ahead of {with_and(ahead)}"
+    answer = f"It is significantly ahead of {with_and(ahead)}"
     answer += f", but not of {with_and(others)}" if (others := [peer for peer in peers if peer not in ahead]) else ""
-    method = f"[{len(suites.TEST)} problems](docs/usea-plus.md#on-real-problems-that-it-has-never-seen)"
-    return {
-        "plus-applied": f"{table(header, rows)}\n\n{missing}A peer is significantly better on: {losses}.",
-        "applied-headline": f"| How good is USEA+ on real problems that it was not tuned on? | {answer} | {method} |",
-    }
+    return f"{table(header, rows)}\n\n{missing}A peer is significantly better on: {losses}.", answer
 
 
 def paired_p(duels: pd.DataFrame) -> float:

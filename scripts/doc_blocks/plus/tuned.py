@@ -17,7 +17,7 @@ UNSEEN_FIELD = [PLUS, "cobyqa", "dycors", "lq_cma", "nomad", "lsade"]
 ARENAS = {"Shifted LZG and YLL": FIELD, "BBOB": FIELD, "CEC 2011": FIELD, "Small": SMALL_FIELD, "Real": REAL_FIELD}
 ARENAS["Unseen"] = UNSEEN_FIELD
 STAR = "\\*"
-MOST_DIGITS = 10
+MOST_DIGITS = 9
 
 
 def blocks(runs: pd.DataFrame) -> dict[str, str]:
@@ -95,9 +95,14 @@ def losses(cells: pd.DataFrame) -> str:
     rows = []
     for cell, part in better.sort_values("error", kind="stable").groupby(["problem", "dim", "budget"]):
         ours, theirs = part["error_plus"].iloc[0], part["error"].iloc[-1]
-        digits = next((count for count in range(3, MOST_DIGITS) if shown(ours, count) != shown(theirs, count)), 3)
-        peers = ", ".join(f"{code(peer.algorithm)} {shown(peer.error, digits)}" for peer in part.itertuples())
-        rows.append([*cell, shown(ours, digits), peers])
+        differing = [count for count in range(3, MOST_DIGITS + 1) if shown(ours, count) != shown(theirs, count)]
+        digits = min(differing, default=3)
+        peers = []
+        for peer in part.itertuples():
+            alike = shown(peer.error, MOST_DIGITS) == shown(ours, MOST_DIGITS)
+            figure = f"(the same to {MOST_DIGITS} digits)" if alike else shown(peer.error, digits)
+            peers.append(f"{code(peer.algorithm)} {figure}")
+        rows.append([*cell, shown(ours, digits), ", ".join(peers)])
     return table(["problem", "n", "evaluations", "`usea_plus`", "significantly better"], rows)
 
 
