@@ -79,10 +79,10 @@ def test_a_new_move_is_one_file():
         from .base import Move
 
         class Corner(Move):
-            name, precedence = "corner", 0
+            name = "corner"
 
-            def is_due(self, state):
-                return True
+            def weight(self, state):
+                return float("inf")  # so that it is drawn first, on any seed
 
             def propose(self, state):
                 return np.full((1, 2), 0.125)
@@ -91,7 +91,8 @@ def test_a_new_move_is_one_file():
     script = """
         import usea
         for without in (["global"], ["global", "corner"]):
-            print([0.125, 0.125] in usea.minimize(sum, [(0, 1)] * 2, 10, without=without).history_x.tolist())
+            result = usea.minimize(sum, [(0, 1)] * 2, 10, seed=1, without=without)
+            print([0.125, 0.125] in result.history_x.tolist())
     """
     assert run("python", write("try.py", script)).stdout.split() == ["True", "False"]
 
