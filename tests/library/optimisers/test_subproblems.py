@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from usea.optimisers.plus.subproblems import Quadratics, cauchy_step, constrained_step, damped_steps
+from usea.optimisers.plus.subproblems import DampedSteps, Quadratics, cauchy_step, constrained_step
 
 GRADIENT, HESSIAN = np.array([2.0, -4.0]), np.diag([1.0, 8.0])
 BOX, START, RADIUS = np.array([[-1.0, -1.0], [1.0, 1.0]]), np.zeros(2), np.ones(2)
@@ -26,19 +26,19 @@ def test_the_cauchy_point_is_the_minimum_along_the_gradient_or_on_the_boundary()
 
 
 def test_damped_steps_run_from_newtons_step_to_the_gradients_direction():
-    steps = damped_steps(GRADIENT, HESSIAN, np.eye(2), 3)
+    steps = DampedSteps(GRADIENT, HESSIAN, np.eye(2)).within(3)
     assert steps[0] == pytest.approx([-2, 0.5], rel=1e-4)
     assert (np.diff(np.linalg.norm(steps, axis=1)) < 0).all()
-    last = damped_steps(GRADIENT, HESSIAN, np.eye(2), 0.01)[-1]
+    last = DampedSteps(GRADIENT, HESSIAN, np.eye(2)).within(0.01)[-1]
     assert last / np.linalg.norm(last) == pytest.approx(-GRADIENT / np.sqrt(20), abs=1e-3)
 
 
 def test_damped_steps_go_downhill_on_a_saddle_within_the_reach_and_the_basis():
     saddle = np.diag([1.0, -8.0])
-    steps = damped_steps(GRADIENT, saddle, np.eye(2), 0.5)
+    steps = DampedSteps(GRADIENT, saddle, np.eye(2)).within(0.5)
     assert np.linalg.norm(steps, axis=1).max() == pytest.approx(0.5)
     assert (steps @ GRADIENT + 0.5 * (steps @ saddle * steps).sum(axis=1) < 0).all()
-    assert not damped_steps(GRADIENT, HESSIAN, np.eye(2)[:1], 3)[:, 1].any()
+    assert not DampedSteps(GRADIENT, HESSIAN, np.eye(2)[:1]).within(3)[:, 1].any()
 
 
 def test_a_plane_meets_a_circle_at_its_tangent():

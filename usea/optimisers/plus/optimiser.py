@@ -215,11 +215,9 @@ class USEAPlus(Optimiser["Proposal"]):
             self._started = False
         if not self._started:
             pending = [x for x in self._pending_rows() if self._levels.of(x) == self._level]
-            spread: list[Array] = []
-            for u in [*(told.u for told in self._own), *map(self._space.to_unit, pending)]:
-                if len(spread) < wanted and lies_apart(u, np.reshape(spread, (len(spread), len(u))), DISTINCT):
-                    spread.append(u)
-            self._started = len(spread) >= wanted or not self._design
+            known = [*(told.u for told in self._own), *map(self._space.to_unit, pending)]
+            is_complete = len(known) >= wanted and len(_apart(known, most=wanted)) == wanted
+            self._started = is_complete or not self._design
         return not self._started
 
     @property
@@ -250,11 +248,8 @@ class USEAPlus(Optimiser["Proposal"]):
         own = [told for told in self._own if told.outcome.ok and self._space.holds(told.x)]
         for told in own:
             archive.add(told.u, told.outcome)
-        spread: list[Told] = []
-        for row in archive.best_rows(len(own)).tolist():
-            if lies_apart(own[row].u, np.reshape([told.u for told in spread], (-1, self._dim)), DISTINCT):
-                spread.append(own[row])
-        return spread
+        ranked = [own[row] for row in archive.best_rows(len(own)).tolist()]
+        return [ranked[place] for place in _apart([told.u for told in ranked], most=len(ranked))]
 
     def _cheaper_levels(self) -> list[Source]:
         """Return the dearest level below this one that has successes, as a source."""
@@ -274,6 +269,16 @@ class USEAPlus(Optimiser["Proposal"]):
 
     def _pending_rows(self) -> Array:
         return np.frombuffer(b"".join(self._pending)).reshape(-1, len(self._space.names))
+
+
+def _apart(points: list[Array], most: int) -> list[int]:
+    """Return the places of the first points that each lie apart from those taken before."""
+    U = np.array(points)
+    taken: list[int] = []
+    for place, u in enumerate(U):
+        if len(taken) < most and lies_apart(u, U[taken], DISTINCT):
+            taken.append(place)
+    return taken
 
 
 def _with_log_scales(space: Space) -> Space:

@@ -23,6 +23,7 @@ from usea.shared.types import Array
 from usea.task.archive import Archive
 from usea.task.task import Task
 
+from .downhill import Downhill
 from .moves import MOVES, Feedback, Move
 from .objectives import Scalarisation, objective_of
 from .progress import Progress
@@ -71,6 +72,7 @@ class Search:
         self.schedule = Schedule([move for kind in MOVES if (move := kind(task, without)).is_used()])
         self._progress = Progress(len(task.space.free))
         self._model = LocalModel(dim, without)
+        self._downhill: Downhill | None = None
         self._constraints: ConstraintModels | None = None
         wanted = (
             TRAINING[1] if task.noisy else max(QUADRATIC_MARGIN * quadratic_terms(dim), self.objective.least_training)
@@ -111,6 +113,7 @@ class Search:
         if len(self.archive) - self._fitted >= max(len(self._rows) // POINTS_A_REFIT, 1):
             self._fitted = len(self.archive)
             self._refit(rng, polishing, slowness=1 + evaluations // (SLOW_TUNING_AFTER + 1))
+        assert self._downhill is not None
         self.objective.expect(pending)
         successes, self._successes = self._successes, []
         return SearchState(
@@ -119,6 +122,7 @@ class Search:
             training_size=self._training_size,
             objective=self.objective,
             model=self._model,
+            downhill=self._downhill,
             constraints=self._constraints,
             edge=self._edge,
             best=self._best,
@@ -173,6 +177,7 @@ class Search:
         self._rows = self._training_rows(self._centre(polishing))
         data = Observations(archive, self._rows, self.penalty, slowness=slowness)
         model.fit(data)
+        self._downhill = Downhill(model, task.space, self._downhill)
         self.objective.fit(data, rng)
         if archive.infeasible:
             self._constraints = self._constraints or ConstraintModels(task.goal, self._without)
@@ -187,7 +192,8 @@ class Search:
         gap = 0.5 * behind.max() - 0.5 * behind[0]
         self._incumbent = Incumbent(archive.U[row], float(value), archive.Y[row], gap, scalarisation)
         self._edge = failure_edge(data) if self.objective.is_fixed else None
-        self._binding = constraints_bind(task, model, self._constraints, self._edge, self._incumbent.outputs)
+        held, outputs = self._downhill.held, self._incumbent.outputs
+        self._binding = constraints_bind(task, model, held, self._constraints, self._edge, outputs)
 
     def _sees_no_trend(self) -> bool:
         """Return True if the last model, with points enough, put most of a noiseless objective down to noise."""

@@ -11,6 +11,8 @@ from usea.models.constraints import ConstraintModels
 from usea.models.local_model import LocalModel
 from usea.shared.types import Array
 
+from .downhill import Downhill
+
 if TYPE_CHECKING:
     from .moves import Feedback
     from .objectives import Objective
@@ -30,6 +32,7 @@ class SearchState:
     training_size: int  # how many points a local model should see
     objective: "Objective"
     model: LocalModel  # of the objective, around the centre
+    downhill: Downhill  # on that model
     constraints: ConstraintModels | None  # None until a simulated constraint has been broken
     edge: Array | None  # the plane beyond which evaluations near the centre fail, if there is one
     best: Array  # the rows of the best points, in order

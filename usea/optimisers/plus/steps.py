@@ -1,4 +1,4 @@
-"""Steps from the centre that several moves share: downhill on the local model, and within the modelled constraints."""
+"""Steps from the centre that stay within the modelled constraints, which several moves share."""
 
 import numpy as np
 
@@ -6,11 +6,10 @@ from usea.models.constraints import ConstraintModels
 from usea.models.edge import is_within
 from usea.models.local_model import LocalModel
 from usea.shared.types import Array
-from usea.space.box import Space
 from usea.task.task import Task
 
 from .state import LARGEST_STEP, SearchState
-from .subproblems import Quadratics, cauchy_step, constrained_step, damped_steps
+from .subproblems import Quadratics, cauchy_step, constrained_step
 
 PASSES = 3  # of solving under constraints, and then correcting their quadratics to the full models
 CONSTRAINTS_A_VARIABLE = 2  # the nearest constraints that one pass heeds, for each variable,
@@ -20,7 +19,12 @@ HESSIAN_ENTRIES = 10_000_000  # of all the constraints of one step: 80 MB
 
 
 def constraints_bind(
-    task: Task, model: LocalModel, constraints: ConstraintModels | None, edge: Array | None, incumbent: Array
+    task: Task,
+    model: LocalModel,
+    held: Array,
+    constraints: ConstraintModels | None,
+    edge: Array | None,
+    incumbent: Array,
 ) -> bool:
     """Return True if the incumbent's outputs or the Cauchy point, the minimum straight downhill, are infeasible."""
     if constraints is None and task.region is None and edge is None:
@@ -28,30 +32,13 @@ def constraints_bind(
     if not task.goal.feasible(incumbent):
         return True
     x = model.centre
-    gradient = np.where(held_axes(model, task.space), 0, model.gradient)
+    gradient = np.where(held, 0, model.gradient)
     cauchy_point = np.clip(x + cauchy_step(gradient, model.hessian, LARGEST_STEP * np.sqrt(len(x))), 0, 1)[None]
     if edge is not None and not is_within(edge, cauchy_point - x)[0]:
         return True
     if task.region and not task.region.contains(task.space.from_unit(cauchy_point))[0]:
         return True
     return constraints is not None and constraints.violation(cauchy_point)[0] > 0
-
-
-def downhill(model: LocalModel, space: Space, radius: float) -> Array:
-    """Return the ends of damped Newton steps of many lengths, shaped by the metric."""
-    x = model.centre
-    held = held_axes(model, space)
-    if held.all():
-        return x[None]
-    root = model.root[~held]
-    basis = np.linalg.solve(np.linalg.cholesky(root @ root.T), np.eye(len(x))[~held])
-    return np.clip(x + damped_steps(model.gradient, model.hessian, basis, radius * np.sqrt(len(x))), 0, 1)
-
-
-def held_axes(model: LocalModel, space: Space) -> Array:
-    """Mark the axes along which no step goes downhill: they are at a bound, inactive, or without an order."""
-    x = model.centre
-    return ((x <= 0) & (model.gradient > 0)) | ((x >= 1) & (model.gradient < 0)) | ~space.slides(x)
 
 
 def step_within_constraints(task: Task, state: SearchState, objective: Quadratics, radius: float) -> Array:

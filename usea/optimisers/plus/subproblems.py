@@ -25,20 +25,25 @@ def cauchy_step(gradient: Array, hessian: Array, radius: float) -> Array:
     return direction * (slope / curvature if slope < curvature * radius else radius)
 
 
-def damped_steps(gradient: Array, hessian: Array, basis: Array, radius: float) -> Array:
-    """Return Levenberg-Marquardt steps d = −(H + λM)⁻¹ g for many λ, cut to ‖d‖ ≤ radius (their section 4.3).
+class DampedSteps:
+    """These are the Levenberg-Marquardt steps d = −(H + λM)⁻¹ g for many λ (their section 4.3).
 
     The rows of `basis` span the directions in which a step may go, and are orthonormal in the metric M. Where H is not
     positive definite, λ starts at its most negative curvature.
     """
-    curvatures, eigenvectors = np.linalg.eigh(basis @ hessian @ basis.T)
-    directions = eigenvectors.T @ basis
-    slopes = directions @ gradient
-    damping = (np.linalg.norm(slopes) / radius + 1e-200) * DAMPINGS
-    convex_curvatures = curvatures - min(curvatures[0], 0)
-    steps = -(slopes / (convex_curvatures + damping)) @ directions
-    lengths = np.linalg.norm(steps, axis=1, keepdims=True)
-    return steps * radius / np.maximum(lengths, radius)
+
+    def __init__(self, gradient: Array, hessian: Array, basis: Array) -> None:
+        curvatures, eigenvectors = np.linalg.eigh(basis @ hessian @ basis.T)
+        self._convex_curvatures = curvatures - min(curvatures[0], 0)
+        self._directions = eigenvectors.T @ basis
+        self._slopes = self._directions @ gradient
+
+    def within(self, radius: float) -> Array:
+        """Return the steps, cut to ‖d‖ ≤ radius."""
+        damping = (np.linalg.norm(self._slopes) / radius + 1e-200) * DAMPINGS
+        steps = -(self._slopes / (self._convex_curvatures + damping)) @ self._directions
+        lengths = np.linalg.norm(steps, axis=1, keepdims=True)
+        return steps * radius / np.maximum(lengths, radius)
 
 
 @dataclass(frozen=True)

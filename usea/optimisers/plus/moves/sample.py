@@ -4,7 +4,6 @@ import numpy as np
 
 from usea.models.base import Without
 from usea.optimisers.plus.state import LARGEST_STEP, SearchState
-from usea.optimisers.plus.steps import downhill
 from usea.shared.types import Array
 from usea.task.task import Task
 
@@ -46,5 +45,5 @@ class Sample(Move):
     def _centre(self, state: SearchState) -> Array:
         if state.binding or not state.objective.is_fixed:
             return state.model.centre
-        U = downhill(state.model, self.space, LEAD * self._sigma)[::EVERY]
+        U = state.downhill.ends(LEAD * self._sigma)[::EVERY]
         return U[state.model.mean(U).argmin()]

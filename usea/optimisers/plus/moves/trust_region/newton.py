@@ -3,7 +3,7 @@
 from usea.models.base import Without
 from usea.optimisers.plus.moves.base import Feedback, Move
 from usea.optimisers.plus.state import LARGEST_STEP, SearchState
-from usea.optimisers.plus.steps import downhill, step_within_constraints
+from usea.optimisers.plus.steps import step_within_constraints
 from usea.optimisers.plus.subproblems import Quadratics
 from usea.shared.types import Array
 from usea.task.task import Task
@@ -38,7 +38,7 @@ class Newton(Move):
     def propose(self, state: SearchState) -> Array:
         self._radius = max(self._radius, state.least_random_step if self.task.noisy else state.least_step)
         if not state.binding:
-            return downhill(state.model, self.space, self._radius)
+            return state.downhill.ends(self._radius)
         objective = Quadratics.of([(state.model.gradient, state.model.hessian)], len(self.space.ordered))
         return step_within_constraints(self.task, state, objective, BOX_HALF_WIDTH * self._radius)[None]
 
