@@ -27,7 +27,7 @@ PICTURES = ROOT / "docs/pictures"
 WIDTH = 960  # pixels
 # For each picture: the page whose shell examples are run, the file that they make, and how much of its top is shown.
 SHOTS = {
-    "design": ("tutorial-simulator.md", "beam-report/index.html", 1000),
+    "design": ("tutorial-simulator.md", "beam-report/index.html", 980),
     "comparison": ("tutorial-comparison.md", "study/report/index.html", 1000),
     "fit": ("calibration.md", "page/index.html", 1300),
     "front": ("trade-offs.md", "run-report/index.html", 900),
