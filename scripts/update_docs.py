@@ -21,7 +21,7 @@ from doc_blocks import (
     reproduction,
     rivals,
 )
-from doc_blocks.plus import applied, sources, tuned
+from doc_blocks.plus import applied, parts, sources, tuned
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.planning import cost
@@ -67,7 +67,7 @@ def main() -> None:
     blocks |= applied.blocks(runs) | sources.blocks(goals) | measured.blocks()
     blocks |= design_problems.blocks(runs, goals) | performance.blocks()
     blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
-    blocks |= future_work.blocks(load("results/future_work"))
+    blocks |= future_work.blocks(load("results/future_work")) | parts.blocks(load("results/parts"))
     blocks |= doc_reference.blocks()
     answers = [blocks[name] for name in ("applied-headline", "plus-headline", "fidelity", "speed-headline")]
     blocks["headlines"] = "\n".join(["| question | answer | method |", "| --- | --- | --- |", *answers])

@@ -34,8 +34,7 @@ def blocks(runs: pd.DataFrame) -> dict[str, str]:
 
 def comparison(runs: pd.DataFrame, problems: list[str]) -> tuple[str, str]:
     """Return the table of USEA+ against each peer on these problems, and its verdict in a sentence."""
-    runs = runs[runs["problem"].isin(problems)]
-    runs = runs.assign(best=[suites.score(run.problem, np.array(run.best)).item() for run in runs.itertuples()])
+    runs = scored(runs[runs["problem"].isin(problems)])
     peers = [peer for peer in NAMES if (runs["algorithm"] == peer).any()]
     pairs = {peer: shared_runs(runs, problems, [PLUS, peer]) for peer in peers}
     duels = {peer: stats.cells(own, PLUS).query("algorithm != @PLUS") for peer, own in pairs.items()}
@@ -55,6 +54,10 @@ def comparison(runs: pd.DataFrame, problems: list[str]) -> tuple[str, str]:
     answer = f"It is significantly ahead of {with_and(ahead)}"
     answer += f", but not of {with_and(others)}" if (others := [peer for peer in peers if peer not in ahead]) else ""
     return f"{table(header, rows)}\n\n{missing}A peer is significantly better on: {losses}.", answer
+
+
+def scored(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs.assign(best=[suites.score(run.problem, np.array(run.best)).item() for run in runs.itertuples()])
 
 
 def paired_p(duels: pd.DataFrame) -> float:
