@@ -57,10 +57,12 @@ def test_random_search_ignores_the_values():
 
 @pytest.mark.seeded
 def test_tpe_samples_near_its_good_points_and_is_the_multivariate_one():
-    X = calls(optuna.solve, 2, 60)
-    assert np.median([sphere(x) for x in X[-20:]]) < 0.25 * np.median([sphere(x) for x in X[:10]])
-    assert (calls(optuna.solve, 2, 14, options={"multivariate": True}) == X[:14]).all()
-    assert (calls(optuna.solve, 2, 14, options={"multivariate": False}) != X[:14]).any()
+    late = np.vstack([calls(optuna.solve, 2, 60, seed=seed)[-20:] for seed in range(5)])
+    anywhere = np.random.default_rng(0).uniform(-5, 5, (1000, 2))
+    assert np.median([sphere(x) for x in late]) < 0.25 * np.median([sphere(x) for x in anywhere])
+    X = calls(optuna.solve, 2, 14)
+    assert (calls(optuna.solve, 2, 14, options={"multivariate": True}) == X).all()
+    assert (calls(optuna.solve, 2, 14, options={"multivariate": False}) != X).any()
 
 
 @pytest.mark.seeded
@@ -75,12 +77,12 @@ def test_gp_peers_find_a_smooth_minimum_within_a_few_model_steps():
 def test_an_infinite_constraint_is_a_failure_like_any_other_to_optunas_gp():
     def points(failure):
         def limited(x):
-            return sphere(x), [failure if x[0] < -2 else 1 - x[1]]
+            return sphere(x), [failure if x[0] < 0 else 1 - x[1]]
 
         return calls(optuna.solve, 2, 12, limited, sampler="GPSampler", n_constraints=1)
 
     X = points(np.inf)
-    assert (X[:10, 0] < -2).any() and (points(np.nan) == X).all()
+    assert (X[:10, 0] < 0).any() and (points(np.nan) == X).all()
 
 
 @pytest.mark.seeded

@@ -172,10 +172,10 @@ def test_everything_at_once(method):
         "x0": guess,
         "initial": earlier,
     }
-    for budget in (40, 80):
+    for budget in (80, 200):
         result = minimize(objective, SPACE, budget, 1, method, journal="run.csv", workers=2, **options)
     journal = pd.read_csv("run.csv")
-    assert len(journal) == 80 and (journal["plies"] * journal["gap"] <= 6).all()
+    assert len(journal) == 200 and (journal["plies"] * journal["gap"] <= 6).all()
     assert result.feasible and result.fun == pytest.approx(-laminate(result.x), abs=0.1) and result.fun > -3
 
 

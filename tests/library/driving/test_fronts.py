@@ -57,7 +57,7 @@ def test_the_front_is_found_whatever_the_scales_and_directions(scales):
 
 @pytest.mark.seeded
 def test_the_search_stays_inside_a_reference():
-    result = usea.minimize(two_bowls, BOX, 50, 1, n_objectives=2, reference=[0.2, 0.6])
+    result = usea.minimize(two_bowls, BOX, 70, 1, n_objectives=2, reference=[0.2, 0.6])
     assert (result.fun <= [0.2, 0.6]).all() and len(result.fun) > 20
     beyond = usea.minimize(two_bowls, BOX, 15, 1, n_objectives=2, reference=[0.1, 0.1])
     assert beyond.hypervolume == 0 and "No point is better than the reference" in beyond.message

@@ -113,11 +113,15 @@ def test_a_grid_smaller_than_the_budget_ends_early(method, bounds, count):
 @both
 def test_failures_of_every_kind_are_counted_and_avoided(method):
     failures = itertools.cycle([np.nan, np.inf, -np.inf, None])
-    result = minimize(lambda x: sphere(x) if x[0] < 0 else next(failures), BOX, 150, 1, method)
-    assert result.nfail == (~np.isfinite(result.history)).sum() == (result.history_x[:, 0] >= 0).sum() > 3
-    assert result.x[0] < 0 and result.fun == sphere(result.x)
-    assert method == "usea" or result.fun < 1.1
-    assert np.isfinite(result.history[75:]).mean() > 0.55  # although the minimum lies among the failures
+    late_successes = []
+    for seed in range(8):
+        result = minimize(lambda x: sphere(x) if x[0] < 0 else next(failures), BOX, 150, seed, method)
+        assert result.nfail == (~np.isfinite(result.history)).sum() == (result.history_x[:, 0] >= 0).sum() > 3
+        assert result.x[0] < 0 and result.fun == sphere(result.x)
+        assert method == "usea" or result.fun < 1.1
+        late_successes.append(np.isfinite(result.history[75:]).mean())
+    # The minimum lies among the failures. A run of USEA+ has 0.6 ± 0.1 here, and about 0.3 without its models of them.
+    assert np.mean(late_successes) > (0.9 if method == "usea" else 0.45)
 
 
 @both

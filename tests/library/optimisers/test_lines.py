@@ -84,8 +84,10 @@ def test_lines_keep_to_integers_failures_and_cheap_constraints():
         return np.nan if x[1] < -400 else schwefel(x)
 
     limit = LinearConstraint(np.ones(8), ub=3500)
-    result = usea.minimize(failing, [(-500, 500)] * 8, 250, 0, integrality=[1] + 7 * [0], constraints=limit)
-    assert result.fun < 900 and result.x[0] == round(result.x[0]) and result.x.sum() <= 3500
+    options = {"integrality": [1] + 7 * [0], "constraints": limit}
+    results = [usea.minimize(failing, [(-500, 500)] * 8, 250, seed, **options) for seed in range(5)]
+    assert all(result.x[0] == round(result.x[0]) and result.x.sum() <= 3500 for result in results)
+    assert np.median([result.fun for result in results]) < 500  # about one run in 50 ends above 1,000
 
 
 def test_a_line_takes_values_near_the_largest_float():
