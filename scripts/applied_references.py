@@ -32,7 +32,7 @@ Batch = Callable[[Array], tuple[Array, Array]]  # from points of the unit cube t
 def in_batches(row: Any) -> tuple[Batch, Any]:
     """Return the model as a function of many points at once, and its space. An equality counts by its size."""
     space = parse_space(suites.exact_problem(row.kind, row.source, row.integers).bounds)
-    model, equalities = models._load(row.source)
+    model, equalities = models.load(row.source)
 
     def evaluate(U: Array) -> tuple[Array, Array]:
         X = space.from_unit(U)
@@ -89,7 +89,7 @@ def references(row: Any) -> dict[str, Any]:
     import bocode
 
     evaluate, space = in_batches(row)
-    model, rng = models._load(row.source)[0], np.random.default_rng(0)
+    model, rng = models.load(row.source)[0], np.random.default_rng(0)
     dim, corner = len(space.names), False
     if hasattr(model, "candidates"):  # a table
         best = -float(model.values.max())

@@ -23,7 +23,7 @@ sweeps:
     problem=compressor
   - >-
     budget=100 seeds=10 algorithm=usea_plus,cobyqa,nomad,optuna_gp
-    problem=alkylation,rolling_bearing,car_impact
+    problem=alkylation,pooling,rolling_bearing,car_impact
   - >-
     budget=200 seeds=10 algorithm=usea_plus,cobyqa,nomad,optuna_gp
     problem=inverter,feed_ration

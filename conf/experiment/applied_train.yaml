@@ -17,7 +17,7 @@ sweeps:
     problem=separation,xgboost_5971,xgboost_6767
   - >-
     budget=50 seeds=10 algorithm=usea_plus,cobyqa,nomad,optuna_gp
-    problem=thrust_bearing,reactor_network,clutch_brake,satellite
+    problem=thrust_bearing,reactor_network,clutch_brake,cone_pulley,satellite
   - >-
     budget=100 seeds=10 algorithm=usea_plus,cobyqa,nomad,optuna_gp
     problem=heat_exchanger,gripper,ten_bar_truss,cantilever,platform

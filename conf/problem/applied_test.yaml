@@ -1,8 +1,10 @@
 # Other people's engineering models, measured tables and tuning tasks, on which nothing may be tuned.
 # They need the extra `applied`.
 _target_: usea.problems.applied
+_version_: {Inverter: 2, Feed-ration: 2, Two-reactors: 2, Pooling: 2}
 name:
   - Alkylation
+  - Pooling
   - Three-bar-truss
   - Rolling-bearing
   - Compressor

@@ -1,6 +1,7 @@
 # Other people's engineering models, measured tables and tuning tasks, on which USEA+ is tuned.
 # They need the extra `applied`.
 _target_: usea.problems.applied
+_version_: {Reactor-network: 2, Planetary-gears: 2, Cone-pulley: 2}
 name:
   - Helical-spring
   - Vessel-gauges
@@ -11,6 +12,7 @@ name:
   - Gear-box
   - Reactor-network
   - Clutch-brake
+  - Cone-pulley
   - Gripper
   - Ten-bar-truss
   - Cantilever

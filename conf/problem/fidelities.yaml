@@ -1,5 +1,6 @@
 # The pairs of the package mf2, whose low fidelity costs a twentieth. They need the extra `suites`.
 _target_: usea.problems.pair
+_version_: {Currin-cheap: 2}
 name:
   - Forrester-cheap
   - Bohachevsky-cheap

@@ -1,5 +1,6 @@
 # As `related`, but each earlier study is of a rotated or a negated function.
 _target_: usea.problems.pair
+_version_: {Currin-unrelated: 2, Currin-upside-down: 2}
 name:
   - Forrester-unrelated
   - Bohachevsky-unrelated

@@ -1,5 +1,6 @@
 # The pairs of the package mf2, each with an earlier study of its low fidelity. They need the extra `suites`.
 _target_: usea.problems.pair
+_version_: {Currin-related: 2}
 name:
   - Forrester-related
   - Bohachevsky-related

@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+from usea_experiments.storage.spec import member_of
+
 from .config import RULES, Job
 
 DEFAULT_SURROGATE = "rf"
@@ -28,7 +30,7 @@ def algorithm_name(job: Job) -> str:
 
 def problem_label(job: Job, settings: dict[str, Any]) -> str:
     name = settings.get("name") if "bounds" not in settings else None
-    defaults = job.defaults["problem"] | ({"name": name} if name else {})
+    defaults = member_of(job.defaults["problem"], name) if name else job.defaults["problem"]
     return str(name or job.choices["problem"]) + _changes(settings, defaults)
 
 

@@ -24,7 +24,7 @@ from usea.shared.checks import (
 from usea.shared.errors import UserError
 from usea.shared.words import listed
 from usea_experiments.storage.own_problems import shown_label
-from usea_experiments.storage.spec import Component, RunSpec
+from usea_experiments.storage.spec import Component, RunSpec, member_of
 
 from . import limits, overrides
 from .config import Composer, Job
@@ -212,8 +212,8 @@ def _evaluations(budget: Any, dim: int) -> int:
 def _problems(job: Job, snapshot: Snapshot) -> Iterator[Component]:
     """A suite is a problem config whose `name` is a list."""
     settings = job.settings["problem"]
-    suite = isinstance(settings.get("name"), list)
-    for member in [settings | {"name": name} for name in settings["name"]] if suite else [settings]:
+    names = settings["name"] if isinstance(settings.get("name"), list) else [settings.get("name")]
+    for member in [member_of(settings, name) for name in names] if "name" in settings else [settings]:
         yield Component(problem_label(job, member), member, snapshot.take(list(target_names(member))))
 
 

@@ -10,7 +10,7 @@ import importlib.resources
 import pandas as pd
 import yaml
 
-from .spec import Component
+from .spec import Component, member_of
 
 OWN = " (own)"
 
@@ -20,11 +20,12 @@ def built_in_ids() -> dict[str, list[str]]:
     """Return the ids that each built-in problem has had, today's last."""
     ids = {}
     for file in (importlib.resources.files("usea_conf") / "problem").iterdir():
-        settings = yaml.safe_load(file.read_bytes())
-        latest = settings.pop("_version_", 0)
-        versions = [{}, *({"_version_": version} for version in range(1, latest + 1))]
-        for name in settings["name"] if isinstance(settings["name"], list) else [settings["name"]]:
-            ids[name] = [Component(name, settings | {"name": name} | version).id for version in versions]
+        suite = yaml.safe_load(file.read_bytes())
+        for name in suite["name"] if isinstance(suite["name"], list) else [suite["name"]]:
+            settings = member_of(suite, name)
+            latest = settings.pop("_version_", 0)
+            versions = [{}, *({"_version_": version} for version in range(1, latest + 1))]
+            ids[name] = [Component(name, settings | version).id for version in versions]
     return ids
 
 

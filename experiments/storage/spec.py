@@ -38,6 +38,16 @@ class Component:
         return digest([self.label, _canonical(self.settings), self.code])
 
 
+def member_of(suite: dict[str, Any], name: Any) -> dict[str, Any]:
+    """Return the settings of one problem of a suite, whose `_version_` may give each problem its own, by name."""
+    member = suite | {"name": name}
+    if isinstance(versions := member.get("_version_"), dict):
+        del member["_version_"]
+        if name in versions:
+            member["_version_"] = versions[name]
+    return member
+
+
 def _canonical(value: Any) -> Any:
     """1 and 1.0 are one setting."""
     if isinstance(value, dict):

@@ -21,11 +21,24 @@ def test_the_suites_are_large_and_share_no_model():
 
 
 @pytest.mark.parametrize("name", [name for name in suites.TRAIN + suites.TEST if "CEC" in suites.ENTRIES[name].source])
-def test_an_equality_is_a_size_less_a_small_tolerance_so_that_it_can_be_met(name):
+def test_a_problem_has_its_stated_size(name):
     problem = problems.applied(name)
-    returned = at_a_random_point(problem)
     assert problem.dim == suites.ENTRIES[name].dim
-    assert not problem.n_equalities or min(returned[1][-problem.n_equalities :]) >= -1e-4
+    assert not problem.n_constraints or len(at_a_random_point(problem)[1]) == problem.n_constraints
+
+
+def test_an_equality_keeps_its_sign_and_has_no_tolerance_of_its_own():
+    """Pooling's equalities are four balances of flows, and the package takes 1e12 off their sizes."""
+    x = np.array([10, 20, 3, 4, 5, 6, 7, 8, 9.0])
+    assert problems.applied("Pooling")(x)[1][-4:].tolist() == [8, -2, 6, 122]
+    first, second = (problems.applied("Reactor-network")([share, 0, 0, 0, 1, 1])[1][1] for share in (0.75, 1))
+    assert (first, second) == (-0.25, 0)
+
+
+def test_currins_function_is_least_at_its_stated_optimum():
+    problem = problems.pair("Currin-cheap")
+    grid = [np.array([a, b]) for a in np.linspace(0, 1, 11) for b in np.linspace(0, 1, 11)]
+    assert problem(np.array([13 / 60, 0])) < min(map(problem, grid)) and max(map(problem.cheap, grid)) < 0
 
 
 def test_a_score_is_the_gap_over_random_searchs_within_its_limits():

@@ -1,6 +1,10 @@
 """Turn a model of the package `bocode` into a `Problem`."""
 
 import functools
+import inspect
+import re
+import textwrap
+import types
 import warnings
 from typing import Any
 
@@ -14,6 +18,7 @@ from .._base import Problem
 
 # The models whose lists of values stand for materials, shapes or operations. All other lists are of sizes.
 WITHOUT_ORDER = ("Car", "ColumnBuckling", "EulerBeamMixed", "HOIP", "NASBench201", "PestControl")
+FOLDED_EQUALITY = re.compile(r"np\.abs\(h\) - 1e-?\d+")
 
 
 def model_problem(source: str, mixed: bool = False, integers: range = range(0)) -> Problem:
@@ -22,7 +27,7 @@ def model_problem(source: str, mixed: bool = False, integers: range = range(0)) 
     It is a plain box, unless it is `mixed`: it then has the model's own integers and lists of values, and the further
     `integers` that the model only rounds. A measured table gives the value of its nearest row.
     """
-    model, equalities = _load(source)
+    model, equalities = load(source)
     torch = require("torch", "applied")
 
     def evaluate(x: Array) -> Any:
@@ -45,7 +50,7 @@ def model_problem(source: str, mixed: bool = False, integers: range = range(0)) 
 
 
 @functools.cache
-def _load(source: str) -> tuple[Any, int]:
+def load(source: str) -> tuple[Any, int]:
     """Return the model, and how many equalities come first among its constraints."""
     with warnings.catch_warnings():  # since importing it would silence every warning of the process
         model = require("bocode", "applied").get_problem(source)()
@@ -53,7 +58,25 @@ def _load(source: str) -> tuple[Any, int]:
             return model, 0
         # Only this private method keeps the equalities apart.
         equalities = model._evaluate_implementation(model.sample(1, seed=0))[0]
-    return model, 0 if equalities is None else equalities.shape[1]
+    count = 0 if equalities is None else equalities.shape[1]
+    if count:
+        _keep_signs(model)
+    return model, count
+
+
+def _keep_signs(model: Any) -> None:
+    """Make a model return each equality h = 0 as h itself.
+
+    The package returns |h| less a tolerance, which hides the side that a point is on, and it has no switch for that.
+    So the model's method is compiled again without that one expression.
+    """
+    method = type(model)._evaluate_implementation
+    source, changes = FOLDED_EQUALITY.subn("h", textwrap.dedent(inspect.getsource(method)))
+    if changes != 1:
+        raise RuntimeError(f"cannot find the equalities of {type(model).__name__}; install the extra `applied` anew")
+    defined: dict[str, Any] = {}
+    exec(source, method.__globals__, defined)
+    model._evaluate_implementation = types.MethodType(defined[method.__name__], model)
 
 
 def _variable(kind: Any, bounds: Array, ordered: bool) -> Variable:

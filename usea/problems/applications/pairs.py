@@ -1,7 +1,7 @@
 """Problems that come with a cheap level or an earlier study, from the pairs of functions in the package `mf2`.
 
-These are all its pairs (van Rijn and Schmitt, 2020), with each adjustable one at three settings. They are minimised as
-the package gives them. Nothing in USEA+ was tuned on them.
+These are all its pairs (van Rijn and Schmitt, 2020), with each adjustable one at three settings. Currin's function is
+negated, since its optimum is a maximum. Nothing in USEA+ was tuned on them.
 """
 
 import functools
@@ -23,6 +23,7 @@ from .._base import Problem
 PLAIN = "forrester bohachevsky booth branin currin himmelblau six_hump_camelback park91a park91b hartmann6 borehole"
 ADJUSTABLE = [f"{name}_{setting}" for name in ("branin", "paciorek", "hartmann3", "trid") for setting in (25, 50, 75)]
 PAIRS = [name.capitalize().replace("_", "-") for name in [*PLAIN.split(), *ADJUSTABLE]]
+MAXIMISED = ("currin",)
 KINDS = ("related", "unrelated", "upside-down", "cheap")
 NAMES = {kind: [f"{name}-{kind}" for name in PAIRS] for kind in KINDS}
 CHEAP_COST = 0.05
@@ -45,6 +46,8 @@ def pair(name: str, seed: int = 1) -> Problem:
     stem = name.removesuffix(f"-{kind}").lower().replace("-", "_")
     function, _, setting = stem.rpartition("_")
     found = getattr(_mf2().adjustable, function)(int(setting) / 100) if setting.isdigit() else getattr(_mf2(), stem)
+    if stem in MAXIMISED:
+        found = _mf2().invert(found)
     bounds = np.column_stack([found.l_bound, found.u_bound]).astype(float)
     high, low = (functools.partial(_value, level) for level in (found.high, found.low))
     if kind == "cheap":

@@ -8,8 +8,7 @@ search usually finds that point.
 All versions of one model lie on one side. The models that earlier tuning had met go to `applied_train`. The others are
 sorted by kind and name, and dealt out in turn, first to `applied_test`.
 
-The package gives an equality h = 0 as |h| less a tolerance, so it has a kink where it holds. In two models that
-tolerance is 1e12, and no point can meet them. They were dealt out with the others, and are in neither suite.
+An equality h = 0 is met where |h| is at most 1e-4, as in the competition CEC 2020.
 
 `scripts/applied_references.py` measures each best known value, and the median gap to it that random search leaves.
 """
@@ -32,7 +31,6 @@ from .models import model_problem
 BUDGETS = (30, 50, 100, 200)
 EVALUATIONS_A_VARIABLE = 12
 MET = "met"  # in place of a model's name, where earlier tuning had met it
-UNSOLVABLE = ("Pooling", "Cone-pulley")
 NOISE = 0.5  # the deviation of the noise that we add, over random search's gap
 FLOOR, CEILING = 1e-4, 100.0  # of a score
 
@@ -72,8 +70,8 @@ def _test_models() -> set[str]:
 
 
 ENTRIES = _entries()
-TEST = [name for name, entry in ENTRIES.items() if entry.model in _test_models() and name not in UNSOLVABLE]
-TRAIN = [name for name, entry in ENTRIES.items() if entry.model not in _test_models() and name not in UNSOLVABLE]
+TEST = [name for name, entry in ENTRIES.items() if entry.model in _test_models()]
+TRAIN = [name for name, entry in ENTRIES.items() if entry.model not in _test_models()]
 
 
 def applied(name: str, seed: int = 1) -> Problem:
