@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from usea.shared.checks import FallbackWarning, check_choice
 from usea.shared.types import Array
 from usea.space.limits import Limits
 from usea.space.parsing import parse_space
+from usea.space.variables import Real, Variable
 from usea.task.formulas import Formula
 from usea.task.goal import Goal
 from usea.task.outcome import Outcome
@@ -60,7 +61,7 @@ class Budgeted:
         if self.left <= 0:
             raise Spent
         self.left -= 1
-        self.last = read_returned(self._goal, self._fun(self._whole(x)))
+        self.last = read_returned(self._goal, self._fun(self.whole(x)))
         value = self.last.f
         if np.isfinite(value):
             self._worst = max(self._worst, value)
@@ -110,31 +111,48 @@ class Budgeted:
         return outputs
 
     def excess(self) -> Array:
-        """For each constraint of the last evaluation, a number that is at most 0 where it is met."""
-        limits = self._goal.limits
-        return np.maximum(limits.lower - self.last_constraints, self.last_constraints - limits.upper)
+        """Return a number for each limit of the last evaluation, which is at most 0 where that limit is met.
+
+        An equality has two limits, and so two numbers. One number for both would have a kink just where it holds.
+        """
+        limits, values = self._goal.limits, self.last_constraints
+        return np.append(values - limits.upper, (limits.lower - values)[np.isfinite(limits.lower)])
 
     def point(self, u: Array) -> Array:
         """The problem's point for one of the unit cube."""
-        return self._whole(self._from_unit(u))
+        return self.whole(self._from_unit(u))
+
+    def to_unit(self, point: Array) -> Array:
+        return (self.searched(point) - self.lower) / (self.upper - self.lower)
 
     def starts(self, x0: Array | None, rng: np.random.Generator) -> Iterator[Array]:
         """In the unit cube: the problem's own start if it has one, and then random ones."""
         if x0 is not None:
-            yield (np.asarray(x0, float)[self._free] - self.lower) / (self.upper - self.lower)
+            yield self.to_unit(x0)
         while True:
             yield rng.random(self.dim)
 
     def rows(self, U: Array) -> Array:
         return np.array([self.unit(u) for u in U])
 
-    def _whole(self, x: Array) -> Array:
+    def searched(self, point: Array) -> Array:
+        """Return a point of the problem without its fixed variables."""
+        return np.asarray(point, float)[self._free]
+
+    def whole(self, x: Array) -> Array:
+        """Return the problem's point for these values of the variables that are searched."""
         point = self._corner.copy()
         point[self._free] = np.clip(x, self.lower, self.upper)
         return point
 
     def _from_unit(self, u: Array) -> Array:
         return self.lower + np.asarray(u) * (self.upper - self.lower)
+
+
+def free_variables(bounds: Array, variables: Sequence[Variable] | None) -> list[Variable]:
+    """Return the variables that are searched. A plain box has a `Real` for each pair of bounds."""
+    every = variables or [Real(*sides) for sides in bounds]
+    return [variable for variable in every if variable.lower < variable.upper]
 
 
 def with_restarts(objective: Budgeted, attempt: Callable[[], object]) -> None:

@@ -8,7 +8,7 @@ from usea.shared.types import Array, Objective
 from ._common import Budgeted, global_numpy_seed, with_restarts
 
 
-def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2) -> Array:
+def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 0.2, x0: Array | None = None) -> Array:
     """The loop of `cma.fmin_lq_surr2`, which itself would write log files into the working folder.
 
     Each restart doubles the population. It reports the mean of its longest run, which is what counts under noise.
@@ -17,7 +17,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
     cma = require("cma", "peers")
     models = require("cma.fitness_models", "peers")
     objective = Budgeted(fun, bounds, budget)
-    rng = np.random.default_rng(seed)
+    starts = objective.starts(x0, np.random.default_rng(seed))
     # A seed of NaN leaves the global generator alone; the library would take 0 to mean the clock.
     options: dict[str, object] = {
         "bounds": [0, 1],
@@ -30,7 +30,7 @@ def solve(fun: Objective, bounds: Array, budget: int, seed: int, sigma: float = 
     strategies = []
 
     def attempt() -> None:
-        strategy = cma.CMAEvolutionStrategy(rng.random(objective.dim), sigma, dict(options))
+        strategy = cma.CMAEvolutionStrategy(next(starts), sigma, dict(options))
         strategies.append(strategy)
         options["popsize"] = 2 * strategy.popsize
         surrogate = models.SurrogatePopulation(objective.finite_unit)

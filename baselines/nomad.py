@@ -13,7 +13,7 @@ from usea.space.box import Space
 from usea.space.limits import Limits
 from usea.space.variables import Variable
 
-from ._common import Budgeted, with_restarts
+from ._common import Budgeted, free_variables, with_restarts
 
 SEEDS = 10_000  # NOMAD reaches a seed by making that many draws
 # NOMAD's quadratic models take minutes a run at 30 variables. From 50 on it says that it does without them, but its
@@ -31,16 +31,22 @@ def solve(
     variables: Sequence[Variable] | None = None,
     n_constraints: int = 0,
     n_equalities: int = 0,
+    x0: Array | None = None,
 ) -> None:
     """`options` are NOMAD's parameters, such as `DIRECTION_TYPE: ORTHO 2N`. They go before `WITHOUT_MODELS`.
 
     Constraints are under its progressive barrier. Steps and options are integers to it, as it has no categories.
+    A continuous variable on a log scale reaches it as its logarithm.
     """
     nomad = require("PyNomad", "rivals")
     objective = Budgeted(fun, bounds, budget, Limits.parse(n_constraints, n_equalities))
     steps = _steps(variables, objective.dim)
     sides = np.maximum(steps, 1.0)
+    free = free_variables(bounds, variables)
+    logged = np.array([getattr(variable, "log", False) for variable in free]) & (steps == 0)
+    ratios = objective.upper[logged] / objective.lower[logged]
     rng = np.random.default_rng(seed)
+    starts = objective.starts(x0, rng)
     raised: list[BaseException] = []
 
     def evaluate(point: Any) -> bool:
@@ -49,7 +55,9 @@ def solve(
             return False
         try:
             _take_back_ctrl_c()
-            value = objective.unit(np.array([point.get_coord(i) for i in range(objective.dim)]) / sides)
+            u = np.array([point.get_coord(i) for i in range(objective.dim)]) / sides
+            u[logged] = (ratios ** u[logged] - 1) / (ratios - 1)
+            value = objective.unit(u)
         except BaseException as error:
             raised.append(error)
             return False
@@ -58,7 +66,7 @@ def solve(
 
     def attempt() -> None:
         parameters = {
-            "BB_OUTPUT_TYPE": "OBJ" + " PB" * n_constraints,
+            "BB_OUTPUT_TYPE": "OBJ" + " PB" * (n_constraints + n_equalities),
             "MAX_BB_EVAL": objective.left,
             "SEED": int(rng.integers(1, SEEDS)),
             "DISPLAY_DEGREE": 0,
@@ -68,7 +76,10 @@ def solve(
         if objective.dim > MOST_MODELLED:
             parameters |= WITHOUT_MODELS
         lines = [f"{key} {value}" for key, value in (parameters | (options or {})).items()]
-        start = rng.random(objective.dim) * sides
+        start = next(starts)
+        if x0 is not None and objective.left == budget:
+            start[logged] = np.log1p(start[logged] * (ratios - 1)) / np.log(ratios)
+        start *= sides
         start = np.where(steps > 0, np.rint(start), start).tolist()
         nomad.optimize(evaluate, start, [0.0] * objective.dim, sides.tolist(), lines)
         if raised:

@@ -1,7 +1,6 @@
 """Optuna with any of its samplers; TPE by default."""
 
 import contextlib
-import inspect
 import warnings
 from collections.abc import Callable, Sequence
 from types import ModuleType
@@ -18,7 +17,7 @@ from usea.space.limits import Limits
 from usea.space.points import read_point
 from usea.space.variables import Variable
 
-from ._common import Budgeted
+from ._common import Budgeted, free_variables
 
 TPE = {"multivariate": True, "constant_liar": True}  # the defaults of Optuna 5; in Optuna 4 both are off
 
@@ -35,6 +34,7 @@ def solve(
     n_equalities: int = 0,
     shortcuts: bool = True,
     n_objectives: int = 1,
+    x0: Array | None = None,
 ) -> None:
     """`sampler` names a class of `optuna.samplers`, with or without "Sampler" and in any case; `options` go to it.
 
@@ -50,7 +50,7 @@ def solve(
         distributions = [optuna.distributions.FloatDistribution(0.0, 1.0)] * objective.dim
         evaluate: Callable[[Array], float] = objective.unit
     else:
-        distributions = [_distribution(optuna, variable) for variable in variables if variable.lower < variable.upper]
+        distributions = [_distribution(optuna, variable) for variable in free_variables(bounds, variables)]
         evaluate = objective.or_infinity
     named = {f"x{i}": distribution for i, distribution in enumerate(distributions)}
     # The GP sampler would draw a branch's parameters at random, so it is asked for all of them, active or not.
@@ -65,20 +65,24 @@ def solve(
         with warnings.catch_warnings(), contextlib.ExitStack() as stack:
             for category in (optuna.exceptions.ExperimentalWarning, FutureWarning):
                 warnings.simplefilter("ignore", category)
-            chosen = _sampler(optuna, sampler, seed, options or {}, bool(n_constraints))
+            chosen = _sampler(optuna, sampler, seed, options or {})
             study = optuna.create_study(sampler=chosen, directions=["minimize"] * n_objectives)
             if shortcuts and _short(sampler) == "gp":
                 from . import _optuna_gp  # which loads numba
 
                 stack.enter_context(_optuna_gp.shortcuts(study.sampler))
+            if x0 is not None:
+                start = objective.searched(x0) if variables else objective.to_unit(x0)
+                pairs = zip(named.items(), start, strict=True)
+                study.enqueue_trial({name: kind.to_external_repr(value) for (name, kind), value in pairs})
             while objective.left:
                 trial = study.ask(None if branching else named)
                 point = _drawn(optuna, trial, branching) if branching else [trial.params[name] for name in named]
                 value = evaluate(np.array(point, float))
                 if n_constraints:
                     # Optuna clips an infinite value to the finite ones, but a huge one would overflow in its GP.
-                    excess = objective.excess()
-                    trial.set_user_attr("excess", np.where(np.isnan(excess), np.inf, excess).tolist())
+                    for i, excess in enumerate(objective.excess()):
+                        trial.set_constraint(f"g{i}", np.inf if np.isnan(excess) else excess)
                 study.tell(trial, objective.last_objectives.tolist() if np.isfinite(value) else [value] * n_objectives)
     finally:
         optuna.logging.set_verbosity(verbosity)
@@ -97,7 +101,7 @@ def _drawn(optuna: ModuleType, trial: Any, space: Space) -> Array:
     return read_point(space, suggest)[space.free]
 
 
-def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any], constrained: bool) -> Any:
+def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any]) -> Any:
     classes = {_short(title): title for title in optuna.samplers.__all__ if title.endswith("Sampler")}
     check_choice("sampler", _short(name), sorted(classes.keys() - {"base"} | {"usea"}))
     chosen = usea.OptunaSampler if _short(name) == "usea" else getattr(optuna.samplers, classes[_short(name)])
@@ -105,13 +109,13 @@ def _sampler(optuna: ModuleType, name: str, seed: int, options: dict[str, Any], 
         options = TPE | options
     if _short(name) == "gp":
         require("torch", "hebo")
-    if constrained and "constraints_func" in inspect.signature(chosen).parameters:
-        options = options | {"constraints_func": lambda trial: trial.user_attrs["excess"]}
     return chosen(seed=seed, **options)
 
 
 def _distribution(optuna: ModuleType, variable: Variable) -> Any:
     kinds = optuna.distributions
+    if isinstance(variable, Choice) and variable.ordered:  # a category would only be the same as another, or not
+        return kinds.IntDistribution(variable.lower, variable.upper)
     if isinstance(variable, Choice):
         return kinds.CategoricalDistribution(range(len(variable.options)))
     if isinstance(variable, Integer):

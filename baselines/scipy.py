@@ -1,4 +1,4 @@
-"""Any of scipy's bounded methods, on the unit cube, from a random start, restarted whenever it stops."""
+"""Any of scipy's bounded methods, on the unit cube, from the problem's start or a random one, restarted whenever it stops."""
 
 from typing import Any
 
@@ -16,7 +16,13 @@ DETERMINISTIC = ["direct", "shgo"]
 
 
 def solve(
-    fun: Objective, bounds: Array, budget: int, seed: int, method: str = "powell", options: dict[str, Any] | None = None
+    fun: Objective,
+    bounds: Array,
+    budget: int,
+    seed: int,
+    method: str = "powell",
+    options: dict[str, Any] | None = None,
+    x0: Array | None = None,
 ) -> None:
     """`options` go to the method. Points that a method tries outside the box are evaluated on its surface."""
     name = str(method).lower()
@@ -24,13 +30,15 @@ def solve(
     check_choice("method", name, LOCAL + SEEDED + DETERMINISTIC)
     objective = Budgeted(fun, bounds, budget)
     rng = np.random.default_rng(seed)
+    starts = objective.starts(x0, rng)
     cube = [(0.0, 1.0)] * objective.dim
 
     def attempt() -> None:
         if name in LOCAL:
-            optimize.minimize(objective.unit, rng.random(objective.dim), method=name, bounds=cube, options=options)
+            optimize.minimize(objective.unit, next(starts), method=name, bounds=cube, options=options)
         elif name in SEEDED:
-            getattr(optimize, name)(objective.unit, cube, rng=rng, **options)
+            given = {"x0": next(starts)} if x0 is not None and objective.left == budget else {}
+            getattr(optimize, name)(objective.unit, cube, rng=rng, **given | options)
         else:  # these always start at the centre: warp the cube so that its centre is a random point
             power = np.log2(1 / rng.uniform(0.1, 0.9, objective.dim))
             try:

@@ -36,3 +36,6 @@ sweeps:
   - >-
     budget=200 seeds=10 algorithm=usea_plus,nomad,optuna_gp
     problem=pest_control
+  - budget=30 seeds=5 algorithm=ax problem=allison,allison_noisy,perovskite,perovskite_noisy
+  - budget=30 seeds=5 algorithm=ax problem=three_bar_truss,sellar,concrete_beam,hybrid_perovskite
+  - budget=50 seeds=5 algorithm=ax problem=conductor,conductor_noisy,compressor

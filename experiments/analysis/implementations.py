@@ -39,6 +39,7 @@ BUILT_IN = {
     "nomad": ("NOMAD", "the library PyNomad"),
     "turbo": ("TuRBO-1", "our version of TuRBO-1, on BoTorch"),
     "botorch": ("BoTorch", "the library BoTorch"),
+    "ax": ("Ax", "the library Ax"),
     "baybe": ("BayBE", "the library BayBE"),
     "warm_start": ("USEA+ (warm start)", "our extension of USEA"),
     "program": ("program", ""),

@@ -29,7 +29,8 @@ KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
 PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
     bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment
-    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d botorch ddmtolab PyNomadBBO optproblems""".split()  # noqa: SIM905
+    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d botorch ddmtolab PyNomadBBO optproblems
+    ax-platform baybe bocode""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 

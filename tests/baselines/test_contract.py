@@ -26,7 +26,7 @@ ALGORITHMS = [name for name in Composer().files["algorithm"] if name not in [*FO
 # Budgets of a few model steps past the start design in two dimensions.
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
 SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}
-SLOW |= {"turbo": 24, "nomad": 24, "lsade": 56, "autosaea": 56, "botorch": 8, "baybe": 7}
+SLOW |= {"turbo": 24, "nomad": 24, "lsade": 56, "autosaea": 56, "botorch": 8, "baybe": 7, "ax": 6}
 BOX = np.array([(-5.0, 5.0), (10.0, 11.0)])
 every = pytest.mark.parametrize("name", [pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in ALGORITHMS])
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -58,6 +58,7 @@ KNOWN = {
     "lsade": (ORANGE, "-"),
     "lsade_authors": (INDIGO, "-."),
     "botorch": (SKY, "-."),
+    "ax": (BLUE, "-."),
     "autosaea": (PINK, "-"),
     "nomad": (TEAL, "-"),
     "turbo": (WINE, "--"),
