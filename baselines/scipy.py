@@ -1,4 +1,4 @@
-"""Any of scipy's bounded methods, on the unit cube, from the problem's start or a random one, restarted whenever it stops."""
+"""Run any of scipy's bounded methods on the unit cube, and restart it at random whenever it stops."""
 
 from typing import Any
 

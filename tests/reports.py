@@ -10,7 +10,7 @@ import yaml
 from helpers import ROOT
 
 from usea_experiments.storage import trace
-from usea_experiments.storage.spec import Component, RunSpec
+from usea_experiments.storage.spec import Component, RunSpec, member_of
 from usea_experiments.storage.store import Store
 
 REPORT = Path("results/report")
@@ -33,7 +33,7 @@ def fill(levels, problems=("p", "q", "r"), seeds=5, budget=10, dim=2, spread=0.1
 @functools.cache
 def built_in_settings(name):
     suites = [yaml.safe_load(path.read_text()) for path in (ROOT / "conf/problem").iterdir()]
-    return next((suite | {"name": name} for suite in suites if name in suite["name"]), {})
+    return next((member_of(suite, name) for suite in suites if name in suite["name"]), {})
 
 
 def table(path=REPORT / "table.csv"):

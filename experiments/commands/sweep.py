@@ -5,32 +5,41 @@ import collections
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-
-import yaml
+from typing import Any
 
 import usea
 from usea.console import help_text
 from usea.console.shell import FAILED, run_command, say
+from usea.shared.words import listed
 from usea.system import command_lines
 from usea_experiments.analysis.implementations import cautions
 from usea_experiments.planning import cost, overrides, presets
 from usea_experiments.planning.config import Composer
-from usea_experiments.planning.plan import Options, check_algorithms, make_plan
+from usea_experiments.planning.config_files import PRIMARY, ConfigFiles
+from usea_experiments.planning.options import read_options
+from usea_experiments.planning.plan import make_plan
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.running import runner
+from usea_experiments.running.checking import check_algorithms
 from usea_experiments.storage import provenance
 from usea_experiments.storage.own_problems import shown_label
 from usea_experiments.storage.spec import RunSpec
 from usea_experiments.storage.store import Store
 
+from . import inspection
+
+MOST_LISTED = 100  # rows of a plan. A longer one is summed up.
+PLACES = ("output=", "hydra.run.dir=", "hydra.sweep.dir=")
 EPILOG: dict[str, Mapping[str, str]] = {
     "settings": {
+        "dim=20": "variables; any number from 2",
         "seeds=30": "a count, or a list such as [3,7]",
         "first_seed=1": "where a count starts",
+        "seed=3,7": "these seeds, in place of a count",
         "budget=500": "evaluations a run; 11n is 11 for each variable",
-        "output=results": "where traces go",
-        "n_jobs=N": "workers (default: all usable cores)",
+        "output=results": "where traces go; also hydra.sweep.dir or hydra.run.dir",
+        "n_jobs=N": "workers (default: all usable cores); also hydra/launcher=joblib hydra.launcher.n_jobs=N",
         "timeout=SECONDS": "end a run that takes longer",
         "dry_run=true": "list the plan and its cost",
         "costly=true": "add the real Bayesian optimisation libraries to an experiment",
@@ -51,9 +60,8 @@ def main() -> None:
 
 
 def make_parser() -> argparse.ArgumentParser:
-    groups = {group: ", ".join(names) for group, names in Composer().files.items()}
+    groups = {group: ", ".join(names) for group, names in ConfigFiles().by_group.items()}
     groups["problem"] += ", or one function of a suite (ackley, yllf07, bbob_f08)"
-    groups["dim"] = "any number from 2"
     parser = help_text.parser(
         "usea",
         "[options] [KEY=VALUE ...]",
@@ -63,10 +71,12 @@ def make_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="settings, in Hydra's override grammar")
     parser.add_argument("-m", "--multirun", action="store_true", help="as in Hydra; a sweep also works without it")
+    folders: dict[str, Any] = {"action": "append", "default": [], "type": Path, "metavar": "DIR"}
     parser.add_argument(
-        "-cd", "--config-dir", action="append", default=[], type=Path, metavar="DIR", help="a folder of your configs"
+        "-cp", "--config-path", "-cd", "--config-dir", dest="config_dir", help="your configs", **folders
     )
-    parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the settings and exit")
+    parser.add_argument("-cn", "--config-name", default=PRIMARY, metavar="NAME", help="a primary config of yours")
+    inspection.add_arguments(parser)
     parser.add_argument("--version", action="version", version=f"usea {usea.__version__}")
     return parser
 
@@ -74,23 +84,20 @@ def make_parser() -> argparse.ArgumentParser:
 def sweep(argv: Sequence[str]) -> int:
     arguments = make_parser().parse_intermixed_args(argv)
     folders = [folder.expanduser().resolve() for folder in arguments.config_dir]
-    composer = Composer(folders)
-    given = overrides.parse(arguments.overrides)
-    experiment = given.pop("experiment", None)
-    preset = presets.load(composer, experiment.values, given) if experiment else presets.Preset([given])
-    settings = composer.compose(next(overrides.jobs(preset.sweeps[0] if preset.sweeps else given))).settings
-    if arguments.cfg:
-        print(yaml.safe_dump(settings, sort_keys=False), end="")
+    composer = Composer(folders, arguments.config_name)
+    if inspection.answer_about_hydra(composer, arguments):
         return 0
-    options = Options.parse(settings)
+    given = overrides.parse(arguments.overrides, composer.files)
+    preset = presets.load(composer, given)
     snapshot = Snapshot([Path.cwd().resolve(), *folders])
     snapshot.install()
-    store = Store(options.output, say)
-    sweeps = list(preset.sweeps)
-    if options.costly:
-        sweeps += preset.costly
     with preserved(snapshot.modules):  # this imports the user's code
-        plan = make_plan(composer, sweeps, snapshot)
+        if inspection.answer_about_job(composer, arguments, preset.sweeps[0] if preset.sweeps else given):
+            return 0
+        options = read_options(composer, preset.sweeps, given, arguments.multirun)
+        sweeps = preset.sweeps + (preset.costly if options.costly else [])
+        plan = make_plan(composer, sweeps, snapshot, preset.required)
+    store = Store(options.output, say)
     stored = store.finished(plan, repair=not options.dry_run)
     if options.use_summaries:
         from usea_experiments.storage.summaries import summarised
@@ -98,7 +105,7 @@ def sweep(argv: Sequence[str]) -> int:
         stored = summarised(store.root, {spec.id for spec in plan}) | stored
     pending = [spec for spec in plan if spec.id not in stored]
     with preserved(snapshot.modules):
-        check_algorithms(pending)
+        check_algorithms(pending, snapshot)
     if options.dry_run:
         _list(plan, pending)
     else:
@@ -107,7 +114,7 @@ def sweep(argv: Sequence[str]) -> int:
     if pending:  # the table at the end says it too, but by then the time is spent
         for note in cautions(list(dict.fromkeys(spec.algorithm.label for spec in plan))):
             print(f"Note: {note}", flush=True)
-    if options.dry_run or (experiment and pending):
+    if options.dry_run or (preset.is_experiment and pending):
         print(f"Estimate: {cost.estimate(pending, store)}.", flush=True)
     if preset.costly and not options.costly:
         _offer(make_plan(composer, preset.costly, snapshot), plan, store, argv)
@@ -118,7 +125,7 @@ def sweep(argv: Sequence[str]) -> int:
     store.mark_current(plan)
     store.save_display_names(plan)
     if pending:  # where the runs go is no part of what they are
-        words = [word for word in argv if not word.startswith("output=")]
+        words = [word for word in argv if not word.startswith(PLACES)]
         provenance.save(store, command_lines.join(["usea", *words]), pending)
     results = runner.execute(pending, options, snapshot, store)
     if records := [*stored.values(), *results.records]:
@@ -127,7 +134,7 @@ def sweep(argv: Sequence[str]) -> int:
         print_table(records, [spec for spec, _, _ in results.failures])
     for (algorithm, note), runs in sorted(results.notes.items()):
         print(f"Note from {algorithm} in {runs} run(s): {note}")
-    if experiment:
+    if preset.is_experiment:
         from usea_experiments.report.build import build_for_experiment
 
         print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
@@ -147,9 +154,14 @@ def _list(plan: Sequence[RunSpec], pending: Sequence[RunSpec]) -> None:
             for spec in specs
         )
 
-    missing = count(pending)
+    cells, missing = count(plan), count(pending)
+    if len(cells) > MOST_LISTED:
+        for what, values in zip(["algorithm", "problem", "dim", "budget"], zip(*cells, strict=True), strict=True):
+            names = list(dict.fromkeys(map(str, values)))
+            print(f"{what} ({len(names):,}): {listed(names)}")
+        return
     rows = [("algorithm", "problem", "dim", "budget", "runs", "to run")]
-    table = rows + [(*cell, runs, missing[cell]) for cell, runs in count(plan).items()]
+    table = rows + [(*cell, runs, missing[cell]) for cell, runs in cells.items()]
     widths = [max(len(str(value)) for value in column) for column in zip(*table, strict=True)]
     for row in table:
         print("  ".join(str(value).ljust(width) for value, width in zip(row, widths, strict=True)).rstrip())

@@ -1,153 +1,242 @@
-"""Compose one job's settings from the Hydra groups and the overrides."""
+"""Compose one job's settings from the config files and the overrides."""
 
-import contextlib
 import copy
-import importlib.resources
 import json
-import tempfile
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
-import hydra
-import yaml
-from hydra.errors import HydraException
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.types import Override
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
-from usea.shared.checks import MAX_YAML_BYTES, check_yaml_size, unknown
+from usea.shared.checks import unknown
 from usea.shared.errors import UserError
-from usea.tables.decoding import read_bytes
 
-from .overrides import Override
+from . import overrides
+from .config_files import GROUPS, PARTS, PRIMARY, RULES, ConfigFiles, typed
+from .overrides import Sweep
+from .targets import takes
 
-RULES = ("selection", "training", "survival")
-PARTS = ("operator", "surrogate", *RULES)  # the groups that an algorithm can take as options
-GROUPS = ("algorithm", *PARTS, "problem", "dim", "backend", "experiment")
 DISPLAY_NAME = "_display_name_"
 SWITCHES = ("log", "oracle")
 BEST_RULE = {"_target_": "usea.rules.Best"}
+SIZES = ("dim", "budget")
+OTHER_LAUNCHERS = (
+    "USEA takes only the launchers basic and joblib. On Slurm, install the extra dask and pass, for example, "
+    "backend=slurm backend.cluster.queue=long backend.jobs=20"
+)
 
 
 @dataclass(frozen=True)
 class Job:
-    """Resolved settings, the same before any value was overridden, and the chosen file of each group."""
+    """One combination of a sweep's values."""
 
     settings: dict[str, Any]
-    defaults: dict[str, Any]
-    choices: dict[str, str]
+    defaults: dict[str, Any]  # the settings of the groups' own files, from which a label lists the differences
+    choices: dict[str, str]  # the chosen file of each group
     linked: frozenset[str]  # the groups, of `PARTS`, that the algorithm takes
     display_name: str  # of the algorithm, if its config sets one. It is taken out of the settings.
+    applied: list[Override]  # as Hydra would need them for this job alone
+    missed: dict[str, list[str]]  # the keys that this job does not have, each with those that it has in their place
+
+
+@dataclass(frozen=True)
+class _Composition:
+    """What Hydra made of some files, before any value is overridden."""
+
+    config: DictConfig  # without the node `hydra`
+    choices: dict[str, str]
+    mentioned: frozenset[str]  # the top-level keys that an interpolation reads
 
 
 class Composer:
-    """Hydra merges each combination of files once; values, such as any `dim`, are then set on a copy."""
+    """Hydra merges each combination of files once, which is slow. A job's values are then set on a copy."""
 
-    def __init__(self, folders: Sequence[Path] = ()) -> None:
-        self._folders = folders
-        self._copies: tempfile.TemporaryDirectory[str] | None = None
-        self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
-        self.files: dict[str, dict[str, Any]] = {group: {} for group in GROUPS}
-        for folder in folders:
-            if not folder.is_dir():
-                raise UserError(f"--config-dir {folder} is not a folder")
-        for root in [importlib.resources.files("usea_conf"), *folders]:
-            for group, files in self.files.items():
-                for file in sorted((root / group).iterdir(), key=str) if (root / group).is_dir() else []:
-                    name, _, suffix = file.name.rpartition(".")
-                    if suffix not in ("yaml", "yml"):
-                        continue
-                    if name in files:
-                        raise UserError(f"{file} has the name of another {group}; rename it")
-                    files[name] = file
-                    if root in folders:
-                        _check_size(Path(str(file)))
-                    if suffix == "yml":
-                        self._offer_as_yaml(group, name, file.read_bytes())
+    def __init__(self, folders: Sequence[Path] = (), primary: str = PRIMARY) -> None:
+        self.files = ConfigFiles(folders)
+        self.primary = primary.removesuffix(".yaml")
+        self._options: dict[str, list[str]] = {}
+        self._compositions: dict[tuple[str, ...], _Composition] = {}
+        self._copies: dict[tuple[str, ...], DictConfig] = {}
+        self._defaults: dict[tuple[str, ...], dict[str, Any]] = {}
+        if self.primary != PRIMARY:
+            self.files.offer_members()
 
-    def _offer_as_yaml(self, group: str, name: str, content: bytes) -> None:
-        """Hydra looks for .yaml files only, so it gets a copy under that name."""
-        if self._copies is None:
-            self._copies = tempfile.TemporaryDirectory(prefix="usea-")
-            self._folders = [*self._folders, Path(self._copies.name)]
-        folder = Path(self._copies.name, group)
-        folder.mkdir(exist_ok=True)
-        (folder / f"{name}.yaml").write_bytes(content)
+    def whole(self, chosen: Sequence[Override], primary: str | None = None) -> DictConfig:
+        """Return Hydra's own composition, with its node `hydra`."""
+        with self.files.explained():
+            return self.files.hydra.compose_config(
+                primary or self.primary, list(map(overrides.as_text, chosen)), RunMode.RUN
+            )
 
-    @cached_property
-    def members(self) -> dict[str, tuple[str, str]]:
-        """For each function of a suite, by the name to type (ackley, bbob_f01): its suite and its label."""
-        members: dict[str, tuple[str, str]] = {}
-        for suite, file in self.files["problem"].items():
-            with contextlib.suppress(yaml.YAMLError, AttributeError):  # reported if that file is chosen
-                names = yaml.safe_load(file.read_bytes()).get("name")
-                members |= {_typed(name): (suite, name) for name in names} if isinstance(names, list) else {}
-        return members
-
-    def compose(self, overrides: dict[str, Override]) -> Job:
-        groups, values = self._separate(overrides)
-        with _explained():
-            composed, choices = self._compose(groups)
-            config = copy.deepcopy(composed)
-            # Defaults follow these two, so a setting that depends on them does not show in the label.
-            for override in (values.pop(key) for key in ("dim", "budget") if key in values):
-                _apply(config, override)
-            defaults = _resolve(config)
-            for override in values.values():
-                _apply(config, override)
-            raw = cast(dict[str, Any], OmegaConf.to_container(config))["algorithm"]
+    def compose(self, job: Sweep) -> Job:
+        """Return a job's settings. An override of a key that the job does not have is left out, and listed."""
+        groups, values = self._separate(job)
+        with self.files.explained():
+            composition, used = self._compose_used(groups)
+            missed: dict[str, list[str]] = {key: [] for key in groups if key not in used}
+            config = self._copy(composition, values)
+            applied = list(used.values())
+            for key, override in values.items():
+                others = None if key.startswith("hydra.") else _apply(config, override, composition.mentioned)
+                if others is None:
+                    applied.append(override)
+                else:
+                    missed[key] = others
+            if "seeds" not in values and not OmegaConf.is_interpolation(config, "seed"):  # a file names one seed
+                config.seeds = [config.seed]
+            config.seed = "${run:seed}"
+            raw = cast(dict[str, Any], OmegaConf.to_container(config.algorithm))
             linked = frozenset(group for group in PARTS if f"${{{group}}}" in raw.values())
             settings = _resolve(config)
+            defaults = self._group_defaults(composition, used, settings)
         _drop_usual_options(settings["algorithm"], defaults["algorithm"])
         defaults["algorithm"].pop(DISPLAY_NAME, None)
         name = settings["algorithm"].pop(DISPLAY_NAME, None)
         if isinstance(name, dict | list):
             raise UserError(f"algorithm.{DISPLAY_NAME} must be text, not {name}; put it in quotes")
-        return Job(settings, defaults, choices, linked, "" if name is None else " ".join(str(name).split()))
+        name = "" if name is None else " ".join(str(name).split())
+        return Job(settings, defaults, composition.choices, linked, name, applied, missed)
 
-    def _separate(self, overrides: dict[str, Override]) -> tuple[tuple[str, ...], dict[str, Override]]:
-        groups = []
-        values = {}
-        for key, override in overrides.items():
-            name = override.values[0]
-            if key not in GROUPS or (key == "dim" and not (isinstance(name, str) and name in self.files[key])):
+    def options(self, group: str, job: Sweep) -> list[str]:
+        """Return the names of a group's files, or nothing for a key that is not a group."""
+        if group not in self._options:
+            searched = list(map(overrides.as_text, job.get("hydra.searchpath", [])))
+            with self.files.explained():
+                loader = self.files.hydra.config_loader
+                self._options[group] = loader.get_group_options(group, config_name=self.primary, overrides=searched)
+        return self._options[group]
+
+    def _copy(self, composition: _Composition, values: dict[str, Override]) -> DictConfig:
+        """Return a config to set values on. Jobs that set the same keys to plain values share one, to save time."""
+        if any(one.is_delete() or isinstance(one.value(), dict | list) for one in values.values()):
+            return copy.deepcopy(composition.config)
+        key = (str(id(composition)), *values)
+        if key not in self._copies:
+            self._copies[key] = copy.deepcopy(composition.config)
+        return self._copies[key]
+
+    def _separate(self, job: Sweep) -> tuple[dict[str, Override], dict[str, Override]]:
+        """Return the overrides that decide which files are merged, and those that set values."""
+        groups: dict[str, Override] = {}
+        values: dict[str, Override] = {}
+        for key, (override,) in job.items():
+            options = self.options(override.key_or_group, job)
+            if not options and key not in ("hydra.searchpath", "hydra/launcher"):
                 values[key] = override
                 continue
-            if key == "problem" and str(name) not in self.files[key]:
-                name = _typed(name)
-                if name not in self.files[key] and name in self.members:
-                    name, label = self.members[name]
-                    values["problem.name"] = Override("problem.name", "", [label])
-            if str(name) not in self.files[key]:
-                choices = list(self.files[key])
-                if key == "problem":
-                    choices += [
-                        member for member in self.members if self.members[member][0] in ("lzg", "yll", "cec2011")
-                    ]
-                raise UserError(unknown(key, override.values[0], choices))
-            groups.append(f"{key}={json.dumps(str(name), ensure_ascii=False)}")
-        return tuple(sorted(groups)), values
+            name = override.value()
+            if key == "problem" and name not in self.files.by_group[key]:
+                # A function is its suite with another `name`, so that all of a suite's share one composition.
+                name, label = self.files.members.get(typed(name), (name if name in options else typed(name), None))
+                if label is not None:
+                    values["problem.name"] = overrides.choice("problem.name", label)
+            if key == "hydra/launcher" and name not in ("basic", "joblib"):
+                raise UserError(f"{override.input_line}: {OTHER_LAUNCHERS}")
+            if key in GROUPS and str(name) not in options:
+                raise UserError(self.files.unknown_option(key, override.value(), options))
+            groups[key] = overrides.choice(key, str(name)) if key in GROUPS else override
+        return groups, values
 
-    def _compose(self, groups: tuple[str, ...]) -> tuple[DictConfig, dict[str, str]]:
-        if groups not in self._composed:
-            path = json.dumps([f"file://{folder}" for folder in self._folders], ensure_ascii=False)
-            try:
-                with hydra.initialize_config_module("usea_conf", version_base="1.3"):
-                    config = hydra.compose("config", [*groups, f"hydra.searchpath={path}"], return_hydra_config=True)
-            except UnicodeDecodeError as error:  # which does not name the file
-                files = (file for files in self.files.values() for file in files.values())
-                culprit = next((file for file in files if error.object in file.read_bytes()), "a config file")
-                raise UserError(f"{culprit} is not UTF-8 text; save it as UTF-8") from None
-            choices = {group: config.hydra.runtime.choices[group] for group in GROUPS}
-            OmegaConf.set_struct(config, False)
-            del config["hydra"]
-            for group in ("algorithm", "problem"):
-                if not isinstance(config.get(group), DictConfig):
-                    raise UserError(f"the {group} config {choices[group]} must hold keys, `_target_` among them")
-            self._composed[groups] = config, choices
-        return self._composed[groups]
+    def _compose_used(self, groups: dict[str, Override]) -> tuple[_Composition, dict[str, Override]]:
+        """Compose without the parts that nothing reads, such as an operator for SAMSO. Return also what is left."""
+        used = {key: override for key, override in groups.items() if key not in PARTS}
+        while True:
+            composition = self._compose(self.primary, used)
+            further = {key: groups[key] for key in PARTS if key in groups and key in composition.mentioned}
+            if further.keys() <= used.keys():
+                return composition, used
+            used |= further
+
+    def _compose(self, primary: str, groups: dict[str, Override]) -> _Composition:
+        key = (primary, *sorted(map(overrides.as_text, groups.values())))
+        if key in self._compositions:
+            return self._compositions[key]
+        config = self.whole(list(groups.values()), primary)
+        if not HydraConfig.initialized():  # for ${hydra:…}
+            HydraConfig.instance().set_config(copy.deepcopy(config))
+        choices = {group: name for group in GROUPS if (name := config.hydra.runtime.choices.get(group))}
+        OmegaConf.set_struct(config, False)
+        del config["hydra"]
+        mentioned = _mentioned(config)
+        if primary != PRIMARY or "experiment" in choices:
+            self._complete(config, choices, mentioned)
+        for group in ("algorithm", "problem"):
+            if not isinstance(config.get(group), DictConfig):
+                raise UserError(f"the {group} config {choices[group]} must hold keys, `_target_` among them")
+        self._compositions[key] = _Composition(config, choices, _mentioned(config))
+        return self._compositions[key]
+
+    def _complete(self, config: DictConfig, choices: dict[str, str], mentioned: frozenset[str]) -> None:
+        """Add the usual settings that a user's primary config leaves out, and refuse any that nothing reads."""
+        usual = self._compose(PRIMARY, {})
+        for key in config:
+            if key not in usual.config and key not in {*mentioned, "experiment", "description"}:
+                file = choices.get("experiment", self.primary)
+                raise UserError(f"the config {file} has an {unknown('key', key, map(str, usual.config))}")
+        for key, value in cast(dict[str, Any], OmegaConf.to_container(usual.config)).items():
+            if key in GROUPS and key not in choices:  # a group that the file spells out is named after the file
+                choices[key] = self.primary if key in config else usual.choices[key]
+            if key not in config:
+                config[key] = value
+
+    def _group_defaults(self, composition: _Composition, used: dict[str, Override], settings: dict[str, Any]) -> Any:
+        """Return the algorithm and the problem as their own files have them, without an experiment's changes.
+
+        They follow `dim` and `budget`, so a setting that depends on those does not show in a label.
+        """
+        sizes = {size: settings[size] for size in SIZES}
+        key = (str(id(composition)), json.dumps(sizes))
+        if key not in self._defaults:
+            config = copy.deepcopy(composition.config)
+            if self.primary != PRIMARY or "experiment" in composition.choices:
+                files = {group: name for group, name in composition.choices.items() if name != self.primary}
+                chosen = {
+                    group: overrides.choice(group, name) for group, name in files.items() if group != "experiment"
+                }
+                searched = {key: override for key, override in used.items() if key == "hydra.searchpath"}
+                plain = self._compose(PRIMARY, chosen | searched).config
+                for group in chosen:
+                    config[group] = plain[group]
+            config.update(sizes | {"seed": "${run:seed}"})
+            for name in composition.mentioned - set(config):  # a key that only the command adds
+                config[name] = settings.get(name)
+            self._defaults[key] = {group: _resolve(config[group]) for group in ("algorithm", "problem")}
+        return {group: dict(node) for group, node in self._defaults[key].items()}
+
+
+def _mentioned(config: DictConfig) -> frozenset[str]:
+    text = str(OmegaConf.to_container(config))
+    return frozenset(re.findall(r"\$\{(?:oc\.[\w.]+:)?\s*(\w+)(?=[.,\[}])", text))
+
+
+def _apply(config: DictConfig, override: Override, mentioned: frozenset[str]) -> list[str] | None:
+    """Set or delete a value. If the job has no such key, return the keys that it has in that place."""
+    *parents, leaf = parts = override.key_or_group.split(".")
+    if parts[0] in PARTS and parts[0] not in mentioned:
+        return []
+    node: Any = config
+    for depth, part in enumerate(parts):
+        keys = [str(key) for key in node] if isinstance(node, DictConfig) else []
+        if part not in keys:
+            is_added = (override.is_add() or override.is_force_add()) and isinstance(node, DictConfig)
+            if is_added and (takes(node.get("_target_"), part) if depth else part in mentioned):
+                break
+            others = [key for key in keys if not key.startswith("_")] + ["experiment"] * (depth == 0)
+            return [".".join([*parts[:depth], key]) for key in others] or [".".join(parts[:depth])]
+        if depth < len(parents):
+            node = node[part]
+    if not override.is_delete():
+        OmegaConf.update(config, override.key_or_group, override.value(), force_add=True)
+    elif parents and parents[0] != "backend":
+        del node[leaf]
+    else:
+        raise UserError(f"{override.key_or_group} cannot be deleted")
+    return None
 
 
 def _drop_usual_options(algorithm: dict[str, Any], defaults: dict[str, Any]) -> None:
@@ -164,47 +253,5 @@ def _drop_usual_options(algorithm: dict[str, Any], defaults: dict[str, Any]) -> 
                 del settings[key]
 
 
-def _typed(name: object) -> str:
-    return str(name).lower().replace("-", "_")
-
-
 def _resolve(config: DictConfig) -> dict[str, Any]:
-    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-
-
-def _apply(config: DictConfig, override: Override) -> None:
-    *parents, leaf = parts = override.key.split(".")
-    node = config
-    for depth, part in enumerate(parts):
-        keys = [str(key) for key in node] if isinstance(node, DictConfig) else []
-        if part not in keys:
-            if override.prefix == "+" and depth and isinstance(node, DictConfig):
-                break
-            choices = [".".join([*parts[:depth], key]) for key in keys if not key.startswith("_")]
-            if depth == 0:
-                choices.append("experiment")
-            raise UserError(unknown("key", override.key, choices))
-        if depth < len(parents):
-            node = node[part]
-    if override.prefix != "~":
-        OmegaConf.update(config, override.key, override.values[0], force_add=True)
-    elif parents and parents[0] != "backend":
-        del node[leaf]
-    else:
-        raise UserError(f"{override.key} cannot be deleted")
-
-
-@contextlib.contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, OSError, ValueError) as error:
-        text = " ".join(str(error).split("\n\n")[0].split())
-        raise UserError(f"cannot read the configuration: {text}") from None
-
-
-def _check_size(path: Path) -> None:
-    try:
-        check_yaml_size(path, read_bytes(path, MAX_YAML_BYTES))
-    except ValueError as error:
-        raise UserError(str(error)) from None
+    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True, throw_on_missing=True))

@@ -5,7 +5,8 @@ from typing import Any
 
 from usea_experiments.storage.spec import member_of
 
-from .config import RULES, Job
+from .config import Job
+from .config_files import RULES
 
 DEFAULT_SURROGATE = "rf"
 

@@ -1,57 +1,51 @@
-"""Command-line overrides, in Hydra's grammar, and the jobs that a sweep over them makes."""
+"""Expand Hydra's overrides into the jobs of a sweep."""
 
+import dataclasses
 import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override as HydraOverride
+from hydra.core.override_parser.types import Override, OverrideType, Quote, QuotedString, RangeSweep, ValueType
 from hydra.errors import HydraException
 
 from usea.shared.errors import UserError
 
+from .config_files import ConfigFiles
 from .limits import MAX_JOBS
 
+Sweep = dict[str, list[Override]]  # for each key, an override for each of its values. A job has one of each.
 # These apply to the sweep as a whole, so they take one value.
-SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "use_summaries", "backend")
-NO_LAUNCHERS = (
-    "USEA takes no Hydra launcher, since it spreads the runs itself. On this machine, set n_jobs. On Slurm, install "
-    "the extra dask and pass, for example, backend=slurm backend.cluster.queue=long backend.jobs=20"
-)
+SINGLE = ("seeds", "n_jobs", "output", "dry_run", "timeout", "costly", "use_summaries", "backend", "hydra")
+RANGE_DIGITS = 10  # below those of its step, to which a range's values are rounded
 
 
-class Override(NamedTuple):
-    """`prefix` is "", "+" (add the key) or "~" (delete it). A sweep has several values."""
-
-    key: str
-    prefix: str
-    values: list[Any]
-
-
-def parse(arguments: Sequence[str]) -> dict[str, Override]:
-    overrides = {}
-    parser = OverridesParser.create()
+def parse(arguments: Sequence[str], files: ConfigFiles | None = None) -> Sweep:
+    """Read `KEY=VALUE` words. `glob` needs the `files`, among which it chooses."""
+    parser = OverridesParser.create(files.hydra.config_loader if files else None)
+    sweep: Sweep = {}
     for argument in arguments:
-        if argument.startswith("output=") and argument[7:8] not in "'\"":  # a path needs no Hydra quoting
-            overrides["output"] = Override("output", "", [argument[7:]])
-            continue
+        if argument.startswith("output=") and argument[7:8] not in "'\"":  # a path needs no quotes
+            argument = "output=" + QuotedString(argument[7:], Quote.single).with_quotes()
         try:
-            parsed = parser.parse_overrides([argument])[0]
+            (parsed,) = parser.parse_overrides([argument])
         except HydraException:
             raise UserError(f"cannot read {argument!r}: {_advice(argument)}") from None
-        key = parsed.key_or_group
-        if re.match(r"hydra[./]launcher", key):
-            raise UserError(f"{argument}: {NO_LAUNCHERS}")
-        values = _sweep(parsed, argument) if parsed.is_sweep_override() else [parsed.value()]
-        if len(values) != 1 and key.partition(".")[0] in SINGLE:
-            hint = ": a count (seeds=30) or a list (seeds=[3,7])" if key == "seeds" else ""
+        if files and parsed.value_type == ValueType.GLOB_CHOICE_SWEEP:
+            files.offer_members()
+        key, singles = parsed.get_key_element().lstrip("+~"), _singles(parsed, argument)
+        if len(singles) > 1 and re.split("[./]", key)[0] in SINGLE:
+            hint = ": a count (seeds=30) or a list (seeds=[3,7], or seed=3,7)" if key == "seeds" else ""
             raise UserError(f"{key} takes one value{hint}, got {argument!r}")
-        if not values:
-            raise UserError(f"{argument!r} has no values")
-        overrides[key] = Override(key, _prefix(parsed), values)
-    return overrides
+        sweep[key] = singles
+    if "seed" in sweep:  # one job with all the seeds is planned much sooner than a job for each
+        if sweep.keys() & {"seeds", "first_seed"}:
+            raise UserError("seed names the seeds itself, so it cannot go with seeds or first_seed")
+        seeds = ",".join(single.get_value_element_as_str() for single in sweep.pop("seed"))
+        sweep |= parse([f"seeds=[{seeds}]"])
+    return sweep
 
 
 def _advice(argument: str) -> str:
@@ -61,29 +55,40 @@ def _advice(argument: str) -> str:
     return "write KEY=VALUE, KEY=A,B for a sweep or KEY=[A,B] for a list"
 
 
-def _prefix(parsed: HydraOverride) -> str:
-    if parsed.is_delete():
-        return "~"
-    if parsed.is_add() or parsed.is_force_add():
-        return "+"
-    return ""
-
-
-def _sweep(parsed: HydraOverride, argument: str) -> list[Any]:
+def _singles(parsed: Override, argument: str) -> list[Override]:
+    if not parsed.is_sweep_override():
+        return [parsed]
     try:
         values = list(itertools.islice(parsed.sweep_iterator(), MAX_JOBS + 1))
     except (HydraException, ValueError, ArithmeticError, AssertionError):
         raise UserError(
             f"cannot sweep over {argument!r}: list the values or use range(start,stop,step), with a step above 0"
         ) from None
-    return [HydraOverride._convert_value(value) for value in values]
+    if isinstance(steps := parsed.value(), RangeSweep):  # in binary, 0.3 + 2 × 0.2 is not 0.7
+        digits = RANGE_DIGITS - math.floor(math.log10(abs(steps.step)))
+        values = [rounded for value in values if (rounded := round(value, digits) + 0) != steps.stop]
+    if not values:
+        raise UserError(f"{argument!r} has no values")
+    return [dataclasses.replace(parsed, value_type=ValueType.ELEMENT, _value=value) for value in values]
 
 
-def count_jobs(overrides: dict[str, Override]) -> int:
-    return math.prod(len(override.values) for override in overrides.values())
+def choice(key: str, name: object) -> Override:
+    """Return the override that sets a key to a name. It has no +, since all our groups are in the defaults list."""
+    value: Any = QuotedString(name, Quote.double) if isinstance(name, str) else name
+    return Override(OverrideType.CHANGE, key, ValueType.ELEMENT, value)
 
 
-def jobs(overrides: dict[str, Override]) -> Iterator[dict[str, Override]]:
-    """Every combination, as overrides of one value each."""
-    for values in itertools.product(*(override.values for override in overrides.values())):
-        yield {key: overrides[key]._replace(values=[value]) for key, value in zip(overrides, values, strict=True)}
+def as_text(override: Override) -> str:
+    """Write an override of one value as Hydra reads it."""
+    key = override.get_key_element()
+    return key if override.is_delete() and override.value() is None else f"{key}={override.get_value_element_as_str()}"
+
+
+def count_jobs(sweep: Sweep) -> int:
+    return math.prod(map(len, sweep.values()))
+
+
+def jobs(sweep: Sweep) -> Iterator[Sweep]:
+    """Yield every combination of the values."""
+    for singles in itertools.product(*sweep.values()):
+        yield {key: [single] for key, single in zip(sweep, singles, strict=True)}

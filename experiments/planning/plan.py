@@ -1,26 +1,14 @@
 """From jobs to one checked, de-duplicated list of runs."""
 
-import contextlib
 import itertools
 import re
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import yaml
 
-from usea.numerics.threads import usable_cores
-from usea.shared.checks import (
-    InputWarning,
-    MissingLibraryError,
-    check_choice,
-    check_count,
-    check_flag,
-    check_range,
-    require,
-)
+from usea.shared.checks import InputWarning, check_count, unknown
 from usea.shared.errors import UserError
 from usea.shared.words import listed
 from usea_experiments.storage.own_problems import shown_label
@@ -28,50 +16,14 @@ from usea_experiments.storage.spec import Component, RunSpec, member_of
 
 from . import limits, overrides
 from .config import Composer, Job
+from .explaining import explained
 from .labels import algorithm_label, algorithm_name, problem_label
-from .overrides import Override
+from .overrides import Sweep
 from .problems import make_problem
-from .solvers import make_solver
-from .sources import OURS, PROGRAM, Snapshot, program_digest
+from .sources import PROGRAM, Snapshot, program_digest
 from .targets import target_names
 
 OPTUNA = "usea_baselines.optuna.solve"
-
-
-@dataclass(frozen=True)
-class Options:
-    """How a plan is run. None of this changes a result."""
-
-    output: Path
-    n_jobs: int
-    timeout: float | None
-    dry_run: bool
-    costly: bool
-    use_summaries: bool
-    backend: dict[str, Any]
-
-    @classmethod
-    def parse(cls, settings: dict[str, Any]) -> "Options":
-        n_jobs = usable_cores() if settings["n_jobs"] in (None, -1) else settings["n_jobs"]
-        backend = settings["backend"]
-        with _explained():
-            check_count("n_jobs", n_jobs, 1, limits.MAX_WORKERS)
-            check_flag("dry_run", settings["dry_run"])
-            check_flag("costly", settings["costly"])
-            check_flag("use_summaries", settings["use_summaries"])
-            if settings["timeout"] is not None:
-                check_range("timeout", settings["timeout"], 0.001, 1e9)
-            if settings["output"] in (None, ""):
-                raise ValueError("output must name a folder")
-            check_choice("backend.name", backend.get("name"), ["local", "dask"])
-            if backend["name"] == "dask":
-                check_count("backend.jobs", backend["jobs"])
-                if backend["address"] and backend["cluster"]:
-                    raise ValueError("set backend.address or backend.cluster, not both")
-                require("distributed", "dask")
-        output = Path(str(settings["output"])).expanduser()
-        as_given = {key: settings[key] for key in ("timeout", "dry_run", "costly", "use_summaries")}
-        return cls(output, n_jobs, backend=backend, **as_given)
 
 
 class _Cell(NamedTuple):
@@ -84,16 +36,26 @@ class _Cell(NamedTuple):
     seeds: Sequence[int]
 
 
-def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapshot: Snapshot) -> list[RunSpec]:
-    """Seed by seed, so that an interrupted sweep has covered every cell and its pace predicts the rest."""
+def make_plan(
+    composer: Composer, sweeps: Sequence[Sweep], snapshot: Snapshot, required: Collection[str] = ()
+) -> list[RunSpec]:
+    """Return the runs seed by seed, so that an interrupted sweep has covered every cell and its pace predicts the rest.
+
+    An override applies to the jobs that have its key. Each of the `required` keys must apply to some job.
+    """
     if sum(map(overrides.count_jobs, sweeps)) > limits.MAX_JOBS:
         raise UserError(f"the sweep has more than {limits.MAX_JOBS:,} combinations of values, the limit; split it")
     cells: list[list[_Cell]] = []  # of each sweep
     total = 0
+    reached: set[str] = set()
+    missed: dict[str, list[str]] = {}
     for sweep in sweeps:
         cells.append([])
         for index, values in enumerate(overrides.jobs(sweep)):
             job = composer.compose(values)
+            reached |= values.keys() - job.missed.keys()
+            for key, others in job.missed.items():
+                missed.setdefault(key, []).extend(others)
             dim, budget, seeds = _sizes(job.settings)
             algorithm = _algorithm(job, composer, snapshot)
             problems = list(_problems(job, snapshot))
@@ -101,10 +63,11 @@ def make_plan(composer: Composer, sweeps: Sequence[dict[str, Override]], snapsho
             if total + (overrides.count_jobs(sweep) - index - 1) * len(seeds) > limits.MAX_RUNS:
                 raise UserError(f"the plan has more than {limits.MAX_RUNS:,} runs, the limit; split it")
             cells[-1] += [_Cell(algorithm, problem, dim, budget, seeds) for problem in problems]
+    check_reach(required, reached, missed)
     own_dims: dict[tuple[str, int], int] = {}
     specs = {}
     for algorithm, problem, asked, budget, seeds in itertools.chain(*cells):
-        with _explained(f"problem {problem.label}"):
+        with explained(f"problem {problem.label}"):
             if (problem.id, asked) not in own_dims:
                 own_dims[problem.id, asked] = make_problem(problem.settings, asked, max(seeds)).dim
             dim = own_dims[problem.id, asked]
@@ -145,44 +108,18 @@ def _check_labels(cells: Sequence[_Cell]) -> None:
             raise UserError(f"two different problems are called {problem.label}, from {targets}; rename one")
 
 
-class _Reached(BaseException):
-    """An algorithm got as far as its first evaluation."""
-
-
-class _Stop:
-    """A `fun` that ends the algorithm at its first use."""
-
-    def __call__(self, *_: object, **__: object) -> NoReturn:
-        raise _Reached
-
-    log = oracle = cheap = __call__
-
-
-def check_algorithms(plan: Sequence[RunSpec]) -> None:
-    """Find missing libraries, bad options and problems that an algorithm cannot take, before any run starts.
-
-    Ours are started and stopped at their first evaluation. A user's own is only imported and held against its
-    signature, because its code may do anything.
-    """
-    problems = {spec.problem.id: spec for spec in plan}
-    made = {key: make_problem(spec.problem.settings, spec.dim, spec.seed) for key, spec in problems.items()}
-    kinds = {key: (*problem.demands, *problem.offers) for key, problem in made.items()}
-    for spec in {spec.algorithm.id: spec for spec in plan}.values():
-        with _explained(f"algorithm {spec.algorithm.label}"):
-            make_solver(spec.algorithm.settings)
-    for spec in {(spec.algorithm.id, kinds[spec.problem.id]): spec for spec in plan}.values():
-        settings, problem = spec.algorithm.settings, made[spec.problem.id]
-        with _explained(f"algorithm {spec.algorithm.label} on {spec.problem.label}"):
-            solve = make_solver(settings, problem.demands, problem.offers)
-        if settings["_target_"].partition(".")[0] in OURS and settings["_target_"] != PROGRAM:
-            quietly = warnings.catch_warnings(action="ignore")
-            with _explained(f"algorithm {spec.algorithm.label}"), contextlib.suppress(_Reached), quietly:
-                solve(_Stop(), problem.bounds, spec.budget, spec.seed)
+def check_reach(required: Collection[str], reached: set[str], missed: dict[str, list[str]]) -> None:
+    """Refuse a key that no job has. `missed` has the keys that the jobs have in the place of each."""
+    for key, others in missed.items():
+        if key in required and key not in reached:
+            group = key.partition(".")[0]
+            cause = f"{key} would have no effect, since no algorithm of this sweep takes the sweep's {group}"
+            raise UserError(unknown("key", key, dict.fromkeys(others)) if others else cause)
 
 
 def _sizes(settings: dict[str, Any]) -> tuple[int, int | str, Sequence[int]]:
     dim, budget, seeds, first = (settings[key] for key in ("dim", "budget", "seeds", "first_seed"))
-    with _explained():
+    with explained():
         check_count("dim", dim, 2, limits.MAX_DIM)
         _evaluations(budget, dim)
         if isinstance(seeds, list) and seeds:
@@ -221,21 +158,12 @@ def _algorithm(job: Job, composer: Composer, snapshot: Snapshot) -> Component:
     """Its `code` stands for all that decides its results and is not among its settings."""
     label, settings = algorithm_label(job), job.settings["algorithm"]
     code = snapshot.take(list(target_names(settings)))
+    files = composer.files.by_group["algorithm"]
     if settings.get("_target_") == PROGRAM:
-        with _explained(f"algorithm {label}"):
+        with explained(f"algorithm {label}"):
             code = program_digest(settings)
     if settings.get("_target_") == OPTUNA and str(settings.get("sampler")).lower().removesuffix("sampler") == "usea":
-        code += f"USEA+ {yaml.safe_load(composer.files['algorithm']['usea_plus'].read_bytes())['_version_']}"
-    return Component(label, settings, code, algorithm_name(job))
-
-
-@contextlib.contextmanager
-def _explained(subject: str = "") -> Iterator[None]:
-    try:
-        yield
-    except (Exception, SystemExit) as error:  # a user's file can raise anything when it is imported
-        plain = isinstance(error, ValueError | TypeError | MissingLibraryError)
-        cause = str(error) if plain else f"{type(error).__name__}: {error}"
-        if isinstance(error, ModuleNotFoundError):
-            cause += " (looked among the installed packages, in the working folder and in --config-dir)"
-        raise UserError(f"{subject}: {cause}" if subject else cause) from None
+        code += f"USEA+ {yaml.safe_load(files['usea_plus'].read_bytes())['_version_']}"
+    return Component(
+        label, settings, code, algorithm_name(job), composer.files.users_file("algorithm", job.choices["algorithm"])
+    )

@@ -19,7 +19,7 @@ from usea.task.goal import Goal
 from usea.task.keywords import parse_task
 from usea.task.task import Task
 
-from .targets import accepted, bind, split
+from .targets import accepted, bind, filled, split
 
 # Keys of an objective's config that describe its problem, unless the objective takes them itself.
 DESCRIPTION: tuple[str, ...] = ("constraints", "n_constraints", "n_equalities", "noise_free", "residuals", "x0")
@@ -77,7 +77,7 @@ class Benchmark:
 
 def make_problem(settings: dict[str, Any], dim: int, seed: int) -> Benchmark:
     """With `bounds` the target is the objective itself; without, it is a factory of a `Problem`."""
-    target, options = split(settings)
+    target, options = split(filled(settings, {"dim": dim, "seed": seed}))
     if "bounds" in options:
         bounds = _bounds(options.pop("bounds"), dim)
         own = inspect.signature(target).parameters

@@ -1,6 +1,7 @@
 """An algorithm's settings as a function that runs it."""
 
 import contextlib
+import functools
 import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,7 +12,8 @@ import usea
 from usea.shared.types import Array
 from usea.space.box import Space
 
-from .targets import accepted, bind, split
+from . import library_calls
+from .targets import RUN_VALUE, accepted, bind, filled, split
 
 Solver = Callable[[Callable[[Array], Any], Array, int, int], Any]  # returns the point that it reports, or None
 NEEDS = {
@@ -21,18 +23,38 @@ NEEDS = {
     "n_objectives": "several objectives",
     "n_equalities": "simulated equalities",
 }
+MAPPING_HINT = ". For a library with arguments of its own, set those to ${run:fun}, ${run:bounds} and so on"
 
 
 def make_solver(
     settings: dict[str, Any], demands: dict[str, Any] | None = None, offers: dict[str, Any] | None = None
 ) -> Solver:
-    """A `solve(fun, bounds, budget, seed)` for a function of that form or for an ask/tell class.
+    """Return a `solve(fun, bounds, budget, seed)` for a function of that form, an ask/tell class or a library's call.
 
     `demands` and `offers` are keywords that describe the problem. The target must take the first, and may take the
     second. One that does not take `residuals` gets their sum of squares.
     """
-    target, options = split(settings)
     demands, offers = dict(demands or {}), dict(offers or {})
+    if library_calls.is_library_call(settings):
+        if demands:
+            raise ValueError(f"it cannot take {NEEDS[next(iter(demands))]}, since ${{run:…}} describes only a box")
+        solve = functools.partial(library_calls.solve, settings, offers.get("x0"))
+        return _on_the_sum(solve) if "residuals" in offers else solve
+    if not RUN_VALUE.search(str(settings)):
+        return _own_solver(settings, demands, offers)
+
+    def solve_with_values(fun: Callable[[Array], Any], bounds: Array, budget: int, seed: int) -> Any:
+        values = library_calls.run_values(bounds, budget, seed, offers.get("x0"))
+        return _own_solver(filled(settings, values), dict(demands), dict(offers))(fun, bounds, budget, seed)
+
+    return solve_with_values
+
+
+def _own_solver(settings: dict[str, Any], demands: dict[str, Any], offers: dict[str, Any]) -> Solver:
+    """Return the solver of a target that was written for this harness."""
+    target, options = split(settings)
+    if stray := settings.keys() & {"_args_", "_partial_"}:
+        raise ValueError(f"`{stray.pop()}` is for a library's call{MAPPING_HINT}")
     ours = inspect.isclass(target) and issubclass(target, usea.USEA | usea.USEAPlus)
     variables = demands.pop("variables", None) if ours else None  # they take those in place of the bounds
     parameters = inspect.signature(target).parameters
@@ -46,9 +68,11 @@ def make_solver(
     elif inspect.isclass(target):
         solve = _ask_and_tell(target, options | demands, variables, noisy="noisy" in offers)
     else:
-        solve = bind(target, 4, options | demands)
-    if "residuals" not in offers or options.get("residuals"):
-        return solve
+        solve = bind(target, 4, options | demands, hint=MAPPING_HINT)
+    return _on_the_sum(solve) if "residuals" in offers and not options.get("residuals") else solve
+
+
+def _on_the_sum(solve: Solver) -> Solver:
     return lambda fun, *rest: solve(_Summed(fun), *rest)
 
 
@@ -76,8 +100,8 @@ def _summed(returned: Any) -> Any:
 
 def _ask_and_tell(target: Any, options: dict[str, Any], variables: Any, noisy: bool) -> Solver:
     if not (hasattr(target, "ask") and hasattr(target, "tell")):
-        raise TypeError(f"the class {target.__name__} needs the methods ask() and tell(X, y)")
-    create = bind(target, 1, options, accepted(target, seed=0, budget=1))
+        raise TypeError(f"the class {target.__name__} needs the methods ask() and tell(X, y){MAPPING_HINT}")
+    create = bind(target, 1, options, accepted(target, seed=0, budget=1), MAPPING_HINT)
 
     def solve(fun: Callable[[Array], Any], bounds: Array, budget: int, seed: int) -> Any:
         space = Space(variables, tuple(f"x{i}" for i in range(len(variables)))) if variables else bounds

@@ -63,6 +63,10 @@ class Recorder:
         return self._rows[: self._count]
 
     @property
+    def has_refused(self) -> bool:
+        return self._refused > 0
+
+    @property
     def logs(self) -> logs.Logs:
         return {name: values[: self._count] for name, values in self._logs.items()}
 
@@ -131,8 +135,8 @@ class Recorder:
         problem, rows = self._problem, self.rows
         if problem.noise_free is None:
             return None
-        point = getattr(reported, "x", reported)
-        if np.shape(point) != (problem.dim,) or not np.isfinite(point).all():
+        point = _as_point(reported)
+        if point.shape != (problem.dim,) or not np.isfinite(point).all():
             usable = rows[np.isfinite(rows[:, 1]) & (rows[:, -2] == 0)]
             return float(usable[usable[:, 1].argmin(), -1]) if len(usable) else math.inf
         point = self._inside(point)
@@ -173,3 +177,11 @@ class Recorder:
         if self._problem.region and not self._problem.region.contains(point[None])[0]:
             raise ValueError(f"the algorithm broke a cheap constraint, at {point.tolist()}")
         return point
+
+
+def _as_point(reported: Any) -> Array:
+    """Return the numbers in what an algorithm returned: an array, or a result with the attribute `x` or `value`."""
+    try:
+        return np.asarray(getattr(reported, "x", getattr(reported, "value", reported)), float)
+    except (TypeError, ValueError):
+        return np.empty(0)

@@ -12,7 +12,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
-from usea_experiments.planning.plan import Options
+from usea_experiments.planning.options import Options
 from usea_experiments.planning.sources import Snapshot
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import Record, RunSpec

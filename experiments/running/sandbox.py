@@ -58,7 +58,7 @@ class Failure:
 
 
 class Sandbox:
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, quiet: bool = False) -> None:
         self._spool, self._crash = (tempfile.TemporaryFile(buffering=0) for _ in range(2))  # noqa: SIM115
         shared = [self._spool, self._crash]
         self.tree = ProcessTree(
@@ -67,6 +67,7 @@ class Sandbox:
             shared,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if quiet else None,
             bufsize=0,
         )
         self.process = self.tree.process
@@ -74,13 +75,14 @@ class Sandbox:
         self._replies: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self.process.stdout, self._replies), daemon=True).start()
 
-    def run(self, spec: RunSpec, timeout: float | None) -> bytes | Failure:
+    def run(self, spec: RunSpec, timeout: float | None, only_start: bool = False) -> bytes | Failure:
+        """Return the run's trace. With `only_start`, end the worker at the first evaluation, and return no bytes."""
         for file in (self._spool, self._crash):
             file.truncate(0)
             file.seek(0)
         limits = timeout and max(timeout, START_UP), timeout
         try:
-            self._send(self._greeting + pickle.dumps((spec, limits)))
+            self._send(self._greeting + pickle.dumps((spec, limits, only_start)))
             self._greeting = b""
             status, payload = self._receive(limits[0])
             if status == "started":
@@ -175,6 +177,16 @@ def run(spec: RunSpec, context: Context) -> bytes | Failure:
                 return Failure(f"its worker could not start ({error})")
         sandbox = _sandboxes[key]
     return sandbox.run(spec, context.timeout)
+
+
+def try_start(spec: RunSpec, snapshot: Snapshot) -> Failure | None:
+    """Start a run in a worker of its own, and evaluate nothing. Return why it did not get that far, if so."""
+    sandbox = Sandbox(snapshot, quiet=True)
+    try:
+        outcome = sandbox.run(spec, START_UP, only_start=True)
+    finally:
+        end([sandbox.tree])
+    return outcome if isinstance(outcome, Failure) else None
 
 
 def close(token: str) -> None:

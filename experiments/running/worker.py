@@ -9,6 +9,7 @@ import os
 import pickle
 import random
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Callable
@@ -22,21 +23,45 @@ from usea_experiments.planning.problems import make_problem
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.solvers import make_solver
 from usea_experiments.planning.sources import check_files_unchanged
-from usea_experiments.planning.targets import target_names
+from usea_experiments.planning.targets import resolve, target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
 
-from .recorder import BudgetSpent, Recorder
+from .recorder import Recorder
 
 WARM_UP_BUDGET = 11  # one step past the longest start design in two dimensions
 MAX_NOTES = 20
+Reply = Callable[[str, Any], None]
 
 
-def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[str, Any], None]) -> None:
-    """One run. Replies when it starts, and then with the bytes of its trace."""
-    # The global generators are seeded for users' code that draws from them.
-    random.seed(spec.seed)
-    np.random.seed(spec.seed)  # noqa: NPY002
+def seed_generators(seed: int) -> None:
+    """Seed the global generators, for code that draws from them, and every numpy generator that is made without one."""
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    np.random.bit_generator.randbits = random.Random(seed).getrandbits  # type: ignore[attr-defined]
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(seed)
+
+
+def try_start(spec: RunSpec, reply: Reply) -> None:
+    """Run an algorithm up to its first evaluation, reply, and wait there for the sweep to end this process."""
+
+    def first_use(*_: object, **__: object) -> None:
+        reply("stuck", b"")
+        threading.Event().wait()
+
+    vars(first_use).update(log=first_use, oracle=first_use, cheap=first_use)
+    problem = make_problem(spec.problem.settings, spec.dim, spec.seed)
+    solve = make_solver(spec.algorithm.settings, problem.demands, problem.offers)
+    solve(first_use, problem.bounds, spec.budget, spec.seed)
+    raise RuntimeError("it returned without evaluating anything")
+
+
+def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Reply) -> None:
+    """Make one run. Reply when it starts, and then with the bytes of its trace."""
+    for name in target_names(spec.algorithm.settings):
+        resolve(name)  # before the seeds are set, since an import may draw numbers
+    seed_generators(spec.seed)
     new_problem = functools.partial(make_problem, spec.problem.settings, spec.dim, spec.seed)
     problem = new_problem()
     solve = make_solver(spec.algorithm.settings, problem.demands, problem.offers)
@@ -59,11 +84,15 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Callable[[st
     reply("started", None)
     fun = Recorder(problem, new_problem, spec.budget, spool, lambda: finish("stuck"))
     reported = None
-    with warnings.catch_warnings(), contextlib.suppress(BudgetSpent):
+    with warnings.catch_warnings():
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *_, **__: notes.update([summarise_warning(message)])
-        reported = solve(fun, problem.bounds, spec.budget, spec.seed)
+        try:
+            reported = solve(fun, problem.bounds, spec.budget, spec.seed)
+        except BaseException:
+            if not fun.has_refused:  # else it is `BudgetSpent`, or what a library made of that
+                raise
     finish("finished", reported)
 
 
@@ -119,11 +148,13 @@ def main() -> None:
         snapshot = pickle.load(requests)
         snapshot.install()
         while True:
-            spec, (start_limit, run_limit) = pickle.load(requests)
+            spec, (start_limit, run_limit), only_start = pickle.load(requests)
             expect(start_limit)
             try:
                 warm_up(json.dumps(spec.algorithm.settings))
                 with preserved(snapshot.modules):
+                    if only_start:
+                        try_start(spec, reply)
                     execute(spec, spool, reply)
             except BaseException as error:  # sys.exit in a user's code is a failed run too
                 reply("raised", (f"{type(error).__name__}: {error}", traceback.format_exc()))

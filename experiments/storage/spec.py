@@ -32,6 +32,7 @@ class Component:
     settings: dict[str, Any]
     code: str = ""
     display_name: str = ""  # for reports. It is no part of the identity, so a new name keeps the runs.
+    file: str = ""  # of its config, for messages
 
     @cached_property
     def id(self) -> str:

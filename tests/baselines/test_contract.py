@@ -22,7 +22,9 @@ from usea_experiments.planning.solvers import make_solver
 
 FOR_FITS = ["dfols", "least_squares"]  # which test_calibration.py holds to the same
 FOR_FRONTS = ["nsga2", "egobox", "krvea"]  # and test_front_peers.py
-ALGORITHMS = [name for name in Composer().files["algorithm"] if name not in [*FOR_FITS, *FOR_FRONTS, "program"]]
+ALGORITHMS = [
+    name for name in Composer().files.by_group["algorithm"] if name not in [*FOR_FITS, *FOR_FRONTS, "program"]
+]
 # Budgets of a few model steps past the start design in two dimensions.
 SLOW = {"hebo": 5, "skopt": 13, "bot": 8, "optuna_gp": 12, "bads": 14}
 SLOW |= {"hebo_fast": 14, "skopt_fast": 14, "bot_fast": 14}

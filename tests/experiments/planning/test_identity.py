@@ -81,7 +81,7 @@ def test_a_column_with_a_users_part_is_not_called_the_harnesss_own(label):
 
 def test_optuna_with_our_sampler_goes_stale_with_usea_plus():
     composer, line = Composer(), "algorithm=optuna algorithm.sampler=usea,TPESampler problem=ackley"
-    composer.files["algorithm"]["usea_plus"] = write("next.yaml", "_version_: 1000")
+    composer.files.by_group["algorithm"]["usea_plus"] = write("next.yaml", "_version_: 1000")
     assert [now.id == then.id for now, then in zip(plan(line), plan(line, composer), strict=True)] == [False, True]
 
 

@@ -78,11 +78,11 @@ def test_problems_with_their_own_dimension_run_once():
     [
         ("algoritm=usea", "Did you mean 'algorithm'"),
         ("+sedes=3", "unknown key 'sedes'"),
-        ("algorithm=usae", "Choose from: autosaea, bads"),
+        ("algorithm=usae", "Choose from: autosaea, ax, bads"),
         ("problem=akley", "Did you mean 'ackley'"),
         ("experiment=table4", "table3"),
         ("operator.bin=3", "Did you mean 'operator.bins'"),
-        ("+operator.colour=3", "unknown option 'colour'"),
+        ("+operator.colour=3", "unknown key 'operator.colour'"),
         ("operator=de operator.variant=best/3", "Choose from: rand/1"),
         ("algorithm=random,scipy dim=0", "dim must be a whole number from 2"),
         ("algorithm=scipy algorithm.method=bfgs", "Choose from: powell"),
