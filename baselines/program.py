@@ -40,6 +40,7 @@ def solve(
                 return
             value = float(fun(point))
             program.send([value if np.isfinite(value) else np.inf])
+        program.finish()
 
 
 def _next_point(program: "_Program", fun: Any, dim: int) -> Array | None:
@@ -70,6 +71,7 @@ class _Program:
         self._input: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._output: queue.Queue[bytes] = queue.Queue(WAITING_LINES)
         self._complaint = b""  # the end of its standard error
+        self._has_waited = False
         process = self._tree.process
         tasks = {self._write: process.stdin, self._read: process.stdout, self._listen: process.stderr}
         self._threads = [threading.Thread(target=task, args=(pipe,), daemon=True) for task, pipe in tasks.items()]
@@ -93,6 +95,16 @@ class _Program:
                 f"the program gave no point for {self._patience:g} s. It must flush its output after each line; "
                 f"if it is only slow, raise algorithm.patience{self._last_words()}"
             ) from None
+        self._check(code)
+
+    def finish(self) -> None:
+        """Close its input. It may go on running, but if it ends then it must end well."""
+        self._input.put(None)
+        self._has_waited = True
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._check(self._tree.wait(LAST_MOMENT))
+
+    def _check(self, code: int) -> None:
         if code:
             self._threads[-1].join(LAST_MOMENT)
             raise RuntimeError(f"the program failed ({signals.describe_exit(code)}){self._last_words()}")
@@ -100,7 +112,7 @@ class _Program:
     def close(self) -> None:
         self._input.put(None)
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._tree.wait(LAST_MOMENT)
+            self._tree.wait(0 if self._has_waited else LAST_MOMENT)
         end([self._tree])
         with contextlib.suppress(queue.Empty):
             while self._threads[1].is_alive():  # it may be waiting for room

@@ -42,10 +42,11 @@ def run_examples(page: str, folder: Path) -> None:
 
 
 def picture_of_paper(pdf: Path) -> None:
-    subprocess.run(["pdftoppm", "-png", "-r", "130", "-singlefile", pdf, pdf.with_suffix("")], check=True)
-    page = Image.open(pdf.with_suffix(".png")).convert("L")
-    page = page.crop((0, 0, page.width, int(0.85 * page.height)))  # above the page's number
-    ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 20, 255).save(PICTURES / "table.png", optimize=True)
+    """Set the pages side by side."""
+    subprocess.run(["pdftoppm", "-png", "-r", "75", pdf, pdf.with_suffix("")], check=True)
+    pages = [ImageOps.expand(Image.open(path), 1, "grey") for path in sorted(pdf.parent.glob(f"{pdf.stem}-*.png"))]
+    spread = Image.fromarray(np.hstack([page.convert("RGB") for page in pages]))
+    spread.quantize(256).save(PICTURES / "paper.png", optimize=True)
 
 
 def picture_of_diagnostics() -> None:

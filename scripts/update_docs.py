@@ -1,7 +1,7 @@
 """Rewrite all in the docs that comes from results/ or from the code: python scripts/update_docs.py [--check]
 
 A generated block lies between `<!-- NAME -->` and `<!-- end -->`. What the package ships of the results is
-renewed too: the run times behind `dry_run`, and the runs behind `usea-report --with`.
+renewed too: the run times behind `dry_run`, and the runs behind `usea-report --with` and `--paper`.
 """
 
 import re
@@ -25,7 +25,8 @@ from doc_blocks.plus import applied, parts, sources, tuned
 
 from usea_experiments.analysis import shipped, stats
 from usea_experiments.planning import cost
-from usea_experiments.storage import summaries
+from usea_experiments.report.drawing.paper_figures import ABLATION, RUNTIME, SENSITIVITY, lzg_runs
+from usea_experiments.storage import summaries, versions
 from usea_experiments.storage.store import Store
 
 ROOT = Path(__file__).parents[1]
@@ -35,9 +36,14 @@ TIMED = "runs timed on the reference machine"
 
 
 def load(folder: str) -> pd.DataFrame:
-    """The summaries alone, so that local traces do not change the docs."""
+    """Read the summaries alone, so that local traces do not change the docs.
+
+    Each suite has the latest version of an algorithm that has run it. docs/rivals.md lists those that are not today's.
+    """
     runs = pd.concat(summaries.read_summaries(ROOT / folder), ignore_index=True)
-    return summaries.current_versions(runs, Store(ROOT / folder / "summaries", print))  # which has no hints
+    store = Store(ROOT / folder / "summaries", print)  # which has no hints
+    by_suite = runs.groupby(runs["problem"].map(rivals.SUITE_OF).fillna(""))
+    return pd.concat([versions.current_versions(own, store) for _, own in by_suite], ignore_index=True)
 
 
 def run_times(runs: pd.DataFrame) -> str:
@@ -51,7 +57,10 @@ def run_times(runs: pd.DataFrame) -> str:
 
 def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
     fields = [stats.PAPER_COLUMNS, reproduction.AS_DESCRIBED, tuned.FIELD, tuned.SMALL_FIELD, rivals.RIVALS]
-    return shipped.thinned(runs[runs["algorithm"].isin([label for field in fields for label in field])])
+    is_compared = runs["algorithm"].isin([label for field in fields for label in field])
+    drawn = [label for baseline, _, _, values in SENSITIVITY.values() for label in (baseline, *values)]
+    is_drawn = runs["algorithm"].isin([*drawn, *ABLATION, *RUNTIME]) & runs.index.isin(lzg_runs(runs).index)
+    return shipped.thinned(runs[is_compared | is_drawn])
 
 
 def final_values(runs: pd.DataFrame) -> dict[str, float]:
@@ -66,7 +75,7 @@ def main() -> None:
     blocks = reproduction.blocks(runs, tuning) | fast_bo.blocks(runs, tuning) | tuned.blocks(runs)
     blocks |= applied.blocks(runs) | sources.blocks(goals) | measured.blocks()
     blocks |= design_problems.blocks(runs, goals) | performance.blocks()
-    blocks |= rivals.blocks(runs) | calibration.blocks(goals) | fronts.blocks(goals)
+    blocks |= rivals.blocks(runs, goals) | calibration.blocks(goals) | fronts.blocks(goals)
     blocks |= future_work.blocks(load("results/future_work")) | parts.blocks(load("results/parts"))
     blocks |= doc_reference.blocks()
     answers = [blocks[name] for name in ("applied-headline", "plus-headline", "fidelity", "speed-headline")]

@@ -26,7 +26,6 @@ EXAMPLES = [
     pytest.param(language, code, id=f"{page.name}-{number}")
     for page in PAGES
     for number, (language, code) in enumerate(examples(page))
-    if not code.startswith("scripts/")  # the main job has its own test, and this is scripts/test running
 ]
 
 
@@ -40,7 +39,7 @@ def test_examples_run(language, code):
 
 
 def test_the_readmes_first_command():
-    arguments = re.search(r"^scripts/run (.*?) +#", PAGES[0].read_text(), re.MULTILINE)[1].split()
+    arguments = re.search(r"^python run.py (.*)", PAGES[0].read_text(), re.MULTILINE)[1].split()
     assert "900 runs: 0 already done" in run(ROOT / "scripts/run", *arguments, "dry_run=true").stdout
 
 

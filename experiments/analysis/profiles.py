@@ -6,6 +6,7 @@ import pandas as pd
 from usea.problems import suites
 
 from .stats import ROW
+from .targets import surely_reached
 
 TOLERANCE = 1e-5  # of the way from the start's value to the optimum, which may be left
 REAL_TOLERANCE = 0.01  # of the optimum, for a real fit, whose random start may be so bad that any valley would pass
@@ -21,7 +22,6 @@ def cost_to_solve(runs: pd.DataFrame) -> pd.Series:
     optimum = runs["problem"].map(suites.OPTIMA)
     is_real = runs["problem"].isin(suites.REAL_FITS)
     targets = optimum + np.where(is_real, REAL_TOLERANCE * optimum, TOLERANCE * (start - optimum))
-    reached = (
-        steps[curve <= target] for steps, curve, target in zip(runs["steps"], runs["curve"], targets, strict=True)
-    )
+    courses = zip(map(surely_reached, runs.itertuples()), targets, strict=True)
+    reached = (steps[curve <= target] for (steps, curve), target in courses)
     return pd.Series([steps[0] if len(steps) else np.inf for steps in reached], runs.index) / (runs["dim"] + 1)

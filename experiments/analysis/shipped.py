@@ -16,6 +16,7 @@ from . import stats
 
 FILE = "data/shipped_runs.parquet"
 DROPPED_BITS = 44  # of a curve value's 52, which leaves it within 0.2%. Final values are exact.
+ROUNDING = 2.0 ** (DROPPED_BITS - 53) + summaries.IMPLIED["rounding"]
 ROW = ["problem_id", "dim", "budget"]  # by its id, since a user's own problem may have a built-in one's name
 
 
@@ -34,10 +35,12 @@ def thinned(runs: pd.DataFrame) -> pd.DataFrame:
     parts = []
     for budget, part in runs.groupby("budget"):
         x = summaries.checkpoints(int(budget))
-        pairs = [summaries.improvements(curve, DROPPED_BITS) for curve in summaries.best_so_far(part, x)]
+        bits = summaries.best_so_far(part, x).view(np.uint64)
+        rounded = ((bits + (1 << DROPPED_BITS - 1)) >> DROPPED_BITS << DROPPED_BITS).view(float)
+        pairs = list(map(summaries.improvements, rounded))
         steps = [x[places - 1].astype(np.int32) for places, _ in pairs]
         parts.append(part.assign(steps=steps, curve=[curve for _, curve in pairs], seconds=0.0, finished=0.0))
-    return pd.concat(parts)
+    return pd.concat(parts).assign(rounding=ROUNDING)
 
 
 def matching(own: pd.DataFrame, algorithms: Sequence[str]) -> pd.DataFrame:

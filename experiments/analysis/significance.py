@@ -85,13 +85,9 @@ def holm_correction(p: pd.Series) -> pd.Series:
     return (ascending * np.arange(len(ascending), 0, -1)).cummax().clip(upper=1).reindex(p.index)
 
 
-def friedman(ranks: pd.DataFrame) -> tuple[float, float]:
-    """The p-value of Friedman's test, and Nemenyi's critical difference of mean ranks."""
-    from scipy.stats import studentized_range
-
-    rows, columns = ranks.shape
-    difference = studentized_range.ppf(1 - ALPHA, columns, np.inf) * np.sqrt(columns * (columns + 1) / (12 * rows))
-    return _friedman_p(ranks.to_numpy(float) - (columns + 1) / 2), float(difference)
+def friedman(ranks: pd.DataFrame) -> float:
+    """Return the p-value of Friedman's test, on a row of ranks for each problem."""
+    return _friedman_p(ranks.to_numpy(float) - (ranks.shape[1] + 1) / 2)
 
 
 def _friedman_p(deviations: Array) -> float:

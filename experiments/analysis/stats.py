@@ -14,6 +14,7 @@ from .significance import ALPHA, holm_correction, least_p, rank_sum_test, welch_
 
 ROW = ["budget", "dim", "problem"]
 SOLVED = 1e-8  # values this near to a known optimum tie
+LAST_BITS = 1e-13  # the relative difference up to which two values differ only by rounding, and tie
 TOO_FEW = "too few runs"
 PAPER_COLUMNS = [
     "usea-eda",
@@ -53,7 +54,7 @@ def cells(
 
     Ranks in a table row go by `centre`, "mean" or "median". `verdict`, `p` and `effect` compare a cell with its row's
     `reference` cell (default: the first column). `holm` corrects the p-values of each row. For ranks and tests, values
-    within `solved` of a known optimum are equal.
+    within `solved` of a known optimum are equal, and so are those that differ only by rounding.
 
     A row of `runs` with `published_runs` is a published mean. It is tested by Welch's test, and has no `effect`.
     """
@@ -102,9 +103,27 @@ def has_curve(runs: pd.DataFrame) -> pd.Series:
 
 
 def snapped(values: Array, problems: pd.Series, solved: float = SOLVED) -> Array:
-    """The values, with the optimum in place of those within `solved` of it."""
+    """Return the values as they are compared: the optimum for any near it, and one number for those that tie."""
     optima = problems.map(OPTIMA).to_numpy(float)
-    return np.where(np.abs(values - optima) <= solved, optima, values)
+    values = np.where(np.abs(values - optima) <= solved, optima, values)
+    groups = pd.factorize(problems)[0]
+    order = np.lexsort([values, groups])
+    ascending = values[order]
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = ~np.isclose(ascending[1:], ascending[:-1], rtol=LAST_BITS, atol=0) | (np.diff(groups[order]) != 0)
+    values[order] = ascending[is_new][np.cumsum(is_new) - 1]
+    return values
+
+
+def same_for_all_seeds(runs: pd.DataFrame) -> bool:
+    """Return whether one cell's runs all took the same course, as those of an algorithm that ignores its seed do."""
+    if len(runs) < 2 or runs["best"].nunique() > 1 or not has_curve(runs).all() or not np.isfinite(runs["best"]).all():
+        return False
+    first = runs.iloc[0]
+    pairs = zip(runs["steps"], runs["curve"], strict=True)
+    return all(
+        np.array_equal(steps, first["steps"]) and np.array_equal(curve, first["curve"]) for steps, curve in pairs
+    )
 
 
 def rank(table: pd.DataFrame, centre: str = "mean", solved: float = SOLVED) -> pd.Series:

@@ -1,6 +1,7 @@
 """The fixed-target view: how many evaluations runs need to reach a target (Hansen et al., 2021)."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ def usual_targets(row: pd.DataFrame) -> list[float]:
     They lie between the median first value and the best final one: powers of ten if at least two do, and else evenly.
     """
     optimum = OPTIMA.get(row["problem"].iloc[0], 0.0)
-    curves = [curve - optimum for curve in row["curve"] if len(curve)]
+    curves = [surely_reached(run)[1] - optimum for run in row.itertuples() if len(run.curve)]
     if not curves:
         return []
     first, best = float(np.median([curve[0] for curve in curves])), min(curve[-1] for curve in curves)
@@ -38,8 +39,21 @@ def hitting_times(runs: pd.DataFrame, targets: Sequence[float] | Array) -> Array
     A target is a distance above the optimum where that is known, and else a value.
     """
     levels = np.asarray(targets) + OPTIMA.get(runs["problem"].iloc[0], 0.0)
-    pairs = zip(runs["steps"], runs["curve"], strict=True)
-    return np.array([np.append(steps, np.inf)[np.searchsorted(-curve, -levels)] for steps, curve in pairs])
+    times = []
+    for run in runs.itertuples():
+        steps, curve = surely_reached(run)
+        times.append(np.append(steps, np.inf)[np.searchsorted(-curve, -levels)])
+    return np.array(times)
+
+
+def surely_reached(run: Any) -> tuple[Array, Array]:
+    """Return a run's steps and curve. A rounded curve is raised by its error, and ends at the exact final value."""
+    if not run.rounding or not len(run.curve):
+        return run.steps, run.curve
+    errors = run.rounding * np.abs(run.curve)
+    if abs(run.curve[-1] - run.best) > errors[-1]:  # under noise, `best` is not the curve's end
+        return run.steps, run.curve + errors
+    return np.append(run.steps, run.evaluations), np.append(run.curve + errors, run.best)
 
 
 def expected_running_time(runs: pd.DataFrame, times: Array) -> Array:

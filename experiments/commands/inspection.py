@@ -18,7 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-c", "--cfg", nargs="?", const="job", choices=["job", "hydra", "all"], help="print the first job's config")
     add("--resolve", action="store_true", help="with --cfg: resolve the interpolations")
     add("-p", "--package", metavar="KEY", help="with --cfg: print only this part")
-    add("-i", "--info", nargs="?", const="all", choices=INFO, help="print how Hydra composes the first job")
+    add(
+        "-i",
+        "--info",
+        nargs="?",
+        const="all",
+        choices=INFO,
+        metavar="PART",
+        help=f"print how Hydra composes it: {', '.join(INFO)}",
+    )
     add("-sc", "--shell-completion", action="store_true", help='for tab completion: eval "$(usea -sc install=bash)"')
     add("--hydra-help", action="store_true", help="print Hydra's own help")
     add("-r", "--run", action="store_true", help=argparse.SUPPRESS)

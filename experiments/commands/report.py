@@ -39,11 +39,14 @@ def make_parser() -> argparse.ArgumentParser:
     add("--version", action="version", version=f"usea {usea.__version__}")
     several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "LABEL"}
 
+    add("--paper", action="store_true", help="write the paper's tables and figures from the runs that ship with USEA")
+
     add = parser.add_argument_group("choose the runs").add_argument
     add("--with-paper", action="store_true", help="add our runs of the paper's nine columns, on your problems")
     add("--with", dest="peers", help="add our runs of these algorithms, such as usea_plus or cobyqa", **several)
     for name in FILTERS:
         add(f"--{name}", nargs="+", action="extend", metavar="VALUE", help=f"keep only these {name}s; * is a wildcard")
+    add("--after", type=int, metavar="N", help="take the runs as they stood after N evaluations")
     add("--stale", action="store_true", help="also show runs of older code or settings, as columns of their own")
     add("--maximize", action="store_true", help="for a journal of format 1, which does not say that its run maximised")
 
@@ -75,13 +78,15 @@ def make_parser() -> argparse.ArgumentParser:
         help="for a journal: show how the best design fares if a variable scatters by this deviation, or 2%%",
         **several | {"metavar": "NAME=STD"},
     )
+    add("--by", help="add a table and a figure of the sensitivity to these options", **several | {"metavar": "OPTION"})
+    add("--width", choices=["page", "column"], help="column: figures for one column of a journal, without titles")
     add("--export", choices=["csv", "ioh"], help="write the runs' curves in this form, in place of a report")
     add("--no-figures", action="store_true", help="write only the tables and the page")
     add(
         "--to",
         type=Path,
         metavar="FOLDER",
-        help="write here instead of OUTPUT/report or OUTPUT/export, or for run.csv instead of run-report",
+        help="write here instead of OUTPUT/report, OUTPUT/export or usea-paper, or for run.csv instead of run-report",
     )
     add("--save-summaries", action="store_true", help="also merge every trace into OUTPUT/summaries, to be committed")
     return parser
@@ -89,13 +94,19 @@ def make_parser() -> argparse.ArgumentParser:
 
 def report(argv: Sequence[str]) -> int:
     arguments = make_parser().parse_intermixed_args(argv)
+    if arguments.paper:
+        from .sweep_report import report_paper
+
+        _allow_only(arguments, ["paper", "to", "width", "no_figures"], "cannot go with --paper, which takes our runs")
+        report_paper(arguments)
+        return 0
     if not arguments.outputs and (arguments.imported or arguments.published) and not Path("results").exists():
         arguments.outputs = [Path("results")]  # which only gets the report
         return _report_sweeps(arguments)
     arguments.outputs = arguments.outputs or [Path("results")]
     for path in arguments.outputs:
         if not path.exists():
-            raise UserError(f"there is no folder or file {path}; name a sweep's output folder, or a journal")
+            raise UserError(f"there is no folder or file {path}; name a sweep's output folder or a journal, or --paper")
         if path.is_file() and len(arguments.outputs) > 1:
             raise UserError(f"{path} is a file. A journal has a page of its own; others' runs take --import")
     if arguments.outputs[0].is_file():
@@ -105,6 +116,14 @@ def report(argv: Sequence[str]) -> int:
     if arguments.tolerance:
         raise UserError("--tolerance is for a journal, and not for a sweep")
     return _report_sweeps(arguments)
+
+
+def _allow_only(arguments: argparse.Namespace, names: Sequence[str], reason: str) -> None:
+    for name, value in vars(arguments).items():
+        is_given = value is not None if name in ("targets", "after") else bool(value)
+        if is_given and name not in names:
+            flags = {"peers": "--with", "imported": "--import", "outputs": "an OUTPUT"}
+            raise UserError(f"{flags.get(name, '--' + name.replace('_', '-'))} {reason}")
 
 
 def _report_sweeps(arguments: argparse.Namespace) -> int:
@@ -120,11 +139,9 @@ def _report_one_run(arguments: argparse.Namespace) -> int:
     from usea.report.page import headline, render_run_page
 
     (journal,) = arguments.outputs
-    for name, value in vars(arguments).items():
-        is_given = value is not None if name == "targets" else bool(value)
-        if is_given and name not in ("outputs", "to", "maximize", "tolerance"):
-            flag = {"peers": "with", "imported": "import"}.get(name, name.replace("_", "-"))
-            raise UserError(f"--{flag} is for a sweep's folder, and {journal} is a journal")
+    _allow_only(
+        arguments, ["outputs", "to", "maximize", "tolerance"], f"is for a sweep's folder, and {journal} is a journal"
+    )
     tolerances = {name.strip(): value for name, _, value in (text.rpartition("=") for text in arguments.tolerance)}
     if "" in tolerances or len(tolerances) < len(arguments.tolerance):
         raise UserError("--tolerance takes NAME=STD, once for each variable, as in wall=0.03")

@@ -136,8 +136,12 @@ def sweep(argv: Sequence[str]) -> int:
         print(f"Note from {algorithm} in {runs} run(s): {note}")
     if preset.is_experiment:
         from usea_experiments.report.build import build_for_experiment
+        from usea_experiments.report.terminal import print_papers_ranks
 
-        print(f"Tables and figures: {build_for_experiment(store, preset.illustrations)}")
+        for table in build_for_experiment(store, preset.illustrations):
+            if table.name == "table1":
+                print_papers_ranks(table)
+        print(f"Tables and figures: {store.root / 'report'}")
     report = command_lines.join(["usea-report", str(store.root)])
     print(f"Traces: {store.runs} (for tables and figures, run: {report})", flush=True)
     if results.failures:

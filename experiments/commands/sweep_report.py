@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,12 +15,23 @@ from usea_experiments.analysis.implementations import display_names
 from usea_experiments.exchange.exporting import export
 from usea_experiments.exchange.importing import from_elsewhere
 from usea_experiments.report import selection
-from usea_experiments.report.build import Contents, build_report
+from usea_experiments.report.build import Contents, build_paper, build_report
 from usea_experiments.report.comparisons import Settings
 from usea_experiments.report.drawing.logged import logged_names
-from usea_experiments.report.drawing.style import Palette
+from usea_experiments.report.drawing.style import Look
+from usea_experiments.report.sensitivity import chosen_options
+from usea_experiments.report.terminal import print_papers_ranks
 from usea_experiments.storage import summaries
 from usea_experiments.storage.store import Store
+
+
+def report_paper(arguments: argparse.Namespace) -> None:
+    """Write the paper's tables and figures from the shipped runs, and print the first table's mean ranks."""
+    runs, folder = shipped.load(), arguments.to or Path("usea-paper")
+    look = Look(runs["algorithm"].unique(), narrow=arguments.width == "column")
+    print_papers_ranks(build_paper(runs, folder, look, not arguments.no_figures)[0])
+    print("The first ranks are of runs that ship with USEA, of our own versions of all nine algorithms.")
+    print(f"Tables 1-3{'' if arguments.no_figures else ', and Figures 1 and 5-10'}: {folder}")
 
 
 def report_sweeps(arguments: argparse.Namespace, filters: Sequence[str]) -> None:
@@ -37,6 +49,8 @@ def report_sweeps(arguments: argparse.Namespace, filters: Sequence[str]) -> None
     added = _shipped_labels(arguments)
     if added:
         runs = selection.with_shipped(runs, added)
+    if arguments.after is not None:
+        runs = selection.after(runs, arguments.after, say)
     others = {*added, *elsewhere}
     first = stats.ordered(set(runs["algorithm"]) - others) if others else []  # the user's own
     labels = stats.ordered([*labels, *runs["algorithm"].unique()])
@@ -50,9 +64,14 @@ def report_sweeps(arguments: argparse.Namespace, filters: Sequence[str]) -> None
         folder = arguments.to or stores[0].root / "report"
         settings = _settings(arguments, stats.ordered(ranked["algorithm"]), first, display_names(labels, chosen_names))
         contents = Contents(
-            not (filters or added), not arguments.no_figures, _plots(arguments, runs), arguments.targets
+            paper=not (filters or arguments.after),
+            figures=not arguments.no_figures,
+            plots=_plots(arguments, runs),
+            targets=arguments.targets,
+            by=chosen_options(ranked, arguments.by) if arguments.by else (),
         )
-        for comparison in build_report(runs, folder, settings, Palette(labels), contents):
+        look = Look(labels, narrow=arguments.width == "column")
+        for comparison in build_report(runs, folder, settings, look, contents)[0]:
             print(f"{comparison.title}: {comparison.outcome}")
         print(f"{_extent(runs, arguments)}. Report: {folder / 'index.html'}")
     if unranked:
@@ -62,8 +81,12 @@ def report_sweeps(arguments: argparse.Namespace, filters: Sequence[str]) -> None
 def _check(arguments: argparse.Namespace) -> None:
     if arguments.median and arguments.published:
         raise UserError("--median cannot take --published, whose tables hold only means")
-    if arguments.export and (arguments.plot or arguments.targets is not None):
-        raise UserError("--export writes no report, so it cannot take --plot or --targets")
+    if arguments.export and (arguments.plot or arguments.targets is not None or arguments.by or arguments.width):
+        raise UserError("--export writes no report, so it cannot take --plot or --targets, nor --by or --width")
+    if arguments.after is not None and (arguments.after < 1 or arguments.plot):
+        raise UserError("--after takes a number of evaluations from 1, and cannot go with --plot")
+    if arguments.width and arguments.no_figures:
+        raise UserError("--width is for figures, so it cannot go with --no-figures")
     if arguments.rename and not (arguments.imported or arguments.published):
         raise UserError("--rename is for the problems of --import and --published")
     if not all(map(math.isfinite, arguments.targets or [])):

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from usea.shared.types import Array
 
+TABLE, LOGGER, PLATEMO = "table", "logger", "PlatEMO"  # the forms of files
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -15,6 +17,7 @@ class Curve:
     evaluations: Array  # ascending. It is empty for a final value at a budget that the file does not state.
     values: Array  # at those evaluations; infinite where there is none yet
     budget: int | None = None  # if the file states it
+    form: str = TABLE
 
     def __str__(self) -> str:
         return f"{self.algorithm} on {self.problem}, n = {self.dim}, run {self.run}"

@@ -45,7 +45,7 @@ def export(runs: pd.DataFrame, form: str, folder: Path, say: Callable[[str], Non
 def _records(run: Any) -> list[tuple[int, float]]:
     """Return the evaluations at which the best value fell, and the last one. The final value is exact."""
     records = dict(zip(run.steps.tolist(), run.curve.tolist(), strict=True))
-    if records and math.isclose(run.curve[-1], run.best, rel_tol=3e-3):  # the curve is stored rounded
+    if records and math.isclose(run.curve[-1], run.best, rel_tol=2 * run.rounding):
         records = {step: max(value, run.best) for step, value in records.items()} | {int(run.steps[-1]): run.best}
     return list((records | {run.evaluations: run.best}).items())
 

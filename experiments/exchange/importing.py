@@ -1,6 +1,7 @@
 """Turn results from elsewhere into rows like those of our own runs, under labels that say where they are from."""
 
 import collections
+import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -11,15 +12,17 @@ import pandas as pd
 
 from usea.shared.words import listed
 from usea_experiments.analysis.implementations import IMPORTED, PUBLISHED
-from usea_experiments.storage.spec import digest
+from usea_experiments.analysis.stats import OPTIMA, SOLVED
+from usea_experiments.storage.spec import Record, digest
 
 from . import loggers, platemo, tables
-from .curves import Curve
+from .curves import LOGGER, PLATEMO, TABLE, Curve
 from .matching import Matcher
 
 Say = Callable[[str], None]
 TABLES = (".csv", ".tsv", ".xlsx")  # that are read within a folder
 RECORDS = (".dat", ".tdat", ".rdat", ".mdat")  # which are read through an index
+OVERSHOOT = 1.05  # PlatEMO checks its budget only between generations, so a run may end this far past it
 
 
 def from_elsewhere(
@@ -27,7 +30,7 @@ def from_elsewhere(
 ) -> pd.DataFrame:
     """Return a row for each imported run, and one for each published mean. `own` are the runs that they join."""
     matcher = Matcher(own, renames)
-    curves = [curve for path in imported for curve in _read(path, say)]
+    curves = list(_numbered([curve for path in imported for curve in _read(path, say)]))
     cells = [cell for path in published for cell in tables.read_published(path, say)]
     rows = [*_imported_rows(curves, matcher), *_published_rows(cells, matcher)]
     matcher.report(say)
@@ -63,16 +66,36 @@ def _reader(path: Path, say: Say) -> Iterator[Curve]:
     return tables.read_runs(path, say)
 
 
+def _numbered(curves: Sequence[Curve]) -> Iterator[Curve]:
+    """Number the runs of a logger that repeat an instance. One that another file holds too is a copy, and not a run."""
+    repeats: dict[str, list[Curve]] = collections.defaultdict(list)
+    copied: set[tuple[str, Curve]] = set()  # a file, and a run of which it holds a copy
+    for curve in curves:
+        known = repeats[str(curve)] if curve.form == LOGGER else []
+        same = (own for own in known if own.source != curve.source and np.array_equal(own.values, curve.values))
+        if original := next((own for own in same if (curve.source, own) not in copied), None):
+            copied.add((curve.source, original))
+        else:
+            known.append(curve)
+        place = known.index(original or curve)
+        yield dataclasses.replace(curve, run=f"{curve.run} (repetition {place + 1})") if place else curve
+
+
 def _imported_rows(curves: Sequence[Curve], matcher: Matcher) -> Iterator[dict[str, Any]]:
+    problems = [matcher.problem(curve.problem, curve.form) for curve in curves]
     # Where no budget is stated, a run that ended before the longest of its kind is taken to have stopped early.
     longest: dict[tuple[str, str, int], int] = collections.defaultdict(int)
-    for curve in curves:
-        key = curve.algorithm, curve.problem, curve.dim
+    unsolved = set()
+    for curve, (label, _) in zip(curves, problems, strict=True):
+        key = curve.algorithm, label, curve.dim
         longest[key] = max(longest[key], curve.evaluations.max(initial=0) if curve.budget is None else 0)
+        if not curve.values.min() - OPTIMA.get(label, -math.inf) <= SOLVED:
+            unsolved.add(key)
     seen: dict[str, Curve] = {}
-    for curve in curves:
-        problem = matcher.problem(curve.problem)
-        length = curve.budget or longest[curve.algorithm, curve.problem, curve.dim]
+    for curve, problem in zip(curves, problems, strict=True):
+        key = curve.algorithm, problem[0], curve.dim
+        # Runs that all ended at the optimum, as COCO's do, would still be there at any later budget.
+        length = curve.budget or max([longest[key], *([] if key in unsolved else matcher.budgets(*key[1:]))])
         budget, evaluations, best = _within_budget(curve, problem[0], int(length), matcher)
         row = _row(curve.algorithm.removesuffix(IMPORTED) + IMPORTED, problem, curve.dim, budget, curve.run)
         if (first := seen.setdefault(row["id"], curve)) is not curve:
@@ -80,10 +103,11 @@ def _imported_rows(curves: Sequence[Curve], matcher: Matcher) -> Iterator[dict[s
                 raise ValueError(f"{curve} is in {first.source} and again in {curve.source}, with other values")
             matcher.remark(f"{curve.algorithm}: duplicates of runs that were read before count once, in {curve.source}")
             continue
-        matcher.check(curve.algorithm, problem[0], curve.dim, budget, best[-1])
+        matcher.check(curve.algorithm, problem[0], curve.dim, budget, best[-1], is_table=curve.form == TABLE)
         falls = best < np.append(np.inf, best[:-1])
         course = {"steps": evaluations[falls].astype(np.int32), "curve": best[falls], "final_only": len(best) == 1}
-        yield row | course | {"evaluations": int(evaluations[-1]), "best": float(best[-1])}
+        spent = min(curve.budget or curve.evaluations.max(initial=0) or budget, budget)  # not only up to its last gain
+        yield row | course | {"evaluations": int(spent), "best": float(best[-1])}
 
 
 def _within_budget(curve: Curve, label: str, length: int, matcher: Matcher) -> tuple[int, np.ndarray, np.ndarray]:
@@ -97,6 +121,13 @@ def _within_budget(curve: Curve, label: str, length: int, matcher: Matcher) -> t
             raise ValueError(f"{curve.source} needs a column budget, since your runs do not settle it for {curve}")
         matcher.remark(f"{curve.algorithm}: {curve.source} states no budget, so it is taken to be yours, {ours[0]}")
         return ours[0], np.array(ours), best
+    passed = [own for own in ours if evaluations[:-1].max(initial=0) < own < evaluations[-1] <= OVERSHOOT * own]
+    if curve.form == PLATEMO and passed:
+        matcher.remark(
+            f"{curve.algorithm}: a last generation went up to {OVERSHOOT - 1:.0%} past your budget of {passed[-1]}. "
+            "It counts as within, which favours that algorithm a little"
+        )
+        return passed[-1], evaluations.clip(max=passed[-1]), best
     budget = max((own for own in ours if evaluations[0] <= own <= length), default=length)
     kept = evaluations <= budget
     if not kept.any():
@@ -137,4 +168,4 @@ def _row(algorithm: str, problem: tuple[str, str], dim: int, budget: int, run: s
     blanks = dict.fromkeys(["seconds", "cpu_seconds", "finished"], math.nan) | dict.fromkeys(
         ["igd_plus", "front", "logs"]
     )
-    return names | identity | blanks | {"oracle_calls": 0}
+    return names | identity | blanks | Record._field_defaults | {"rounding": 0.0}

@@ -1,6 +1,5 @@
 """Read the folders that IOHprofiler's and COCO's loggers write: index files, which point to files of records."""
 
-import collections
 import json
 import re
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ import numpy as np
 from usea.shared.types import Array
 from usea.tables.decoding import program_text, read_bytes
 
-from .curves import Curve
+from .curves import LOGGER, Curve
 from .tables import MAX_BYTES
 
 BBOB = """Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid Rosenbrock
@@ -32,14 +31,13 @@ def read_ioh(index: Path) -> Iterator[Curve]:
             problem = f"BBOB-f{number:02}"
         for scenario in content["scenarios"]:
             blocks = _blocks(index.parent / scenario["path"], "raw_y", len(scenario["runs"]))
-            names = _run_names([run["instance"] for run in scenario["runs"]])
-            for run, name, records in zip(scenario["runs"], names, blocks, strict=True):
+            for run, records in zip(scenario["runs"], blocks, strict=True):
                 # The records have ten decimals and may lack the best one, which the index has in full.
                 best = np.inf if run["best"]["y"] is None else run["best"]["y"]
                 records = np.vstack([records, [run["best"]["evals"], best], [run["evals"], best]])
                 records[:, 1] = np.where(records[:, 0] >= run["best"]["evals"], best, records[:, 1].clip(min=best))
-                algorithm = content["algorithm"]["name"]
-                yield Curve(str(index), algorithm, problem, scenario["dimension"], name, *_best_so_far(records))
+                cell = content["algorithm"]["name"], problem, scenario["dimension"]
+                yield Curve(str(index), *cell, str(run["instance"]), *_best_so_far(records), form=LOGGER)
     except (KeyError, TypeError, ValueError) as error:
         cause = f"it lacks the key {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"cannot read {index} as IOHprofiler's: {cause}") from None
@@ -69,9 +67,9 @@ def _coco_runs(index: Path, settings: dict[str, str], line: str) -> Iterator[Cur
     # One file has a record at each new target, and the other at set evaluations.
     files = [path, *filter(Path.exists, [path.with_suffix(".tdat")])]
     blocks = zip(*(_blocks(one, 2, len(runs)) for one in files), strict=True)
-    problem = f"BBOB-f{int(settings['funcId']):02}"
-    for name, parts in zip(_run_names([int(instance) for instance, _ in runs]), blocks, strict=True):
-        yield Curve(str(index), settings["algId"], problem, int(settings["DIM"]), name, *_best_so_far(np.vstack(parts)))
+    cell = settings["algId"], f"BBOB-f{int(settings['funcId']):02}", int(settings["DIM"])
+    for (instance, _), parts in zip(runs, blocks, strict=True):
+        yield Curve(str(index), *cell, str(int(instance)), *_best_so_far(np.vstack(parts)), form=LOGGER)
 
 
 def _blocks(path: Path, column: str | int, expected: int) -> list[Array]:
@@ -99,14 +97,6 @@ def _best_so_far(records: Array) -> tuple[Array, Array]:
     best = np.minimum.accumulate(np.where(np.isfinite(values), values, np.inf))
     last = np.append(evaluations[1:] != evaluations[:-1], True)
     return evaluations[last].astype(int), best[last]
-
-
-def _run_names(instances: list[int]) -> Iterator[str]:
-    """Name each run by its instance, and number those that repeat one."""
-    seen = collections.Counter[int]()
-    for instance in instances:
-        seen[instance] += 1
-        yield str(instance) if seen[instance] == 1 else f"{instance} (repetition {seen[instance]})"
 
 
 def _text(path: Path) -> str:

@@ -13,6 +13,8 @@ from usea.shared.words import counted
 from usea_experiments.storage.own_problems import built_in_ids
 from usea_experiments.storage.spec import digest
 
+from .curves import PLATEMO, TABLE
+
 PRINTED_DIGITS = 5e-3  # the relative error of a value with three digits
 
 
@@ -34,9 +36,12 @@ class Matcher:
             if _plain(new) not in self._spellings:
                 raise ValueError(f"--rename: {unknown('problem', new, sorted(set(own['problem'])) or self._ids)}")
 
-    def problem(self, name: str) -> tuple[str, str]:
+    def problem(self, name: str, form: str = TABLE) -> tuple[str, str]:
         """Return our label and id for a problem. One that we do not know keeps its name."""
         self._unused.pop(_plain(name), None)
+        if form == PLATEMO and _plain(name).startswith("cec2017") and _plain(name) not in self._renames:
+            self.remark("PlatEMO's CEC 2017 is the competition on constrained problems, which is not our suite cec2017")
+            name += " (PlatEMO)"
         name = self._renames.get(_plain(name), name)
         label = name if name in self._ids else self._spellings.get(_plain(name), name)
         return label, self._ids.get(label, digest(label))
@@ -45,7 +50,9 @@ class Matcher:
         """Return the budgets of our runs on that problem, ascending."""
         return self._budgets.get((label, dim), [])
 
-    def check(self, algorithm: str, label: str, dim: int, budget: int, best: float, runs: int = 1) -> None:
+    def check(
+        self, algorithm: str, label: str, dim: int, budget: int, best: float, runs: int = 1, is_table: bool = False
+    ) -> None:
         """Remark on a result that no run of ours can be compared with. Refuse one that is too good to be true."""
         optimum = suites.OPTIMA.get(label, best)
         if best < optimum - PRINTED_DIGITS * max(abs(optimum), 1e-3):
@@ -62,9 +69,10 @@ class Matcher:
         elif self._budgets and not ours:
             self.remark(f"{algorithm}: you have no runs on {label} at n = {dim} to compare with", runs)
         elif ours and budget not in ours:
+            advice = ". If a file lists only improvements, give it a column budget" if is_table else ""
             self.remark(
                 f"{algorithm} has another budget at n = {dim}, {budget} evaluations against {ours[-1]}, so it stands "
-                "in a table of its own. If a file lists only improvements, give it a column budget",
+                f"in a table of its own{advice}",
                 runs,
             )
 

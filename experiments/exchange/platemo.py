@@ -8,7 +8,7 @@ import numpy as np
 
 from usea.shared.types import Array
 
-from .curves import Curve
+from .curves import PLATEMO, Curve
 
 NAME = re.compile(r"(?P<names>.+_.+)_M(?P<objectives>\d+)_D(?P<dim>\d+)_(?P<run>\d+)")
 
@@ -45,7 +45,9 @@ def read_run(path: Path) -> Curve:
     algorithm = path.parent.name if name["names"].startswith(f"{path.parent.name}_") else name["names"].split("_")[0]
     problem = name["names"].removeprefix(f"{algorithm}_")
     best = np.minimum.accumulate(np.where(np.isfinite(values), values, np.inf))
-    return Curve(str(path), algorithm, problem, int(name["dim"]), name["run"], evaluations[-len(best) :], best)
+    return Curve(
+        str(path), algorithm, problem, int(name["dim"]), name["run"], evaluations[-len(best) :], best, form=PLATEMO
+    )
 
 
 def _field(structs: Any, name: str) -> Array | None:

@@ -138,6 +138,8 @@ def read_published(path: Path, say: Callable[[str], None]) -> Iterator[Published
         std = sheet.number(row, "std") if sheet.has("std", row) else math.nan
         if not math.isfinite(mean) or std < 0 or math.isinf(std):
             raise sheet.table.error(row, f"{mean:g} ± {std:g} is no mean and standard deviation")
-        rounding = last_digit(sheet.table.plain(sheet.text(row, "mean"))) / 2
+        printed = sheet.table.plain(sheet.text(row, "mean"))
+        is_exact = mean == 0 and "e" in printed.lower()  # with an exponent, any other value would have shown
+        rounding = 0.0 if is_exact else last_digit(printed) / 2
         sizes = sheet.count(row, "budget"), sheet.count(row, "runs")
         yield PublishedCell(f"{path}, row {row.number}", *sheet.cell(row), *sizes, mean, std, rounding)

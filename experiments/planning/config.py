@@ -15,9 +15,10 @@ from omegaconf import DictConfig, OmegaConf
 
 from usea.shared.checks import unknown
 from usea.shared.errors import UserError
+from usea_experiments.storage.configs import PARTS
 
 from . import overrides
-from .config_files import GROUPS, PARTS, PRIMARY, RULES, ConfigFiles, typed
+from .config_files import GROUPS, PRIMARY, RULES, ConfigFiles, typed
 from .overrides import Sweep
 from .targets import takes
 

@@ -22,9 +22,9 @@ from omegaconf.errors import OmegaConfBaseException
 from usea.shared.checks import MAX_YAML_BYTES, check_yaml_size, unknown
 from usea.shared.errors import UserError
 from usea.tables.decoding import read_bytes
+from usea_experiments.storage.configs import PARTS
 
 RULES = ("selection", "training", "survival")
-PARTS = ("operator", "surrogate", *RULES)  # the groups that an algorithm can take as options
 GROUPS = ("algorithm", *PARTS, "problem", "backend", "experiment")
 PRIMARY = "config"
 YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

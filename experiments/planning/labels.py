@@ -1,8 +1,8 @@
 """Column and row labels, such as `usea-eda`, `usea-eda-gp` and `usea-de[variant=rand/1]`."""
 
-import json
 from typing import Any
 
+from usea_experiments.storage.configs import flatten, shown
 from usea_experiments.storage.spec import member_of
 
 from .config import Job
@@ -37,26 +37,12 @@ def problem_label(job: Job, settings: dict[str, Any]) -> str:
 
 def _changes(settings: dict[str, Any], defaults: dict[str, Any], chosen: dict[str, str] | None = None) -> str:
     """List the settings that differ from their defaults, and the groups in which another file was `chosen`."""
-    new, old = _flatten(settings) | _flatten(chosen or {}), _flatten(defaults)
+    new, old = flatten(settings) | flatten(chosen or {}), flatten(defaults)
     paths = sorted(new.keys() | old.keys())
     leaves = [path[-1] for path in paths]
     changes = [
-        f"{path[-1] if leaves.count(path[-1]) == 1 else '.'.join(path)}={_show(new[path]) if path in new else '~'}"
+        f"{path[-1] if leaves.count(path[-1]) == 1 else '.'.join(path)}={shown(new[path]) if path in new else '~'}"
         for path in paths
         if path not in new or path not in old or new[path] != old[path]
     ]
     return f"[{','.join(changes)}]" if changes else ""
-
-
-def _flatten(settings: dict[str, Any], path: tuple[str, ...] = ()) -> dict[tuple[str, ...], Any]:
-    flat: dict[tuple[str, ...], Any] = {}
-    for key, value in settings.items():
-        here = (*path, str(key))
-        flat |= _flatten(value, here) if isinstance(value, dict) else {here: value}
-    return flat
-
-
-def _show(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return json.dumps(value, separators=(",", ":")).removesuffix(".0")

@@ -6,12 +6,16 @@ runs that it touches.
 """
 
 import ast
+import contextlib
 import hashlib
 import importlib.abc
 import importlib.machinery
 import importlib.util
+import inspect
 import os
+import pkgutil
 import sys
+import sysconfig
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,7 +24,10 @@ from typing import Any, NamedTuple
 
 from usea.shared.errors import UserError
 from usea.system import command_lines
-from usea_experiments.storage.spec import Component, digest
+from usea_experiments.storage import libraries
+from usea_experiments.storage.spec import Component, RunSpec, digest
+
+from .targets import target_names
 
 OURS = ("usea", "usea_baselines", "usea_conf", "usea_experiments")
 PROGRAM = "usea_baselines.program.solve"
@@ -35,13 +42,51 @@ class Source(NamedTuple):
 class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     folders: Sequence[Path]
     modules: dict[str, Source] = field(default_factory=dict)
+    _digests: dict[tuple[str, ...], str] = field(default_factory=dict)  # by the targets
+    _outside: dict[tuple[str, ...], frozenset[str]] = field(default_factory=dict)  # the libraries that they import
+    _seen: set[str] = field(default_factory=set)  # the modules of this process that are no late imports
 
     def install(self) -> None:
+        self._seen = set(sys.modules)
         sys.meta_path.insert(0, self)
         sys.path.extend(map(str, self.folders))  # for imports that only show at run time
 
     def take(self, targets: Sequence[str]) -> str:
-        """Add the files behind these dotted names, and the local files that they import. Returns their digest."""
+        """Add the files behind these dotted names, and the local files that they import. Return their digest."""
+        if (key := tuple(targets)) not in self._digests:
+            if self._follow(targets):  # such a file may add a folder to `sys.path`, and import from there
+                for target in targets:
+                    with contextlib.suppress(Exception, SystemExit):  # the check of the plan explains it
+                        pkgutil.resolve_name(target)
+            found = self._follow(targets)
+            self._digests[key] = digest(found) if found else ""
+            imported = [name for own in found for name in _imports(own, self.modules[own])]
+            tops = {name.partition(".")[0] for name in [*targets, *imported]}
+            self._outside[key] = frozenset(tops - {*OURS, *found, *sys.stdlib_module_names, "numpy"})
+        return self._digests[key]
+
+    def libraries(self, algorithm: Component) -> list[str]:
+        """Return the installed packages that an algorithm's config names, or that its files import."""
+        return libraries.packages_of(self._outside.get(tuple(target_names(algorithm.settings)), []))
+
+    def forget_late_imports(self, spec: RunSpec) -> dict[str, str]:
+        """Return the digest of each local file that a run imported in a way which no reading of its code could follow.
+
+        Those modules are forgotten, so that the next run shows whether it imports them too.
+        """
+        digests = {}
+        for name in sys.modules.keys() - self._seen if spec.algorithm.code or spec.problem.code else []:
+            file = str(vars(sys.modules[name]).get("__file__") if inspect.ismodule(sys.modules[name]) else "")
+            if name not in self.modules and name.partition(".")[0] not in OURS and _is_local(file):
+                path = Path(file).relative_to(Path.cwd()) if Path(file).is_relative_to(Path.cwd()) else Path(file)
+                digests[path.as_posix()] = libraries.file_digest(path)
+                del sys.modules[name]
+            else:
+                self._seen.add(name)
+        return digests
+
+    def _follow(self, targets: Sequence[str]) -> dict[str, str]:
+        """Return the text of each local module that these names lead to."""
         found: dict[str, str] = {}
         queue = [prefix for target in targets for prefix in _prefixes(target)]
         while queue:
@@ -50,7 +95,7 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
                 self.modules[name] = source
                 found[name] = source.text
                 queue.extend(_imports(name, source))
-        return digest(found) if found else ""
+        return found
 
     def _read(self, name: str) -> Source | None:
         top = name.partition(".")[0]
@@ -58,7 +103,7 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
             return None
         elsewhere = [entry for entry in sys.path if Path(entry).resolve() not in self.folders]
         installed = importlib.machinery.PathFinder.find_spec(top, elsewhere)
-        if installed and installed.origin and {"site-packages", "dist-packages"} & set(Path(installed.origin).parts):
+        if installed and installed.origin and _is_installed(installed.origin):
             return None
         for folder in [*self.folders, *map(Path, elsewhere)] if installed and installed.origin else self.folders:
             base = folder.joinpath(*name.split("."))
@@ -84,6 +129,15 @@ class Snapshot(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def exec_module(self, module: ModuleType) -> None:
         source = self.modules[module.__name__]
         exec(compile(source.text, source.path, "exec"), module.__dict__)
+
+
+def _is_installed(file: str) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(Path(file).parts))
+
+
+def _is_local(file: str) -> bool:
+    is_pythons = Path(file).is_relative_to(sysconfig.get_path("stdlib"))
+    return file.endswith(".py") and os.path.isfile(file) and not (is_pythons or _is_installed(file))
 
 
 def program_digest(settings: dict[str, Any]) -> str:

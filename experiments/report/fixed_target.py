@@ -13,7 +13,7 @@ from usea_experiments.analysis.implementations import implementations_note
 
 from .comparisons import Comparison
 from .drawing.panels import Panels, pages
-from .drawing.style import Palette
+from .drawing.style import Look
 from .grids import Cell, Grid
 from .tables import MISSING
 
@@ -55,19 +55,24 @@ class FixedTarget:
             notes.append(
                 "Runs that ship with the USEA harness are known at each 25th of the budget, and rounded up to it."
             )
+        if self.runs["rounding"].any():
+            notes.append(
+                "Some curves were stored rounded. Such a run counts as having reached a target only once that is sure, "
+                "so its time may be too long, but its success is exact."
+            )
         return [*notes, *filter(None, [implementations_note(self._columns, self._names)])]
 
-    def figures(self, palette: Palette) -> Iterator[tuple[str, Figure]]:
-        for name, part in pages(self.runs[self.runs["problem"].isin(self.cells["problem"])], "ert"):
-            yield name, self._running_times(part, palette)
+    def figures(self, look: Look) -> Iterator[tuple[str, Figure]]:
+        for name, part in pages(self.runs[self.runs["problem"].isin(self.cells["problem"])], "ert", look):
+            yield name, self._running_times(part, look)
         if len(self.comparison.curves):
-            yield "targets", self._data_profile(palette)
+            yield "targets", self._data_profile(look)
 
     def _levels(self, row: pd.DataFrame) -> np.ndarray:
         return self.cells.merge(row[stats.ROW].head(1))["target"].unique()
 
-    def _running_times(self, runs: pd.DataFrame, palette: Palette) -> Figure:
-        layout = Panels(runs, self.comparison.settings, palette)
+    def _running_times(self, runs: pd.DataFrame, look: Look) -> Figure:
+        layout = Panels(runs, f"{self.comparison.title}: expected running times", self.comparison.settings, look)
         for axes, row in layout.panels:
             levels = self._levels(row)
             easy, hard = levels.max(), levels.min()
@@ -76,17 +81,17 @@ class FixedTarget:
             drawn = []
             for label, cell in row.groupby("algorithm"):
                 drawn.append(targets.expected_running_time(cell, targets.hitting_times(cell, x)))
-                axes.plot(x, drawn[-1], linewidth=1.4, marker="." if len(x) == 1 else "", **palette.line(label))
+                axes.plot(x, drawn[-1], linewidth=1.4, marker="." if len(x) == 1 else "", **look.line(label))
             if is_wide:
                 axes.set_xscale("log")
                 plotting.decades(axes.xaxis)
             margin = 0 if easy > hard else abs(easy) or 1
             axes.set_xlim(easy + margin, hard - margin)
             plotting.value_axis(axes, np.concatenate(drawn))
-        x_label = "target, above the optimum where known (a line ends where no run gets further)"
-        return layout.finish(self.comparison.title, x_label, "expected running time, in evaluations")
+        note = "It is an error where the optimum is known. A line ends where no run gets further."
+        return layout.finish("target", "evaluations", note)
 
-    def _data_profile(self, palette: Palette) -> Figure:
+    def _data_profile(self, look: Look) -> Figure:
         """Draw Moré and Wild's (2009) profile over all targets. Each problem weighs the same."""
         runs = self.comparison.curves
         x = np.linspace(0, (runs["budget"] / (runs["dim"] + 1)).min(), 201)
@@ -96,13 +101,12 @@ class FixedTarget:
                 shares[label].append(
                     (targets.hitting_times(cell, levels)[..., None] <= x * (dim + 1)).mean(axis=(0, 1))
                 )
-        figure = Figure((7, 4), layout="constrained")
+        figure = look.figure((7, 4), 2.2, f"{self.comparison.title}: data profile")
         axes = figure.subplots()
         for label in filter(shares.get, shares):
-            axes.step(x, np.mean(shares[label], axis=0), where="post", **palette.line(label))
+            axes.step(x, np.mean(shares[label], axis=0), where="post", **look.line(label))
         axes.set(xlabel="evaluations / (n + 1)", ylabel="share of targets reached", ylim=(0, 1.02))
-        axes.set_title(f"Data profile: {self.comparison.title}")
-        palette.legend(figure, {label: self._names[label] for label in shares}, loc="outside right center")
+        look.legend(figure, {label: self._names[label] for label in shares}, loc="outside right center")
         return figure
 
 

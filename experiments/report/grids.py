@@ -26,6 +26,7 @@ class Grid:
     rows: list[list[Cell]]
     footer: list[list[Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    fits_column: bool = False  # of a journal, so that its float need not span the page
 
 
 def to_markdown(grids: Sequence[Grid]) -> str:

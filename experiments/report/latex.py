@@ -28,9 +28,10 @@ NEEDS = "% Needs \\usepackage{booktabs}. With graphicx too, a table that is too 
 CAPTION = "\\caption{<title>}\n\\label{tab:<name>}"
 CONTINUED = "\\addtocounter{table}{-1}\n\\caption[]{<title> (continued)}"
 NOTES = "\\par\\smallskip\n\\parbox{\\linewidth}{\\scriptsize <notes>}"
-FLOAT = r"""\begin{table*}
+FLOAT = r"""\begin{<float>}
 \centering
 <caption>
+\smallskip
 \sbox2{\footnotesize\setlength{\tabcolsep}{3pt}%
 \begin{tabular}{<columns>}
 \toprule
@@ -42,7 +43,15 @@ FLOAT = r"""\begin{table*}
 \ifdim\dimexpr\ht2+\dp2>0.8\textheight\sbox2{\resizebox*{!}{0.8\textheight}{\usebox2}}\fi
 \fi
 \usebox2<notes>
-\end{table*}
+\end{<float>}
+"""
+FIGURE = r"""% Needs \usepackage{graphicx}, and this folder in \graphicspath.
+\begin{figure}
+\centering
+\includegraphics[width=\linewidth]{{<name>}.pdf}
+\caption{<caption>}
+\label{fig:<name>}
+\end{figure}
 """
 
 
@@ -55,12 +64,17 @@ def to_fragments(grid: Grid) -> dict[str, str]:
     """Floats for `\\input`, by their files' names: the table in one piece, and in blocks if it has many columns."""
     algorithms = range(1, len(grid.header))
     fragments = {grid.name: _fragment(grid, [[algorithms]])}
-    if len(algorithms) > NARROW_COLUMNS:
+    if len(algorithms) > NARROW_COLUMNS and not grid.fits_column:
         width = math.ceil(len(algorithms) / math.ceil(len(algorithms) / NARROW_COLUMNS))
         blocks = [algorithms[start : start + width] for start in range(0, len(algorithms), width)]
         floats = [blocks] if len(blocks) * len(grid.rows) <= FLOAT_ROWS else [[block] for block in blocks]
         fragments[f"{grid.name}-narrow"] = _fragment(grid, floats)
     return fragments
+
+
+def to_figure(name: str, caption: str) -> str:
+    """Return a float for `\\input`, of the figure in the file of this name."""
+    return _filled(FIGURE, name=name, caption=escaped(caption))
 
 
 def _fragment(grid: Grid, floats: list[list[range]]) -> str:
@@ -69,6 +83,7 @@ def _fragment(grid: Grid, floats: list[list[range]]) -> str:
     for blocks in floats:
         text += _filled(
             FLOAT,
+            float="table" if grid.fits_column else "table*",
             caption=_filled(CAPTION if blocks is floats[0] else CONTINUED, title=escaped(grid.title), name=grid.name),
             columns="l" + "c" * len(blocks[0]),
             blocks="\n\\midrule[\\heavyrulewidth]\n".join(_block(grid, [0, *block]) for block in blocks),
@@ -87,7 +102,7 @@ def _block(grid: Grid, columns: list[int]) -> str:
 
     header = _line([escaped(grid.header[column]) for column in columns])
     rows = "\n\\addlinespace[2pt]\n".join(map(lines, grid.rows))
-    return "\n\\midrule\n".join([header, rows, "\n".join(map(lines, grid.footer))])
+    return "\n\\midrule\n".join(filter(None, [header, rows, "\n".join(map(lines, grid.footer))]))
 
 
 def _long_table(grid: Grid) -> str:

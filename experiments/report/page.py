@@ -18,38 +18,45 @@ from usea_experiments.storage.summaries import checkpoints
 
 from .comparisons import Comparison, run_counts
 from .drawing import convergence
-from .drawing.style import Palette
+from .drawing.style import Look
 from .grids import Grid, to_html
-from .tables import MAX_COLUMNS, caveats, number
+from .tables import MAX_COLUMNS, caveats, number, value_notes
 
 CAPTIONS = {
-    "ranks": "Critical-difference diagram",
+    "ranks": "Mean ranks",
+    "box": "Box plots of the final values",
+    "scaling": "The error against the dimension",
+    "sensitivity": "Sensitivity",
     "ecdf": "Targets reached",
     "profile": "Data profile",
     "time": "Quality and time",
 }
 CAPTIONS |= {"hypervolume": "Hypervolume", "igd": "IGD+", "attainment": "Median attainment surfaces"}
 CAPTIONS |= {"ert": "Expected running time", "targets": "Data profile over the targets"}
-Pictures = dict[tuple[str, str], bytes]  # by the comparison's name and the kind of figure
+Pictures = dict[str, dict[str, bytes]]  # by the comparison's name and the kind of figure
 
 
 def render_page(
     comparisons: Sequence[Comparison],
+    across: Sequence[Comparison],
     pictures: Pictures,
     tables: Sequence[Grid],
-    palette: Palette,
+    look: Look,
     logged: Sequence[tuple[str, bytes]],
     unranked: str,
 ) -> str:
-    """`logged` has the caption and the picture of each logged value. `unranked` names the runs that are left out."""
+    """Return the page. `across` are the comparisons over several dimensions.
+
+    `logged` has the caption and the picture of each logged value. `unranked` names the runs that are left out.
+    """
     files = importlib.resources.files(__package__)
-    data = [_explorer_data(comparison, palette) for comparison in comparisons]
+    data = [_explorer_data(comparison, look) for comparison in comparisons]
     names = {label: comparison.settings.name(label) for comparison in comparisons for label in comparison.ranks.columns}
     parts = {
         "style": (files / "page.css").read_text(encoding="utf-8"),
         "script": (files / "page.js").read_text(encoding="utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        "winners": "".join(_card(comparison, pictures, palette) for comparison in comparisons)
+        "winners": "".join(_card(comparison, pictures, look) for comparison in [*comparisons, *across])
         or ("" if unranked else "<p>This store has no runs yet.</p>"),
         "unranked": html.escape(unranked),
         "logged": "<h2>Logged values</h2>" * bool(logged)
@@ -60,12 +67,13 @@ def render_page(
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], (files / "page.html").read_text(encoding="utf-8"))
 
 
-def _card(comparison: Comparison, pictures: Pictures, palette: Palette) -> str:
+def _card(comparison: Comparison, pictures: Pictures, look: Look) -> str:
     parts = [f"<h3>{html.escape(comparison.title)}</h3><p>{html.escape(comparison.outcome)}</p>"]
     if len(comparison.mean_ranks) > 1:
-        parts.append(_standings(comparison, palette))
+        parts.append(_standings(comparison, look))
     parts += [f'<p class="note">{html.escape(note)}</p>' for note in _card_notes(comparison)]
-    figures = [(caption, png) for kind, caption in CAPTIONS.items() if (png := pictures.get((comparison.name, kind)))]
+    drawn = pictures.get(comparison.name, {}).items()
+    figures = [(text, png) for kind, text in CAPTIONS.items() for own, png in drawn if own.rstrip("0123456789") == kind]
     if figures:
         parts.append(_folded("Figures", figures))
     return f"<article>{''.join(parts)}</article>"
@@ -79,7 +87,7 @@ def _folded(summary: str, pictures: Sequence[tuple[str, bytes]]) -> str:
     return f'<details><summary>{html.escape(summary)}</summary><div class="scroll">{images}</div></details>'
 
 
-def _standings(comparison: Comparison, palette: Palette) -> str:
+def _standings(comparison: Comparison, look: Look) -> str:
     """Best first. One problem has no mean rank worth the name, so its values stand instead."""
     ranks, centre = comparison.mean_ranks, comparison.settings.centre
     several = len(comparison.ranks) > 1
@@ -87,7 +95,7 @@ def _standings(comparison: Comparison, palette: Palette) -> str:
     for label, rank in ranks.items():
         cells = comparison.ranked_cells[comparison.ranked_cells["algorithm"] == label]
         beaten = 100 * (len(ranks) - rank) / (len(ranks) - 1)
-        bar = f'<i style="width:{beaten:.1f}%;background:{palette.colour(label)}"></i>'
+        bar = f'<i style="width:{beaten:.1f}%;background:{look.colour(label)}"></i>'
         value = f"{rank:.2f}" if several else number(cells[centre].iloc[0])
         name = html.escape(comparison.settings.name(label))
         rows.append(f"<tr><td>{name}</td><td>{bar}</td><td>{value}</td><td>{run_counts(cells['runs'])}</td></tr>")
@@ -101,13 +109,12 @@ def _card_notes(comparison: Comparison) -> Iterator[str]:
         yield f"Not ranked here: {counted(columns, 'column')} without results on all these problems."
     if rows := cells.groupby(stats.ROW).ngroups - len(comparison.ranks):
         yield f"Left out: {counted(rows, 'problem')} that not all of these algorithms have results on."
-    if len(comparison.fronts):
-        yield "A front's value is its hypervolume, negated."
+    yield from value_notes(comparison)
     if crashed := cells["crashed"].sum():
         yield f"{counted(crashed, 'run')} crashed, and the values are those of the others."
 
 
-def _explorer_data(comparison: Comparison, palette: Palette) -> dict[str, Any]:
+def _explorer_data(comparison: Comparison, look: Look) -> dict[str, Any]:
     settings = comparison.settings
     runs = dict(iter(comparison.runs.groupby(["dim", "problem", "algorithm"])))
     problems = []
@@ -137,8 +144,8 @@ def _explorer_data(comparison: Comparison, palette: Palette) -> dict[str, Any]:
         "centre": settings.centre,
         "band": convergence.BANDS[settings.centre],
         "floor": {"solved": stats.SOLVED, "depth": convergence.DEPTH},
-        "reference": settings.name(comparison.cells["reference"].iloc[0]),
-        "columns": [[label, {"name": settings.name(label), **palette.line(label)}] for label in comparison.columns],
+        "reference": settings.name(comparison.reference),
+        "columns": [[label, {"name": settings.name(label), **look.line(label)}] for label in comparison.columns],
         "shown": shown[:MAX_COLUMNS],
         "problems": problems,
     }

@@ -90,5 +90,29 @@ def _grid(name: str, cells: pd.DataFrame, columns: list[str]) -> Grid:
     dim = cells["dim"].iloc[0]
     title = f"Table {name[-1]} of the paper, n = {dim}, {published.BUDGET} evaluations"
     names = display_names(columns) | (SURROGATE_NAMES if columns == SURROGATES else {})
+    for label, theirs in _papers_names(columns).items():  # a published number never stands under our version's name
+        marks = cells.loc[cells["algorithm"] == label, "mark"]
+        if (marks != "").any() and columns != SURROGATES and theirs != names[label]:
+            names[label] = theirs + PUBLISHED if (marks != "").all() else f"{names[label]}; {theirs}{PUBLISHED}"
     grid = lay_out(f"{name}-n{dim}", title, cells, columns, Settings(solved=0, names=names))
     return replace(grid, notes=grid.notes + [note for mark, note in NOTES.items() if (cells["mark"] == mark).any()])
+
+
+def _papers_names(columns: list[str]) -> dict[str, str]:
+    theirs = {label: published.STANDS_FOR.get(label, label) for label in columns}
+    names = display_names(theirs.values())
+    return {label: names[own] for label, own in theirs.items()}
+
+
+def mean_ranks_beside_published(table: PaperTable) -> pd.DataFrame:
+    """Return the mean ranks of Table 1 or 2, ours and the paper's, with the number of our cells that are measured."""
+    cells, paper = table.cells, published.under_our_labels().query(f"table == {table.name[-1]}")
+    columns = list(cells["algorithm"].unique())
+    ranks = {
+        "algorithm": pd.Series(display_names(columns)),
+        "mean rank": stats.rank_matrix(cells).mean(),
+        "measured cells": (cells["source"] == SOURCES[""]).groupby(cells["algorithm"]).sum(),
+        "in the paper": pd.Series(_papers_names(columns)),
+        "published mean rank": paper.groupby("algorithm")["rank"].mean(),
+    }
+    return pd.DataFrame(ranks).loc[columns]

@@ -1,28 +1,55 @@
 """Which runs a report is about: those of its stores, filtered, and any shipped ones beside them."""
 
 import fnmatch
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from usea.problems import suites
 from usea.shared.checks import unknown
 from usea.shared.errors import UserError
-from usea.shared.words import counted
-from usea_experiments.analysis import shipped
-from usea_experiments.storage import summaries
-from usea_experiments.storage.crashes import with_crashes
+from usea.shared.words import counted, listed
+from usea_experiments.analysis import shipped, stats
+from usea_experiments.storage import summaries, versions
 from usea_experiments.storage.store import Store
 
 
 def gather(loaded: Sequence[tuple[Store, pd.DataFrame]], keep_stale: bool = False) -> pd.DataFrame:
-    """From each store and all its finished runs: the current runs, crashed ones included."""
-    frames = []
-    for store, finished in loaded:
-        runs = summaries.current_versions(finished, store, keep_stale)
-        frames.append(with_crashes(runs, store))
-    # A run that crashed in one store may have finished in another.
-    return summaries.merge([*(frame.dropna(subset="best") for frame in frames), *frames])
+    """Return the current runs, crashed ones included, from each store and all its runs."""
+    frames = [versions.current_versions(runs, store, keep_stale) for store, runs in loaded]
+    runs, messages = versions.apart_by_library(versions.merge(frames))
+    for message in messages:
+        loaded[0][0].say(message)
+    return runs
+
+
+def after(runs: pd.DataFrame, evaluations: int, say: Callable[[str], None]) -> pd.DataFrame:
+    """Return the runs as they stood after so many evaluations. `planned` keeps the budget that each was made for."""
+    is_unknown = ~stats.has_curve(runs) & (runs["budget"] != evaluations)
+    for reason, rows in {"had a smaller budget": runs["budget"] < evaluations, "have no curve": is_unknown}.items():
+        if rows.all():
+            raise UserError(f"--after {evaluations} finds no runs, since all {reason}")
+        if rows.any():
+            names = listed(list(runs.loc[rows, "algorithm"].unique()))
+            say(f"--after {evaluations} leaves out {counted(rows.sum(), 'result')} of {names}, which {reason}.")
+    runs = runs[(runs["budget"] >= evaluations) & ~is_unknown]
+    for budget in runs.loc[runs["shipped"], "budget"].unique() if "shipped" in runs else []:
+        if evaluations not in (known := summaries.checkpoints(budget)):
+            known = listed(list(map(str, known)))
+            raise UserError(f"--after {evaluations}: the shipped runs are known only after {known} evaluations")
+    cut = runs[(runs["budget"] > evaluations) & runs["best"].notna()]
+    kept = [steps <= evaluations for steps in cut["steps"]]
+    cut = cut.assign(
+        best=summaries.best_so_far(cut, np.array([evaluations])).ravel(),
+        steps=[steps[own] for steps, own in zip(cut["steps"], kept, strict=True)],
+        curve=[curve[own] for curve, own in zip(cut["curve"], kept, strict=True)],
+        evaluations=cut["evaluations"].clip(upper=evaluations),
+        front=[None if front is None else [] for front in cut["front"]],  # only its hypervolume is known
+        **dict.fromkeys(["seconds", "cpu_seconds"], np.nan) | dict.fromkeys(["igd_plus", "logs"]),
+    )
+    runs = pd.concat([runs.drop(cut.index), cut]).sort_index()
+    return runs.assign(planned=runs["budget"], budget=evaluations)
 
 
 def keep(runs: pd.DataFrame, column: str, wanted: Sequence[str], names: Mapping[str, str]) -> pd.DataFrame:
@@ -60,7 +87,7 @@ def _aliases(kind: str, label: str, names: Mapping[str, str]) -> list[str]:
 
 def with_shipped(own: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
     """The column `shipped` tells them apart. A user's other version of a shipped algorithm becomes `label@version`."""
-    return summaries.merge([shipped.matching(own, labels).assign(shipped=True), own.assign(shipped=False)])
+    return versions.merge([shipped.matching(own, labels).assign(shipped=True), own.assign(shipped=False)])
 
 
 def rankable(runs: pd.DataFrame) -> tuple[pd.DataFrame, str]:

@@ -21,9 +21,26 @@ MISSING = "–"
 
 
 def comparison_grids(comparison: Comparison) -> list[Grid]:
-    grids = _grids(comparison)
-    note = "For several objectives a value is the front's hypervolume, negated, so that less is better."
-    return [dataclasses.replace(grid, notes=[note, *grid.notes]) for grid in grids] if len(comparison.fronts) else grids
+    notes = list(value_notes(comparison))
+    return [dataclasses.replace(grid, notes=[*notes, *grid.notes]) for grid in _grids(comparison)]
+
+
+def value_notes(comparison: Comparison) -> Iterator[str]:
+    """Say where a value is something else than a run's best one at its end."""
+    if len(fronts := comparison.fronts):
+        yield "For several objectives a value is the front's hypervolume, negated, so that less is better."
+        if empty := [problem for problem, best in fronts.groupby("problem")["best"] if (best == 0).all()]:
+            yield f"{listed(empty)}: no feasible point lies within the reference point, so each hypervolume is 0."
+    if "planned" in comparison.attempts and (comparison.attempts["planned"] != comparison.attempts["budget"]).any():
+        yield (
+            "These runs were made for a larger budget, so an algorithm that plans by its budget may do better with "
+            "this one. Under noise a value is the least true one so far, which no algorithm could have picked."
+        )
+    if same := comparison.cells.loc[comparison.cells["same_run"], "algorithm"].unique().tolist():
+        yield (
+            f"All seeds gave the same run in some cells of {listed(list(map(comparison.settings.name, same)))}. "
+            "The rank-sum test counts that one run many times."
+        )
 
 
 def _grids(comparison: Comparison) -> list[Grid]:
@@ -49,7 +66,7 @@ def lay_out(name: str, title: str, cells: pd.DataFrame, columns: Sequence[str], 
     cells = stats.only(cells if "mark" in cells else cells.assign(mark=""), columns)
     cells["best"] = cells["rank"] == cells.groupby(stats.ROW)["rank"].transform("min")
     measured = cells[cells["mark"] == ""]
-    usual_runs = int(measured["runs"].mode().max()) if len(measured) else 0
+    usual_runs = int(max(measured.loc[measured["runs"] > 0, "runs"].mode(), default=0))
     rows = []
     for (budget, dim, problem), row in cells.groupby(stats.ROW, sort=False):
         values = _values(row, settings)
@@ -62,12 +79,12 @@ def lay_out(name: str, title: str, cells: pd.DataFrame, columns: Sequence[str], 
         [Cell("mean rank"), *(_mean_rank(total, totals["mean rank"].min()) for _, total in totals.iterrows())],
         [Cell("+/-/≈"), *(_tally(total) for _, total in totals.iterrows())],
     ]
-    notes = [*_reading_notes(cells, settings, usual_runs), *_source_notes(measured, columns, settings)]
+    notes = [*_reading_notes(cells, settings, usual_runs), *source_notes(measured, columns, settings)]
     return Grid(name, title, ["problem", *map(settings.name, columns)], rows, footer, notes)
 
 
 def number(value: float, decimals: int = DECIMALS[0]) -> str:
-    return "" if pd.isna(value) else f"{value:.{decimals}e}"
+    return "" if pd.isna(value) else f"{value + 0:.{decimals}e}"
 
 
 def caveats(cell: Any) -> list[str]:
@@ -77,6 +94,8 @@ def caveats(cell: Any) -> list[str]:
         remarks.append(f"{cell.crashed:.0f} more crashed" if cell.runs else f"all {cell.crashed:.0f} crashed")
     if cell.no_result:
         remarks.append(f"{cell.no_result:.0f} without a feasible value")
+    if getattr(cell, "same_run", False):
+        remarks.append("the same run for all seeds")
     return remarks
 
 
@@ -132,9 +151,10 @@ def _tally(total: pd.Series) -> Cell:
 
 def _reading_notes(cells: pd.DataFrame, settings: Settings, usual_runs: int) -> Iterator[str]:
     spread = "standard deviation" if settings.centre == "mean" else "interquartile range"
+    count = f", of {counted(usual_runs, 'run')} unless it says otherwise" if usual_runs else ""
     yield (
-        f"Each cell is {settings.centre}[rank](verdict) over the {spread}, of {counted(usual_runs, 'run')} unless it "
-        "says otherwise. Lower is better, and each row's best is bold."
+        f"Each cell is {settings.centre}[rank](verdict) over the {spread}{count}. Lower is better, and each row's best "
+        "is bold."
     )
     if (cells["verdict"] != "").any():
         correction = ", with Holm's correction in each row" if settings.holm else ""
@@ -160,7 +180,7 @@ def _reading_notes(cells: pd.DataFrame, settings: Settings, usual_runs: int) -> 
         yield f"Mean ranks leave out {listed(left_out)}, which not every ranked column has."
 
 
-def _source_notes(measured: pd.DataFrame, columns: Sequence[str], settings: Settings) -> Iterator[str]:
+def source_notes(measured: pd.DataFrame, columns: Sequence[str], settings: Settings) -> Iterator[str]:
     present = [label for label in columns if label in set(measured["algorithm"])]
     if "shipped" in measured:
         shipped = set(measured.loc[measured["shipped"] > 0, "algorithm"])
@@ -170,3 +190,7 @@ def _source_notes(measured: pd.DataFrame, columns: Sequence[str], settings: Sett
             yield f"{which}: runs that ship with the USEA harness, and not published values."
     if note := implementations_note(present, {label: settings.name(label) for label in present}):
         yield note
+    if "version" in measured:
+        versions = measured.groupby("algorithm")["version"].max()
+        if known := [f"{settings.name(label)} ({versions[label]})" for label in present if versions[label]]:
+            yield f"Versions: {', '.join(known)}."

@@ -1,11 +1,14 @@
 """The `fun` that an algorithm gets: it checks each point, evaluates it and keeps the result."""
 
+import contextlib
 import dataclasses
 import functools
 import math
-import time
-from collections.abc import Callable
-from typing import Any
+import mmap
+import os
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -19,11 +22,12 @@ from usea_experiments.planning.problems import Benchmark
 from usea_experiments.storage import logs
 from usea_experiments.storage.trace import EXTRA_COLUMNS
 
-from .cpu_time import CpuClock
+from .clock import Clock
 from .indicators import Indicators
 
 MAX_REFUSALS = 10
 ROUNDING = 1e-9  # of the range: how far outside the box a point may lie and still be moved onto it
+OTHER_PROCESS = "fun was passed to another process, where its calls cannot be counted. Call it from threads, or in turn"
 
 
 class BudgetSpent(BaseException):
@@ -54,8 +58,30 @@ class Recorder:
         self._count = self._refused = self._cheap_calls = 0
         self.cheap_rows = 0  # that stand for a unit of the budget which went to the cheap level
         self.indicators = Indicators(problem) if problem.goal.has_front else None
-        self.cpu = CpuClock()
-        self._start = time.perf_counter()
+        self.clock = Clock()
+        self._lock = threading.RLock()
+        self._is_closed = False
+        self._process = os.getpid()
+        self._was_forked = mmap.mmap(-1, 1)  # memory that a forked process shares
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(OTHER_PROCESS)
+
+    def close(self) -> bool:
+        """Take no more calls, as from a thread that is still running. Return False if it was closed already."""
+        with self._turn():
+            was_open, self._is_closed = not self._is_closed, True
+        return was_open
+
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[None]:
+        """Let the algorithm's threads in one at a time. A call from another process could not be recorded."""
+        if os.getpid() != self._process:
+            self._was_forked[0] = 1
+        if self._was_forked[0]:
+            raise RuntimeError(OTHER_PROCESS)
+        with self._lock:
+            yield
 
     @property
     def rows(self) -> Array:
@@ -83,35 +109,38 @@ class Recorder:
 
     def oracle(self, x: Array) -> Any:
         """Return what a call would, but outside the budget and the trace. The run is then marked, and never ranked."""
-        self.oracle_calls += 1
-        return self._returned(self._evaluate(self._twin(), self._inside(x)))
+        with self._turn():
+            self.oracle_calls += 1
+            return self._returned(self._evaluate(self._twin(), self._inside(x)))
 
     def cheap(self, x: Array) -> float:
         """Return the cheap level's value. Each unit of the budget that such calls begin is a row without a value."""
         problem, point = self._problem, self._inside(x)
         if problem.cheap is None or problem.cheap_cost is None:
             raise ValueError("this problem has no cheap level")
-        if (self._cheap_calls + 1) * problem.cheap_cost > self.cheap_rows + ROUNDING:
-            self._check_budget()
-            self.cheap_rows += 1
-            self._add_row(point, math.nan, 0.0)
-        self._cheap_calls += 1
-        return read_returned(problem.goal, problem.cheap(problem.space.to_user(point))).f
+        with self._turn():
+            if (self._cheap_calls + 1) * problem.cheap_cost > self.cheap_rows + ROUNDING:
+                self._check_budget()
+                self.cheap_rows += 1
+                self._add_row(point, math.nan, 0.0)
+            self._cheap_calls += 1
+            return read_returned(problem.goal, problem.cheap(problem.space.to_user(point))).f
 
     def __call__(self, x: Array) -> Any:
         """The value, the objectives or the residuals; with simulated constraints, a pair of that and their values."""
-        self._check_budget()
-        problem, point = self._problem, self._inside(x)
-        outcome = self._evaluate(problem, point)
-        f, g = outcome.f, problem.goal.constraints(outcome.outputs)
-        if self.indicators:
-            self.indicators.add(outcome.outputs)
-            f = -self.indicators.hypervolume if outcome.ok else f
-        self._add_row(point, f, problem.goal.limits.excess(g).max() if len(g) else 0.0)
-        return self._returned(outcome)
+        with self._turn():
+            self._check_budget()
+            problem, point = self._problem, self._inside(x)
+            outcome = self._evaluate(problem, point)
+            f, g = outcome.f, problem.goal.constraints(outcome.outputs)
+            if self.indicators:
+                self.indicators.add(outcome.outputs)
+                f = -self.indicators.hypervolume if outcome.ok else f
+            self._add_row(point, f, problem.goal.limits.excess(g).max() if len(g) else 0.0)
+            return self._returned(outcome)
 
     def _check_budget(self) -> None:
-        if self._count == len(self._rows):
+        if self._count == len(self._rows) or self._is_closed:
             self._refused += 1
             if self._refused == MAX_REFUSALS:
                 self._stuck()
@@ -119,7 +148,7 @@ class Recorder:
 
     def _add_row(self, point: Array, f: float, excess: float) -> None:
         row = self._rows[self._count]
-        row[0] = time.perf_counter() - self._start
+        row[0] = self.clock.wall_seconds()
         row[1] = f
         row[2:-2] = point
         row[-2] = excess
@@ -154,7 +183,7 @@ class Recorder:
         return (value, g) if len(g) else value
 
     def _evaluate(self, problem: Benchmark, point: Array) -> Outcome:
-        with self.cpu.without_programs():
+        with self.clock.without_programs():
             return read_returned(problem.goal, problem.function(problem.space.to_user(point)))
 
     def _noise_free(self, point: Array) -> float:

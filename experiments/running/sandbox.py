@@ -127,11 +127,11 @@ class Sandbox:
         signals.await_our_turn(code)
         return signals.describe_exit(code)
 
-    def _partial_trace(self, spec: RunSpec) -> bytes | None:
+    def _partial_trace(self, spec: RunSpec) -> bytes:
         data = _contents(self._spool)
         width = spec.dim + trace.EXTRA_COLUMNS
         rows = np.frombuffer(data, count=len(data) // (8 * width) * width).reshape(-1, width)
-        return trace.encode(spec, rows, 0.0, {}, status="failed") if len(rows) else None
+        return trace.encode(spec, rows, 0.0, {}, status="failed")
 
 
 def _contents(file: IO[bytes]) -> bytes:

@@ -22,7 +22,7 @@ from usea.system.process_tree import die_with, open_shared
 from usea_experiments.planning.problems import make_problem
 from usea_experiments.planning.process_state import preserved
 from usea_experiments.planning.solvers import make_solver
-from usea_experiments.planning.sources import check_files_unchanged
+from usea_experiments.planning.sources import Snapshot, check_files_unchanged
 from usea_experiments.planning.targets import resolve, target_names
 from usea_experiments.storage import trace
 from usea_experiments.storage.spec import RunSpec
@@ -57,7 +57,7 @@ def try_start(spec: RunSpec, reply: Reply) -> None:
     raise RuntimeError("it returned without evaluating anything")
 
 
-def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Reply) -> None:
+def execute(spec: RunSpec, snapshot: Snapshot, spool: Callable[[bytes], object], reply: Reply) -> None:
     """Make one run. Reply when it starts, and then with the bytes of its trace."""
     for name in target_names(spec.algorithm.settings):
         resolve(name)  # before the seeds are set, since an import may draw numbers
@@ -68,23 +68,28 @@ def execute(spec: RunSpec, spool: Callable[[bytes], object], reply: Reply) -> No
     notes: collections.Counter[str] = collections.Counter()
 
     def finish(status: str, reported: Any = None) -> None:
+        if not fun.close():
+            return
         if not len(fun.rows):
             raise RuntimeError("the algorithm returned without evaluating anything")
         if len(fun.rows) < spec.budget:
             notes["returned before the budget was spent"] = 1
         if failed := int((~np.isfinite(fun.rows[:, 1])).sum()) - fun.cheap_rows:
             notes["an evaluation had no finite value"] = failed
+        if fun.indicators and not fun.indicators.hypervolume:
+            notes["no feasible point lies within the reference point, so the hypervolume is 0"] = 1
         check_files_unchanged(spec.algorithm)
-        cpu_seconds = fun.cpu.seconds()
+        cpu_seconds = fun.clock.cpu_seconds()
         kept = dict(notes.most_common(MAX_NOTES))
         value, front = fun.reported_value(reported), fun.indicators.trace() if fun.indicators else None
         logged: dict[str, Any] = {"logs": fun.logs, "oracle_calls": fun.oracle_calls}
+        logged["used"] = {"libraries": snapshot.libraries(spec.algorithm), "files": snapshot.forget_late_imports(spec)}
         reply(status, trace.encode(spec, fun.rows, cpu_seconds, kept, reported=value, front=front, **logged))
 
     reply("started", None)
     fun = Recorder(problem, new_problem, spec.budget, spool, lambda: finish("stuck"))
     reported = None
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), fun.clock.without_imports():
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *_, **__: notes.update([summarise_warning(message)])
@@ -155,7 +160,7 @@ def main() -> None:
                 with preserved(snapshot.modules):
                     if only_start:
                         try_start(spec, reply)
-                    execute(spec, spool, reply)
+                    execute(spec, snapshot, spool, reply)
             except BaseException as error:  # sys.exit in a user's code is a failed run too
                 reply("raised", (f"{type(error).__name__}: {error}", traceback.format_exc()))
 

@@ -7,6 +7,10 @@ import pandas as pd
 
 def to_csv(frame: pd.DataFrame) -> str:
     """A name that a spreadsheet would run as a formula gets an apostrophe in front."""
-    names = [column for column in ("problem", "algorithm", "reference", "name") if column in frame]
-    safe = {column: frame[column].map(lambda name: re.sub(r"^(?=[=+\-@\t\r])", "'", name)) for column in names}
+
+    def as_text(cell: object) -> object:
+        return re.sub(r"^(?=[=+\-@\t\r])", "'", cell) if isinstance(cell, str) else cell
+
+    names = [column for column in frame.select_dtypes(exclude="number") if column != "verdict"]
+    safe = {column: frame[column].map(as_text) for column in names}
     return frame.assign(**safe).to_csv(index=False, lineterminator="\n")

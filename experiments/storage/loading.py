@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from usea.shared.checks import InputWarning, check_choice
 
-from . import summaries, trace
+from . import configs, summaries, trace, versions
 from .logs import RESERVED
 from .own_problems import shown_label
 from .spec import Record
@@ -40,7 +40,8 @@ def load_traces(
     Args:
         budget: Keep only the runs of this budget. Otherwise the column `budget` tells them apart.
         columns: Read only these. Most of a trace's size is `x`. For several objectives, ask for `objectives`.
-            The default includes all that was logged, and `oracle_calls` if a run had any.
+            The default includes all that was logged, and `oracle_calls` if a run had any. It also has a
+            column for each option that was swept, such as `operator.F`.
         stale: Also keep runs of older code or settings. The columns `algorithm_id` and `problem_id` tell them apart.
     """
     root = Path(output).expanduser()
@@ -54,7 +55,7 @@ def load_traces(
     runs = pd.DataFrame([record for record, _ in found.values()], columns=Record._fields)
     if not stale:
         everything = pd.concat([runs, *(frame[runs.columns] for frame in summaries.read_summaries(root))])
-        current = summaries.current_versions(
+        current = versions.current_versions(
             everything.drop_duplicates("id"), dataclasses.replace(store, say=lambda _: None)
         )
         runs = runs[runs["id"].isin(current["id"])]
@@ -62,11 +63,16 @@ def load_traces(
         runs = runs[runs["budget"] == budget]
     ids = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed"])["id"]
     logged = list(dict.fromkeys(name for run in ids for name in trace.header(found[run][1]).get("logs", [])))
-    wanted = list(columns or [*COLUMNS, *logged, *["oracle_calls"] * bool(runs["oracle_calls"].any())])
+    options = configs.swept_options(runs).set_axis(runs["id"])
+    wanted = list(columns or [*COLUMNS, *options, *logged, *["oracle_calls"] * bool(runs["oracle_calls"].any())])
     for name in wanted:
-        check_choice("column", name, [*COLUMNS, *OF_FRONTS, *logged, "oracle_calls"])
-    tables = [_read(*found[run], wanted) for run in ids]
-    return pa.concat_tables(tables).to_pandas() if tables else pd.DataFrame(columns=wanted)
+        check_choice("column", name, [*COLUMNS, *OF_FRONTS, *options, *logged, "oracle_calls"])
+    stored = [name for name in wanted if name not in options] or ["f"]
+    tables = [_read(*found[run], stored) for run in ids]
+    if not tables:
+        return pd.DataFrame(columns=wanted)
+    options = options.filter(wanted).loc[ids.repeat(list(map(len, tables)))].reset_index(drop=True)
+    return pa.concat_tables(tables).to_pandas().join(options)[wanted]
 
 
 def _read(record: Record, path: Path, columns: list[str]) -> pa.Table:

@@ -80,7 +80,7 @@ class RunSpec:
 
 
 class Record(NamedTuple):
-    """A finished run, without its evaluations. `best` is infinite if none of them had a finite value."""
+    """A run, without its evaluations. `best` is infinite if none had a finite value, and NaN after a crash."""
 
     id: str
     algorithm: str
@@ -96,3 +96,7 @@ class Record(NamedTuple):
     cpu_seconds: float
     finished: float
     oracle_calls: int = 0  # true values that it got outside its budget. A run with any is never ranked.
+    # The rest is JSON, or empty where an old file does not say.
+    algorithm_config: str = ""  # its `settings` and its `code`
+    problem_config: str = ""
+    libraries: str = ""  # the version of each library that the algorithm is, and the digest of each file imported late

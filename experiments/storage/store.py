@@ -12,17 +12,20 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from usea.shared.errors import UserError
 from usea.system.disk import write_atomically
 
-from . import trace
+from . import libraries, trace
 from .own_problems import shown_label
 from .spec import Record, RunSpec
 
 TRACE_NAME = re.compile(r".+-\d+d-seed\d+-[0-9a-f]{16}\.parquet")
 ABANDONED_AFTER = 3600  # seconds, after which a temporary file can only be a killed sweep's
-CURRENT_FORMAT = 1
+CURRENT_FORMAT = 2
 NAMES_FORMAT = 1
 
 
@@ -65,7 +68,9 @@ class Store:
             except trace.DamagedError as error:
                 damaged.append((path, str(error)))
                 continue
-            if record.id == expected:
+            if record.id == expected and (edited := libraries.edited_file(record.libraries)):
+                damaged.append((path, f"it imported {edited}, which has changed since"))
+            elif record.id == expected:
                 records[record.id] = record
             elif expected:
                 damaged.append((path, "the trace of another run"))
@@ -106,29 +111,33 @@ class Store:
     def save_failure(self, spec: RunSpec, details: str, partial: bytes | None) -> Path:
         report, evaluations = self._failure_paths(spec)
         write_atomically(report, f"{spec}\n\n{details}\n".encode(errors="replace"))
-        if partial:
-            write_atomically(evaluations, partial)
+        no_rows = np.empty((0, spec.dim + trace.EXTRA_COLUMNS))
+        write_atomically(evaluations, partial or trace.encode(spec, no_rows, 0.0, {}, status="failed"))
         return report
 
     def _failure_paths(self, spec: RunSpec) -> tuple[Path, Path]:
         path = self.root / "failed" / spec.name
         return path.with_suffix(".txt"), path
 
-    def current(self) -> dict[str, dict[str, str]]:
-        """For algorithms and problems: the variant that the last sweep used under each label. Only a hint."""
+    def current(self) -> dict[str, dict[str, Any]]:
+        """Return the variant that the last sweep used under each label, and when each algorithm was last `swept`.
+
+        It is only a hint: without it, the time of the runs decides.
+        """
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             stored = json.loads((self.root / "current.json").read_bytes())
             problems = {shown_label(label, version): version for label, version in dict(stored["problem"]).items()}
-            return {"algorithm": dict(stored["algorithm"]), "problem": problems}
-        return {"algorithm": {}, "problem": {}}
+            swept = {label: float(moment) for label, moment in dict(stored.get("swept", {})).items()}
+            return {"algorithm": dict(stored["algorithm"]), "problem": problems, "swept": swept}
+        return {"algorithm": {}, "problem": {}, "swept": {}}
 
     def mark_current(self, plan: Iterable[RunSpec]) -> None:
-        before, current = self.current(), self.current()
+        current, now = self.current(), time.time()
         for spec in plan:
             current["algorithm"][spec.algorithm.label] = spec.algorithm.id
+            current["swept"][spec.algorithm.label] = now
             current["problem"][shown_label(spec.problem.label, spec.problem.id)] = spec.problem.id
-        if current != before:
-            write_atomically(self.root / "current.json", json.dumps({"format": CURRENT_FORMAT} | current).encode())
+        write_atomically(self.root / "current.json", json.dumps({"format": CURRENT_FORMAT} | current).encode())
 
     def display_names(self) -> dict[str, str]:
         """By label, for the algorithms whose configs set one."""

@@ -3,7 +3,9 @@
 `load_runs` is how analysis sees a store: summaries and traces, merged.
 """
 
+import functools
 import json
+import math
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,41 +19,40 @@ from usea.shared.errors import UserError
 from usea.shared.types import Array
 from usea.system.disk import write_atomically
 
-from . import provenance, trace
+from . import libraries, provenance, trace
+from .crashes import crashes
 from .logs import window_means
-from .own_problems import with_shown_labels
 from .spec import Record, digest, slug
 from .store import Store
 
-FORMAT = 3
-# The columns that each format added, and what earlier ones imply. A file has the oldest format that can hold its runs.
-ADDED: dict[int, dict[str, Any]] = {2: {"igd_plus": None, "front": None}, 3: {"oracle_calls": 0, "logs": None}}
+FORMAT = 4
 KEY = b"usea-summary"
-COLUMNS = [*Record._fields, "steps", "curve", "igd_plus", "front", "logs"]
-DROPPED_BITS = 32  # of a curve value's 52; six digits remain. `best` is exact.
+COLUMNS = [*Record._fields, "steps", "curve", "rounding", "igd_plus", "front", "logs"]
+# What a file of an earlier format implies for each column that it lacks. Its curves were rounded to 20 bits.
+IMPLIED = Record._field_defaults | {"rounding": 2.0**-21, "igd_plus": None, "front": None, "logs": None}
 CHECKPOINTS = 25  # along a curve in a figure, besides the first evaluation
 
 
-def load_runs(store: Store, curves: bool = True) -> pd.DataFrame:
-    """One row a run, of every version. The best value falls to `curve[i]` at evaluation `steps[i]`.
+def load_runs(store: Store) -> pd.DataFrame:
+    """Return one row a run, of every version. One that crashed, and has not been redone, has NaN for `best`.
 
+    The best value falls to `curve[i]` at evaluation `steps[i]`, up to the relative error `rounding`.
     `logs` has, for each name that the run logged, its mean up to each of the `checkpoints` since the one before.
     """
-    rows = []
-    for _, record, course in read_traces(store, curves):
-        steps, curve = (None, None) if course is None else improvements(course.best)
-        distances = None
-        if course and course.igd_plus is not None:
-            distances = course.igd_plus[np.minimum(checkpoints(record.budget), record.evaluations) - 1]
-        logs = None
-        if course and course.logs:
-            logs = {name: window_means(values, checkpoints(record.budget)) for name, values in course.logs.items()}
-        rows.append((*record, steps, curve, distances, course and course.front, logs))
+    rows = [_row(record, course) for _, record, course in read_traces(store, curves=True) if course]
     frames = [pd.DataFrame(rows, columns=COLUMNS)] if rows else []
     frames += read_summaries(store.root)
-    if not frames:
-        return pd.DataFrame(columns=COLUMNS).astype({"best": float})
-    return pd.concat(frames, ignore_index=True).drop_duplicates("id", ignore_index=True)
+    runs = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=COLUMNS).astype({"best": float})
+    if crashed := [_row(record, trace.Course(np.empty(0))) for record in crashes(store, runs)]:
+        runs = pd.concat([*frames, pd.DataFrame(crashed, columns=COLUMNS)], ignore_index=True)
+    return runs.iloc[runs["best"].isna().argsort(kind="stable")].drop_duplicates("id", ignore_index=True)
+
+
+def _row(record: Record, course: trace.Course) -> tuple[Any, ...]:
+    ends = checkpoints(record.budget)
+    distances = None if course.igd_plus is None else course.igd_plus[np.minimum(ends, record.evaluations) - 1]
+    logs = course.logs and {name: window_means(values, ends) for name, values in course.logs.items()}
+    return (*record, *improvements(course.best), 0.0, distances, course.front, logs)
 
 
 def read_traces(store: Store, curves: bool) -> Iterator[tuple[Path, Record, trace.Course | None]]:
@@ -70,7 +71,7 @@ def read_traces(store: Store, curves: bool) -> Iterator[tuple[Path, Record, trac
 def summarised(root: Path, ids: Collection[str]) -> dict[str, Record]:
     """Those of these runs that the summaries hold."""
     rows = (row for frame in read_summaries(root) for row in frame[list(Record._fields)].itertuples(index=False))
-    return {row.id: Record._make(row) for row in rows if row.id in ids}
+    return {row.id: Record._make(row) for row in rows if row.id in ids and not math.isnan(row.best)}
 
 
 def read_summaries(root: Path) -> list[pd.DataFrame]:
@@ -79,39 +80,6 @@ def read_summaries(root: Path) -> list[pd.DataFrame]:
 
 def _files(root: Path) -> list[Path]:
     return sorted((root / "summaries").glob("[!.]*.parquet"))
-
-
-def current_versions(runs: pd.DataFrame, store: Store, keep_stale: bool = False) -> pd.DataFrame:
-    """Runs of older code or settings under the same label are left out, or kept under `label@version`.
-
-    Problems get the labels that reports show.
-    """
-    hints = store.current()
-    runs = with_shown_labels(runs)
-    for kind in ("algorithm", "problem"):
-        ids = f"{kind}_id"
-        newest = runs.sort_values("finished").groupby(kind)[ids].last().to_dict()
-        present = set(runs[ids])
-        current = newest | {label: version for label, version in hints[kind].items() if version in present}
-        stale = runs[ids] != runs[kind].map(current)
-        if keep_stale:
-            runs = runs.assign(**{kind: runs[kind].mask(stale, runs[kind] + "@" + runs[ids].str[:6])})
-            continue
-        for label, count in runs[stale].groupby(kind).size().items():
-            store.say(f"Left out {count} stale run(s) of {label}, from other code or settings; --stale shows them.")
-        runs = runs[~stale]
-    return runs.reset_index(drop=True)
-
-
-def merge(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Runs from several places. A label stays with its first version, and any other becomes `label@version`."""
-    runs = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True).drop_duplicates("id")
-    for kind in ("algorithm", "problem"):
-        ids = runs[f"{kind}_id"]
-        other = ids != ids.groupby(runs[kind]).transform("first")
-        if other.any():
-            runs[kind] = runs[kind].mask(other, runs[kind] + "@" + ids.str[:6])
-    return runs.reset_index(drop=True)
 
 
 def save(runs: pd.DataFrame, store: Store) -> Path:
@@ -131,25 +99,23 @@ def recorded_sweeps(path: Path) -> list[provenance.Sweep]:
 def encode(runs: pd.DataFrame, sweeps: Sequence[provenance.Sweep] = ()) -> bytes:
     """The same runs give the same bytes, so a file changes in git only when it has grown."""
     runs = runs.sort_values(["algorithm", "problem", "dim", "budget", "seed", "id"])
-    version = 2 if runs["front"].notna().any() else 1
-    if runs["logs"].notna().any() or runs["oracle_calls"].any():
-        version = 3
-    schema = _schema(version)
+    schema = _schema()
     table = pa.Table.from_pandas(runs[schema.names], schema, preserve_index=False)
-    header = {"format": version} | ({"sweeps": sweeps} if sweeps else {})
+    header = {"format": FORMAT} | ({"sweeps": sweeps} if sweeps else {})
     sink = pa.BufferOutputStream()
     pq.write_table(
         table.replace_schema_metadata({KEY: json.dumps(header, sort_keys=True)}),
         sink,
         compression="zstd",
         compression_level=15,
-        use_dictionary=["algorithm", "algorithm_id", "problem", "problem_id"],
+        use_dictionary=[name for name, kind in Record.__annotations__.items() if kind is str and name != "id"],
         column_encoding={"curve.list.element": "BYTE_STREAM_SPLIT", "steps.list.element": "DELTA_BINARY_PACKED"},
         write_page_checksum=True,
     )
     return sink.getvalue().to_pybytes()
 
 
+@functools.cache
 def checkpoints(budget: int) -> Array:
     return np.unique(np.linspace(0, budget, CHECKPOINTS + 1).round().clip(min=1).astype(int))
 
@@ -160,29 +126,44 @@ def best_so_far(runs: pd.DataFrame, evaluations: Array) -> Array:
     return np.array([np.append(np.inf, curve)[steps.searchsorted(evaluations, "right")] for steps, curve in pairs])
 
 
-def improvements(best: Array, dropped_bits: int = DROPPED_BITS) -> tuple[Array, Array]:
-    """Where a best-so-far curve falls, counted from 1, and the rounded value that it falls to."""
-    rounded = ((best.view(np.uint64) + (1 << dropped_bits - 1)) >> dropped_bits << dropped_bits).view(float)
-    steps = np.flatnonzero(rounded < np.append(np.inf, rounded[:-1]))
-    return (steps + 1).astype(np.int32), rounded[steps]
+def improvements(best: Array) -> tuple[Array, Array]:
+    """Return where a best-so-far curve falls, counted from 1, and the value that it falls to."""
+    steps = np.flatnonzero(best < np.append(np.inf, best[:-1]))
+    return (steps + 1).astype(np.int32), best[steps]
 
 
-def _schema(version: int) -> pa.Schema:
+def _schema() -> pa.Schema:
     types = {str: pa.string(), int: pa.int64(), float: pa.float64()}
     fields = [(name, types[kind]) for name, kind in Record.__annotations__.items()]
-    fields += [("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64()))]
+    fields += [("steps", pa.list_(pa.int32())), ("curve", pa.list_(pa.float64())), ("rounding", pa.float64())]
     fields += [("igd_plus", pa.list_(pa.float64())), ("front", pa.list_(pa.list_(pa.float64())))]
-    fields += [("logs", pa.map_(pa.string(), pa.list_(pa.float32())))]
-    later = [name for since, columns in ADDED.items() if since > version for name in columns]
-    return pa.schema([field for field in fields if field[0] not in later])
+    return pa.schema([*fields, ("logs", pa.map_(pa.string(), pa.list_(pa.float32())))])
 
 
 def read_summary(path: Path) -> pd.DataFrame:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            trace.check_format(path, "summary", json.loads(file.metadata.metadata[KEY])["format"], FORMAT)
+            header = json.loads(file.metadata.metadata[KEY])
+            trace.check_format(path, "summary", header["format"], FORMAT)
             runs = file.read().to_pandas(maps_as_pydicts="strict")
-            implied = {name: value for columns in ADDED.values() for name, value in columns.items() if name not in runs}
-            return runs.assign(**implied)[COLUMNS]
+            if header["format"] < 4:
+                runs = _with_configs(runs, header.get("sweeps", []))
+            return runs.assign(**{name: value for name, value in IMPLIED.items() if name not in runs})[COLUMNS]
     except trace.DAMAGE:
         raise UserError(f"{path} is damaged or not a summary; restore it or move it away") from None
+
+
+def _with_configs(runs: pd.DataFrame, sweeps: Sequence[provenance.Sweep]) -> pd.DataFrame:
+    """Add the columns of format 4 that the records of an earlier file's sweeps tell."""
+    for kind in provenance.KINDS:
+        texts = {key: trace.config_text(own) for sweep in sweeps for key, own in sweep[f"{kind}s"].items()}
+        runs[f"{kind}_config"] = [texts.get(key, "") for key in runs[f"{kind}_id"].tolist()]
+    versions: dict[tuple[str, str], set[str]] = {}
+    for sweep in sweeps:
+        for key, algorithm in sweep["algorithms"].items():
+            text = libraries.versions_text(algorithm["settings"], sweep["packages"], {})
+            for problem in sweep["problems"]:
+                versions.setdefault((key, problem), set()).add(text)
+    certain = {pair: own.pop() for pair, own in versions.items() if len(own) == 1}
+    pairs = zip(runs["algorithm_id"].tolist(), runs["problem_id"].tolist(), strict=True)
+    return runs.assign(libraries=[certain.get(pair, "") for pair in pairs])

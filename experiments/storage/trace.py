@@ -1,10 +1,7 @@
 """The trace: one parquet file a run, one row an evaluation. docs/formats.md describes it."""
 
-import functools
-import importlib.metadata
 import json
 import math
-import platform
 import sys
 import time
 from pathlib import Path
@@ -17,20 +14,14 @@ import pyarrow.parquet as pq
 from usea.shared.errors import UserError
 from usea.shared.types import Array
 
+from . import libraries
 from .logs import Logs
 from .spec import Component, Record, RunSpec
 
-# A trace is written in the oldest format that can hold it, so that earlier releases can read it.
-FORMAT = 4  # for logs, and calls of the oracle
-FRONT_FORMAT = 3
-PLAIN_FORMAT = 2
+FORMAT = 5
 EXTRA_COLUMNS = 4  # of a row, besides the point
 KEY = b"usea"
 NAME_COLUMNS = ["algorithm", "problem", "algorithm_id", "problem_id"]
-PACKAGES = """usea numpy scipy numba pyarrow scikit-learn xgboost xgboost-cpu hebo torch pymoo scikit-optimize
-    bayesian-optimization cma soogo optuna pybads ioh minionpy coco-experiment
-    DFO-LS moocore egobox optimagic spotpy neuralfoil gymnasium box2d botorch ddmtolab PyNomadBBO optproblems
-    ax-platform baybe bocode""".split()  # noqa: SIM905
 DAMAGE = (pa.ArrowException, OSError, KeyError, TypeError, ValueError)
 
 
@@ -65,10 +56,12 @@ def encode(
     front: FrontTrace | None = None,
     logs: Logs | None = None,
     oracle_calls: int = 0,
+    used: dict[str, Any] | None = None,
 ) -> bytes:
     """`rows` has the columns seconds, f, then x, then the violation and the noise-free value.
 
     `reported` is the noise-free value of the point that an algorithm reported, which is then the run's result.
+    `used` has the `libraries` that the algorithm imports, and the digests of the `files` that the run imported late.
     """
     count = len(rows)
     seconds = rows[:, 0].copy()
@@ -76,9 +69,10 @@ def encode(
     violation = rows[:, -2].copy()
     true_f = rows[:, -1].copy()
     best = np.minimum.accumulate(np.where(np.isfinite(true_f) & (violation == 0), true_f, np.inf))
-    result = float(best[-1]) if reported is None else reported
+    used = used or {}
+    result = float(best.min(initial=np.inf)) if reported is None else reported
     header = {
-        "format": FRONT_FORMAT if front else PLAIN_FORMAT,
+        "format": FORMAT,
         "status": status,
         "id": spec.id,
         "algorithm": {"id": spec.algorithm.id} | fields(spec.algorithm),
@@ -87,11 +81,12 @@ def encode(
         "budget": spec.budget,
         "seed": spec.seed,
         "best": result if math.isfinite(result) else None,
-        "seconds": float(seconds[-1]),
+        "seconds": float(seconds.max(initial=0)),
         "cpu_seconds": cpu_seconds,
         "finished": time.time(),
         "notes": notes,
-        "packages": _versions(),
+        "packages": libraries.installed(used.get("libraries", [])),
+        **used,
     }
     columns = {
         "algorithm": _texts(spec.algorithm.label, count),
@@ -113,7 +108,7 @@ def encode(
         header["front"] = front.front.tolist()
         columns |= {"objectives": _lists(front.objectives), "igd_plus": _numbers(front.igd_plus)}
     if logs or oracle_calls:
-        header |= {"format": FORMAT, "logs": list(logs or {}), "oracle_calls": oracle_calls}
+        header |= {"logs": list(logs or {}), "oracle_calls": oracle_calls}
         columns |= {name: _numbers(values) for name, values in (logs or {}).items()}
     table = pa.Table.from_arrays(list(columns.values()), list(columns), metadata={KEY: json.dumps(header)})
     sink = pa.BufferOutputStream()
@@ -130,7 +125,7 @@ def read(path: Path | bytes, curve: bool = False) -> tuple[Record, dict[str, int
             check_format(path, "trace", header["format"], FORMAT)
             if header["status"] != "finished":
                 raise ValueError
-            return _record(header, file.metadata.num_rows), header["notes"], _course(file, header) if curve else None
+            return record_of(header, file.metadata.num_rows), header["notes"], _course(file, header) if curve else None
     except FileNotFoundError:
         raise
     except PermissionError as error:
@@ -161,14 +156,21 @@ def check_format(path: Path | bytes, kind: str, found: int, supported: int) -> N
         )
 
 
-def _record(header: dict[str, Any], evaluations: int) -> Record:
+def record_of(header: dict[str, Any], evaluations: int) -> Record:
     algorithm = header["algorithm"]
     problem = header["problem"]
     names = map(sys.intern, [algorithm["label"], algorithm["id"], problem["label"], problem["id"]])
     best = math.inf if header["best"] is None else header["best"]
     numbers = [header["dim"], header["budget"], header["seed"], evaluations, best]
     times = [header["seconds"], header["cpu_seconds"], header["finished"]]
-    return Record._make([header["id"], *names, *numbers, *times, header.get("oracle_calls", 0)])
+    versions = libraries.versions_text(algorithm["settings"], header["packages"], header)
+    texts = map(sys.intern, [config_text(algorithm), config_text(problem), versions])
+    return Record._make([header["id"], *names, *numbers, *times, header.get("oracle_calls", 0), *texts])
+
+
+def config_text(component: dict[str, Any]) -> str:
+    """Return the JSON of a stored algorithm's or problem's settings and code."""
+    return json.dumps({"settings": component["settings"], "code": component["code"]}, sort_keys=True)
 
 
 def fields(component: Component) -> dict[str, Any]:
@@ -189,14 +191,3 @@ def _texts(text: str, count: int) -> pa.Array:
     data = text.encode()
     offsets = np.arange(count + 1, dtype=np.int32) * len(data)
     return pa.StringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(data * count))
-
-
-@functools.cache
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for name in PACKAGES:
-        try:
-            versions[name] = importlib.metadata.version(name)
-        except importlib.metadata.PackageNotFoundError:
-            continue
-    return versions

@@ -7,7 +7,7 @@ import pandas as pd
 
 from usea.problems import suites
 from usea_experiments.analysis import stats
-from usea_experiments.report.drawing.paper_figures import CELLS, SENSITIVITY, improvements, lzg_runs
+from usea_experiments.report.drawing.paper_figures import CELLS, SENSITIVITY, lzg_runs, sensitivity
 from usea_experiments.report.paper_tables import LEAST_RUNS, SURROGATES, select
 
 from .fast_bo import FAST, timings
@@ -77,34 +77,34 @@ def leads(runs: pd.DataFrame, dim: int, rivals: list[str]) -> Finding:
     return ranks["usea-eda"] < ranks[rivals].min(), f"mean ranks: {listed(ranks)}"
 
 
-def gains(runs: pd.DataFrame, figure: str, lines: dict[str, str]) -> pd.Series:
-    """Equation 17 for each line, as a mean over the eight cells."""
-    baseline = SENSITIVITY[figure][0]
-    need(lzg_runs(runs), [baseline, *lines.values()], len(CELLS))
-    return improvements(runs, baseline)[list(lines.values())].mean().set_axis(list(lines))
+def gains(runs: pd.DataFrame, figure: str) -> pd.Series:
+    """Return equation 17 for each setting of a figure, as a mean over the eight cells, by its label."""
+    baseline, _, _, values = SENSITIVITY[figure]
+    need(lzg_runs(runs), [baseline, *values], len(CELLS))
+    view = sensitivity(runs, figure)
+    assert view is not None
+    return view.gains.mean(axis=1)
 
 
 def operators_gain(runs: pd.DataFrame) -> Finding:
     chosen = {
-        "figure5": {"GA": "usea-ga"},
-        "figure6": {"DE rand/1": "usea-de[variant=rand/1]"},
-        "figure7": {"EDA": "usea-eda"},
+        "GA": ("figure5", "usea-ga"),
+        "DE rand/1": ("figure6", "usea-de[variant=rand/1]"),
+        "EDA": ("figure7", "usea-eda"),
     }
-    values = pd.concat([gains(runs, figure, lines) for figure, lines in chosen.items()])
+    values = pd.Series({name: gains(runs, figure)[label] for name, (figure, label) in chosen.items()})
     return values.min() > 0, f"mean improvement: {listed(values, '{:.0f}%')}"
 
 
 def beta1_grows(runs: pd.DataFrame) -> Finding:
-    panels = SENSITIVITY["figure5"][1]
-    values = pd.Series(
-        {f"{name.removeprefix('GA, ')}:": gains(runs, "figure5", lines).mean() for name, lines in panels.items()}
-    )
+    settings = SENSITIVITY["figure5"][3]
+    values = gains(runs, "figure5").groupby(lambda label: f"β1 = {settings[label][0]}:").mean()
     return values.is_monotonic_increasing, f"mean improvement at {listed(values, '{:.0f}%')}"
 
 
 def best_setting(runs: pd.DataFrame, figure: str, claimed: str) -> Finding:
-    (lines,) = SENSITIVITY[figure][1].values()
-    values = gains(runs, figure, lines)
+    _, _, (option,), settings = SENSITIVITY[figure]
+    values = gains(runs, figure).rename(lambda label: f"{option} = {settings[label][0]}".removeprefix("variant = "))
     return values.idxmax() == claimed, f"mean improvement with {listed(values.add_suffix(':'), '{:.0f}%')}"
 
 

@@ -81,3 +81,9 @@ if seed == 3:
 )
 def test_a_missing_program_is_refused_beforehand(setting, message):
     assert message in run(*SWEEP, setting, code=2).stderr
+
+
+def test_a_program_that_fails_after_its_last_value_fails_the_run():
+    write("late.py", "input(), input(), input()\nprint(0, 0, 0, flush=True)\ninput()\nraise SystemExit(3)")
+    words = ["algorithm=program", "algorithm.command=python late.py", "problem=ackley", "dim=3", "budget=1", "seeds=1"]
+    assert "exit code 3" in run("usea", *words, code=1).stderr

@@ -69,7 +69,12 @@ def _short(value: float) -> str:
 
 
 def seconds(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,g} s"
+    return f"{rounded(value)} s"
+
+
+def rounded(value: float) -> str:
+    """Write a number with two significant digits, as in 0.012 or 1,200."""
+    return f"{float(f'{value:.2g}'):,g}"
 
 
 def labelled_dot(axes: Axes, x: float, y: float, text: str, colour: str) -> None:

@@ -15,10 +15,9 @@ from usea_experiments.report.comparisons import Settings
 from usea_experiments.storage.summaries import best_so_far, checkpoints
 
 from .panels import Panels
-from .style import Palette
+from .style import Look
 
 BANDS = {"mean": "mean and its standard error", "median": "median and quartiles"}
-ROUNDING = 0.003  # of a stored curve, at most
 DEPTH = 1e4  # how far an axis may reach beyond the final values, so that no line flattens the others
 
 
@@ -29,8 +28,9 @@ def band(runs: pd.DataFrame, centre: str) -> Array:
     """
     curves = best_so_far(runs, checkpoints(runs["budget"].iloc[0]))
     finals = runs[["best"]].to_numpy()
-    # Curves are stored rounded, which would show once a large optimum is taken off.
-    curves = np.where((curves == curves[:, -1:]) & np.isclose(curves, finals, rtol=ROUNDING, atol=0), finals, curves)
+    # A curve that was stored rounded would show that once a large optimum is taken off.
+    is_final = np.isclose(curves, finals, rtol=2 * runs[["rounding"]].to_numpy(float), atol=0)
+    curves = np.where((curves == curves[:, -1:]) & is_final, finals, curves)
     curves[:, -1:] = finals  # under noise that is the reported point's value, and not the least one met
     lines = centre_and_band(curves, centre)
     if (optimum := stats.OPTIMA.get(runs["problem"].iloc[0], 0.0)) != 0:
@@ -46,20 +46,25 @@ def floor(problem: str, middles: list[Array]) -> float:
     return max(stats.SOLVED, float(np.sort(finals)[len(finals) // 2]) / DEPTH)
 
 
-def convergence(runs: pd.DataFrame, title: str, settings: Settings, palette: Palette, columns: int = 5) -> Figure:
-    """A panel for each problem and dimension."""
-    layout = Panels(runs, settings, palette, columns)
-    cuts = [_draw_panel(axes, own, settings.centre, palette) for axes, own in layout.panels]
+def convergence(runs: pd.DataFrame, title: str, settings: Settings, look: Look, columns: int | None = None) -> Figure:
+    """Draw a panel for each problem and dimension."""
+    layout = Panels(runs, f"{title}: {BANDS[settings.centre]}", settings, look, columns)
+    cuts = [_draw_panel(axes, own, settings.centre, look) for axes, own in layout.panels]
+    layout.span_the_budget()
+    return layout.finish(
+        "evaluations", quantity(runs, "best"), "A triangle marks a line that goes on below." * any(cuts)
+    )
+
+
+def quantity(runs: pd.DataFrame, which: str) -> str:
+    """Name what an axis shows, which is an error where the optimum is known."""
     problems = runs["problem"].unique()
-    known = all(problem in stats.OPTIMA for problem in problems)
-    quantity = "best value so far" + (", above the optimum" if known else "")
-    if not known and any(stats.OPTIMA.get(problem) for problem in problems):
-        quantity += ", less the optimum where known"
-    x_label = "evaluations" + ("      (▼ goes on below the axis)" if any(cuts) else "")
-    return layout.finish(f"{title}: {BANDS[settings.centre]}", x_label, quantity)
+    if all(problem in stats.OPTIMA for problem in problems):
+        return f"{which} error"
+    return f"{which} value" + ", less the optimum where known" * any(stats.OPTIMA.get(problem) for problem in problems)
 
 
-def _draw_panel(axes: Axes, runs: pd.DataFrame, centre: str, palette: Palette) -> bool:
+def _draw_panel(axes: Axes, runs: pd.DataFrame, centre: str, look: Look) -> bool:
     """Returns whether a line leaves the axis."""
     x = checkpoints(runs["budget"].iloc[0])
     bands = {label: band(cell, centre) for label, cell in runs.groupby("algorithm")}
@@ -70,11 +75,11 @@ def _draw_panel(axes: Axes, runs: pd.DataFrame, centre: str, palette: Palette) -
         lower, middle, upper = np.maximum(lines, lowest)
         below = np.flatnonzero(lines[1] < lowest)
         end = below[0] + 1 if len(below) else len(x)
-        axes.fill_between(x[:end], lower[:end], upper[:end], color=palette.colour(label), alpha=0.13, linewidth=0)
+        axes.fill_between(x[:end], lower[:end], upper[:end], color=look.colour(label), alpha=0.13, linewidth=0)
         lone = np.isfinite(middle[:end]).sum() == 1
-        axes.plot(x[:end], middle[:end], linewidth=1.4, marker="." if lone else "", **palette.line(label))
+        axes.plot(x[:end], middle[:end], linewidth=1.4, marker="." if lone else "", **look.line(label))
         if len(below):
-            axes.plot(x[end - 1], lowest, "v", color=palette.colour(label), markersize=5, clip_on=False)
+            axes.plot(x[end - 1], lowest, "v", color=look.colour(label), markersize=5, clip_on=False)
             cut = True
         drawn.append(middle)
     plotting.value_axis(axes, np.concatenate(drawn))

@@ -12,6 +12,8 @@ from usea.report import plotting
 from usea.shared.types import Array
 from usea.surrogates import sklearn_forest
 
+from .style import Look
+
 WIDTH = 12.0
 SIZE = 30
 SAMPLES = 10_000
@@ -24,9 +26,9 @@ def f(x: Array) -> Array:
     return -x * np.sin(x)
 
 
-def illustrations() -> Iterator[tuple[str, Figure]]:
-    yield "figure1", _offspring_distributions(np.random.default_rng(SEED))
-    yield "figure10", _beside_expected_improvement(np.random.default_rng(SEED))
+def illustrations(look: Look) -> Iterator[tuple[str, Figure]]:
+    yield "figure1", _offspring_distributions(np.random.default_rng(SEED), look)
+    yield "figure10", _beside_expected_improvement(np.random.default_rng(SEED), look)
 
 
 def _population(x: Array, values: Array) -> Population:
@@ -45,24 +47,24 @@ def _histograms(
         label = f"{text} un-evaluated: {((x >= BASIN[0]) & (x <= BASIN[1])).mean():.0%} in [6, 10]"
         axes.hist(x, 48, range=(0, WIDTH), color=colour, alpha=0.6, label=label)
     axes.set(xlabel="x", ylabel=f"offspring of {SAMPLES:,}")
-    axes.margins(y=0.3)
+    axes.margins(y=0.55)
     axes.legend(loc="upper right")
 
 
-def _offspring_distributions(rng: np.random.Generator) -> Figure:
+def _offspring_distributions(rng: np.random.Generator, look: Look) -> Figure:
     """Parents sit in the local basin and their offspring in the global one, of which only the best is evaluated."""
     parents = rng.normal(2, 0.6, SIZE).clip(0, 4)
     offspring = rng.normal(8, 0.6, SIZE).clip(*BASIN)
     unevaluated = _population(offspring, f(offspring)).head(SIZE // 2)
     known = np.append(parents, offspring[f(offspring).argmin()])
     evaluated = _population(known, f(known)).head(SIZE)
-    figure = Figure((10, 6.5), layout="constrained")
-    scene, *panels = figure.subplots(2, 2, sharex=True).flat
+    figure = look.figure((10, 6.5), 7.5, "Where offspring fall, with and without the un-evaluated solutions")
+    scene, *panels = look.grid(figure, 2, 2, sharex=True)
     scene.plot(LINE, f(LINE), color=plotting.GREY, label="f(x) = -x sin x")
     scene.plot(WIDTH * unevaluated.X, unevaluated.f, ">", color=plotting.GREEN, label="un-evaluated")
     scene.plot(WIDTH * evaluated.X, evaluated.f, "<", color=plotting.ORANGE, label="evaluated")
     scene.set(title="The two populations", ylabel="f")
-    scene.legend()
+    _legend_above(scene)
     operators: dict[str, Operator] = {"GA": GA(), "DE rand/1": DE(variant="rand/1"), "EDA": EDA()}
     for axes, (name, operator) in zip(panels, operators.items(), strict=True):
         _histograms(axes, operator, evaluated, unevaluated, rng)
@@ -70,7 +72,7 @@ def _offspring_distributions(rng: np.random.Generator) -> Figure:
     return figure
 
 
-def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
+def _beside_expected_improvement(rng: np.random.Generator, look: Look) -> Figure:
     """Both methods get the same forest, fitted on a few points."""
     observed = (np.arange(10) + rng.random(10)) * WIDTH / 10
     forest = sklearn_forest(min_leaf=1).set_params(random_state=SEED).fit(observed[:, None], f(observed))
@@ -82,8 +84,8 @@ def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
     offspring = WIDTH * EDA()(evaluated, evaluated.head(0), SIZE, rng).ravel()
     unevaluated = _population(offspring, forest.predict(offspring[:, None])).head(SIZE // 2)
 
-    figure = Figure((10, 6.5), layout="constrained")
-    (selection, belief), (histograms, acquisition) = figure.subplots(2, 2, sharex=True)
+    figure = look.figure((10, 6.5), 7.5, "One step of USEA, and one of Bayesian optimisation")
+    selection, belief, histograms, acquisition = look.grid(figure, 2, 2, sharex=True)
     for axes in (selection, belief):
         axes.plot(LINE, f(LINE), color=plotting.GREY, label="f(x) = -x sin x")
         axes.plot(LINE, mean, color=plotting.BLUE, label="forest")
@@ -100,5 +102,12 @@ def _beside_expected_improvement(rng: np.random.Generator) -> Figure:
     selection.set(title="USEA", ylabel="f")
     belief.set(title="Bayesian optimisation")
     for axes in (selection, belief, acquisition):
-        axes.legend(loc="upper left")
+        _legend_above(axes)
     return figure
+
+
+def _legend_above(axes: Axes) -> None:
+    """Make room above what is drawn, and put the legend there."""
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom, top + 0.35 * (top - bottom))
+    axes.legend(loc="upper left", ncols=2, columnspacing=1, borderpad=0)

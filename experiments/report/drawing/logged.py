@@ -14,23 +14,23 @@ from usea_experiments.storage.summaries import checkpoints
 
 from .convergence import BANDS
 from .panels import Panels, pages
-from .style import Palette
+from .style import Look
 
 
 def logged_names(runs: pd.DataFrame) -> list[str]:
     return sorted({name for logs in runs["logs"].dropna() for name in logs})
 
 
-def log_figures(comparison: Comparison, name: str, palette: Palette) -> Iterator[tuple[str, Figure]]:
+def log_figures(comparison: Comparison, name: str, look: Look) -> Iterator[tuple[str, Figure]]:
     runs = comparison.runs.dropna(subset="logs")
     runs = runs.loc[[name in logs for logs in runs["logs"]]]
-    for kind, part in pages(runs, f"log-{name}"):
-        yield kind, log_figure(part, name, comparison.title, comparison.settings, palette)
+    for kind, part in pages(runs, f"log-{name}", look):
+        yield kind, log_figure(part, name, comparison.title, comparison.settings, look)
 
 
-def log_figure(runs: pd.DataFrame, name: str, title: str, settings: Settings, palette: Palette) -> Figure:
+def log_figure(runs: pd.DataFrame, name: str, title: str, settings: Settings, look: Look) -> Figure:
     """All the `runs` must have logged `name`."""
-    layout = Panels(runs, settings, palette)
+    layout = Panels(runs, f"{title}: {BANDS[settings.centre]}", settings, look)
     for axes, own in layout.panels:
         x = checkpoints(own["budget"].iloc[0])
         drawn = []
@@ -38,12 +38,13 @@ def log_figure(runs: pd.DataFrame, name: str, title: str, settings: Settings, pa
             lines = band(cell, name, settings.centre)
             shown = np.isfinite(lines[1])
             lower, middle, upper = lines[:, shown]
-            axes.fill_between(x[shown], lower, upper, color=palette.colour(label), alpha=0.13, linewidth=0)
-            axes.plot(x[shown], middle, linewidth=1.4, marker="." if len(middle) == 1 else "", **palette.line(label))
+            axes.fill_between(x[shown], lower, upper, color=look.colour(label), alpha=0.13, linewidth=0)
+            axes.plot(x[shown], middle, linewidth=1.4, marker="." if len(middle) == 1 else "", **look.line(label))
             drawn.append(middle)
         plotting.value_axis(axes, np.concatenate(drawn))
-    note = "      (these runs include some with true values from outside the budget)" * bool(runs["oracle_calls"].any())
-    return layout.finish(f"{title}: {BANDS[settings.centre]}", f"evaluations{note}", name)
+    layout.span_the_budget()
+    note = "Some of these runs got true values from outside the budget." * bool(runs["oracle_calls"].any())
+    return layout.finish("evaluations", name, note)
 
 
 def band(runs: pd.DataFrame, name: str, centre: str) -> Array:

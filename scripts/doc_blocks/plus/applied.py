@@ -5,7 +5,8 @@ import pandas as pd
 
 from doc_blocks.markdown import code, table
 from usea.problems.applications import suites
-from usea_experiments.analysis import significance, stats
+from usea_experiments.analysis import stats
+from usea_experiments.analysis.duels import duels
 from usea_experiments.report.comparisons import run_counts
 
 from .tuned import PLUS, shared_runs
@@ -18,6 +19,7 @@ NAMES = {
     "bads": "BADS",
     "optuna_gp": "Optuna's GP sampler",
     "botorch": "BoTorch",
+    "ax": "Ax",
     "autosaea": "DDMTOLab's variant of AutoSAEA",
 }
 
@@ -37,18 +39,19 @@ def comparison(runs: pd.DataFrame, problems: list[str]) -> tuple[str, str]:
     runs = scored(runs[runs["problem"].isin(problems)])
     peers = [peer for peer in NAMES if (runs["algorithm"] == peer).any()]
     pairs = {peer: shared_runs(runs, problems, [PLUS, peer]) for peer in peers}
-    duels = {peer: stats.cells(own, PLUS).query("algorithm != @PLUS") for peer, own in pairs.items()}
-    p = significance.holm_correction(pd.Series({peer: paired_p(own) for peer, own in duels.items()}))
+    every = pd.concat([duelling_cells(own, peer) for peer, own in pairs.items()], ignore_index=True)
+    tests = duels(every)
     rows = []
-    for peer, own in duels.items():
+    for peer, test in tests.iterrows():
         scores = np.exp(np.log(pairs[peer]["best"]).groupby(pairs[peer]["algorithm"]).mean())
+        seeds = run_counts(every.loc[every["algorithm"] == peer, "runs"])
+        counts = [f"{test['behind']}, {test['ahead']}", f"{test['worse']}, {test['better']}"]
         both = f"{scores[PLUS]:.2g}, {scores[peer]:.2g}"
-        rows.append([code(peer), len(own), run_counts(own["runs"]), both, *record(own), f"{p[peer]:.2g}"])
+        rows.append([code(peer), test["problems"], seeds, both, *counts, f"{test['adjusted_p']:.2g}"])
     header = ["peer", "problems", "seeds", "score: USEA+, the peer", "USEA+ ahead, behind", "significantly so", "p"]
-    ahead = [peer for peer in peers if p[peer] < significance.ALPHA and duels[peer]["effect"].mean() < 0.5]
+    ahead = tests.index[tests["verdict"] == "-"].tolist()
     absent = [peer for peer in NAMES if peer not in peers]
     missing = f"**We have no runs of {with_and(absent)} on it.** " if absent else ""
-    every = pd.concat(duels.values())
     beaten = every[every["verdict"] == "+"].groupby("problem")["algorithm"].agg(lambda own: ", ".join(map(code, own)))
     losses = "; ".join(f"{problem} ({others})" for problem, others in beaten.items()) or "none"
     answer = f"It is significantly ahead of {with_and(ahead)}"
@@ -60,14 +63,9 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(best=[suites.score(run.problem, np.array(run.best)).item() for run in runs.itertuples()])
 
 
-def paired_p(duels: pd.DataFrame) -> float:
-    return significance.signed_rank_test(duels["effect"].to_numpy() - 0.5)
-
-
-def record(duels: pd.DataFrame) -> list[str]:
-    """A cell's `effect` is the chance that the peer's run beats that of USEA+."""
-    sides = [(duels["effect"] < 0.5, duels["effect"] > 0.5), (duels["verdict"] == "-", duels["verdict"] == "+")]
-    return [f"{ahead.sum()}, {behind.sum()}" for ahead, behind in sides]
+def duelling_cells(pair: pd.DataFrame, peer: str) -> pd.DataFrame:
+    """Return a peer's cells, each held against USEA+ on the seeds that both have."""
+    return stats.cells(pair, PLUS).query("algorithm == @peer")
 
 
 def with_and(peers: list[str]) -> str:

@@ -5,7 +5,8 @@ import pandas as pd
 
 from doc_blocks.markdown import NOT_RUN, code, column_name, table
 from usea.problems import suites
-from usea_experiments.analysis import published, significance, stats
+from usea_experiments.analysis import published, stats
+from usea_experiments.analysis.duels import duels
 from usea_experiments.report.comparisons import SUITES, run_counts
 
 PLUS = "usea_plus"
@@ -75,13 +76,12 @@ def shown(value: float, digits: int = 3) -> str:
 
 
 def peer_table(arenas: dict[str, pd.DataFrame]) -> str:
-    """A row for each suite, with a star on the peers that Nemenyi's test puts significantly behind USEA+."""
+    """Return a row for each suite, with a star on the peers that are significantly behind USEA+."""
     rows = []
     for name, cells in arenas.items():
         ranks = stats.rank_matrix(cells)
         means = ranks.mean().sort_values(kind="stable")
-        p, difference = significance.friedman(ranks)
-        behind = (means - means[PLUS] > difference) & (p < significance.ALPHA)
+        behind = duels(cells)["verdict"] == "-"
         peers = [f"{code(label)} {rank:.2f}{STAR if behind[label] else ''}" for label, rank in means.drop(PLUS).items()]
         rows.append([name, len(ranks), run_counts(cells["runs"]), f"{means[PLUS]:.2f}", ", ".join(peers)])
     return table(["suite", "problems", "seeds", code(PLUS), "the others"], rows)

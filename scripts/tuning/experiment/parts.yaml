@@ -16,7 +16,7 @@ sweeps:
   - >-
     algorithm=usea_plus budget=50 seeds=6
     algorithm.without=null,newton,gaussian,jumps,probes,global,lines,trend,zoom,restarts,quadratic,noise,warp,metric
-    problem=vessel_gauges,thrust_bearing,reactor_network,clutch_brake,satellite,gear_train,network_cell,injector,injector_noisy,rpart_5636,rpart_5859,nanoparticles,nanoparticles_noisy,printer,printer_noisy,barrel,barrel_noisy
+    problem=vessel_gauges,thrust_bearing,reactor_network,clutch_brake,cone_pulley,satellite,gear_train,network_cell,injector,injector_noisy,rpart_5636,rpart_5859,nanoparticles,nanoparticles_noisy,printer,printer_noisy,barrel,barrel_noisy
   - >-
     algorithm=usea_plus budget=100 seeds=6
     algorithm.without=null,newton,gaussian,jumps,probes,global,lines,trend,zoom,restarts,quadratic,noise,warp,metric

@@ -79,11 +79,10 @@ def test_budgets_never_share_a_cell_and_mean_ranks_need_full_columns():
     assert totals["lacks"].tolist() == [0, 0, 1]
 
 
-def test_friedman_is_scipys_on_a_large_table_and_the_difference_is_demsars():
+def test_friedman_is_scipys_on_a_large_table():
     values = np.random.default_rng(0).integers(4, size=(30, 4))
-    p, difference = significance.friedman(pd.DataFrame(values).rank(axis=1))
+    p = significance.friedman(pd.DataFrame(values).rank(axis=1))
     assert p == pytest.approx(friedmanchisquare(*values.T).pvalue)
-    assert difference == pytest.approx(2.569 * np.sqrt(4 * 5 / (6 * 30)), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +96,7 @@ def test_friedman_is_scipys_on_a_large_table_and_the_difference_is_demsars():
     ],
 )
 def test_friedman_is_exact_on_a_small_table(ranks, p):
-    assert significance.friedman(pd.DataFrame(ranks))[0] == pytest.approx(p)
+    assert significance.friedman(pd.DataFrame(ranks)) == pytest.approx(p)
 
 
 def test_friedman_shuffles_a_table_of_middling_size_and_always_in_the_same_way():
@@ -106,7 +105,7 @@ def test_friedman_shuffles_a_table_of_middling_size_and_always_in_the_same_way()
     sums = functools.reduce(lambda sums, _: (sums[:, None] + orders).reshape(-1, 3), range(6), orders)
     exact = ((sums**2).sum(axis=1) >= 50).mean()
     assert significance.friedman(ranks) == significance.friedman(ranks)
-    assert significance.friedman(ranks)[0] == pytest.approx(exact, abs=0.005)
+    assert significance.friedman(ranks) == pytest.approx(exact, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def test_the_main_job_in_small():
     problem = usea.problems.classic("Ackley", 20)
     assert trace["f"].tolist() == usea.minimize(problem, problem.bounds, 55, 1, "usea").history.tolist()
     header = json.loads(pq.read_metadata(path).metadata[b"usea"])
-    assert header["format"] == 2 and header["algorithm"]["settings"]["operator"]["bins"] == 10
+    assert header["format"] == 5 and header["algorithm"]["settings"]["operator"]["bins"] == 10
     assert header["packages"]["usea"] == usea.__version__ and os.listdir() == ["results"]
 
 

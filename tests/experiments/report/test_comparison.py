@@ -123,7 +123,7 @@ def test_the_page_at_a_glance_and_on_a_phone(open_page):
     run("usea-report", "--no-figures")
     page = open_page()
     page.set_viewport_size({"width": 375, "height": 700})
-    several, one = page.locator("article").all()
+    several, one, _ = page.locator("article").all()
     widths = [bar.bounding_box()["width"] for bar in several.locator(".standings i").all()]
     assert widths[0] > widths[1] > widths[2]
     assert several.locator(".standings td:last-child").all_inner_texts() == ["5", "5", "2"]

@@ -60,7 +60,7 @@ def test_imported_and_published_results_are_marked_in_every_table_and_figure(ope
     compile_latex(REPORT / "targets.tex")
     assert "Only final values are known of Final (imported), SAMSO (published)" in (REPORT / "targets.md").read_text()
     page = open_page()
-    assert "SAMSO (published)" in page.inner_text("#cells") and page.locator("#winners img").count() == 5
+    assert "SAMSO (published)" in page.inner_text("#cells") and page.locator("#winners img").count() == 6
     assert "--median cannot" in run("usea-report", "--published", "paper.csv", "--median", code=2).stderr
 
 
@@ -152,6 +152,63 @@ def test_platemos_files(ours):
     save(3, ["objects", "objects"], metric={"runtime": 1.0})
     with pytest.raises(ValueError, match=r"D2_3\.mat has no metric\.Min_value"):
         imported(ours, "Data")
+
+
+def platemo_run(problem, evaluations):
+    result = np.array([[evaluations, "objects"]], object)
+    savemat(name := f"Rival_{problem}_M1_D2_1.mat", {"result": result, "metric": {"Min_value": 530.0}})
+    return name
+
+
+def test_platemos_cec_2017_is_another_suite_unless_it_is_renamed(ours):
+    runs, remarks = imported(ours, platemo_run("CEC2017_F5", 10))
+    assert runs["problem"].item() == "CEC2017_F5 (PlatEMO)" and "on constrained problems" in remarks
+    assert imported(ours, platemo_run("CEC2017_F5", 10), CEC2017_F5="Ackley")[0]["problem"].item() == "Ackley"
+
+
+@pytest.mark.parametrize(("evaluations", "budget", "remark"), [(504, 500, "counts as within"), (600, 600, "its own")])
+def test_platemos_last_generation_may_pass_the_budget_a_little(ours, evaluations, budget, remark):
+    runs, remarks = imported(ours.assign(budget=500), platemo_run("Ackley", evaluations))
+    assert runs["budget"].item() == budget and remark in remarks and "column budget" not in remarks
+
+
+def coco_folder(folder, *lines):
+    """Write a line of runs on BBOB-f01 for each list of (instance, length, last error)."""
+    head = "suite = 'bbob', funcId = 1, DIM = 2, Precision = 1.000e-08, algId = 'Rival'\n%\n"
+    index = ""
+    for number, runs in enumerate(lines):
+        write(f"{folder}/data/{number}.dat", "".join(f"% titles\n1 0 40\n{end} 0 {error}\n" for _, end, error in runs))
+        index += f"{head}data/{number}.dat, {', '.join(f'{i}:{end}|{error}' for i, end, error in runs)}\n"
+    write(f"{folder}/exp.info", index)
+    return folder
+
+
+def test_runs_that_ended_at_the_optimum_are_compared_at_our_budget(ours):
+    runs, _ = imported(ours.assign(problem="BBOB-f01"), coco_folder("solved", [(1, 4, 3e-11), (2, 7, 8e-12)]))
+    assert runs[["budget", "evaluations"]].to_numpy().tolist() == [[10, 4], [10, 7]]
+
+
+def test_a_repeated_instance_is_another_run_and_a_copied_folder_is_not(ours):
+    first = coco_folder("first", [(1, 10, 4.5), (2, 10, 6)], [(1, 10, 3.5), (2, 10, 6)])
+    shutil.copytree(first, "copy")
+    runs, remarks = imported(ours, first, "copy", coco_folder("second", [(1, 10, 9)]))
+    assert sorted(runs["best"]) == [3.5, 4.5, 6, 6, 9] and "count once" in remarks
+
+
+def test_a_run_that_misses_a_target_is_charged_its_whole_budget():
+    rows = "".join(
+        f"Other,Ackley,2,{seed},{n},{y},10\n" for seed, n, y in [(1, 1, 9), (1, 5, 0.01), (2, 1, 9), (2, 3, 4)]
+    )
+    write("other.csv", CURVES.replace("\n", ",budget\n") + rows)
+    run("usea-report", "--import", "other.csv", "--targets", "0.1", "--no-figures")
+    assert pd.read_csv(REPORT / "targets.csv").query("successes > 0")["ert"].tolist() == [15]
+
+
+def test_a_published_zero_with_an_exponent_is_exact():
+    fill({"close": 1e-3}, problems=["Ellipsoid"], spread=1e-5)
+    write("paper.csv", MEANS + "Exact,Ellipsoid,2,10,30,0.00E+00,0.00E+00\nRounded,Ellipsoid,2,10,30,0.00,0.00\n")
+    run("usea-report", "--published", "paper.csv", "--no-figures")
+    assert table().query("problem == 'Ellipsoid'")["verdict"].tolist() == ["", "+", "~"]
 
 
 def test_folders_that_ioh_and_coco_wrote(ours):

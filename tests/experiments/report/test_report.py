@@ -6,10 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, TINY, run, trace_files
+from helpers import DATA, ROOT, TINY, run, trace_files
 from reports import REPORT, compile_fragments, compile_latex, fill, table
 
 from usea_experiments import load_traces
+from usea_experiments.planning import overrides, presets
+from usea_experiments.planning.config import Composer
+from usea_experiments.planning.plan import make_plan
+from usea_experiments.planning.sources import Snapshot
 from usea_experiments.report import paper_tables
 from usea_experiments.report.drawing import paper_figures, style
 from usea_experiments.storage import summaries, trace
@@ -157,14 +161,32 @@ def test_a_preset_names_the_cost_of_what_it_leaves_out():
     output = run("usea", "experiment=paper", "dry_run=true").stdout
     assert "Not run: 2700 runs of hebo, skopt, bot; about" in output and "unknown" not in output
     assert "usea experiment=paper costly=true backend=dask" in output
-    planned = {line.split()[0] for line in output.splitlines()}
-    for baseline, panels in paper_figures.SENSITIVITY.values():
-        assert {baseline, *(label for lines in panels.values() for label in lines.values())} <= planned
+    assert len(output.splitlines()) <= 10
+    composer = Composer()
+    sweeps = presets.load(composer, overrides.parse(["experiment=paper", "seeds=1"])).sweeps
+    planned = {spec.algorithm.label for spec in make_plan(composer, sweeps, Snapshot([]))}
+    for baseline, _, _, settings in paper_figures.SENSITIVITY.values():
+        assert {baseline, *settings} <= planned
     assert {*paper_figures.ABLATION, *list(paper_figures.RUNTIME)[:4], *paper_tables.SURROGATES} <= planned
 
 
+def test_the_papers_tables_and_figures_from_the_shipped_runs():
+    rows = {line.split("  ")[0]: line.split() for line in run("usea-report", "--paper").stdout.splitlines()}
+    assert rows["USEA-EDA"][2:] == ["15", "USEA-EDA", "3.53"] and rows["HEBO (fast)"][-2:] == ["HEBO", "1.67"]
+    names = {f"figure{number}.pdf" for number in (1, 5, 6, 7, 8, 9, 10)} | {f"table{n}.tex" for n in (1, 2, 3)}
+    assert names <= set(os.listdir("usea-paper")) and os.listdir() == ["usea-paper"]
+    for name in ("table1.md", "table2.md", "table3.md"):
+        assert Path("usea-paper", name).read_text() == (ROOT / "results/report/paper" / name).read_text()
+    assert "--holm cannot go with --paper" in run("usea-report", "--paper", "--holm", code=2).stderr
+
+
 def test_presets_run_and_draw():
-    run("usea", "experiment=ablation,illustrations", "problem=ackley", "dim=20", "seeds=1")
+    done = run("usea", "experiment=ablation,illustrations", "problem=ackley", "dim=20", "seeds=1")
+    assert "published mean rank" in done.stdout
+    header = (REPORT / "paper/table1.md").read_text().splitlines()[2]
+    assert (
+        "| HEBO† |" in header and "(fast)" not in header and "of 0 runs" not in (REPORT / "paper/table1.md").read_text()
+    )
     assert len(trace_files()) == 4
     assert {"figure1.png", "figure8.pdf", "figure10.png", "table1.tex"} <= set(os.listdir(REPORT / "paper"))
 
@@ -180,8 +202,8 @@ def test_presets_run_and_draw():
     ids=len,
 )
 def test_algorithms_that_a_preset_shows_together_differ_in_colour(shown):
-    palette = style.Palette([*style.KNOWN, *shown])
-    assert len({palette.colour(name) for name in shown}) == len(shown)
+    look = style.Look([*style.KNOWN, *shown])
+    assert len({look.colour(name) for name in shown}) == len(shown)
 
 
 def test_format_1_still_opens():

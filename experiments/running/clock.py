@@ -1,22 +1,52 @@
-"""Measure the CPU time of a run, with that of the programs which its algorithm starts."""
+"""Measure the time of a run, with that of the programs which its algorithm starts, and without its imports."""
 
 import contextlib
+import importlib
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import psutil
 
 
-class CpuClock:
+class Clock:
     """Windows forgets the time of a program that has ended, so there only those count that still run at the end."""
 
     def __init__(self) -> None:
         self._start = _so_far()
+        self._wall_start = time.perf_counter()
 
-    def seconds(self) -> float:
+    def cpu_seconds(self) -> float:
         return max(_so_far() - self._start, 0.0)
+
+    def wall_seconds(self) -> float:
+        return time.perf_counter() - self._wall_start
+
+    @contextlib.contextmanager
+    def without_imports(self) -> Iterator[None]:
+        """Stop the clock during each import within this context. Only a worker's first run would pay for those."""
+        machinery: Any = importlib._bootstrap  # Python has no public hook around an import
+        load, outermost = machinery._find_and_load, threading.Lock()
+
+        def untimed(*arguments: Any) -> Any:
+            if not outermost.acquire(blocking=False):
+                return load(*arguments)
+            cpu, wall = time.process_time(), time.perf_counter()
+            try:
+                return load(*arguments)
+            finally:
+                self._start += time.process_time() - cpu
+                self._wall_start += time.perf_counter() - wall
+                outermost.release()
+
+        machinery._find_and_load = untimed
+        try:
+            yield
+        finally:
+            machinery._find_and_load = load
 
     @contextlib.contextmanager
     def without_programs(self) -> Iterator[None]:
