@@ -29,11 +29,13 @@ def solve(
     if related and use == "fixed":
         X, y = related
         initial, held = (np.column_stack([X, np.zeros(len(X))]), y), {f"x{len(bounds)}": 1}
-        usea.minimize(lambda x: fun(x[:-1]), [*bounds, (0, 2)], budget, seed, initial=initial, fixed=held)
+        usea.minimize(
+            lambda x: fun(x[:-1]), [*bounds, (0, 2)], budget, seed, initial=initial, fixed=held, outage_after=0
+        )
         return
     if related and use == "best":
         guess = related[0][related[1].argmin()]
     elif cheap_cost and use == "best" and (share := int(CHEAP_SHARE * budget)):
-        guess = usea.minimize(fun.cheap, bounds, int(share / cheap_cost + 1e-9), seed).x
+        guess = usea.minimize(fun.cheap, bounds, int(share / cheap_cost + 1e-9), seed, outage_after=0).x
         budget -= share
-    usea.minimize(fun, bounds, budget, seed, x0=guess)
+    usea.minimize(fun, bounds, budget, seed, x0=guess, outage_after=0)

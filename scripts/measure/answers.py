@@ -1,7 +1,7 @@
-"""How good a result's model and its advice to go on are, on the problems of `applied_train`.
+"""How good a result's model is on the problems of `applied_train`, and its advice to stop on those of `applied_test`.
 
 Each run has its problem's budget. Its model then predicts new points, anywhere and within 5% of each range from the
-best point. After that the run is resumed for half as many evaluations again, to see whether its advice was right.
+best point. A run with an outlook is resumed for half as many evaluations again, to see what those gain.
 """
 
 import tempfile
@@ -14,7 +14,7 @@ import pandas as pd
 import usea
 from usea.answers.outlook import WORTHWHILE, yardstick
 from usea.problems import applied
-from usea.problems.applications.suites import ENTRIES, TRAIN
+from usea.problems.applications.suites import ENTRIES, TEST, TRAIN
 from usea.space.parsing import parse_space
 
 from .tables import Measurement, percent
@@ -23,15 +23,25 @@ NEW_POINTS = 60
 NEAR = 0.05
 
 
-def trial(name: str, seed: int) -> dict[str, Any]:
-    problem, budget, rng = applied(name, seed), ENTRIES[name].budget, np.random.default_rng(seed)
+def solve(name: str, seed: int, budget: int, journal: Path | None = None) -> Any:
+    problem = applied(name, seed)
     options: dict[str, Any] = {"n_constraints": problem.n_constraints, "n_equalities": problem.n_equalities}
-    with tempfile.TemporaryDirectory() as folder:
-        options |= {"noisy": problem.noise_free is not None, "journal": Path(folder, "run.csv")}
-        result = usea.minimize(problem, problem.bounds, budget, seed, **options)
-        outlook = result.outlook()
-        longer = outlook and usea.minimize(problem, problem.bounds, budget + outlook.more, seed, **options)
+    options |= {"noisy": problem.noise_free is not None, "journal": journal, "outage_after": 0}
+    return usea.minimize(problem, problem.bounds, budget, seed, **options)
 
+
+def advice(name: str, seed: int) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        result = solve(name, seed, ENTRIES[name].budget, Path(folder, "run.csv"))
+        if not (outlook := result.outlook()):
+            return {}
+        longer = solve(name, seed, ENTRIES[name].budget + outlook.more, Path(folder, "run.csv"))
+    gain = (result.fun - longer.fun) / yardstick(result.history, result.history_best)
+    return {"stop": outlook.go_on is False, "paid": gain > WORTHWHILE, "gain": gain}
+
+
+def trial(name: str, seed: int) -> dict[str, Any]:
+    problem, rng, result = applied(name, seed), np.random.default_rng(seed), solve(name, seed, ENTRIES[name].budget)
     space, model = parse_space(problem.bounds), result.model()
     row = {"name": name, "trusted": model.quality().trusted}
     best = space.to_unit(result._run.X[result._run.best])
@@ -42,10 +52,6 @@ def trial(name: str, seed: int) -> dict[str, Any]:
         mean, deviation = model.predict(points, return_std=True)
         row[where] = np.mean((np.abs(values - mean) <= 2 * deviation)[np.isfinite(values)])
     row["decades"] = np.nanmax(np.abs(result.history)) > 100 * np.nanmin(np.abs(result.history))
-    if outlook and longer:
-        gain, unit = result.fun - longer.fun, yardstick(result.history, result.history_best)
-        row |= {"go on": outlook.go_on, "paid": gain > WORTHWHILE * unit, "ratio": gain / (outlook.expected or np.nan)}
-        row |= {"gained": outlook.gained / unit, "gain": gain / unit}
     return row
 
 
@@ -53,6 +59,7 @@ def main() -> None:
     measurement = Measurement(__doc__, seeds=2)
     with measurement.running():
         runs = pd.DataFrame([trial(name, seed) for name in TRAIN for seed in measurement.seeds])
+        outlooks = pd.DataFrame([advice(name, seed) for name in TEST for seed in measurement.seeds]).dropna()
     print(runs.round(3).to_string())
     kinds = {"all": runs, "values that span decades": runs[runs["decades"]], "a trusted model": runs[runs["trusted"]]}
     rows = {
@@ -61,11 +68,10 @@ def main() -> None:
     }
     titles = ["runs", "covered near the best point", "all over the ranges", "runs below 80% there"]
     measurement.report("coverage", pd.DataFrame.from_dict(rows, "index", columns=titles).rename_axis("runs with"))
-    advised = runs.dropna(subset="go on").groupby("go on")
+    advised = outlooks.groupby("stop")
     table = pd.DataFrame({"runs": advised.size(), "gained over 1%": advised["paid"].mean().map(percent)})
     table["median gain"] = advised["gain"].median().map("{:.1%}".format)
-    table["median of that over the expected gain"] = advised["ratio"].median().map("{:.1f}".format)
-    names = {True: "going on may pay", False: "unlikely to gain over 1%"}
+    names = {True: "unlikely to gain over 1%", False: "none"}
     measurement.report("outlook", table.rename(index=names).rename_axis("advice"))
 
 

@@ -20,9 +20,9 @@ PYTHON = [sys.executable, "-S"]
 SIMULATOR = """
     import os, sys, time
     if int(sys.argv[2]) > 4 and not os.path.exists("go"):
-        open(f"pid{os.getpid()}", "w").close()
+        open(os.path.join(os.path.dirname(__file__), f"pid{os.getpid()}"), "w").close()
         for _ in range(3000):
-            time.sleep(0.1)
+            time.sleep(0.1 * (not os.path.exists("go")))
     print((float(sys.argv[1]) - 1) ** 2)
 """
 # Runs a command in this process's console, and presses Ctrl-C there whenever a file says so.
@@ -164,11 +164,13 @@ def test_a_killed_run_frees_its_journal_and_has_lost_nothing():
     arguments = [*X, "--budget", "8", "--journal", "run.csv", "--", *program]
     process = subprocess.Popen([BIN / "usea-minimize", *arguments])
     wait_until(pids)
-    before = pd.read_csv("run.csv")["f"].tolist()
-    kill(process)
-    psutil.Process(pids()[0]).kill()
+    before = pd.read_csv("run.csv")["f"].dropna().tolist()
+    process.kill()
+    for member in psutil.process_iter(["cmdline"]):  # the command's own Python, which its launcher has started
+        if any(word.endswith("usea-minimize.exe") for word in member.info["cmdline"] or []):
+            member.kill()
     Path("go").touch()
-    run("usea-minimize", *arguments)
+    assert "8 evaluations, 0 failed" in run("usea-minimize", *arguments).stdout and len(pids()) == 1
     assert len(before) == 4 and pd.read_csv("run.csv")["f"].tolist()[:4] == before
 
 

@@ -45,11 +45,12 @@ class OneRun:
         by_name |= bool(setup.space.conditions) or any(isinstance(own, Choice) for own in setup.space.variables)
         setup = dataclasses.replace(setup, space=dataclasses.replace(setup.space, by_name=by_name))
         evaluations = stored.evaluations(setup)
+        every = [*setup.initial, *evaluations]
         # The rules are not in a journal, so the run has marked the rows that break them.
         judgement = Judgement.of(
-            setup.space, None, np.reshape([item.x for item in evaluations], (-1, len(setup.space.names)))
+            setup.space, None, np.reshape([item.x for item in every], (-1, len(setup.space.names)))
         )
-        for item, x, admissibility in zip(evaluations, judgement.points, judgement.admissibilities, strict=True):
+        for item, x, admissibility in zip(every, judgement.points, judgement.admissibilities, strict=True):
             item.x, item.admissibility = x, min(item.admissibility, admissibility)
         return cls(path.name, setup, stored.setup is not None, evaluations)
 
@@ -58,10 +59,10 @@ class OneRun:
         """Return the evaluations that are charged to the budget, in the order of their results."""
         return sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or np.inf)
 
-    @property
+    @cached_property
     def initial(self) -> Sequence[Evaluation]:
-        """Return the warm start's evaluations. A journal has only those from which the result may come."""
-        return self.setup.initial_best
+        """Return the warm start's evaluations of today's problem."""
+        return [item for item in self.setup.initial if item.counts]
 
     @property
     def failures(self) -> int:
@@ -123,7 +124,7 @@ class OneRun:
 
     @cached_property
     def fit(self) -> Fit | None:
-        return self.tracker.fit(self.setup.has_rules)
+        return self.tracker.fit()
 
     @property
     def objective_names(self) -> list[str]:
@@ -193,8 +194,8 @@ class OneRun:
         return goal.objective(outputs_of(self.counted, goal))[own], goal.signs[0] * self.best_so_far()[own]
 
     def outlook(self) -> Outlook | None:
-        """Say whether going on may pay. Under noise the best value so far is partly luck, and says nothing of that."""
-        return None if self.setup.noisy else outlook(*self.course())
+        """Say what the last evaluations gained. Under noise the best value so far is partly luck, and says nothing."""
+        return None if self.setup.noisy else outlook(*self.course(), len(self.setup.space.free))
 
     def start(self) -> Evaluation | None:
         """Return the evaluation of the user's first guess, or else the best of the warm start."""
@@ -236,7 +237,7 @@ class OneRun:
         """
         groups = collections.defaultdict(list)
         for item in self.evaluations:
-            if not item.outcome.ok and item.role not in (Role.PENDING, Role.CANCELLED):
+            if not item.outcome.ok and item.role not in (Role.PENDING, Role.CANCELLED, Role.STALE):
                 pattern = re.sub(
                     r"(?<!exit code )(?<!signal )(?<![\d.])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?", "#", item.outcome.note
                 )

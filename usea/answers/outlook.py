@@ -1,4 +1,4 @@
-"""Say what a run's last evaluations gained, and whether more of them are likely to pay."""
+"""Say what a run's last evaluations gained, and whether more of them are unlikely to pay."""
 
 import dataclasses
 import math
@@ -12,36 +12,37 @@ LEAST_EVALUATIONS = 9
 WORTHWHILE = 0.01  # the gain that makes it worth going on, as a share of the `yardstick`
 NEGLIGIBLE = 0.001  # the gain that `patience` takes for none, likewise
 LEAST_YARDSTICK = 1e-3  # of the whole gain, so that a value which nears 0 does not seem to gain for ever
-DECAY = 0.3  # the median gain of half as many evaluations again, over that of the last third
 
 
 @dataclasses.dataclass(frozen=True)
 class Outlook:
-    """The `last` evaluations `gained` this much, and so many `more` are `expected` to gain that much, as a median."""
+    """The `last` evaluations `gained` this much. `go_on` is False if so many `more` are unlikely to gain over 1%.
+
+    Otherwise it is None, since a past gain does not show that more will follow.
+    """
 
     last: int
     gained: float
     more: int
-    expected: float
-    go_on: bool  # whether they are likely to gain over 1%
+    go_on: bool | None
 
     def __str__(self) -> str:
         last = f"The last {counted(self.last, 'evaluation')}"
         if math.isinf(self.gained):
-            return f"{last} found the first feasible point, so more are likely to gain."
+            return f"{last} found the first feasible point."
         past = f"{last} gained {f'{self.gained:.2g}' if self.gained else 'nothing'}."
-        if self.go_on:
-            return f"{past} Another {self.more} are likely to gain about {self.expected:.1g}, so going on may pay."
-        return f"{past} Another {self.more} are unlikely to gain over 1%."
+        return past if self.go_on is None else f"{past} Another {self.more} are unlikely to gain over 1%."
 
 
-def outlook(values: Array, best: Array) -> Outlook | None:
+def outlook(values: Array, best: Array, variables: int) -> Outlook | None:
     """Judge a run from its values and its best feasible one so far, both to be minimised. None means too early."""
     if len(best) < LEAST_EVALUATIONS or not np.isfinite(best[-1]):
         return None
     last = len(best) // 3
     gained = _gain(best, last)
-    return Outlook(last, gained, len(best) // 2, DECAY * gained, gained > WORTHWHILE * yardstick(values, best))
+    has_searched = len(best) - last >= 2 * variables + 2  # so that none of the last ones is of the start design
+    is_spent = has_searched and gained <= WORTHWHILE * yardstick(values, best)
+    return Outlook(last, gained, len(best) // 2, False if is_spent else None)
 
 
 def has_stalled(values: Array, best: Array, patience: int) -> bool:

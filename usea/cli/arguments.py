@@ -8,6 +8,7 @@ from typing import Any
 from usea.console import help_text
 from usea.driving.methods import METHODS
 from usea.driving.running.retries import FIRST_PAUSE
+from usea.driving.stopping import OUTAGE_AFTER
 from usea.shared.checks import InputWarning
 from usea.shared.version import __version__
 from usea.space.limits import EQUALITY_TOLERANCE
@@ -42,8 +43,8 @@ EPILOG: help_text.Sections = {
 def parse_arguments(argv: list[str]) -> argparse.Namespace:
     """Parse the command line and any config file.
 
-    Besides the options, the result has `steps`, which are all the commands, and `base`, the folder from which those
-    are meant.
+    Besides the options, the result has `steps`, which are all the commands, `base`, the folder from which those
+    are meant, and `typed`, the options of the command line alone.
     """
     split = argv.index("--") if "--" in argv else len(argv)
     parser = make_parser()
@@ -63,7 +64,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
         cause = f"unknown argument {stray[0]}; " if stray else ""
         raise ValueError(f"{cause}the program goes after --, as in: usea-minimize --var x=0:1 -- ./simulate {{x}}")
     arguments.steps = [*(command_lines.words_of(line, "--step") for line in arguments.step), *commands]
-    arguments.base = base
+    arguments.base, arguments.typed = base, typed
     return arguments
 
 
@@ -152,7 +153,7 @@ def make_parser() -> argparse.ArgumentParser:
         type=int,
         default=1,
         metavar="N",
-        help="programs at a time, each with its own {worker} (-1: one a core)",
+        help="programs at a time, each with its own folder and {worker} (-1: one a core)",
     )
     add("--timeout", type=float, metavar="SECONDS", help="end an evaluation, with all that it started, after this")
 
@@ -178,7 +179,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="run no program: keep K points in the journal, and in folders, for you or a queue",
     )
     add("--submit", metavar="COMMAND", help="with --suggest, run this in each new folder, as 'sbatch job.sh'")
-    add("--done", metavar="FILE", help="with --suggest, the file by which a folder shows that its job has ended")
+    add("--done", metavar="FILE", help="with --suggest, the file that a job writes last, to show that it has ended")
     add("--name", help="the problem's name in the journal (default: the command)")
     add("--initial", **many, type=Path, metavar="FILE", help="* a table of earlier evaluations, CSV or .xlsx")
     add(
@@ -199,7 +200,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--outage-after",
         type=int,
-        default=5,
+        default=OUTAGE_AFTER,
         metavar="N",
         help="after N failures in a row, check that the best point still works, and stop if not (default: 5; 0: never)",
     )

@@ -1,21 +1,28 @@
 """Build a task and a program from the options of `usea-minimize`. All that can be wrong with them shows here."""
 
 import argparse
+import functools
+import os
 import shlex
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from usea.driving.run_state import RunState
 from usea.driving.running.retries import Retries
-from usea.journal import digest
-from usea.shared.checks import InputWarning, check_choice, check_count, check_range
+from usea.journal import Digests, digest
+from usea.shared.checks import InputWarning
+from usea.simulator.cases import Cases
 from usea.simulator.folders import Folders
+from usea.simulator.given import Given
+from usea.simulator.jobs import Jobs
 from usea.simulator.lint import lint
 from usea.simulator.placeholders import Placeholders
 from usea.simulator.processes import check_runnable
 from usea.simulator.program import Call, Program
-from usea.simulator.reading.reader import Reader
+from usea.simulator.reading.reader import OutputSpec, Reader
 from usea.simulator.results import Results
 from usea.simulator.template import Template
 from usea.space.box import Space
@@ -25,6 +32,7 @@ from usea.tables import variables
 from usea.task.formulas import Formula
 from usea.task.task import Task
 
+from .checks import check_options
 from .expressions import parse_forbidden, parse_rules, parse_values
 from .output_spec import parse_output_spec
 
@@ -35,14 +43,18 @@ DEFAULT_WORKDIR = "cases"
 class Assembly:
     task: Task
     labels: dict[str, Any]  # for the journal
-    program: Program | None  # None for experiments by hand
-    folders: Folders | None
     formulas: dict[str, Formula]  # of those objectives and limits that are more than a name
     retries: Retries
+    program: Program | None = None  # None for experiments by hand
+    cases: Cases | None = None
+    take_digests: Callable[[], Digests] = dict  # of the files that the program reads
+
+    def jobs(self, state: RunState, done: str | None) -> Jobs | None:
+        return Jobs(self.program, self.cases, state, self.retries, done or "") if self.program and self.cases else None
 
 
 def assemble(arguments: argparse.Namespace) -> Assembly:
-    _check_numbers(arguments)
+    check_options(arguments)
     retries = Retries.parse(arguments.retries, arguments.retry_on, arguments.retry_pause)
     space = _space(arguments)
     placeholders = Placeholders(space)
@@ -63,11 +75,10 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
     task = Task.parse(space, spec.goal, rules, arguments.noisy, guesses, arguments.equality_tolerance, fixed)
     labels = {
         "name": " ; ".join(map(shlex.join, arguments.steps)) if arguments.name is None else arguments.name,
-        "inputs": {template.name: digest(template.text.encode()) for template in templates},
         "measured": spec.measured,
     }
     if not (commands or templates):
-        return Assembly(task, labels, None, None, spec.formulas, retries)
+        return Assembly(task, labels, spec.formulas, retries)
 
     piped = next((one for one in templates if arguments.stdin and one.source == arguments.stdin.absolute()), None)
     _check_templates(templates, piped, space, placeholders)
@@ -76,11 +87,39 @@ def assemble(arguments: argparse.Namespace) -> Assembly:
         raise ValueError("--fail-on needs a text")
     if arguments.result[1:] and spec.goal.names == ("",) and not spec.measured:
         raise ValueError("with several --result files there is no last line, so name the value with --objective")
-    folders = _folders(arguments, templates)
+    root = _root(arguments, templates)
+    copies, own = arguments.copy, [path.expanduser() for path in (arguments.journal, root) if path]
+    given = Given(commands, arguments.base, copies, own)
+    folders = Folders(templates, copies, _ends(arguments), arguments.base, given) if root else None
+    is_implied = root is not None and not _needs_folders(arguments, templates)
+    given.watch(root is not None, folders.lend_everything(root) if folders and root and is_implied else ())
     stdin = folders.place(piped) if folders and piped else None
-    call = Call(steps=commands, base=arguments.base, timeout=arguments.timeout, stdin=stdin, passing=retries.texts)
-    program = Program(call, space, Results(Reader(space, spec), arguments.result, arguments.fail_on), folders)
-    return Assembly(task, labels, program, folders, spec.formulas, retries)
+    call = Call(steps=arguments.steps, base=arguments.base, timeout=arguments.timeout, stdin=stdin)
+    results = Results(Reader(space, spec), arguments.result, arguments.fail_on, retries.texts)
+    program, cases = Program(call, space, results, folders, given), Cases(root, arguments.journal, space)
+
+    # A queue's jobs write while no call looks on, so it cannot tell their outputs from edits.
+    files = functools.partial(given.digests, only_fixed=arguments.suggest is not None, has_folders=root is not None)
+    settings = _texts(arguments, templates, spec)
+
+    def take_digests() -> Digests:
+        return files() | {name: digest(text.encode(errors="replace")) for name, text in settings.items()}
+
+    labels["inputs"] = take_digests() if arguments.journal or arguments.initial else {}
+    return Assembly(task, labels, spec.formulas, retries, program, cases, take_digests)
+
+
+def _texts(arguments: argparse.Namespace, templates: list[Template], spec: OutputSpec) -> dict[str, str]:
+    """Return the texts on which the results depend, by the names under which a journal keeps their digests."""
+    files = sorted([*(template.name for template in templates), *(path.name for path in arguments.copy)])
+    texts = {
+        "the list of input files": repr(files),
+        "--pattern": repr(arguments.pattern),
+        "--result": repr(arguments.result),
+    }
+    texts |= {"the command": repr(arguments.steps)} if arguments.steps else {}
+    texts |= {"the units of --fit": repr(spec.measured.units)} if spec.measured else {}
+    return texts | {template.name: template.text for template in templates}
 
 
 def _commands(arguments: argparse.Namespace) -> list[list[str]]:
@@ -102,34 +141,6 @@ def _templates(arguments: argparse.Namespace) -> list[Path]:
     """Return the paths of the templates, the file for the standard input among them."""
     is_new = arguments.stdin and arguments.stdin.absolute() not in map(Path.absolute, arguments.template)
     return [*arguments.template, *([arguments.stdin] if is_new else [])]
-
-
-def _check_numbers(arguments: argparse.Namespace) -> None:
-    check_count("--budget", arguments.budget)
-    if arguments.workers != -1:
-        check_count("--workers", arguments.workers)
-    check_count("--give-up", arguments.give_up, 0)
-    check_count("--outage-after", arguments.outage_after, 0)
-    check_range("--equality-tolerance", arguments.equality_tolerance, 1e-300, 1e300)
-    if arguments.timeout is not None:
-        check_range("--timeout", arguments.timeout, 0.001, 1e9)
-    if arguments.plot:
-        check_choice("--plot file type", arguments.plot.suffix.lower(), [".png", ".pdf", ".svg"])
-        if not arguments.plot.parent.is_dir():
-            raise ValueError(f"--plot: there is no folder {arguments.plot.parent}")
-    if arguments.suggest is not None:
-        check_count("--suggest", arguments.suggest, 0)
-        if not arguments.journal:
-            raise ValueError("--suggest needs --journal, the CSV file that it writes the points to")
-        has_folders = arguments.steps or arguments.submit or _templates(arguments)
-        if has_folders and not arguments.result:
-            raise ValueError(
-                "--suggest runs no program, so it needs --result, the file from which it collects a result"
-            )
-        if not has_folders and (arguments.fit or arguments.result or arguments.done):
-            raise ValueError("--suggest without a template is for a sheet, so it takes no --fit, --result or --done")
-    elif arguments.submit or arguments.done:
-        raise ValueError("--submit and --done are for a queue, and so need --suggest")
 
 
 def _space(arguments: argparse.Namespace) -> Space:
@@ -160,15 +171,33 @@ def _check_templates(
                 template.encode("".join(variable.labels))
 
 
-def _folders(arguments: argparse.Namespace, templates: list[Template]) -> Folders | None:
-    """Set up a folder for each evaluation if a program uses fixed file names, which workers would else share."""
-    is_chain = len(arguments.steps) > 1 or arguments.suggest is not None
-    if not (arguments.workdir or templates or arguments.copy or arguments.result or is_chain):
-        if arguments.keep != "all":
-            raise ValueError("--keep is about the evaluations' folders, so it needs --workdir")
-        return None
+def _ends(arguments: argparse.Namespace) -> list[str]:
+    """Return the files that a job must write in its folder."""
     ends = [*arguments.result, *filter(None, [arguments.done])]
     if any(Path(name).is_absolute() or ".." in Path(name).parts for name in ends):
         raise ValueError("--result must name a file inside the evaluation's folder, which no other evaluation writes")
-    home = arguments.config.parent if arguments.config else Path()
-    return Folders(arguments.workdir or home / DEFAULT_WORKDIR, templates, arguments.copy, ends, arguments.base)
+    return ends
+
+
+def _needs_folders(arguments: argparse.Namespace, templates: list[Template]) -> bool:
+    is_chain = len(arguments.steps) > 1 or arguments.suggest is not None
+    return bool(arguments.workdir or templates or arguments.copy or arguments.result or is_chain)
+
+
+def _root(arguments: argparse.Namespace, templates: list[Template]) -> Path | None:
+    """Return the folder of the evaluations' folders, or None for a program that runs in place.
+
+    Parallel programs get folders too, unless they cannot write where they run.
+    """
+    could_collide = arguments.workers != 1 and os.access(arguments.base, os.W_OK)
+    if not (_needs_folders(arguments, templates) or could_collide):
+        if arguments.keep != "all":
+            raise ValueError("--keep is about the evaluations' folders, so it needs --workdir")
+        return None
+    root: Path = arguments.workdir or (arguments.config.parent if arguments.config else Path()) / DEFAULT_WORKDIR
+    for path in arguments.copy:
+        if not path.exists():
+            raise ValueError(f"--copy {path}: there is no such file or folder")
+        if Path(os.path.abspath(root)).is_relative_to(os.path.abspath(path)):
+            raise ValueError(f"--copy {path} holds the evaluations' folder {root}, and would be copied into itself")
+    return root

@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import functools
 import sys
+import threading
 from typing import TYPE_CHECKING
 
 from usea.console.shell import FAILED, INTERRUPTED, run_command, say
@@ -10,11 +12,13 @@ from usea.driving.methods import optimiser_factory
 from usea.driving.minimize import drive, minimize
 from usea.driving.progress import bar
 from usea.driving.run_state import RunState
+from usea.driving.running.schedule import Schedule
 from usea.driving.running.workers import open_workers
-from usea.driving.stopping import Ending, StoppingRules
+from usea.driving.stopping import GIVEN_UP, Ending, StoppingRules
 from usea.shared.errors import UserError, cause_of
+from usea.simulator.jobs import Jobs
 from usea.simulator.reading.curves import MISMATCH
-from usea.task.evaluation import Evaluation, Role
+from usea.task.evaluation import Evaluation
 from usea.warm_start.knowledge import load_knowledge
 
 from .arguments import DEFAULT_BUDGET, parse_arguments
@@ -50,7 +54,7 @@ def optimise(argv: list[str]) -> int:
                 result = _run(arguments, assembly, state, rules)
                 print_result(result, state, arguments.json)
             else:
-                result = suggest(arguments, assembly, state)
+                result = suggest(arguments, assembly, state, rules)
             if front_file:
                 front.write(front_file, state)
     except (ValueError, OSError) as error:
@@ -59,7 +63,8 @@ def optimise(argv: list[str]) -> int:
         from .showing.plot import draw
 
         draw(result, assembly.task.goal, arguments.plot)
-    return 0 if arguments.suggest is not None else _exit_code(result)
+    goes_on = arguments.suggest is not None and result.get("status") not in (Ending.OUTAGE, Ending.CALLBACK)
+    return 0 if goes_on else _exit_code(result)
 
 
 def _exit_code(result: "Result") -> int:
@@ -75,45 +80,42 @@ def _open_state(arguments: argparse.Namespace, assembly: Assembly, rules: Stoppi
     sources = arguments.initial or None, arguments.related or None
     task, known = load_knowledge(assembly.task, *sources, arguments.initial_column, values, **assembly.labels)
     open_ended = arguments.suggest and arguments.budget == DEFAULT_BUDGET
-    results = None if open_ended else rules.expected_results(task, len(known))
+    results = None if open_ended else rules.expected_results(task)
     factory = optimiser_factory(arguments.method, {}, minimize, results)
     return RunState(task, factory, arguments.seed, known, arguments.journal, arguments.retry_failed, **assembly.labels)
 
 
 def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rules: StoppingRules) -> "Result":
-    program, early_failures = assembly.program, []
-    assert program is not None
-    program.results.reader.resume([*state.evaluations, *state.initial])
-    if state.identity:
-        finished = {item.number for item in state.evaluations if item.role != Role.PENDING}
-        for number, x in program.left_behind(state.identity, finished):
-            state.adopt(number, x)
-    evaluate = assembly.retries.around(program, lambda: program.is_stopped)
+    program, jobs, early_failures = assembly.program, assembly.jobs(state, None), []
+    assert program and jobs
+    processes, keeps_best = program.processes, arguments.keep == "best"
+    schedule = Schedule(state, rules, jobs.begin)
+    jobs.collect(schedule)
+    evaluate = assembly.retries.around(program, lambda: processes.is_stopped)
     display = bar if sys.stderr.isatty() else lines
+    compare_once = functools.cache(lambda: state.compare_inputs(assembly.take_digests))
+    threading.Thread(target=processes.stop_on_termination, daemon=True).start()
     with contextlib.ExitStack() as stack:
-        stack.callback(program.stop)
+        stack.callback(_clean_up, jobs)
+        stack.callback(processes.stop)
         workers = stack.enter_context(open_workers(arguments.workers, None))
         show = None if arguments.quiet else stack.enter_context(display(state, rules.budget))
 
-        def prune() -> None:
-            if assembly.folders and arguments.keep == "best" and (winners := state.tracker.winners()):
-                assembly.folders.prune(state.evaluations, keep={item.number for item in winners})
-
         def observe(evaluation: Evaluation) -> bool:
             """Give up if this call's first evaluations all fail, unless a point is known that can be checked."""
+            compare_once()
             if show:
                 show(evaluation)
-            if not state.task.noisy:  # under noise, any point may yet turn out to be the best
-                prune()
+            jobs.tidy(keeps_best and not state.task.noisy)  # under noise, any point may yet turn out to be the best
             if state.failures < len(state.counted) or (rules.outage_after and state.best()):
                 return False
             early_failures.append(evaluation.outcome.note)
             is_mismatch = evaluation.outcome.note.startswith(MISMATCH) and arguments.give_up > 0
             return is_mismatch or len(early_failures) == arguments.give_up
 
-        result = drive(state, rules, evaluate, observe, workers)
+        result = drive(schedule, evaluate, observe, workers)
         if result.status != Ending.INTERRUPTED:
-            prune()
+            jobs.tidy(keeps_best)
 
     gave_up = result.status == Ending.CALLBACK
     if result.nfail == result.nfev > 0:
@@ -128,8 +130,14 @@ def _run(arguments: argparse.Namespace, assembly: Assembly, state: RunState, rul
             say(f"failed: {note}")
     elif gave_up:  # one that was still in flight succeeded after all
         result.success = False
-        result.message = "The first evaluations failed, so the run stopped (see --give-up)."
+        result.message = GIVEN_UP
     elif result.status == Ending.OUTAGE:
         advice = "Run the same command when that is mended." if arguments.journal else "With --journal it could go on."
         say(f"usea-minimize: {result.message}\n{advice}")
     return result
+
+
+def _clean_up(jobs: Jobs) -> None:
+    with contextlib.suppress(OSError):  # the next call finds whatever is left
+        jobs.withdraw()
+        jobs.tidy(keep_only_best=False)

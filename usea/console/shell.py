@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from usea.shared.errors import UserError
 from usea.shared.log import log
-from usea.system.signals import TERMINATIONS
+from usea.system.signals import TERMINATED, TERMINATIONS
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -55,7 +55,9 @@ def run_command(name: str, command: Callable[[], int], on_interrupt: str = "inte
     sys.exit(code)
 
 
-def _interrupt(*details: object) -> None:
+def _interrupt(number: int, frame: object) -> None:
+    if number == signal.SIGTERM:
+        TERMINATED.set()
     handler = signal.getsignal(signal.SIGINT)
     if not callable(handler):
         raise KeyboardInterrupt

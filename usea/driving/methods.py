@@ -12,17 +12,17 @@ from usea.task.task import Task
 
 METHODS: dict[str, Callable[..., Optimiser]] = {"usea_plus": USEAPlus, "usea": USEA}
 PARTS = {"operator", "surrogate", "selection", "training", "survival"}  # to give one of these is to ask for USEA
-Factory = Callable[[Task, Any], Optimiser]  # of a task and a seed
+Factory = Callable[[Task, Any, int], Optimiser]  # of a task, a seed and the size of the warm start
 
 
 def optimiser_factory(
     method: str | None, options: dict[str, Any], caller: Callable[..., Any], results: int | None = None
 ) -> Factory:
-    """Check the method and its options, and return a function that builds it for a task and a seed.
+    """Check the method and its options, and return a function that builds it.
 
     `options` are the keywords that `caller` did not know itself. Its optimisers give and take arrays.
 
-    `results` is how many the optimiser will be told in all, if that is known.
+    `results` is how many the optimiser will be told besides the warm start, if that is known.
     """
     method = method or ("usea" if PARTS & options.keys() else "usea_plus")
     check_choice("method", method, METHODS)
@@ -34,9 +34,12 @@ def optimiser_factory(
             raise TypeError(f"{caller.__name__}: {unknown('keyword', key, known)}")
     if options.get("oracle") is not None:
         raise TypeError(f"{caller.__name__} takes no oracle, as it spends no evaluation on diagnostics; usea.USEA does")
-    if results and "budget" in _keywords(METHODS[method]):
-        options = options | {"budget": results}
-    return lambda task, seed: METHODS[method](task.with_arrays(), seed=seed, **options)
+
+    def build(task: Task, seed: Any, known: int) -> Optimiser:
+        budget = {"budget": results + known} if results and "budget" in _keywords(METHODS[method]) else {}
+        return METHODS[method](task.with_arrays(), seed=seed, **options | budget)
+
+    return build
 
 
 def _keywords(function: Callable[..., Any]) -> list[str]:

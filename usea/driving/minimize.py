@@ -1,6 +1,7 @@
 """`minimize`: the whole optimisation in one call."""
 
 import contextlib
+import functools
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +17,7 @@ from usea.task.keywords import parse_task
 from usea.warm_start.knowledge import load_knowledge
 
 from . import progress as displays
+from .digests import digests_of
 from .evaluate import GAPS, Evaluator, Function
 from .methods import optimiser_factory
 from .run_state import RunState
@@ -23,7 +25,7 @@ from .running.retries import FIRST_PAUSE, Retries
 from .running.run import Run
 from .running.schedule import Schedule
 from .running.workers import Workers, open_workers
-from .stopping import Ending, StoppingRules
+from .stopping import OUTAGE_AFTER, Ending, StoppingRules
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -75,7 +77,7 @@ def minimize(
     retries: int | None = None,
     retry_on: Any = None,
     retry_pause: float = FIRST_PAUSE,
-    outage_after: int = 0,
+    outage_after: int = OUTAGE_AFTER,
     retry_failed: bool = False,
     callback: Callable[["OptimizeResult"], Any] | None = None,
     progress: bool = False,
@@ -121,14 +123,15 @@ def minimize(
         max_seconds: Start no evaluation after this much time.
         patience: Stop once this many evaluations in a row have together gained less than 0.1%.
         initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
-            variable and one for the value, or a list of these.
+            variable and one for the value, or a list of these. A journal keeps them.
         initial_column: The title of the value's column, where a table leaves that open, or one for each objective.
         initial_values: The values that variables had in earlier data which lack them, as in {"load": 60}.
         fixed: Variables to hold at given values, as in {"load": 70}. Evaluations at other values inform the search,
             but cannot be its result.
         related: Studies of a similar problem, in any form that `initial` takes. Their values may be shifted, scaled or
             misleading. A journal under another name is taken as one of these, even if it is given as `initial`.
-        journal: A CSV file that gets each evaluation as it completes. The same call resumes from it.
+        journal: A CSV file that gets each evaluation as it completes. The same call resumes from it. If `fun` or
+            its data have changed, the best point is evaluated again to see whether the earlier values still hold.
         name: The problem's name. A journal under another name is refused. The default is made from `args`.
         workers: A number of threads, -1 for one on each usable core, or a `concurrent.futures` executor.
         in_flight: Evaluations at a time, if not as many as the executor has workers.
@@ -176,27 +179,36 @@ def minimize(
     rules.check(task)
     args = args if isinstance(args, tuple) else (args,)
     name = _default_name(args) if name is None else name
-    task, known = load_knowledge(task, initial, related, initial_column, initial_values, name=name)
-    factory = optimiser_factory(method, options, minimize, rules.expected_results(task, len(known)))
+    things = {"fun": fun} | {f"args[{place}]": arg for place, arg in enumerate(args)}
+    things |= {} if mask is None else {"mask": mask}
+    labels = {"name": name, "inputs": digests_of(things) if journal is not None or initial is not None else {}}
+    task, known = load_knowledge(task, initial, related, initial_column, initial_values, **labels)
+    factory = optimiser_factory(method, options, minimize, rules.expected_results(task))
     once = Function(fun, args, space, goal, errors_fail=on_error == "fail")
     evaluate = Retries.parse(retries, retry_on, retry_pause).around(once)
     with contextlib.ExitStack() as stack:
         pool = stack.enter_context(open_workers(workers, in_flight))
-        state = stack.enter_context(RunState(task, factory, seed, known, journal, retry_failed, name=name))
+        state = stack.enter_context(RunState(task, factory, seed, known, journal, retry_failed, **labels))
         show = stack.enter_context(displays.bar(state, budget)) if progress else None
+        compare_inputs = functools.partial(state.compare_inputs, lambda: digests_of(things))
+        compare_once = functools.cache(compare_inputs)  # early, in case this process is killed
 
         def observe(evaluation: Evaluation) -> bool:
+            compare_once()
             if show:
                 show(evaluation)
             _check_for_gaps(state)
             return callback is not None and _wants_stop(callback, results.for_callback(state, evaluation))
 
-        return drive(state, rules, evaluate, observe, pool, deaths_fail=on_error == "fail")
+        try:
+            return drive(Schedule(state, rules), evaluate, observe, pool, deaths_fail=on_error == "fail")
+        finally:
+            with contextlib.suppress(OSError):  # a journal that cannot be written has been named already
+                compare_inputs()
 
 
 def drive(
-    state: RunState,
-    rules: StoppingRules,
+    schedule: Schedule,
     evaluate: Evaluator,
     observe: Callable[[Evaluation], bool],
     workers: Workers | None,
@@ -205,13 +217,12 @@ def drive(
     """Run to the end. `minimize` and `usea-minimize` differ only in what they set up for this."""
     from . import results
 
-    schedule = Schedule(state, rules)
     run = Run(schedule, evaluate, observe)
     if workers is None:
         run.serially()
     else:
         run.in_parallel(workers, deaths_fail)
-    return results.final(state, schedule.ending or Ending.BUDGET, schedule.outage)
+    return results.final(schedule.state, schedule.ending or Ending.BUDGET, schedule.outage)
 
 
 def _check_for_gaps(state: RunState) -> None:
@@ -225,10 +236,7 @@ def _check_for_gaps(state: RunState) -> None:
 
 
 def _default_name(args: tuple[Any, ...]) -> str:
-    """Name the problem after the numbers and strings in `args`.
-
-    Other objects may change from run to run, so they do not count.
-    """
+    """Name the problem after the numbers and strings in `args`."""
     plain = [str(arg) for arg in args if isinstance(arg, numbers.Number | str)]
     return f"args {' '.join(plain)}" if plain else ""
 

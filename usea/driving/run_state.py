@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from usea.inference.tracker import TRUST, BestTracker, Recommendation
-from usea.journal import Journal, Setup, digest
+from usea.journal import Digests, Journal, Setup
 from usea.shared.checks import InputWarning, check_flag
 from usea.shared.types import Array
 from usea.task.admissibility import Admissibility, Judgement, objections
@@ -20,11 +20,10 @@ from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 from .methods import Factory
+from .versions import Versions
 
 if TYPE_CHECKING:
     from usea.answers.one_run import OneRun
-
-MOST_INITIAL_BEST = 500
 
 
 class RunState:
@@ -46,34 +45,31 @@ class RunState:
         check_flag("retry_failed", retry_failed)
         if retry_failed and journal is None:
             raise ValueError("retrying failed points needs the journal that holds them")
-        self.task = task
-        self.initial = initial
+        self.task = self._stated = task  # the first also has any stale evaluations, as a related study
         judgement = task.judge(self._points(initial))
         if initial and not any(judgement.admissibilities):
             raise ValueError(f"no initial point can be used. The first is {initial[0].place}: {judgement.cause(0)}")
         self._apply(judgement, initial, "initial points")
+        self.initial = initial  # the warm start's evaluations of today's problem
         self.evaluations: list[Evaluation] = []  # all but the initial ones, whatever their role
         self._open: list[Evaluation] = []  # the pending ones are among these
         self.counted: list[Evaluation] = []  # those that are charged to the budget, in the order of their results
-        self.tracker = BestTracker(task.space, task.goal, task.noisy)
         self._untold: list[Callable[[], None]] = []  # what the optimiser has yet to go through before its next point
         self._clock = self._last_number = 0
         self._journal: Journal | None = None
+        self._versions: Versions | None = None
 
         # Built even if a journal will supply the seed, so that bad options are refused before a file is touched.
         self._factory, self._seed = factory, seed
-        self._optimiser = factory(task, seed)
+        self._begin()
         self._optimiser.prepare()
-        self._teach(initial)
-        if journal is not None:
-            setup = Setup.of(task, initial=_fingerprint(initial), initial_best=self._initial_best(), **labels)
-            self._journal = Journal(journal, setup, seed)
-            if seed is None:
-                self._seed = self._journal.seed
-                self._optimiser = factory(task, self._seed)
+        if journal is None:
+            return
+        setup = Setup.of(task, initial=tuple(initial), **labels)
+        self._journal = Journal(journal, setup, seed)
+        self._seed, self._inputs = self._journal.seed, setup.inputs
         try:
-            if self._journal:
-                self._resume(self._journal, retry_failed)
+            self._resume(self._journal, retry_failed)
         except BaseException:
             self.close()
             raise
@@ -89,9 +85,14 @@ class RunState:
             self._journal.close()
 
     @property
-    def pending(self) -> list[Evaluation]:
+    def unfinished(self) -> list[Evaluation]:
+        """Return the evaluations that wait for a value, also those that now lie outside the bounds or the rules."""
         self._open = [item for item in self._open if item.role == Role.PENDING]
-        return [item for item in self._open if item.is_admissible]
+        return list(self._open)
+
+    @property
+    def pending(self) -> list[Evaluation]:
+        return [item for item in self.unfinished if item.is_admissible]
 
     @property
     def spent(self) -> float:
@@ -99,15 +100,12 @@ class RunState:
 
     def hold(self, fixed: Any) -> None:
         """Go on with these variables held, in place of any others. The evaluations at other values still inform."""
-        task = self.task.with_fixed(fixed)
-        if task is self.task:
-            return
-        self.task, self.tracker, self._untold = task, BestTracker(task.space, task.goal, task.noisy), []
-        self._optimiser = self._factory(task, self._seed)
-        if self._journal:
-            self._journal.hold(task.space)
-        self._teach(self.initial)
-        self._replay()
+        task = self._stated.with_fixed(fixed)
+        if task is not self._stated:
+            self._stated = task
+            if self._journal:
+                self._journal.restate(space=task.space)
+            self._begin()
 
     @property
     def failures(self) -> int:
@@ -128,19 +126,22 @@ class RunState:
         self._open.append(self.evaluations[-1])
         return self.evaluations[-1]
 
-    def adopt(self, number: int, x: Array) -> None:
-        """Take in, as pending, an evaluation that an earlier run started but did not get to record."""
-        if all(item.number != number for item in self.evaluations):
-            self._last_number = max(self._last_number, number)
-            self.evaluations.append(Evaluation(x, number=number, role=Role.PENDING, asked=self._tick()))
-            self._open.append(self.evaluations[-1])
-            self._judge(self.evaluations[-1:], "evaluations that were left behind")
-            self._untold.append(functools.partial(self._optimiser.assume_asked, x.copy()))
+    def withdraw(self, items: Sequence[Evaluation]) -> None:
+        """Forget pending evaluations, at the end of a run that has cut them short."""
+        self.evaluations = [item for item in self.evaluations if item not in items]
+        self._open = [item for item in self._open if item not in items]
+        if self._journal and items:
+            self._journal.withdraw(items)
 
-    @property
-    def identity(self) -> str:
-        """Return a digest of the journal and its problem, or nothing without a journal."""
-        return self._journal.identity if self._journal else ""
+    def point_to_check(self) -> Array | None:
+        """Return the point whose evaluation will show whether an edit has changed the problem, if one is due."""
+        return self._versions.point_to_check() if self._versions else None
+
+    def compare_inputs(self, take_digests: Callable[[], Digests]) -> None:
+        """Take the problem's digests again. What has changed while this run evaluated is no part of the problem."""
+        if self._versions:
+            now = take_digests()
+            self._versions.overlook([name for name, own in now.items() if self._inputs.get(name) != own])
 
     def finish(
         self, results: Sequence[tuple[Evaluation, Outcome]], role: Role = Role.SEARCH, told: bool = False
@@ -151,13 +152,15 @@ class RunState:
         for item, outcome in results:
             note = "; ".join(filter(None, [item.outcome.note, outcome.note]))  # a person may have typed the first
             item.outcome = dataclasses.replace(outcome, note=note, extras=item.outcome.extras | outcome.extras)
-            item.role = role
+            item.role = Role.STALE if item.version and role in (Role.SEARCH, Role.REPEAT) else role
             item.told = self._tick()
         items = [item for item, _ in results]
         self.save(items)
-        if role != Role.CHECK:
-            self.counted += items
-            self._teach(items)
+        charged = [item for item in items if item.counts]
+        self.counted += charged
+        self._teach(charged)
+        if len(charged) < len(items) and self._versions and self._versions.settle():
+            self._begin()
 
     def set_aside(self, items: Sequence[Evaluation], role: Role) -> None:
         """Give evaluations a role in which they are not charged, and which the next replay skips."""
@@ -193,7 +196,7 @@ class RunState:
         """Return the run as it is now, for a result that later evaluations do not change."""
         from usea.answers.one_run import OneRun  # which loads scipy
 
-        setup = Setup.of(self.task, initial_best=tuple(self.initial))
+        setup = Setup.of(self.task, initial=tuple(self.initial))
         return OneRun("", dataclasses.replace(setup, space=self.tracker.space), True, list(self.counted))
 
     def best(self) -> Recommendation | None:
@@ -205,9 +208,15 @@ class RunState:
         return self.task.goal.reaches(recommendation.best.outputs, target)
 
     def has_stalled(self, patience: int | None) -> bool:
+        """Return True if the search's last steps on today's problem, so many of them, gained next to nothing."""
         from usea.answers.outlook import has_stalled
 
-        return patience is not None and has_stalled(*self.record().course(), patience)
+        if patience is None:
+            return False
+        self._catch_up()
+        own = [item for item in self.counted if self.task.space.holds(item.x)]
+        steps = [place for place, item in enumerate(own) if self._optimiser.is_search_step(item.x)]
+        return len(steps) >= patience and has_stalled(*self.record().course(), len(own) - steps[-patience])
 
     def _tick(self) -> int:
         self._clock += 1
@@ -231,23 +240,15 @@ class RunState:
     ) -> None:
         """Give each evaluation its admissibility, and warn of those that are not admissible.
 
-        `typed` gives the text of an unknown option.
+        `what` names them, and is empty for no warning. `typed` gives the text of an unknown option.
         """
         causes = []
         for row, (item, admissibility) in enumerate(zip(items, judgement.admissibilities, strict=True)):
             item.x, item.admissibility = judgement.points[row], admissibility
             place = item.place or f"evaluation {item.number}"
             causes.append("" if item.is_admissible else f"{place}: {judgement.cause(row, typed(item.x))}")
-        for message in objections(judgement.admissibilities, causes, what):
+        for message in objections(judgement.admissibilities, causes, what) if what else []:
             warnings.warn(message, InputWarning, stacklevel=2)
-
-    def _initial_best(self) -> tuple[Evaluation, ...]:
-        """Return the warm start's evaluations from which the result may come, or on which it may rest under noise."""
-        tracker = self.tracker
-        if not self.task.noisy:
-            return tuple(tracker.winners())
-        rows = np.sort(tracker.archive.with_model_only(tracker.archive.best_rows(MOST_INITIAL_BEST)))
-        return tuple(tracker.evaluations[row] for row in rows)
 
     def _catch_up(self) -> None:
         """Let the optimiser go through what it has missed.
@@ -266,13 +267,31 @@ class RunState:
         stored = [item.is_admissible for item in self.evaluations]
         live = [item for item in self.evaluations if item.counts or item.role == Role.PENDING]
         self._judge(live, f"evaluations in {journal.name}", journal.unknown_option)
+        self._judge(
+            [item for item in [*journal.setup.initial, *self.evaluations] if item.version or not item.number], ""
+        )
         changed = [item for item, was in zip(self.evaluations, stored, strict=True) if item.is_admissible != was]
         filled_in = [item for item in self.evaluations if item.counts and item.told is None]
         for item in filled_in:
             item.told = self._tick()
         self.save([*changed, *filled_in, *(self._reopen_failed() if retry_failed else [])])
+        self._versions = Versions(journal, self._stated)
+        self._versions.meet(self._inputs)
+        self._versions.settle()
+        self._begin()
 
+    def _begin(self) -> None:
+        """Build the optimiser, and have it go through all that is known of today's problem."""
+        self.task = self._stated
+        if self._journal and self._versions:
+            self.initial = [item for item in self._journal.setup.initial if item.counts]
+            if stale := self._versions.study():
+                self.task = self.task.with_related([*self.task.related, *stale])
         self.counted = sorted((item for item in self.evaluations if item.counts), key=lambda item: item.told or 0)
+        self.tracker = BestTracker(self.task.space, self.task.goal, self.task.noisy)
+        self._optimiser = self._factory(self.task, self._seed, len(self.initial))
+        self._untold = []
+        self._teach(self.initial)
         self._replay()
 
     def _replay(self) -> None:
@@ -294,9 +313,3 @@ class RunState:
         for item in failed:
             item.role = Role.RETRIED
         return [*failed, *(self.open(item.x, asked=self._tick()) for item in failed)]
-
-
-def _fingerprint(initial: Sequence[Evaluation]) -> tuple[int, str]:
-    """Return a count and a digest of the values, to six digits, so that saving the table again changes neither."""
-    values = sorted(f"{item.outcome.f:.5e}" for item in initial)
-    return (len(values), digest(" ".join(values).encode())) if values else (0, "")

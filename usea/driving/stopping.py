@@ -8,6 +8,7 @@ from usea.inference.best import LEAST_REPEATS
 from usea.shared.checks import check_count, check_number, check_range
 from usea.task.task import Task
 
+OUTAGE_AFTER = 5  # failures in a row that have the best point checked, by default
 REPEAT_SHARE = 0.1  # of a noisy run's budget goes to measuring its result,
 MOST_REPEATS = 20  # but no more evaluations than this
 PROBE_SHARE = 0.25  # of a fit's budget may measure its slopes, but no more than two for each variable and two more
@@ -31,11 +32,12 @@ MESSAGES = {
     Ending.EXHAUSTED: "Every point within the bounds has been evaluated.",
     Ending.CALLBACK: "Stopped by the callback.",
     Ending.INTERRUPTED: "Interrupted.",
-    Ending.OUTAGE: "Stopped by an outage: even the best point fails now.",
+    Ending.OUTAGE: "Stopped by an outage.",
     Ending.TARGET: "The target is reached.",
     Ending.TIME: "The time is up.",
     Ending.PATIENCE: "The search has stopped gaining.",
 }
+GIVEN_UP = "The first evaluations failed, so the run stopped (see --give-up)."
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class StoppingRules:
     budget: int
     target: float | None = None
     max_seconds: float | None = None
-    outage_after: int = 0
+    outage_after: int = OUTAGE_AFTER
     patience: int | None = None
 
     def __post_init__(self) -> None:
@@ -73,10 +75,10 @@ class StoppingRules:
         """Return how many of the last evaluations, before any repeats, may measure the slopes of a fit."""
         return min(int(PROBE_SHARE * self.budget), 2 * len(task.space.ordered) + 2) if task.goal.is_fit else 0
 
-    def expected_results(self, task: Task, known: int) -> int | None:
-        """Return how many results the search will get, with those `known`.
+    def expected_results(self, task: Task) -> int | None:
+        """Return how many results the search will get.
 
         A time limit leaves that open, unless the budget has to be shared out between levels.
         """
         is_open = self.max_seconds is not None and task.space.fidelity is None
-        return None if is_open else self.budget + known - self.repeats(task)
+        return None if is_open else self.budget - self.repeats(task)

@@ -32,7 +32,7 @@ FAR_FROM_THE_MINIMUM = 1.0  # in standard errors, for each parameter
 
 TOO_FEW = "too few evaluations lie near the best point to give its slopes; a larger budget would"
 UNSURE = "the model's rounding, noise or curvature hides its slopes; a larger budget, or more digits, would show them"
-UNCONVERGED = "the fit has not converged; it needs a larger budget"
+UNCONVERGED = "the fit has not converged; it needs a larger budget, unless a constraint or failures hold it back"
 NO_FREEDOM = "there are no more residuals than parameters, so they do not show the scatter"
 NOT_CONTINUOUS = "no parameter is continuous"
 NO_RESIDUALS = "the best point's residuals are not known"
@@ -109,12 +109,13 @@ class _Linearisation:
         shares = np.where(is_open, 0, np.sqrt(doubts / np.maximum(slopes, 1e-300)))
         return float(shares.max()), V[:, shares.argmax()]
 
-    def has_converged(self, has_limits: bool) -> bool:
-        """Return False if a Gauss-Newton step within the bounds promises a significant gain."""
+    def has_converged(self) -> bool:
+        """Return False if a Gauss-Newton step within the bounds promises a significant gain.
+
+        That also holds where a constraint forbids the step, since the errors are not true there either.
+        """
         from scipy.optimize import lsq_linear
 
-        if has_limits:  # which may be what holds it back
-            return True
         u, J = np.clip(self.u[self.axes], 0, 1), self.jacobian
         values, vectors = np.linalg.eigh(self.slopes.doubt)
         damped = np.vstack([J, (vectors * np.sqrt(np.maximum(values, 0) + 1 / WIDEST**2)).T])
@@ -123,7 +124,7 @@ class _Linearisation:
         return bool(gain <= FAR_FROM_THE_MINIMUM**2 * len(u) or np.abs(step).max() < SETTLED)
 
 
-def fit_at(space: Space, archive: Archive, row: int, has_rules: bool = False) -> Fit | None:
+def fit_at(space: Space, archive: Archive, row: int) -> Fit | None:
     """Estimate the errors at this row's point. Return None if that evaluation has no residuals."""
     if (residuals := archive.responses[row].get(RESIDUALS)) is None:
         return None
@@ -135,11 +136,11 @@ def fit_at(space: Space, archive: Archive, row: int, has_rules: bool = False) ->
         if len(residuals) > len(numbers):
             fit.reduced_chi_square = float(archive.y[row]) / (len(residuals) - len(numbers))
         if local.is_known:
-            _add_errors(fit, local, space, archive, has_rules or bool(archive.infeasible or archive.failed))
+            _add_errors(fit, local, space, archive)
     return fit
 
 
-def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive, has_limits: bool) -> None:
+def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive) -> None:
     numbers, is_absolute = space.ordered[local.axes], archive.goal.absolute_sigma
     V, slopes, doubts, is_open = local.directions(local.slopes.doubt)
     spans = V[:, ~is_open] / np.sqrt(np.maximum(slopes[~is_open], 1e-300))
@@ -152,7 +153,7 @@ def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive,
         fit.reason = NO_FREEDOM
     elif local.worst(local.slopes.doubt)[0] > MOST_DOUBT:
         fit.reason = UNSURE
-    elif not local.has_converged(has_limits):
+    elif not local.has_converged():
         fit.reason = UNCONVERGED
     else:
         fit.reason = ""
@@ -171,7 +172,7 @@ def _add_errors(fit: Fit, local: _Linearisation, space: Space, archive: Archive,
 
 
 def next_probe(
-    space: Space, archive: Archive, row: int, pending: Array, is_allowed: Callable[[Array], bool], has_rules: bool
+    space: Space, archive: Archive, row: int, pending: Array, is_allowed: Callable[[Array], bool]
 ) -> Array | None:
     """Return the point that would most sharpen the least certain slope, or None if none is needed or would help.
 
@@ -183,7 +184,7 @@ def next_probe(
         return None
     with own_numerics():
         local = _Linearisation(space, archive, row)
-        if not local.is_known or not local.has_converged(has_rules or bool(archive.infeasible or archive.failed)):
+        if not local.is_known or not local.has_converged():
             return None
         planned = (space.to_unit(pending) - local.u)[:, local.axes]
         share, direction = local.worst(local.slopes.doubt_with(planned))

@@ -59,12 +59,12 @@ class BestTracker:
         recommendation = self.best()
         return [self.evaluations[row] for row in recommendation.best.rows] if recommendation else []
 
-    def fit(self, has_rules: bool = False) -> "Fit | None":
+    def fit(self) -> "Fit | None":
         """Estimate the parameters' errors at the best point, if that has residuals."""
         from .fit import fit_at
 
         recommendation = self.best()
-        return recommendation and fit_at(self.space, self.archive, recommendation.best.row, has_rules)
+        return recommendation and fit_at(self.space, self.archive, recommendation.best.row)
 
     def repeats(self) -> list[Evaluation]:
         """Return the repeats of one point with which a noisy run so far ends, the last one first."""

@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+import re
 import warnings
 import zlib
 from collections.abc import Callable
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 STOPPED_BY_CALLBACK = 99
 BUDGET_NAMES = ("budget", "maxfev", "maxfun", "maxiter")  # one iteration is one evaluation
+SCIPYS_OWN = re.compile(r"jac|hessp?|\w*tol")  # which its global optimisers pass to every method
 
 
 def scipy_method(
@@ -45,8 +47,8 @@ def scipy_method(
 
     `x0` is evaluated first, after being moved inside the bounds and the `constraints`. Those are taken to be cheap: no
     evaluated point breaks one. `options` has the budget as `maxfev`, and any other argument of `usea.minimize`, such as
-    `seed`, `journal` or `workers`. Others are ignored, with a warning. A `seed` is mixed with `x0`, so that the hops of
-    `basinhopping` differ. A journal serves one call.
+    `seed`, `journal` or `workers`. Derivatives and tolerances are ignored, with a warning. A `seed` is mixed with
+    `x0`, so that the hops of `basinhopping` differ. A journal serves one call.
     """
     if bounds is None:
         raise ValueError("USEA searches a box, so it needs finite bounds for every variable")
@@ -56,7 +58,8 @@ def scipy_method(
     if budgets:
         options["budget"] = int(min(budgets)) if isinstance(min(budgets), float) else min(budgets)
     known = {name for taker in (minimize, *METHODS.values()) for name in inspect.signature(taker).parameters}
-    if unused := [name for name in list(options) if name not in known and options.pop(name) is not None]:
+    scipys = [name for name in options if name not in known and (options[name] is None or SCIPYS_OWN.fullmatch(name))]
+    if unused := [name for name in scipys if options.pop(name) is not None]:
         warnings.warn(f"USEA does not use {' and '.join(unused)}; the budget ends a run", InputWarning, stacklevel=3)
 
     space = parse_space(bounds, options.pop("integrality", None), options.pop("names", None))

@@ -1,12 +1,12 @@
 """The journal: a CSV file that gets each evaluation, durably, as it completes."""
 
 import dataclasses
-import json
 import os
 import warnings
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,16 +14,15 @@ from usea.shared.checks import InputWarning, check_count
 from usea.shared.log import log
 from usea.shared.text import fold
 from usea.shared.types import Array
-from usea.space.box import Space
 from usea.tables.workbook import is_workbook
 from usea.task.evaluation import Evaluation, Role
 
 from ._file import JournalFile
 from ._layout import FORMAT, Layout, objective_titles
 from ._reader import StoredJournal
-from ._setup import Setup, digest
+from ._setup import Setup
 
-FAILURES = ("failed", Role.OUTAGE, Role.RETRIED)
+FAILURES = ("failed", Role.OUTAGE, Role.RETRIED, Role.STALE)
 
 
 class Journal:
@@ -57,20 +56,18 @@ class Journal:
         return self._layout.seed
 
     @property
-    def identity(self) -> str:
-        """Return a digest of the file, the problem and the program's input files."""
-        setup = self._layout.setup
-        return digest(json.dumps([os.path.abspath(self.name), setup.problem, setup.inputs]).encode())
+    def setup(self) -> Setup:
+        return self._layout.setup
 
     def unknown_option(self, x: Array) -> str:
         """Return the text that a row has in the place of an option, if any."""
         space, labels = self._layout.setup.space, self._layout.labels
         return next((repr(labels[i][int(x[i])]) for i in labels if x[i] > space.upper[i]), "")
 
-    def hold(self, space: Space) -> None:
-        """Record from the next save on that the study holds other variables, or other values."""
+    def restate(self, **fields: Any) -> None:
+        """Change these fields of the setup. The next save writes them, in one step with its rows."""
         layout, self._starts = self._layout, {}
-        self._layout = Layout(dataclasses.replace(layout.setup, space=space), layout.seed)
+        self._layout = Layout(dataclasses.replace(layout.setup, **fields), layout.seed)
         self._layout.extras, self._layout.more, self._layout.labels = layout.extras, layout.more, layout.labels
 
     def close(self) -> None:
@@ -79,10 +76,10 @@ class Journal:
     def save(self, changed: Sequence[Evaluation]) -> None:
         """Add the evaluations that are new to the journal, and bring the rows of the others up to date.
 
-        Only the rows from the first changed one on are written, where that is possible.
+        Only the rows from the first changed one on are written, where that is possible. Without any, all are.
         """
         new = [item for item in changed if item not in self._places]
-        first = min(self._places.get(item, len(self.evaluations)) for item in changed)
+        first = min((self._places.get(item, len(self.evaluations)) for item in changed), default=-1)
         try:
             is_intact = self._file.is_intact()
             if not is_intact and (copy := self._file.back_up(unless=self._content())):
@@ -102,6 +99,12 @@ class Journal:
         for item in new:
             self._places[item] = len(self.evaluations)
             self.evaluations.append(item)
+
+    def withdraw(self, items: Sequence[Evaluation]) -> None:
+        """Remove the rows of pending evaluations that were started and then ended by this run."""
+        self.evaluations = [item for item in self.evaluations if item not in items]
+        self._places = {item: place for place, item in enumerate(self.evaluations)}
+        self.save([])
 
     def _rewrite(self, new: Sequence[Evaluation]) -> None:
         self._layout.add_columns([])

@@ -21,14 +21,14 @@ from usea.task.outcome import Responses
 
 from ._setup import Setup
 
-FORMAT = 4
+FORMAT = 5
 BEFORE = ["evaluation", "status", "f"]
 AFTER = {  # by format
     1: ["seconds", "note", "format", "problem", "seed", "exact"],
     2: ["seconds", "note", "format", "problem", "seed", "asked", "told", "setup", "exact"],
 }
-AFTER |= dict.fromkeys([3, 4], AFTER[2])
-PREFIXES = {1: ("var:",), 2: ("var:", "out:"), **dict.fromkeys([3, 4], ("var:", "out:", "f:", "more:"))}
+AFTER |= dict.fromkeys([3, 4, 5], AFTER[2])
+PREFIXES = {1: ("var:",), 2: ("var:", "out:"), **dict.fromkeys([3, 4, 5], ("var:", "out:", "f:", "more:"))}
 OUTSIDE = "outside"  # the status of a value that was measured outside the bounds or the rules
 NOTE_LENGTH = 2000
 LONGEST_CELL = 30_000  # characters. Excel holds 32,767

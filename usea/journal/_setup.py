@@ -13,19 +13,21 @@ import numpy as np
 
 from usea.shared.text import one_line
 from usea.shared.types import Array
-from usea.shared.words import counted, listed
+from usea.shared.words import listed
 from usea.space.box import Space
 from usea.space.limits import Limit, Limits
 from usea.space.variables import Choice, Fidelity, Integer, Variable
 from usea.tables.measured.series import Measurements
 from usea.task.admissibility import Admissibility
-from usea.task.evaluation import Evaluation
+from usea.task.evaluation import VERSION, Evaluation, Role
 from usea.task.goal import SUM_OF_SQUARES, Goal
 from usea.task.loss import Loss
 from usea.task.outcome import Outcome
 from usea.task.task import Task
 
 from ._variables import describe, restore
+
+Digests = dict[str, str]  # by the name of what was digested. One is empty if the evaluations themselves change that
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,14 @@ class Setup:
     goal: Goal = field(default_factory=Goal)
     name: str = ""
     noisy: bool = False
-    initial: tuple[int, str] = (0, "")  # how many evaluations the warm start has, and their digest
-    initial_best: tuple[Evaluation, ...] = ()  # those of them that a page needs to name the same result as the run
-    has_rules: bool = False  # whether there are cheap constraints, which a journal cannot hold
+    initial: tuple[Evaluation, ...] = ()  # the warm start
+    added: frozenset[Evaluation] = frozenset()  # those of its evaluations that this run has brought to the journal
+    lacking: int = 0  # how many of its evaluations are not there, since a journal of format 4 kept only the best
     guess: str = ""  # the `mark` of the design that the user started from
     related: tuple[str, ...] = ()  # the names of the related studies
-    inputs: dict[str, str] = field(default_factory=dict)  # the digest of each input file of a program
+    inputs: Digests = field(default_factory=dict)  # of all that can be seen of the function or the program
+    earlier: tuple[Digests, ...] = ()  # the same for each earlier version, of which the first has the number 1
+    doubted: int = 0  # the version that may yet turn out to be today's problem, if any
     measured: Measurements | None = None  # that a program's curves are fitted to
     stored_variables: dict[str, dict[str, Any]] | None = None  # as they were read, if they were
 
@@ -48,15 +52,7 @@ class Setup:
         """Describe a task. `labels` are the fields that a task does not have."""
         guess = mark(task.space, task.guesses[0]) if len(task.guesses) else ""
         related = tuple(study.name for study in task.related)
-        return cls(
-            task.space,
-            task.goal,
-            noisy=task.noisy,
-            has_rules=task.region is not None,
-            guess=guess,
-            related=related,
-            **labels,
-        )
+        return cls(task.space, task.goal, noisy=task.noisy, guess=guess, related=related, **labels)
 
     def is_guess(self, x: Array) -> bool:
         return bool(self.guess) and mark(self.space, x) == self.guess
@@ -72,7 +68,7 @@ class Setup:
 
     @cached_property
     def _described(self) -> tuple[dict[str, dict[str, Any]], list[list[float]]]:
-        return describe(self.space, [item.x for item in self.initial_best])
+        return describe(self.space, [item.x for item in self.initial])
 
     @property
     def problem(self) -> str:
@@ -97,15 +93,13 @@ class Setup:
             "loss": not goal.loss.is_plain and [goal.loss.name, goal.loss.scale],
             "absolute_sigma": goal.absolute_sigma,
             "measured": self.measured and self.measured.described(),
-            "initial": self.initial if self.initial[0] else None,
-            "contenders": [
-                [x, item.outcome.outputs.tolist(), item.is_admissible]
-                for x, item in zip(self._described[1], self.initial_best, strict=True)
-            ],
-            "rules": self.has_rules,
+            "warm start": list(map(_entry, self._described[1], self.initial)),
+            "lacking": self.lacking,
             "guess": self.guess,
             "related": self.related,
             "inputs": self.inputs,
+            "earlier": self.earlier,
+            "doubted": self.doubted,
         }
         return json.dumps({key: value for key, value in content.items() if value}, separators=(",", ":"))
 
@@ -119,7 +113,8 @@ class Setup:
                 Limit(name, -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper))
                 for name, (lower, upper) in content.get("constraints", {}).items()
             ]
-            count, known = content.get("initial", (0, ""))
+            initial = tuple(_evaluation(*entry) for entry in content.get("warm start", content.get("contenders", [])))
+            count = content["initial"][0] if "initial" in content else len(initial) + content.get("lacking", 0)
             formula = SUM_OF_SQUARES if content.get("residuals") else None
             objectives = content.get("objectives") or {content.get("objective", ""): content.get("maximize") and "max"}
             maximize = tuple(direction == "max" for direction in objectives.values())
@@ -137,12 +132,13 @@ class Setup:
                 ),
                 noisy=bool(content.get("noisy")),
                 measured=Measurements.from_description(content["measured"]) if "measured" in content else None,
-                initial=(int(count), str(known)),
-                initial_best=tuple(_initial_evaluation(*entry) for entry in content.get("contenders", [])),
-                has_rules=bool(content.get("rules")),
+                initial=initial,
+                lacking=int(count) - len(initial),
                 guess=str(content.get("guess", "")),
                 related=tuple(map(str, content.get("related", ()))),
                 inputs=dict(content.get("inputs", {})),
+                earlier=tuple(map(dict, content.get("earlier", ()))),
+                doubted=int(content.get("doubted", 0)),
                 stored_variables=variables,
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
@@ -194,15 +190,51 @@ class Setup:
             found.append("it was run as noisy" if old.noisy else "it was not run as noisy")
         if lost := [name for name in old.related if name not in self.related]:
             found.append(f"it learnt from the related {listed(lost)}, and this run does not")
-        if old.initial[0] and old.initial != self.initial:
-            present = "other ones" if self.initial[0] else "none; pass them again"
-            found.append(f"it began from {counted(old.initial[0], 'initial evaluation')}, and this run has {present}")
-        found += [f"{name} has changed" for name, mark in self.inputs.items() if old.inputs.get(name, mark) != mark]
+        if old.lacking and not self.initial:
+            found.append(f"its older format did not keep {old.lacking:,} of its initial evaluations; pass them again")
         return found
 
     def remembering(self, old: "Setup") -> "Setup":
-        """Keep a warm start that this run leaves out on record, so that every later run is reminded of it."""
-        return self if self.initial[0] else dataclasses.replace(self, initial=old.initial)
+        """Return the setup with which the journal of `old` goes on.
+
+        That has its versions, and its warm start unless this run has one. An initial evaluation that is given again
+        still belongs to the version for which it was first given.
+        """
+        kept = old._initial_for(self)
+        known = {_key(item): item for item in kept}
+        twins = [known.get(_key(item)) for item in self.initial] if known else [None] * len(self.initial)
+        initial = [twin if twin and twin.version else item for item, twin in zip(self.initial, twins, strict=True)]
+        return dataclasses.replace(
+            self,
+            initial=tuple(initial or kept),
+            added=frozenset(item for item, twin in zip(self.initial, twins, strict=True) if not twin),
+            lacking=0 if initial else old.lacking,
+            inputs=old.inputs,
+            earlier=old.earlier,
+            doubted=old.doubted,
+        )
+
+    def _initial_for(self, other: "Setup") -> list[Evaluation]:
+        """Return the warm start in the terms of a setup whose variables, options or limits may be in another order.
+
+        A point whose option is gone is left out.
+        """
+        if not self.initial:
+            return []
+        X = np.array([item.x for item in self.initial])[:, list(map(self.space.names.index, other.space.names))]
+        for i, (_, before, now) in enumerate(other._pairs(self)):
+            if isinstance(before, Choice) and isinstance(now, Choice):
+                X[:, i] = np.array(list(map(now.index, before.labels)), float)[X[:, i].astype(int)]
+        count = self.goal.n_objectives
+        order = [*range(count), *(count + self.limits.names.index(name) for name in other.limits.names)]
+        outcomes = (
+            dataclasses.replace(item.outcome, outputs=self.goal.outputs(item.outcome)[order]) for item in self.initial
+        )
+        return [
+            Evaluation(x, outcome, role=item.role, place=f"point {row} of the journal's warm start")
+            for row, (item, x, outcome) in enumerate(zip(self.initial, X, outcomes, strict=True), 1)
+            if np.isfinite(x).all()
+        ]
 
     def _pairs(self, old: "Setup") -> list[tuple[str, Variable, Variable]]:
         before = dict(zip(old.space.names, old.space.variables, strict=True))
@@ -212,6 +244,11 @@ class Setup:
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:10]
+
+
+def changed_inputs(old: Digests, new: Digests) -> list[str]:
+    """Return the names of those things that both know, and that differ."""
+    return [name for name, own in new.items() if own and old.get(name) and old[name] != own]
 
 
 def mark(space: Space, x: Array) -> str:
@@ -249,6 +286,24 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _initial_evaluation(x: list[float], outputs: list[float], admissible: bool) -> Evaluation:
-    admissibility = Admissibility.ADMISSIBLE if admissible else Admissibility.MODEL_ONLY
-    return Evaluation(np.array(x, float), Outcome(np.array(outputs, float)), admissibility=admissibility)
+def _key(item: Evaluation) -> str:
+    """Return an evaluation's numbers to six digits, so that saving its table again does not change them."""
+    return " ".join(f"{value:.5e}" for value in [*item.x, item.outcome.f])
+
+
+def _entry(x: list[float], item: Evaluation) -> list[Any]:
+    """Return an initial evaluation as it is stored."""
+    responses = {name: numbers.tolist() for name, numbers in item.outcome.responses.items()}
+    return [x, list(map(_finite, item.outcome.outputs.tolist())), item.is_admissible, responses, item.version]
+
+
+def _evaluation(
+    x: list[float], outputs: list[float], admissible: bool, responses: Any = (), version: str = ""
+) -> Evaluation:
+    lists = {name: np.array(numbers, float) for name, numbers in dict(responses).items()}
+    return Evaluation(
+        np.array(x, float),
+        Outcome(np.array(outputs, float), extras={VERSION: version} if version else {}, responses=lists),
+        role=Role.STALE if version else Role.SEARCH,
+        admissibility=Admissibility.ADMISSIBLE if admissible else Admissibility.MODEL_ONLY,
+    )

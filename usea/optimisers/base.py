@@ -68,6 +68,8 @@ class Optimiser(abc.ABC, Generic[Tag]):
         self._X: list[Array] = []
         self._evaluations: list[Evaluation] = []  # the same rows, for a result's model
         self._told: set[bytes] = set()
+        self._steps: set[bytes] = set()  # the points that the search proposed
+        self._is_searching = False  # whether the last candidate came after the start
         self._pending: dict[bytes, Tag | None] = {}  # the tag of each
         self._design: collections.deque[Array] | None = None  # what is left of the start design
         self._sources = [Source.of_study(task, place) for place in range(len(task.related))]
@@ -104,6 +106,10 @@ class Optimiser(abc.ABC, Generic[Tag]):
         """Return a point to evaluate again, when no new one is left."""
         return None
 
+    def is_search_step(self, x: Array) -> bool:
+        """Return True if the search proposed this point, which is so no guess and not of the start design."""
+        return x.tobytes() in self._steps
+
     def _is_starting(self) -> bool:
         """Return whether it wants more of the start design."""
         return len(self._told) + len(self._pending) < self._start_size
@@ -122,7 +128,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
                     del self._pending[taken.tobytes()]
                 raise SpaceExhaustedError(f"only {len(points)} new points are left within the bounds, not {k}")
             x, tag = found
-            self._pending[x.tobytes()] = tag
+            self._note_asked(x, tag)
             points.append(x)
         return [self._space.to_dict(x) for x in points] if self._space.by_name else np.array(points)
 
@@ -170,8 +176,14 @@ class Optimiser(abc.ABC, Generic[Tag]):
     def assume_asked(self, x: Array) -> None:
         """Take the step that `ask` takes, but with `x` as its point. Replaying a run's asks so restores its state."""
         is_guess = (self._task.guesses == x).all(axis=1).any()
+        self._is_searching = False
         found = None if is_guess else self._next(guesses=self._task.guesses[:0])
-        self._pending[x.tobytes()] = found[1] if found else None
+        self._note_asked(x, found[1] if found else None)
+
+    def _note_asked(self, x: Array, tag: Tag | None) -> None:
+        self._pending[x.tobytes()] = tag
+        if self._is_searching:
+            self._steps.add(x.tobytes())
 
     @property
     def _has_global_move(self) -> bool:
@@ -213,7 +225,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
         return points, [key if key in self._pending else x.tobytes() for key, x in zip(keys, points, strict=True)]
 
     def _next(self, guesses: Array) -> tuple[Array, Tag | None] | None:
-        region = self._task.region
+        region, self._is_searching = self._task.region, False
         with own_numerics():
             for x in guesses:
                 if x.tobytes() not in self._pending and x.tobytes() not in self._told:
@@ -235,6 +247,7 @@ class Optimiser(abc.ABC, Generic[Tag]):
             while self._design:
                 yield self._design.popleft(), None
         if len(self._space.free) and self._can_model():
+            self._is_searching = True
             for U, tag in itertools.islice(self._proposals(), self._attempts):
                 yield from ((self._space.from_unit(u), tag) for u in U)
             if not self._space.discrete:

@@ -21,7 +21,12 @@ from .markup import note, origin, picture, resource, shown, table
 from .modelled import model_sections, tolerance_section
 
 ALTERNATIVES = 3  # beside the best point
-OTHER_ROLES = {Role.PENDING: "pending", Role.OUTAGE: "lost to an outage", Role.RETRIED: "tried again"}
+OTHER_ROLES = {
+    Role.PENDING: "pending",
+    Role.OUTAGE: "lost to an outage",
+    Role.RETRIED: "tried again",
+    Role.STALE: "made before the problem changed",
+}
 
 
 def render_run_page(run: OneRun, tolerances: Mapping[str, str] | None = None) -> str:

@@ -63,7 +63,7 @@ class Result(OptimizeResult):
         return self._run.model
 
     def outlook(self) -> Outlook | None:
-        """Say what the `last` evaluations `gained`, what `more` are `expected` to, and whether to `go_on`.
+        """Say what the `last` evaluations `gained`, with `go_on` False if `more` are unlikely to gain over 1%.
 
         Of a front, the gains are in hypervolume. It is None under noise, and while there are too few evaluations.
         """
@@ -146,7 +146,7 @@ def _describe_point(setup: Setup, archive: Archive, points: Sequence[Array], bes
         error, reach = (best.error, best.error * t_factor(best.freedom)) if best else (np.nan, np.nan)
         result.update(fun_error=error, fun_interval=(result.fun - reach, result.fun + reach))
     if goal.is_fit:
-        fit = (best and fit_at(space, archive, best.row, setup.has_rules)) or Fit.unknown(space, np.empty(0))
+        fit = (best and fit_at(space, archive, best.row)) or Fit.unknown(space, np.empty(0))
         reaches = np.where(np.isinf(fit.errors), np.inf, fit.coverage * fit.errors)
         intervals = (points[best.row] if best else np.nan) + np.array([-reaches, reaches])
         result.update(residuals=goal.loss.undo(fit.residuals).copy(), reduced_chi_square=fit.reduced_chi_square)

@@ -19,6 +19,11 @@ from .signals import WAIT_SLICE
 POLL = 0.05  # seconds
 
 
+def new_mark() -> str:
+    """Return a name for the variable by which a tree's processes are found."""
+    return f"USEA_TREE_{uuid.uuid4().hex.upper()}"
+
+
 class ProcessTree:
     """This is a child, and its descendants wherever they go.
 
@@ -31,13 +36,14 @@ class ProcessTree:
         command: Sequence[str] | str,
         environment: Mapping[str, str] | None = None,
         shared: Sequence[IO[bytes]] = (),
+        mark: str = "",
         **options: Any,
     ) -> None:
         """Start the child.
 
         The child can open the temporary files in `shared`, by `open_shared(name_to_share(file))`.
         """
-        self.mark = f"USEA_TREE_{uuid.uuid4().hex.upper()}"
+        self.mark = mark or new_mark()
         if sys.platform == "win32":
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
         else:
@@ -53,6 +59,29 @@ class ProcessTree:
         return self.process.wait(timeout and max(deadline - time.monotonic(), 0))
 
 
+class Marked:
+    """These are the processes of a tree that another process has started."""
+
+    def __init__(self, mark: str) -> None:
+        self._mark = mark
+        self._known: set[psutil.Process] = set()
+
+    def is_alive(self) -> bool:
+        if not any(map(_is_alive, self._known)):  # the search takes a while, so it is made only when those have ended
+            self._known = _marked({self._mark})
+        return any(map(_is_alive, self._known))
+
+    def end(self, grace: float) -> None:
+        """Ask them to end, and kill those that are left after `grace` seconds."""
+        members = _marked({self._mark})
+        if grace and _ask_to_end([], members):
+            _await(members, grace)
+        for member in members | _marked({self._mark}):
+            with contextlib.suppress(psutil.Error):
+                member.kill()
+        _await(members, 1.0)
+
+
 def end(trees: Collection[ProcessTree], grace: float = 0.0) -> None:
     """Ask every process of these trees to end, and kill those that are left after `grace` seconds."""
     if not trees:
@@ -60,9 +89,7 @@ def end(trees: Collection[ProcessTree], grace: float = 0.0) -> None:
     members = _members(trees)
     try:
         if grace and _ask_to_end(trees, members):
-            deadline = time.monotonic() + grace
-            while any(map(_is_alive, members)) and time.monotonic() < deadline:
-                time.sleep(POLL)
+            _await(members, grace)
     finally:  # also after another Ctrl-C
         for member in members | _members(trees) if grace else members:
             with contextlib.suppress(psutil.Error):
@@ -75,9 +102,18 @@ def end(trees: Collection[ProcessTree], grace: float = 0.0) -> None:
             tree.process.wait()
 
 
+def _await(members: Collection[psutil.Process], seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    while any(map(_is_alive, members)) and time.monotonic() < deadline:
+        time.sleep(POLL)
+
+
 def _members(trees: Collection[ProcessTree]) -> set[psutil.Process]:
-    marks, found = {tree.mark for tree in trees}, set()
-    children = {tree.process.pid for tree in trees if tree.process.poll() is None}
+    return _marked({tree.mark for tree in trees}, {tree.process.pid for tree in trees if tree.process.poll() is None})
+
+
+def _marked(marks: set[str], children: Collection[int] = ()) -> set[psutil.Process]:
+    found: set[psutil.Process] = set()
     for pid in psutil.pids():
         with contextlib.suppress(psutil.Error, OSError):  # it has ended, or it is another user's
             process = psutil.Process(pid)

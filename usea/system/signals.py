@@ -2,9 +2,11 @@
 
 import signal
 import sys
+import threading
 import time
 
 LAG = 2.0  # seconds within which a batch system has signalled every process of a job
+TERMINATED = threading.Event()  # is set once a command has got SIGTERM, which may have reached its programs too
 
 if sys.platform == "win32":
     TERMINATIONS = (signal.SIGTERM, signal.SIGBREAK)

@@ -6,4 +6,4 @@ BAD = {"failed", "fail", "failure", "error", "crashed", "crash", "timeout", "tim
 BAD |= {"diverged", "not converged", "invalid", "pruned", "false", "no", "n"}
 WAITING = {"pending", "running", "waiting", "queued"}
 GIVEN_UP = {"cancelled", "canceled", "skipped"}
-UNFINISHED = WAITING | GIVEN_UP | {"check", "outage", "retried"}
+UNFINISHED = WAITING | GIVEN_UP | {"check", "outage", "retried", "stale"}

@@ -8,6 +8,8 @@ from usea.shared.types import Array
 from .admissibility import Admissibility
 from .outcome import Outcome
 
+VERSION = "earlier version"  # the title of an extra: the version of the problem, unless that is today's
+
 
 class Role(enum.StrEnum):
     """A role says what an evaluation is to its run. Any but the first is also its status in a journal."""
@@ -16,9 +18,10 @@ class Role(enum.StrEnum):
     REPEAT = "repeat"  # of the best point of a noisy problem, to measure its value
     PENDING = "pending"  # asked for, and without a value yet
     CANCELLED = "cancelled"
-    CHECK = "check"  # of the best point, to tell an outage from a bad region
+    CHECK = "check"  # of the best point, to tell an outage from a bad region, or an edit from another problem
     OUTAGE = "outage"  # it failed, but not for its own fault
     RETRIED = "retried"  # it failed, and a later row tries its point again
+    STALE = "stale"  # it was made before the problem changed
 
 
 @dataclass(eq=False)
@@ -47,3 +50,8 @@ class Evaluation:
     def counts(self) -> bool:
         """Return whether it is charged to the budget."""
         return self.role in (Role.SEARCH, Role.REPEAT)
+
+    @property
+    def version(self) -> str:
+        """Return the number of the earlier version of the problem that it belongs to, or nothing for today's."""
+        return self.outcome.extras.get(VERSION, "")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from usea.journal import Setup
+from usea.journal import Setup, changed_inputs
 from usea.shared.checks import InputWarning
 from usea.space.box import Space
 from usea.space.holding import read_values
@@ -35,6 +35,8 @@ def load_knowledge(
     ours, lacking = Setup.of(task, **labels), read_values(task.space, "initial_values", values)
     if lacking and initial is None and related is None:
         raise ValueError("initial_values is for variables that the initial data lack, and there are no such data")
+    if column and initial is None and related is None:
+        raise ValueError("initial_column is for a table of initial or related data, and there is none")
     evaluations, studies = [], []
     for source in as_list(initial):
         if difference := _difference(source, ours, lacking):
@@ -71,8 +73,7 @@ def _difference(source: Any, ours: Setup, lacking: dict[int, float]) -> str:
         return ""
     if theirs.name and theirs.name.casefold().split() != ours.name.casefold().split():
         return f"is named {theirs.name!r}, and this one {ours.name!r}"
-    changed = (name for name, mark in ours.inputs.items() if theirs.inputs.get(name, mark) != mark)
-    return next((f"had another version of {name}" for name in changed), "")
+    return next((f"had another version of {name}" for name in changed_inputs(theirs.inputs, ours.inputs)), "")
 
 
 def _load(source: Any, keyword: str, ours: Setup, column: Any, lacking: dict[int, float]) -> list[Evaluation]:

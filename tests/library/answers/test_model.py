@@ -123,9 +123,11 @@ def test_the_advice_follows_the_last_third():
         return optimiser.result().outlook()
 
     falling, settled = advice(100.0 - np.arange(30)), advice(np.maximum(100.0 - np.arange(30), 85))
-    assert (falling.last, falling.gained, falling.more, falling.go_on) == (10, 10, 15, True)
-    assert not settled.go_on and "gained nothing" in str(settled)
-    assert advice(1e6 - np.arange(30)).go_on  # an offset hides no gain
+    assert (falling.last, falling.gained, falling.more, falling.go_on) == (10, 10, 15, None) and str(falling).endswith(
+        "gained 10."
+    )
+    assert settled.go_on is False and "gained nothing" in str(settled)
+    assert advice(1e6 - np.arange(30)).go_on is None  # an offset hides no gain
 
 
 @pytest.mark.parametrize("objectives", [1, 2])
@@ -139,3 +141,8 @@ def test_patience_stops_a_run_that_has_stopped_gaining(objectives):
     assert usea.minimize(function, [(-2, 2)] * 2, 200, **options).nfev == result.nfev
     with pytest.raises(ValueError, match="under noise"):
         usea.minimize(sphere, [(0, 1)], 9, patience=3, noisy=True)
+
+
+def test_patience_counts_only_the_steps_of_the_search():
+    result = usea.minimize(lambda x: 10 + (x**2).sum(), [(-5, 5)] * 20, 60, 1, x0=np.zeros(20), patience=10)
+    assert result.status == 7 and result.nfev >= 21 + 10 and result.outlook().go_on is None

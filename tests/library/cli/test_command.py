@@ -44,7 +44,10 @@ def test_early_failures_stop_the_run_and_a_mended_command_goes_on():
     done = run("usea-minimize", *X, "--journal", "run.csv", "--json", "--", *failing, code=1)
     assert "exit code 3; error output: no licence" in done.stderr and json.loads(done.stdout)["x"] is None
     assert pd.read_csv("run.csv")["note"].str.contains("no licence").tolist() == [True] * 5
-    assert "5 failed" in run("usea-minimize", *X, "--journal", "run.csv", "--budget", 7, "--", *PARABOLA).stdout
+    assert (
+        "7 evaluations, 0 failed"
+        in run("usea-minimize", *X, "--journal", "run.csv", "--budget", 7, "--", *PARABOLA).stdout
+    )
 
 
 def test_a_timeout_kills_the_process_group():
@@ -54,7 +57,8 @@ def test_a_timeout_kills_the_process_group():
 
 @pytest.mark.parametrize(("workers", "number"), [(1, signal.SIGINT), (1, signal.SIGTERM), (2, signal.SIGINT)])
 def test_an_interrupt_leaves_no_program_and_no_false_failure(workers, number):
-    with started("usea-minimize", *X, "--workers", workers, "--journal", "run.csv", "--", *HANG) as process:
+    hang = [word.replace("pids", str(Path("pids").absolute())) for word in HANG]
+    with started("usea-minimize", *X, "--workers", workers, "--journal", "run.csv", "--", *hang) as process:
         wait_until(lambda: Path("pids").exists() and len(Path("pids").read_text().split()) == workers)
         os.killpg(process.pid, number)
         if workers > 1:
@@ -130,7 +134,7 @@ def test_an_outage_stops_the_command_and_the_same_command_goes_on():
     )
     command = ["usea-minimize", *X, "--budget", 30, "--journal", "run.csv", "--", "sh", "-c", script, "{x}"]
     Path("down").touch()
-    assert "outage: even the best point fails now. The last 5 failures are not charged" in (
+    assert "Even the best point fails now, so the last 5 failures are not charged" in (
         error := run(*command, code=3).stderr
     )
     assert "no licence" in error.splitlines()[-2]

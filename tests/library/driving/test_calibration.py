@@ -77,11 +77,12 @@ def test_residuals_of_another_length_are_refused_and_kept_in_the_journal_as_a_fa
 
 def test_more_residuals_than_a_spreadsheets_cell_holds():
     t = np.linspace(0, 4, 4000)
-    first = usea.minimize(lambda p: decay(t, *p) - decay(t, *TRUTH), BOX, 12, 1, residuals=True, journal="run.csv")
+    counted = Counted(lambda p: decay(t, *p) - decay(t, *TRUTH))
+    first = usea.minimize(counted, BOX, 12, 1, residuals=True, journal="run.csv")
     frame = pd.read_csv("run.csv", dtype=str)
     assert frame.map(lambda cell: len(str(cell))).to_numpy().max() < 32_767
-    again = usea.minimize(Counted(), BOX, 12, residuals=True, journal="run.csv")
-    assert (again.residuals == first.residuals).all()
+    again = usea.minimize(counted, BOX, 12, residuals=True, journal="run.csv")
+    assert (again.residuals == first.residuals).all() and len(counted.calls) == 12
 
 
 def test_the_stored_journal_of_format_3():
@@ -139,6 +140,6 @@ def test_a_sweep_of_fits_has_a_data_profile(tmp_path):
     run("usea", "algorithm=usea_plus,dfols,random", "problem=mw_rosenbrock,misra1a", "budget=45", "seeds=2")
     run("usea-report")
     assert (tmp_path / "results/report/figures/calibration-45-profile.png").exists()
-    runs = pd.DataFrame({"problem": "MW-rosenbrock", "dim": 2, "budget": 9, "seed": 1}, index=[0, 1])
+    runs = pd.DataFrame({"problem": "MW-rosenbrock", "dim": 2, "budget": 9, "seed": 1, "rounding": 0}, index=[0, 1])
     runs["steps"], runs["curve"] = [np.array([1, 6, 9])] * 2, [np.array([10, 2e-4, 9e-5]), np.array([10, 1, 0.1])]
     assert cost_to_solve(runs).tolist() == [3, np.inf]

@@ -112,15 +112,17 @@ def test_no_evaluated_point_breaks_a_cheap_constraint(method, options, holds, be
 @both
 def test_guesses_come_first_and_only_once(method):
     guesses = [[1, 1, 1], [2, 2, 2]]
-    assert minimize(sphere, BOX, 5, 1, method, x0=guesses, journal="run.csv").history_x[:2].tolist() == guesses
+    assert minimize(Counted(), BOX, 5, 1, method, x0=guesses, journal="run.csv").history_x[:2].tolist() == guesses
     minimize(counted := Counted(), BOX, 7, 1, method, x0=[*guesses, [3, 3, 3]], journal="run.csv")
     assert counted.calls[0] == (3, 3, 3) and len(counted.calls) == 2
 
 
 def test_target_and_time():
-    result = minimize(lambda x: -sphere(x), BOX, 200, 1, maximize=True, target=-0.01, journal="run.csv")
+    counted = Counted(lambda x: -sphere(x))
+    result = minimize(counted, BOX, 200, 1, maximize=True, target=-0.01, journal="run.csv")
     assert result.status == 5 and result.success and result.history[-1] >= -0.01 > result.history[:-1].max()
-    assert minimize(Counted(at=1), BOX, 200, maximize=True, target=-0.01, journal="run.csv").nfev == result.nfev
+    minimize(counted, BOX, 200, maximize=True, target=-0.01, journal="run.csv")
+    assert len(counted.calls) == result.nfev
     assert minimize(lambda x: (0, 1), BOX, 8, n_constraints=1, target=1).nfev == 8  # infeasible points do not count
     result = minimize(lambda x: time.sleep(0.2) or 1, BOX, 200, max_seconds=0.3)
     assert result.status == 6 and result.success and result.nfev <= 2

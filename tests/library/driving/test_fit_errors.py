@@ -86,3 +86,14 @@ def test_gaps_stop_the_run_early_until_they_are_masked(kind):
         usea.minimize(lambda p: decay(p) - measured, BOX, 40, 1, residuals=True)
     fit = usea.minimize(lambda p: decay(p) - measured, BOX, 40, 1, residuals=True, mask=T[7] == T)
     assert fit.x == pytest.approx([9, 0.3], rel=0.02) and fit.reduced_chi_square == pytest.approx(fit.fun / 17)
+
+
+@pytest.mark.parametrize("obstacle", ["a failure", "a rule"])
+def test_an_unconverged_fit_gives_no_errors_whatever_else_has_happened(obstacle):
+    rules = {"type": "ineq", "fun": lambda p: p[0]} if obstacle == "a rule" else None
+    optimiser = usea.USEAPlus(BOX, residuals=True, constraints=rules)
+    X = [5, 0.6] + 1e-3 * np.random.default_rng(0).normal(size=(12, 2))  # which give the slopes, far from the fit
+    optimiser.tell(X, [decay(p) - MEASURED for p in X])
+    if obstacle == "a failure":
+        optimiser.tell([[19, 1.9]], [None])
+    assert "not converged" in optimiser.result().error_message and np.isnan(optimiser.result().x_error).all()

@@ -123,10 +123,10 @@ def test_warm_starts_from_arrays_tables_and_journals():
     for source, columns in sources:
         with usea.Campaign(BOX, "new.csv", n_objectives=2, initial=source, initial_column=columns) as campaign:
             assert campaign.result().fun == pytest.approx(first.fun)
-    one = usea.minimize(lambda x: 9, BOX, 1, initial="run.csv", initial_column="f1")
-    assert one.fun == first.fun[:, 1].min()
+    with usea.Campaign(BOX, "one.csv", initial="run.csv", initial_column="f1") as campaign:
+        assert campaign.result().fun == first.fun[:, 1].min()
     with pytest.raises(ValueError, match="has the objectives f0, f1"):
-        usea.minimize(np.sum, BOX, 1, initial="run.csv")
+        usea.minimize(two_bowls, BOX, 1, initial="run.csv")
     with pytest.raises(ValueError, match="has the objectives f0, f1, and this run f0, f1:max"):
         usea.minimize(two_bowls, BOX, 15, n_objectives=2, maximize=[False, True], journal="run.csv")
 

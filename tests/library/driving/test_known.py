@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Counted, run, sphere, write
+from helpers import run, sphere, write
 
 import usea
 
@@ -25,9 +25,11 @@ def meshed(p):
 
 def test_rows_at_another_load_inform_but_are_never_the_result():
     space, calls = BOX | {"load": (0, 9)}, []
-    usea.minimize(loaded, space, 20, 1, fixed={"load": 4}, journal="run.csv")
-    result = usea.minimize(lambda p: calls.append(p) or loaded(p), space, 26, fixed={"load": 5}, journal="run.csv")
-    assert [p["load"] for p in calls] == [5] * 6 and result.fun == loaded(result.x) >= 5 and result.measured
+    for budget, load in [(20, 4), (26, 5)]:
+        result = usea.minimize(
+            lambda p: calls.append(p) or loaded(p), space, budget, 1, fixed={"load": load}, journal="run.csv"
+        )
+    assert [p["load"] for p in calls[20:]] == [5] * 6 and result.fun == loaded(result.x) >= 5 and result.measured
     assert usea.load("run.csv").x == result.x
 
 
@@ -73,7 +75,7 @@ def test_the_budget_counts_cost_and_the_result_is_at_the_true_level(workers):
     cost = sum(0.1 if p["mesh"] == "coarse" else 1 for p in result.history_x)
     assert 11 < result.cost == pytest.approx(cost) and cost < 12.001 and result.nfev > 20
     assert result.x["mesh"] == "fine" and result.fun == meshed(result.x) < 5.5
-    assert usea.minimize(Counted(at=1), LEVELS, 12, journal="run.csv").x == result.x == usea.load("run.csv").x
+    assert usea.minimize(meshed, LEVELS, 12, journal="run.csv").x == result.x == usea.load("run.csv").x
     run("usea-report", "run.csv")
 
 

@@ -84,7 +84,7 @@ class Licensed(Counted):
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_an_outage_stops_the_run_and_costs_nothing(workers):
-    options = {"journal": "run.csv", "outage_after": 5, "workers": workers}
+    options = {"journal": "run.csv", "workers": workers}
     result = minimize(down := Licensed(8), BOX, 40, 1, **options)
     assert (result.status, result.success, result.nfev, result.nfail) == (
         4,
@@ -94,7 +94,7 @@ def test_an_outage_stops_the_run_and_costs_nothing(workers):
     ) and "no licence" in result.message
     assert len(down.calls) == len(pd.read_csv("run.csv")) <= 14 + 2 * workers
     result = minimize(up := Counted(), BOX, 40, 1, **options)
-    assert result.success and len(up.calls) == 32 and result.nfail == 0
+    assert result.success and len(up.calls) == 1 + 32 and result.nfail == 0
     assert workers > 1 or (result.history == minimize(sphere, BOX, 40, 1).history).all()
 
 
@@ -105,14 +105,14 @@ def test_a_bad_region_is_no_outage():
     result = minimize(counted := Counted(patchy), BOX, 40, 1, outage_after=2, journal="run.csv")
     checks = (pd.read_csv("run.csv")["status"] == "check").sum()
     assert result.success and 0 < checks <= 4 and len(counted.calls) == 40 + checks
-    np.testing.assert_equal(result.history, minimize(patchy, BOX, 40, 1).history)
+    np.testing.assert_equal(result.history, minimize(patchy, BOX, 40, 1, outage_after=0).history)
 
 
 def test_failed_points_are_retried_on_request():
     first = minimize(Licensed(8), BOX, 12, 1, journal="run.csv")
     result = minimize(counted := Counted(), BOX, 12, 1, journal="run.csv", retry_failed=True)
-    assert (counted.calls == first.history_x[8:]).all() and (result.nfev, result.nfail) == (12, 0)
-    assert pd.read_csv("run.csv")["status"].tolist() == ["ok"] * 8 + ["retried"] * 4 + ["ok"] * 4
+    assert (counted.calls[1:] == first.history_x[8:]).all() and (result.nfev, result.nfail) == (12, 0)
+    assert pd.read_csv("run.csv")["status"].tolist() == ["ok"] * 8 + ["retried"] * 4 + ["ok"] * 4 + ["check"]
 
 
 def deadly(x):

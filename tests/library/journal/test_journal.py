@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from helpers import DATA, Counted, run, sphere, write
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from usea import Campaign, Choice, InputWarning, Integer, Real, minimize
+from usea import Campaign, Choice, InputWarning, Integer, Real, load, minimize
 
 BOX, JOURNAL = [(-5, 5)] * 3, Path("run.csv")
 both = pytest.mark.parametrize("method", ["usea", "usea_plus"])
@@ -46,12 +45,13 @@ def test_after_kill_9_nothing_is_paid_twice_and_the_end_is_the_same(method):
     """
     assert abs(subprocess.run([sys.executable, write("killed.py", script)]).returncode) == 9
     result = go(80, counted := Counted(patchy), method=method)
-    assert len(counted.calls) == 20 and (result.history_x == undisturbed(80, method=method)).all()
+    assert len(counted.calls) == 1 + 20  # the first checks that this other function gives the same
+    assert (result.history_x == undisturbed(80, method=method)).all()
 
 
 @both
 def test_a_larger_budget_continues_and_the_seed_is_remembered(method):
-    first = go(55, seed=None, method=method)
+    first = go(55, Counted(patchy), seed=None, method=method)
     seed = int(pd.read_csv(JOURNAL)["seed"][0])
     shutil.copy(JOURNAL, "copy.csv")
     longer = go(70, counted := Counted(patchy), seed=None, method=method)
@@ -59,7 +59,7 @@ def test_a_larger_budget_continues_and_the_seed_is_remembered(method):
     assert (longer.history_x == go(70, seed=seed, method=method, journal="copy.csv").history_x).all()
     if method == "usea":  # USEA+ plans for its budget
         assert (longer.history_x == undisturbed(70, seed=seed, method=method)).all()
-    assert go(10, Counted(at=1), method=method).nfev == 70
+    assert go(10, counted, method=method).nfev == 70 and len(counted.calls) == 15
 
 
 def test_a_parallel_journal_resumes_without_repeats():
@@ -71,7 +71,7 @@ def test_a_parallel_journal_resumes_without_repeats():
 
 @pytest.mark.filterwarnings("ignore:.*since it was cut off:usea.InputWarning")
 def test_the_file_may_end_anywhere():
-    expected = go(3, names="aöc").history_x
+    expected = go(3, Counted(patchy), names="aöc").history_x
     whole = JOURNAL.read_bytes()
     for end in range(len(whole)):
         JOURNAL.write_bytes(whole[:end])
@@ -104,7 +104,7 @@ def test_another_problems_journal_is_refused_untouched(options, message):
     ("damage", "message"),
     [
         (lambda data: b"name,age\nx,3\n", "no header row"),
-        (lambda data: data.replace(b"journal-4", b"journal-5"), "format 5, newer"),
+        (lambda data: data.replace(b"journal-5", b"journal-6"), "format 6, newer"),
         (lambda data: data.replace(b"\n2,", b"\n2,ok\r\n2,"), "row 3"),
         (lambda data: data.replace(b"\n2,", b"\ntwo,"), "row 3: column evaluation: 'two' is not a number"),
     ],
@@ -235,7 +235,7 @@ def test_choices_are_shown_as_written_and_survive_a_spreadsheet_and_a_new_order(
     assert set(pd.read_csv(JOURNAL, keep_default_na=False)["kind"]) == {"oak", "1/2", "None", "'=x"}
     JOURNAL.write_text(JOURNAL.read_text().replace(",1/2,", ",02-Jan,").replace(",oak,", ",OAK,"))
     with pytest.warns(InputWarning, match="kind was one of"):
-        again = go(12, Counted(at=1), DESIGN | {"kind": Choice(["=x", None, "1/2", "oak"])}, n_constraints=1)
+        again = go(12, design, DESIGN | {"kind": Choice(["=x", None, "1/2", "oak"])}, n_constraints=1)
     assert again.history_x == first.history_x
     with pytest.warns(InputWarning):
         assert go(14, design, DESIGN | {"kind": Choice(["ash", None])}, n_constraints=1).x["kind"] in ("ash", None)
@@ -243,7 +243,7 @@ def test_choices_are_shown_as_written_and_survive_a_spreadsheet_and_a_new_order(
 
 
 def test_other_bounds_keep_the_work():
-    X = go(20, sphere).history_x
+    X = go(20, Counted()).history_x
     outside = (X < 1.5).any(axis=1).sum()
     with pytest.warns(InputWarning) as caught:
         result = go(30, counted := Counted(), [(1.5, 9)] * 3)
@@ -251,16 +251,23 @@ def test_other_bounds_keep_the_work():
     assert f"{outside} of 20 evaluations" in str(caught[1].message)
     assert len(counted.calls) == 10 and result.x.min() >= 1.5 and result.fun == result.history_best[-1]
     with pytest.warns(InputWarning, match="x0 was"):
-        assert go(30, Counted(at=1), [(-9, 9)] * 3).fun == min(map(sphere, X))
+        assert go(30, counted, [(-9, 9)] * 3).fun == min(map(sphere, X)) and len(counted.calls) == 10
 
 
-def test_a_warm_start_that_is_left_out_is_missed_every_time():
-    go(5, initial=([[1, 1, 1]], [0.0]))
+def test_a_warm_start_that_format_4_did_not_keep_is_missed_until_it_is_given_again():
+    initial = [[1, 1, 1], [2, 2, 2], [0, 0, 2]], [0.0, 3.0, 3.0]
+    shutil.copy(DATA / "journal-v4-warm.csv", JOURNAL)
     for budget in (6, 7):
-        with pytest.warns(InputWarning, match="it began from 1 initial evaluation, and this run has none"):
-            go(budget)
-    with warnings.catch_warnings(action="error"):
-        assert go(8, initial=([[1, 1, 1]], [0.0])).fun == 0
+        with pytest.warns(InputWarning, match="did not keep 2 of its initial evaluations"):
+            assert go(budget).fun == 0
+    go(8, initial=initial)
+    result = go(16)
+    assert f"from {3 + 16 - result.nfail} evaluations" in str(result.model())
+
+
+def test_format_5_keeps_its_versions_and_its_warm_start():
+    result = load(DATA / "journal-v5.csv")
+    assert (result.nfev, result.fun, result.measured) == (3, 7, False)
 
 
 def test_an_objective_that_changes_its_folder_or_closes_the_journal():

@@ -1,5 +1,6 @@
 """Programs that must be ended, and jobs that are ended from outside."""
 
+import contextlib
 import json
 import os
 import signal
@@ -35,10 +36,10 @@ def test_a_timeout_ends_all_that_the_program_started_gently_first():
 
 @pytest.mark.parametrize(
     ("workers", "ours_first", "on_signal"),
-    [(1, False, "exit 143"), (3, False, "exit 143"), (3, True, "exit 1"), (3, True, "echo cut off; exit 0")],
+    [(1, False, "exit 143"), (3, False, "exit 143"), (3, True, "exit 1"), (3, True, "echo 0; exit 0")],
 )
 def test_a_job_that_is_preempted_charges_no_evaluation(workers, ours_first, on_signal):
-    hang = f"trap '{on_signal}' TERM; echo $$ >> pids; for i in $(seq 600); do sleep 0.1; done"
+    hang = f"trap '{on_signal}' TERM; echo $$ >> {Path.cwd()}/pids; for i in $(seq 600); do sleep 0.1; done"
     write("s.sh", f"if [ $2 -gt 6 ] && [ ! -e go ]; then {hang}; fi; echo $1")
     options = ["--budget", 12, "--workers", workers, "--json", "--journal", "run.csv"]
     command = ["usea-minimize", *X, *options, "--", "sh", "s.sh", "{x}", "{evaluation}"]
@@ -46,7 +47,8 @@ def test_a_job_that_is_preempted_charges_no_evaluation(workers, ours_first, on_s
         wait_until(lambda: len(pids()) == workers)
         for group in ([job.pid], pids()) if ours_first else (pids(), [job.pid]):
             for pid in group:
-                os.kill(pid, signal.SIGTERM)
+                with contextlib.suppress(ProcessLookupError):  # the driver has ended it already
+                    os.kill(pid, signal.SIGTERM)
             time.sleep(0.3)
         assert job.wait(30) == 130
     assert pd.read_csv("run.csv")["status"].tolist() == ["ok"] * 6
@@ -57,4 +59,10 @@ def test_a_job_that_is_preempted_charges_no_evaluation(workers, ours_first, on_s
 
 def test_a_program_that_alone_is_terminated_has_failed():
     done = run("usea-minimize", *X, "--budget", 1, "--", "sh", "-c", "kill $$", "{x}", code=1)
+    assert "killed by signal 15" in done.stderr
+
+
+def test_a_number_that_is_printed_after_a_signal_to_the_whole_job_is_no_result():
+    write("s.sh", "trap 'echo 0; exit 0' TERM; kill 0; sleep 5")
+    done = run("usea-minimize", *X, "--budget", 1, "--", "sh", "s.sh", "{x}", code=1)
     assert "killed by signal 15" in done.stderr

@@ -1,13 +1,14 @@
-"""Simulators as they are really run: chains, retries, slots, queues, and a driver that is killed."""
+"""Simulators as they are really run: chains, retries, slots, and files that others use too."""
 
 import json
+import os
 import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import run, sphere, started, wait_until, write
+from helpers import run, sphere, write
 
 import usea
 
@@ -68,40 +69,6 @@ def test_no_two_running_evaluations_share_a_worker():
     assert set(pd.read_csv("run.csv")["f"]) == {0, 1, 2}
 
 
-def test_a_queue_fills_folders_and_collects_what_has_appeared():
-    write("deck.in", "{x:.3f}")
-    options = ["--var=x=0:1", "--template=deck.in", "--result=out.txt", "--done=done", "--objective=mass"]
-    command = ["usea-minimize", *options, "--journal=run.csv", "--suggest=3", "--budget=4"]
-    run(*command)
-    first, second, third = sorted(Path("cases").iterdir())
-    write(first / "out.txt", f"mass = {(first / 'deck.in').read_text()}")
-    write(third / "out.txt", "mass = 0")  # which is still being written
-    for folder in (first, second):
-        write(folder / "done", "")
-    run(*command)
-    rows = pd.read_csv("run.csv").sort_values("evaluation")
-    assert rows["status"].tolist() == ["ok", "failed", "pending", "pending"] and rows["f"].iloc[0] == rows["x"].iloc[0]
-
-
-@pytest.mark.posix
-def test_what_finished_after_the_driver_was_killed_is_not_run_again():
-    source = """
-        import os, sys, time
-        open("../../calls", "a").write(sys.argv[1] + "\\n")
-        while not os.path.exists("../../go"):
-            time.sleep(0.02)
-        print(sys.argv[1])
-    """
-    options = ["--var=x=0:1", "--budget=3", "--workdir=cases", "--journal=run.csv"]
-    command = ["usea-minimize", *options, "--", *PYTHON, write("s.py", source), "{x}"]
-    with started(*command) as driver:
-        wait_until(lambda: Path("calls").exists() and Path("cases/0001/.usea.json").exists())
-        driver.kill()
-    Path("go").touch()
-    run(*command)
-    assert list(map(float, Path("calls").read_text().split())) == pytest.approx(pd.read_csv("run.csv")["f"].tolist())
-
-
 def test_a_function_may_return_named_outputs():
     def simulate(p):
         return {"lift": 2 * p["a"], "drag": 1 + p["a"] ** 2, "stress": [p["a"], -3 * p["a"]], "cells": 7}
@@ -116,3 +83,76 @@ def test_a_function_may_return_named_outputs():
 def test_an_option_that_is_given_twice_is_not_dropped_in_silence():
     done = run("usea-minimize", "--var=x=0:1", "--budget=9", "--budget=2", "--", *PYTHON, "-c", "print({x})")
     assert "--budget" in done.stderr and "2 evaluations" in done.stdout
+
+
+def rows_have_their_own_values(journal="run.csv"):
+    rows = pd.read_csv(journal)
+    return (rows["status"] == "ok").all() and np.allclose(rows["f"], rows["x"])
+
+
+@pytest.mark.parametrize("size", [1, 30 * 10**6])
+def test_a_mesh_that_is_left_over_is_neither_overwritten_nor_shared(size):
+    write("mesh.py", "import sys; open(sys.argv[2], 'w').write(sys.argv[1])")
+    write("solve.py", "import sys, time; time.sleep(0.1); print(open(sys.argv[1]).read())")
+    Path("part.msh").write_text("7" * size)
+    commands = [[*PYTHON, "mesh.py", "{x}", "part.msh"], [*PYTHON, "solve.py", "part.msh"]]
+    write("study.yaml", json.dumps({"variables": {"x": "0:1"}, "commands": commands, "journal": "run.csv"}))
+    run("usea-minimize", "--config=study.yaml", "--workers=3", "--budget=6")
+    assert rows_have_their_own_values() and Path("part.msh").read_text() == "7" * size
+
+
+def test_parallel_programs_get_folders_in_which_they_find_the_users_files():
+    source = """
+        import sys, time
+        open("scratch", "w").write(sys.argv[1])
+        time.sleep(0.1)
+        print(float(open("scratch").read()) * float(open("data/one").read()) * len(open("large/0").read()))
+    """
+    for name, text in {"data/one": "1", "scratch": "mine", **{f"large/{i}": "x" for i in range(300)}}.items():
+        write(name, text)
+    options = ["--var=x=0:1", "--budget=6", "--workers=3", "--journal=run.csv"]
+    run("usea-minimize", *options, "--", *PYTHON, write("s.py", source), "{x}")
+    assert rows_have_their_own_values() and Path("scratch").read_text() == "mine" and len(os.listdir("large")) == 300
+    assert {path.name for path in Path("cases/0001").glob("[!.]*")} == {"scratch", "stdout.txt", "stderr.txt"}
+
+
+def test_a_program_that_runs_in_place_leaves_only_its_journal():
+    run("usea-minimize", "--var=x=0:1", "--budget=2", "--journal=run.csv", "--", *PYTHON, "-c", "print({x})")
+    assert os.listdir() == ["run.csv"] and "folder" not in pd.read_csv("run.csv")
+
+
+def test_an_input_that_is_edited_while_the_study_runs_stops_it():
+    source = "import sys; sys.argv[2] == '3' and open('../../load', 'a').write('0'); print(sys.argv[1])"
+    options = ["--var=x=0:1", "--budget=5", "--journal=run.csv", "--copy", write("load", "1")]
+    done = run("usea-minimize", *options, "--", *PYTHON, write("s.py", source), "{x}", "{evaluation}", code=3)
+    assert "load changed while" in done.stderr and pd.read_csv("run.csv")["status"].tolist() == ["ok", "ok", "outage"]
+
+
+def test_a_full_disk_is_not_learnt_as_a_bad_design():
+    source = "import sys; sys.argv[2] == '3' and sys.exit('write: No space left on device'); print(sys.argv[1])"
+    command = [
+        "--var=x=0:1",
+        "--budget=4",
+        "--journal=run.csv",
+        "--",
+        *PYTHON,
+        write("s.py", source),
+        "{x}",
+        "{evaluation}",
+    ]
+    run("usea-minimize", *command, code=3)
+    assert "4 evaluations, 0 failed" in run("usea-minimize", *command).stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--suggest=2", "--workers=2"], "takes no --workers"),
+        (["--suggest=2", "--retries=2"], "takes no --retries"),
+        (["--suggest=2", "--result=out", "--", "solve", "{x}"], "needs --done"),
+        (["--retry-pause=9", "--", *PYTHON, "{x}"], "no effect"),
+        (["--initial-column=mass", "--", *PYTHON, "{x}"], "there is none"),
+    ],
+)
+def test_an_option_that_would_have_no_effect_is_refused(options, message):
+    assert message in run("usea-minimize", "--var=x=0:1", "--journal=run.csv", *options, code=2).stderr

@@ -74,7 +74,8 @@ def test_the_ngspice_example_from_another_folder():
 
     Path("model/amplifier.cir").write_text(Path("model/amplifier.cir").read_text().replace("=9", "=12"))
     done = run("usea-minimize", "--config", "model/study.yaml", "--constraint", "gain_db>=21")
-    assert "gain_db >= 20 is now gain_db >= 21; amplifier.cir has changed" in done.stderr
+    assert "gain_db >= 20 is now gain_db >= 21" in done.stderr and "has changed: amplifier.cir" in done.stderr
+    assert (pd.read_csv("model/run.csv")["status"] == "stale").sum() == 80
 
 
 def test_a_template_inside_a_copied_folder_and_a_relative_program():
@@ -84,7 +85,7 @@ def test_a_template_inside_a_copied_folder_and_a_relative_program():
     options = "--var x=1:2 --copy case --template case/system/input --workdir runs --budget 3 --journal run.csv"
     run("usea-minimize", *options.split(), "--pattern", r"lift=lift is (\S+)", "--", "tools/solve", "case")
     journal = pd.read_csv("run.csv")
-    assert journal["f"].equals(journal["x"]) and len(list(Path("runs").glob("0001.old-*/precious"))) == 1
+    assert journal["f"].equals(journal["x"]) and Path("runs/0001/precious").exists()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp1251", "cp932"])

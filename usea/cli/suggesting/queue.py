@@ -1,100 +1,66 @@
-"""Fill a folder for each suggested point, and collect the results that have appeared in those of earlier calls."""
+"""Fill a folder for each suggested point, and hand it to a queue."""
 
 import argparse
-import functools
-import subprocess
-import time
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 from usea.console.shell import say
-from usea.driving.evaluate import EvaluationError
-from usea.driving.run_state import RunState
-from usea.shared.words import counted
-from usea.simulator.folders import Folders
-from usea.simulator.placeholders import Placeholders
+from usea.simulator.case import SUBMISSION, SUBMITTED, Case
+from usea.simulator.jobs import Jobs
 from usea.simulator.program import Program
-from usea.simulator.results import SaidToFailError
 from usea.system import command_lines
 from usea.task.evaluation import Evaluation
-from usea.task.outcome import Outcome
-
-SETTLING = 1.0  # seconds for which a result file must stay as it is, unless another file says that its job has ended
-SUBMITTED = ".usea-submitted"
 
 
 class Queue:
-    """A point stays pending until its results can be read, or its job is known to have failed."""
+    """A job's `{worker}` is its evaluation's number, since any two may run at once."""
 
-    def __init__(self, arguments: argparse.Namespace, program: Program, folders: Folders, state: RunState) -> None:
-        self._arguments = arguments
+    def __init__(self, arguments: argparse.Namespace, program: Program, jobs: Jobs) -> None:
+        self._done = arguments.done
+        self._submission = arguments.submit and command_lines.words_of(arguments.submit, "--submit")
         self._program = program
-        self._folders = folders
-        self._state = state
+        self._jobs = jobs
 
-    def collect(self) -> None:
-        self._program.results.reader.resume([*self._state.evaluations, *self._state.initial])
-        ready = [item for item in self._state.pending if self._has_folder(item) and self._has_appeared(item)]
-        if not self._arguments.done:
-            before = list(map(self._stamps, ready))
-            newest = max((time for stamps in before for time, _ in stamps), default=0.0)
-            time.sleep(min(max(newest + SETTLING - time.time(), 0), SETTLING))
-            ready = [item for item, stamps in zip(ready, before, strict=True) if self._stamps(item) == stamps]
-        if results := [(item, outcome) for item in ready if (outcome := self._outcome(item))]:
-            self._state.finish(results)
-            say(f"Collected {counted(len(results), 'result')}.")
+    def await_submissions(self) -> None:
+        """Wait for any submission that a killed call has left running."""
+        for number, case in self._program.cases.items():
+            if case.is_queued and case.is_running:
+                say(f"Evaluation {number} is still being submitted by the last call, so USEA waits for that.")
+        cases = self._program.cases.values()
+        self._program.processes.wait_while(lambda: any(case.is_queued and case.is_running for case in cases))
 
-    def prepare(self) -> None:
-        """Give each pending point that has none a folder. Then submit those that have not been submitted."""
-        fresh = [item for item in self._state.pending if not self._has_folder(item)]
-        for item in fresh:
-            self._folders.make(item.number, self._filler(item))
-            item.outcome.extras[self._program.folder_title] = self._folders.name(item.number)
-        self._state.save(fresh)
-        for item in self._state.pending if self._arguments.submit else []:
-            if not (self._folders.path(item.number) / SUBMITTED).exists() and not self._has_appeared(item):
-                self._submit(item)
+    def hand_out(self, items: list[Evaluation]) -> None:
+        """Give each of these points a prepared folder. Then submit those that the queue does not have."""
+        cases = [self._jobs.begin(item, is_by_hand=not self._submission) for item in items]
+        for item, case in zip(items, cases, strict=True):
+            if not case.receipt.is_prepared:
+                self._program.prepare(case, item.x, item.number, item.number, self._done)
+            self.commands(item)  # which lends the folder the files that they name
+        for item, case in zip(items, cases, strict=True) if self._submission else []:
+            if not case.will_end:
+                self._submit(item, case)
+            elif case.receipt.step == SUBMISSION and not case.has_ended and _is_unsure(case):
+                say(
+                    f"The submission of {self._jobs.name(item)} was cut off. If the queue lacks it, delete that folder."
+                )
+
+    def has(self, item: Evaluation) -> bool:
+        return item.number in self._program.cases
 
     def commands(self, item: Evaluation) -> list[str]:
         """Return the study's commands as they are to be run in this point's folder."""
-        steps = range(len(self._arguments.steps))
-        return [command_lines.join(self._program.command(step, item.x, item.number, item.number)) for step in steps]
+        return [command_lines.join(self._words(words, item)) for words in self._program.call.steps]
 
-    def _submit(self, item: Evaluation) -> None:
-        folder = self._folders.path(item.number)
-        words = self._program.command(len(self._arguments.steps), item.x, item.number, item.number)
-        line = command_lines.for_popen(words, [folder, self._arguments.base])
-        with (folder / f"{SUBMITTED}.part").open("w+b") as output:  # no pipe, which a job in the background would hold
-            code = subprocess.call(line, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT)
-        said = (folder / f"{SUBMITTED}.part").read_text(errors="replace").strip()[-500:]
-        if code:
-            cause = f"--submit ended with exit code {code} in {self._folders.name(item.number)}: {said}"
+    def _words(self, given: Sequence[str], item: Evaluation) -> list[str]:
+        return self._program.command(given, item.x, item.number, item.number)
+
+    def _submit(self, item: Evaluation, case: Case) -> None:
+        self._program.processes.submit(case, self._words(self._submission, item))
+        exit = case.exit_of(SUBMISSION)
+        if exit and not case.is_with_the_queue:
+            said = exit.error or (case.folder / SUBMITTED).read_text(errors="replace").strip()[-500:]
+            cause = f"--submit ended with exit code {exit.code or 1} in {self._jobs.name(item)}: {said}"
             raise ValueError(f"{cause}\nThe same command tries again.")
-        (folder / SUBMITTED).write_text(said, encoding="utf-8")
 
-    def _outcome(self, item: Evaluation) -> Outcome | None:
-        try:
-            outcome = self._program.results.read(self._folders.path(item.number), [], item.x, self._filler(item))
-        except EvaluationError as error:
-            if self._arguments.done or isinstance(error, SaidToFailError):
-                return Outcome(note=str(error))
-            say(f"Evaluation {item.number} stays pending, since {error}. If it has failed, type failed into its row.")
-            return None
-        return outcome
 
-    def _filler(self, item: Evaluation) -> Callable[[str], str]:
-        fill = Placeholders(self._state.task.space).fill
-        return functools.partial(fill, x=item.x, number=item.number, worker=item.number)
-
-    def _has_folder(self, item: Evaluation) -> bool:
-        return bool(item.outcome.extras.get(self._program.folder_title)) and self._folders.path(item.number).is_dir()
-
-    def _files(self, item: Evaluation, names: Sequence[str]) -> list[Path]:
-        return [self._folders.path(item.number) / self._filler(item)(name) for name in names]
-
-    def _has_appeared(self, item: Evaluation) -> bool:
-        names = [self._arguments.done] if self._arguments.done else self._arguments.result
-        return all(path.is_file() for path in self._files(item, names))
-
-    def _stamps(self, item: Evaluation) -> list[tuple[float, int]]:
-        return [(own.st_mtime, own.st_size) for own in map(Path.stat, self._files(item, self._arguments.result))]
+def _is_unsure(case: Case) -> bool:
+    return (exit := case.exit_of(SUBMISSION)) is None or exit.was_cut_short

@@ -1,13 +1,11 @@
 """The readings that a lab sheet asks for, where an objective or a limit is a formula of them."""
 
-import warnings
-
 import numpy as np
 
 from usea.driving.run_state import RunState
 from usea.journal import output_title
-from usea.shared.checks import InputWarning
 from usea.shared.text import fold, is_missing, parse_number
+from usea.shared.words import listed
 from usea.tables.statuses import BAD
 from usea.task.evaluation import Evaluation, Role
 from usea.task.formulas import Formula
@@ -36,14 +34,17 @@ class Readings:
         item.outcome.extras.update(dict.fromkeys(self._titles.values(), ""))
 
     def take_in(self) -> None:
-        """Finish the pending rows that have all their readings, and warn of finished ones that theirs do not give."""
+        """Finish the pending rows that have all their readings, and refuse finished ones that theirs do not give."""
         if not self._formulas:
             return
         for item in self._state.counted:
-            outcome = self._outcome(item) if item.role == Role.SEARCH else None
-            if outcome and not np.allclose(outcome.outputs, item.outcome.outputs, rtol=1e-6, atol=0, equal_nan=True):
-                message = f"{item.place}: its values count, but do not follow from its readings"
-                warnings.warn(f"{message}. To have them worked out, copy the readings to a new row", InputWarning, 2)
+            outcome = self._outcome(item) if item.role == Role.SEARCH and item.outcome.ok else None
+            if outcome and not np.allclose(outcome.outputs, item.outcome.outputs, rtol=1e-6, atol=0):
+                values = listed([f"{value:.10g}" for value in outcome.outputs])
+                raise ValueError(
+                    f"{item.place}: its values do not follow from its readings, which give {values}. Type that in, "
+                    "or empty a reading to keep the values"
+                )
         results = [(item, outcome) for item in self._state.pending if (outcome := self._outcome(item))]
         if results:
             self._state.finish(results)

@@ -39,10 +39,21 @@ class Retries:
         count = USUAL_RETRIES * bool(causes) if retries is None else retries
         check_count("retries", count, 0)
         check_range("retry_pause", pause, 0, 1e6)
+        if not count and (causes or pause != FIRST_PAUSE):
+            raise ValueError("retry_on and retry_pause have no effect without retries")
         return cls(count, texts, errors, pause)
 
     def around(self, evaluate: Evaluator, is_stopped: Callable[[], bool] = bool) -> Evaluator:
         return Retrying(evaluate, self, is_stopped) if self.count else evaluate
+
+    def pause_after(self, tries: int) -> float:
+        return float(min(self.pause * 2 ** min(tries - 1, 30), max(LONGEST_PAUSE, self.pause)))
+
+    def last(self, outcome: Outcome, tries: int) -> Outcome:
+        """Return the outcome of the last of several tries, as it is recorded."""
+        return (
+            outcome if outcome.ok else dataclasses.replace(outcome, note=f"{outcome.note} (in each of {tries} tries)")
+        )
 
     def passes(self, cause: str, error: Exception | None = None) -> bool:
         """Return True if a failure with this message or this exception is worth another try."""
@@ -71,12 +82,10 @@ class Retrying:
             else:
                 if outcome.ok or not self.retries.passes(cause := outcome.note):
                     return outcome
-            pause = min(self.retries.pause * 2 ** min(done, 30), max(LONGEST_PAUSE, self.retries.pause))
+            pause = self.retries.pause_after(done + 1)
             log.warning(f"Evaluation {number} failed, and is tried again in {pause:g} s: {one_line(cause)[:200]}")
             self._wait(pause)
-        outcome = self.evaluate(x, number)
-        note = f"{outcome.note} (in each of {self.retries.count + 1} tries)"
-        return outcome if outcome.ok else dataclasses.replace(outcome, note=note)
+        return self.retries.last(self.evaluate(x, number), self.retries.count + 1)
 
     def _wait(self, seconds: float) -> None:
         end = time.monotonic() + seconds

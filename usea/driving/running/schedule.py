@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,13 @@ from usea.driving.run_state import RunState
 from usea.driving.stopping import Ending, StoppingRules
 from usea.optimisers.base import SpaceExhaustedError
 from usea.shared.types import Array
-from usea.task.evaluation import Evaluation, Role
+from usea.task.evaluation import VERSION, Evaluation, Role
 from usea.task.outcome import Outcome
 
+from . import outages
+
 ROUNDING = 1e-9  # of a sum of costs
+AFTER_AN_EDIT = "a check after an edit"  # the note of such an evaluation
 
 
 class Job(NamedTuple):
@@ -22,14 +25,22 @@ class Job(NamedTuple):
     role: Role  # that it is to have once it is done
 
 
+def start_afresh(item: Evaluation) -> None:
+    """Make an evaluation one of today's problem, even if it was asked for before an edit."""
+    item.outcome.extras.pop(VERSION, None)
+
+
 class Schedule:
-    def __init__(self, state: RunState, rules: StoppingRules) -> None:
-        self._state = state
+    """`prepare` gets each evaluation before it starts."""
+
+    def __init__(
+        self, state: RunState, rules: StoppingRules, prepare: Callable[[Evaluation], object] = start_afresh
+    ) -> None:
+        self.state = state
         self._rules = rules
+        self._prepare = prepare
         self._start = time.monotonic()
         self._backlog = state.pending  # what the journal has asked for already
-        self._patience = rules.outage_after  # failures in a row that call for a check
-        self._suspects: list[Evaluation] = []  # failures since the start of the last evaluation that worked
         self._repeated: Evaluation | None = None
         self.ending: Ending | None = None
         self.outage = ""  # its cause, and what it cost
@@ -46,11 +57,40 @@ class Schedule:
 
         With nothing in flight, the run is then over.
         """
-        state, limit = self._state, self._rules.max_seconds
+        if job := self._choose(in_flight):
+            self._prepare(job.evaluation)
+        return job
+
+    def check(self, at_the_end: bool) -> Evaluation | None:
+        """Return the evaluation of the best point that is to come before any other, after an edit or after failures."""
+        state = self.state
+        if (x := state.point_to_check()) is not None:
+            note = AFTER_AN_EDIT
+        elif outages.is_suspected(state, self._rules.outage_after, at_the_end) and (best := state.best()):
+            x, note = best.evaluation.x, outages.AFTER_FAILURES
+        else:
+            return None
+        for item in state.pending:
+            if item.outcome.note == note and not item.version:
+                return item
+        item = state.open(x)
+        item.outcome = Outcome(note=note)
+        return item
+
+    def job_for(self, item: Evaluation) -> Job:
+        """Return the job that a pending evaluation stands for."""
+        if item.outcome.note in (AFTER_AN_EDIT, outages.AFTER_FAILURES):
+            return Job(item, Role.CHECK)
+        may_repeat = self.state.task.noisy and not item.asked
+        is_repeat = may_repeat and any((item.x == other.x).all() for other in self.state.tracker.evaluations)
+        return Job(item, Role.REPEAT if is_repeat else Role.SEARCH)
+
+    def _choose(self, in_flight: Sequence[Job]) -> Job | None:
+        state, limit = self.state, self._rules.max_seconds
         committed = state.spent + state.task.space.total_cost([job.evaluation.x for job in in_flight])
         left = math.floor(self._rules.budget - committed + ROUNDING)  # evaluations at the true level
-        if self.ending is None and self._outage_is_suspected(at_the_end=left <= 0):
-            return None if in_flight else self._check()
+        if self.ending is None and (check := self.check(at_the_end=left <= 0)):
+            return None if in_flight else self.job_for(check)
         if self.ending is not None or left <= 0:
             return None
         if limit is not None and time.monotonic() - self._start >= limit:
@@ -59,8 +99,9 @@ class Schedule:
         if state.has_stalled(self._rules.patience):
             self.end(Ending.PATIENCE)
             return None
-        if self._backlog:
-            return Job(self._backlog.pop(0), Role.SEARCH)
+        while self._backlog:
+            if (item := self._backlog.pop(0)).role == Role.PENDING:
+                return self.job_for(item)
         if self._repeated or left <= self._rules.repeats(state.task):
             if in_flight and not self._repeated:
                 return None  # the point to repeat is chosen from all the values
@@ -78,29 +119,30 @@ class Schedule:
             return None
 
     def finish(self, job: Job, outcome: Outcome) -> None:
-        evaluation = job.evaluation
+        """Record a job's outcome. An outage ends the run, and its failures are neither charged nor learnt."""
+        state, (evaluation, role) = self.state, job
         try:
-            self._state.tracker.check([outcome])
+            state.tracker.check([outcome])
         except ValueError as error:
-            self._state.finish([(evaluation, Outcome(seconds=outcome.seconds, note=str(error)))], job.role)
+            state.finish([(evaluation, Outcome(seconds=outcome.seconds, note=str(error)))], role)
             raise
-        self._state.finish([(evaluation, outcome)], job.role)
-        if job.role == Role.CHECK:
-            self._judge(outcome)
-        elif outcome.ok:
-            # A failure that came in after this one had started is still suspect: the outage may have begun since.
-            began = evaluation.asked or evaluation.told or 0
-            self._suspects = [item for item in self._suspects if (item.told or 0) > began]
-            if self._state.has_reached(self._rules.target):
-                self.end(Ending.TARGET)
-        else:
-            self._suspects.append(evaluation)
+        if not outcome.ok and outages.is_sure(outcome.note):
+            role, self.outage = Role.OUTAGE, f"This failure is not charged: {outcome.note}"
+            self.end(Ending.OUTAGE)
+        elif not outcome.ok and evaluation.outcome.note == outages.AFTER_FAILURES:
+            state.set_aside(lost := outages.suspects(state), Role.OUTAGE)
+            self.outage = f"Even the best point fails now, so the last {len(lost)} failures are not charged. "
+            self.outage += f"The cause: {outcome.note}"
+            self.end(Ending.OUTAGE)
+        state.finish([(evaluation, outcome)], role)
+        if outcome.ok and state.has_reached(self._rules.target):
+            self.end(Ending.TARGET)
 
     def _probe(self, in_flight: Sequence[Job]) -> Job | None:
         """Return an evaluation that a fit's errors need, if there is one. After one has failed, no more are tried."""
         from usea.inference.fit import next_probe
 
-        state, task, best = self._state, self._state.task, self._state.best()
+        state, task, best = self.state, self.state.task, self.state.best()
         if best is None or any(
             not item.outcome.ok and not item.asked for item in state.counted[-self._rules.probes(task) :]
         ):
@@ -111,34 +153,14 @@ class Schedule:
         def is_allowed(x: Array) -> bool:
             return x.tobytes() not in known and (task.region is None or bool(task.region.contains(x[None], 0.0)[0]))
 
-        x = next_probe(
-            state.tracker.space, state.tracker.archive, best.best.row, pending, is_allowed, task.region is not None
-        )
+        x = next_probe(state.tracker.space, state.tracker.archive, best.best.row, pending, is_allowed)
         return None if x is None else Job(state.open(x), Role.SEARCH)
 
     def _repeat(self) -> Job | None:
         if self._repeated is None:
-            earlier = self._state.tracker.repeats()  # of a run that was cut short while it repeated
-            best = self._state.best()
+            earlier = self.state.tracker.repeats()  # of a run that was cut short while it repeated
+            best = self.state.best()
             if best is None:
                 return None
             self._repeated = earlier[0] if earlier else best.evaluation
-        return Job(self._state.open(self._repeated.x), Role.REPEAT)
-
-    def _outage_is_suspected(self, at_the_end: bool) -> bool:
-        enough = self._rules.outage_after if at_the_end else self._patience
-        return 0 < enough <= len(self._suspects) and self._state.best() is not None
-
-    def _check(self) -> Job:
-        best = self._state.best()
-        assert best is not None
-        return Job(self._state.open(best.evaluation.x), Role.CHECK)
-
-    def _judge(self, check: Outcome) -> None:
-        if check.ok:  # a bad region. Asking ever less often keeps the cost of checks small
-            self._patience *= 2
-        else:
-            self._state.set_aside(self._suspects, Role.OUTAGE)
-            self.outage = f"The last {len(self._suspects)} failures are not charged. The cause: {check.note}"
-            self.end(Ending.OUTAGE)
-        self._suspects = []
+        return Job(self.state.open(self._repeated.x), Role.REPEAT)

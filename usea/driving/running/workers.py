@@ -71,9 +71,11 @@ def open_workers(workers: Any, in_flight: int | None) -> Iterator[Workers | None
     else:
         count = usable_cores() if isinstance(workers, numbers.Integral) and workers == -1 else workers
         check_count("workers (a count, -1 or a concurrent.futures executor)", count)
+        if in_flight is not None and in_flight > count:
+            raise ValueError(f"in_flight is {in_flight}, but workers={count} can run only {count} at a time")
         if count == 1:
             yield None
             return
-        opened = Workers(ThreadPoolExecutor(count, thread_name_prefix="usea"), min(count, in_flight or count), own=True)
+        opened = Workers(ThreadPoolExecutor(count, thread_name_prefix="usea"), in_flight or count, own=True)
     with contextlib.closing(opened):
         yield opened

@@ -9,14 +9,14 @@ from .moves import MOVES
 
 OTHER_PARTS = ("trend", "zoom", "restarts", "quadratic", "noise", "warp", "metric")
 PARTS = (*(move.name for move in MOVES if move.name), *OTHER_PARTS)
-RETIRED_PARTS = ("additive", "bandit", "basins", "coordinates", "eda", "unevaluated")  # accepted, and without effect
+
 LOCAL_MOVES = ("newton", "gaussian", "jumps")
 
 
 def parse_without(names: str | Collection[str] | None) -> Without:
     without = frozenset([names] if isinstance(names, str) else names or ())
-    for part in without.difference(RETIRED_PARTS):
+    for part in without:
         check_choice("part", part, PARTS)
-    if without >= {*LOCAL_MOVES, "eda", "coordinates"}:
+    if without >= set(LOCAL_MOVES):
         raise ValueError(f"without must leave one of the moves {', '.join(LOCAL_MOVES)}")
     return without
