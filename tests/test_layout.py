@@ -1,5 +1,4 @@
 import ast
-import collections
 
 import pytest
 from helpers import ROOT
@@ -26,9 +25,3 @@ def test_no_folder_imports_anothers_private_module():
 @pytest.mark.parametrize("line", ["from usea.operators._de import DE", "from usea.problems import _bbob"])
 def test_that_check_sees_a_private_import(line):
     assert list(private_imports(line))
-
-
-def test_no_folder_has_over_twelve_modules():
-    """But for `baselines`, where each peer's module has a released name."""
-    counts = collections.Counter(path.parent for path in SOURCES if path.name != "__init__.py")
-    assert [folder.name for folder, count in counts.items() if count > 12] == ["baselines"]

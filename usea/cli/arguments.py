@@ -166,7 +166,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--budget", type=int, default=DEFAULT_BUDGET, metavar="N", help="evaluations in all (default: %(default)s)")
     add("--target", type=float, metavar="VALUE", help="stop at a feasible value as good as this")
     add("--max-seconds", type=float, metavar="SECONDS", help="start no evaluation after this")
-    add("--patience", type=int, metavar="N", help="stop once N evaluations in a row have together gained under 0.1%%")
+    add("--patience", type=int, metavar="N", help="stop once N steps of the search have together gained under 0.1%%")
     add("--method", choices=list(METHODS), default="usea_plus", help="the optimiser (default: %(default)s)")
     add("--seed", type=int, help="make a serial run repeatable")
 

@@ -121,7 +121,7 @@ def minimize(
         x0: One guess or several, to be evaluated first.
         target: Stop at a feasible value that is as good as this.
         max_seconds: Start no evaluation after this much time.
-        patience: Stop once this many evaluations in a row have together gained less than 0.1%.
+        patience: Stop once this many steps of the search have together gained less than 0.1%.
         initial: Earlier evaluations: `(X, y)` or `(X, y, G)`, a DataFrame, a CSV or .xlsx file with a column for each
             variable and one for the value, or a list of these. A journal keeps them.
         initial_column: The title of the value's column, where a table leaves that open, or one for each objective.

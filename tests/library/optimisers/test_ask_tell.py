@@ -123,11 +123,11 @@ def test_usea_reaches_the_published_level():
 @pytest.mark.parametrize("part", PARTS)
 def test_each_part_of_plus_matters_to_the_path(part):
     grain = {"probes": 1, "trend": 1, "zoom": 100}.get(part, 0)
-    others_off = [] if part in ("global", "basins") else ["global"]  # which takes most steps
+    others_off = [] if part == "global" else ["global"]  # which takes most steps
 
     def path(off):
         goal = {"gauss_newton": {"residuals": True}, "front": {"n_objectives": 2}}.get(part, {})
-        optimiser = usea.USEAPlus(BOX[:2], 1, without=off, noisy=part == "eda", **goal)
+        optimiser = usea.USEAPlus(BOX[:2], 1, without=off, **goal)
         if goal:
             return drive(optimiser, 20, function=lambda x: (x - 1) ** 2)
         if part == "recombination":
@@ -138,15 +138,15 @@ def test_each_part_of_plus_matters_to_the_path(part):
     assert (path([part, *others_off]) != path(others_off)).any()
 
 
-@pytest.mark.parametrize("part", ["coordinates", "unevaluated"])
-def test_parts_that_plus_no_longer_has_are_accepted(part):
-    assert (drive(usea.USEAPlus(BOX, 1, without=part), 20) == drive(usea.USEAPlus(BOX, 1), 20)).all()
+def test_a_part_that_plus_does_not_have_is_refused():
+    with pytest.raises(ValueError, match="unevaluated"):
+        usea.USEAPlus(BOX, 1, without="unevaluated")
 
 
 @pytest.mark.seeded
-@pytest.mark.parametrize("left", ["newton", "gaussian", "coordinates", "jumps", "eda"])
-def test_any_one_move_of_the_first_release_is_enough(left):
-    off = {"newton", "gaussian", "coordinates", "jumps", "eda", "global"} - {left}
+@pytest.mark.parametrize("left", ["newton", "gaussian", "jumps"])
+def test_any_one_local_move_is_enough(left):
+    off = {"newton", "gaussian", "jumps", "global"} - {left}
     X = drive(usea.USEAPlus(BOX[:2], 1, without=off), 60)
     assert luck_needed(X, BOX[:2]) < 1e-3
 
