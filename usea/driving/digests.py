@@ -53,6 +53,8 @@ def _take_apart(thing: Any) -> tuple[str, list[tuple[str, Any]]]:
         return _take_apart(wrapped)
     if isinstance(thing, types.ModuleType | types.FunctionType):
         return digest(thing.__name__.encode()), []
+    if callable(thing) and not isinstance(thing, type) and hasattr(thing, "__dict__"):  # which may hold a user's
+        return digest(kind.__name__.encode()), list(_members(thing, kind))
     if isinstance(thing, dict) and len(thing) <= WIDEST and all(isinstance(key, str) for key in thing):
         return digest(repr(sorted(thing)).encode()), [(f"[{key}]", value) for key, value in thing.items()]
     if isinstance(thing, list | tuple) and len(thing) <= WIDEST and any(map(callable, thing)):

@@ -61,9 +61,12 @@ class RunState:
 
         # Built even if a journal will supply the seed, so that bad options are refused before a file is touched.
         self._factory, self._seed = factory, seed
-        self._begin()
+        self._optimiser = factory(task, seed, len(initial))
         self._optimiser.prepare()
+        self.tracker = BestTracker(task.space, task.goal, task.noisy)
+        self.tracker.check([item.outcome for item in initial])
         if journal is None:
+            self._teach(initial)
             return
         setup = Setup.of(task, initial=tuple(initial), **labels)
         self._journal = Journal(journal, setup, seed)

@@ -86,6 +86,7 @@ def with_load(x, load):
         lambda load: (functools.partial(with_load, load=load), ()),
         lambda load: (with_load, (pd.Series([load]),)),
         lambda load: (lambda x: with_load(x, load), ()),
+        lambda load: (np.vectorize(lambda x: with_load(x, load), signature="(n)->()"), ()),
         lambda load: (from_a_file(load), ()),
     ],
 )
