@@ -75,7 +75,7 @@ class Sensitivity:
         totals = stats.totals(stats.only(self.comparison.cells, self.settings))[["mean rank", "+", "-", "~"]]
         values = pd.DataFrame.from_dict(self.settings, orient="index", columns=list(self.options))
         values = values.drop(columns="algorithm", errors="ignore")
-        table = values.join(totals).assign(gain=self.gains.mean(axis=1, skipna=False))
+        table = values.join(totals).assign(gain=self.gains.median(axis=1, skipna=False))
         return table.rename_axis("algorithm").reset_index().assign(comparison=self.comparison.title)
 
     @property
@@ -94,7 +94,7 @@ class Sensitivity:
             rows.append([*map(Cell, self.settings[row["algorithm"]]), *figures])
         note = (
             f"Ranks are among these settings. The gain is how much lower the {self.comparison.settings.centre} error "
-            f"is than that of {self._against}, averaged over the problems. +/-/≈ counts the problems on which a "
+            f"is than that of {self._against}, on the median problem. +/-/≈ counts the problems on which a "
             "setting is significantly better than that, worse, or neither, by the rank-sum test at 0.05."
         )
         header = [*self.options, "mean rank", "gain, %", "+/-/≈"]

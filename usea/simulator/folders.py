@@ -4,9 +4,11 @@ import contextlib
 import os
 import shutil
 import stat
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from usea.shared.checks import InputWarning
 from usea.system.command_lines import has_folder
 from usea.system.files import link, stamp
 
@@ -53,7 +55,7 @@ class Folders:
             _copy(path, folder / path.name)
         for path, is_copied in self._loans.items():
             with contextlib.suppress(FileNotFoundError):  # it is no longer in the base
-                (_copy if is_copied else link)(path, folder / path.name)
+                (_copy if is_copied else _link)(path, folder / path.name)
         for place, template in self._templates.items():
             (folder / place).write_bytes(template.encode(fill(template.text)))
             (folder / place).chmod(template.source.stat().st_mode | stat.S_IWUSR)
@@ -137,3 +139,11 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copy2(source, target)
     for path in [target, *target.rglob("*")]:
         path.chmod(path.stat().st_mode | stat.S_IWUSR)
+
+
+def _link(source: Path, target: Path) -> None:
+    try:
+        link(source, target)
+    except OSError as error:  # as on a share or a stick that has no links. Most programs do not need what is left out
+        message = f"the evaluations' folders lack {source.name}, which is too large to copy and cannot be linked"
+        warnings.warn(f"{message} ({error.strerror}). Give the program its full path", InputWarning, stacklevel=1)

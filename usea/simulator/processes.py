@@ -26,7 +26,7 @@ class Processes:
     def __init__(self, timeout: float | None, base: Path) -> None:
         self._timeout = timeout
         self._base = base
-        self._running: set[ProcessTree] = set()
+        self._running: dict[ProcessTree, Path] = {}  # with its watcher's record
         self._lock = threading.Lock()
         self.is_stopped = False
 
@@ -36,7 +36,7 @@ class Processes:
             if self.is_stopped:
                 raise KeyboardInterrupt
             tree = self._start(case, step, command, case.streams(step), stdin)
-            self._running.add(tree)
+            self._running[tree] = case.record(step)
         try:
             code = tree.wait(self._time_left(case, step))
         except subprocess.TimeoutExpired:
@@ -44,11 +44,11 @@ class Processes:
             self._note_timeout(case, step)
             return
         except BaseException:
-            end([tree], GRACE)
+            self.stop()
             raise
         finally:
             with self._lock:
-                self._running.discard(tree)
+                del self._running[tree]
         exit = case.exit_of(step)
         signals.await_our_turn(-exit.signal or exit.code if exit else code)
         if self.is_stopped or signals.TERMINATED.is_set():
@@ -84,6 +84,8 @@ class Processes:
         with self._lock:
             self.is_stopped = True
             end(self._running, GRACE)
+            for record in self._running.values():  # how we have ended a program says nothing of its point
+                record.unlink(missing_ok=True)
 
     def stop_on_termination(self) -> None:
         """Wait for SIGTERM, and then stop. No result can be trusted after it, so none is waited for."""

@@ -101,6 +101,7 @@ def test_a_mesh_that_is_left_over_is_neither_overwritten_nor_shared(size):
     assert rows_have_their_own_values() and Path("part.msh").read_text() == "7" * size
 
 
+@pytest.mark.posix  # Wine cannot link a folder
 def test_parallel_programs_get_folders_in_which_they_find_the_users_files():
     source = """
         import sys, time
