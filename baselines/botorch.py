@@ -95,6 +95,7 @@ def _next_point(model: Any, X: Array, f: Array, noisy: bool, restarts: int, samp
     from botorch.acquisition import LogExpectedImprovement, qLogNoisyExpectedImprovement
     from botorch.optim import optimize_acqf
 
+    improvement: Any
     if noisy:
         improvement = qLogNoisyExpectedImprovement(model, torch.tensor(X))
     else:

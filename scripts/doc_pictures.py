@@ -45,7 +45,7 @@ def picture_of_paper(pdf: Path) -> None:
     """Set the pages side by side."""
     subprocess.run(["pdftoppm", "-png", "-r", "75", pdf, pdf.with_suffix("")], check=True)
     pages = [ImageOps.expand(Image.open(path), 1, "grey") for path in sorted(pdf.parent.glob(f"{pdf.stem}-*.png"))]
-    spread = Image.fromarray(np.hstack([page.convert("RGB") for page in pages]))
+    spread = Image.fromarray(np.hstack([np.asarray(page.convert("RGB")) for page in pages]))
     spread.quantize(256).save(PICTURES / "paper.png", optimize=True)
 
 

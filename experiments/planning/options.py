@@ -20,7 +20,7 @@ from .overrides import Sweep
 
 # Hydra's settings for which a sweep has no use, each with the values that ask for nothing.
 # A sweep keeps one trace a run, and no folder or log for each job.
-UNUSED = {
+UNUSED: dict[str, Any] = {
     "callbacks": [{}],
     "job.chdir": [None, False],
     "job.env_set": [{}],

@@ -59,7 +59,7 @@ def _singles(parsed: Override, argument: str) -> list[Override]:
     if not parsed.is_sweep_override():
         return [parsed]
     try:
-        values = list(itertools.islice(parsed.sweep_iterator(), MAX_JOBS + 1))
+        values: list[Any] = list(itertools.islice(parsed.sweep_iterator(), MAX_JOBS + 1))
     except (HydraException, ValueError, ArithmeticError, AssertionError):
         raise UserError(
             f"cannot sweep over {argument!r}: list the values or use range(start,stop,step), with a step above 0"

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from .spec import Record, run_id, slug
 from .store import Store
 
 REPORT_NAME = re.compile(r"(?P<problem>.+)-(?P<dim>\d+)d-seed(?P<seed>\d+)-(?P<id>[0-9a-f]{16})\.txt")
-NO_RESULT = dict.fromkeys(["best", "seconds", "cpu_seconds"], math.nan)
+NO_RESULT: dict[str, Any] = dict.fromkeys(["best", "seconds", "cpu_seconds"], math.nan)
 
 
 def crashes(store: Store, finished: pd.DataFrame) -> Iterator[Record]:
@@ -39,7 +40,7 @@ def _from_its_name(report: Path, store: Store, runs: pd.DataFrame) -> Record | N
     labels = _named(algorithms, report.parent.name), _named(problems, name["problem"])
     for algorithm, problem, budget in itertools.product(*labels, runs["budget"].unique().tolist()):
         if run_id(algorithms[algorithm], problems[problem], dim, budget, seed) == name["id"]:
-            names = [algorithm, algorithms[algorithm], problem.removesuffix(OWN), problems[problem]]
+            names = (algorithm, algorithms[algorithm], problem.removesuffix(OWN), problems[problem])
             return Record(name["id"], *names, dim, budget, seed, 0, finished=0.0, **NO_RESULT)
     return None
 

@@ -21,14 +21,14 @@ MOST_PARTS = 1000
 LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 
 
-def digests_of(things: dict[str, Any]) -> Digests:
+def digests_of(things: dict[str, Any], with_files: bool = True) -> Digests:
     """Return a digest of each of these things, and of whatever they refer to, by its name."""
     found: Digests = {}
     seen: dict[int, Any] = {}  # which keeps them alive, so that no address is used twice
     waiting = [(name, thing, 0) for name, thing in things.items()]
     while waiting and len(found) < MOST_PARTS:
         name, thing, depth = waiting.pop(0)
-        if callable(thing) and id(thing) in seen:
+        if (callable(thing) and id(thing) in seen) or (not with_files and _is_file(thing)):
             continue
         seen[id(thing)] = thing
         with contextlib.suppress(Exception):  # as for a lock or a connection, which say nothing of the problem
@@ -59,13 +59,17 @@ def _take_apart(thing: Any) -> tuple[str, list[tuple[str, Any]]]:
         return digest(repr(sorted(thing)).encode()), [(f"[{key}]", value) for key, value in thing.items()]
     if isinstance(thing, list | tuple) and len(thing) <= WIDEST and any(map(callable, thing)):
         return "list", [(f"[{place}]", value) for place, value in enumerate(thing)]
-    if isinstance(thing, str | os.PathLike) and os.path.isfile(thing):
+    if _is_file(thing):
         return file_digest(Path(thing)), []
     if thing is None or isinstance(thing, str | int | float):
         return digest(repr(thing).encode()), []
     import joblib  # which takes a tenth of a second
 
     return digest(joblib.hash(set(thing) if isinstance(thing, frozenset) else thing).encode()), []
+
+
+def _is_file(thing: Any) -> bool:
+    return isinstance(thing, str | os.PathLike) and os.path.isfile(thing)
 
 
 def _is_users(file: str) -> bool:
@@ -109,8 +113,8 @@ def _references(function: types.FunctionType) -> Iterator[tuple[str, Any]]:
             yield f".{name}", value
         elif _is_users(_file_of(value)):
             yield from ((f".{name}.{key}", vars(value)[key]) for key in names if key in vars(value))
-    texts = (constant for code in codes for constant in code.co_consts if isinstance(constant, str))
-    yield from ((f" ({os.path.basename(text)})", text) for text in texts if os.path.isfile(text))
+    paths = (constant for code in codes for constant in code.co_consts if _is_file(constant))
+    yield from ((f" ({os.path.basename(path)})", path) for path in paths)
 
 
 def _members(thing: Any, kind: type) -> Iterator[tuple[str, Any]]:

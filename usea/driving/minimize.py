@@ -190,8 +190,7 @@ def minimize(
         pool = stack.enter_context(open_workers(workers, in_flight))
         state = stack.enter_context(RunState(task, factory, seed, known, journal, retry_failed, **labels))
         show = stack.enter_context(displays.bar(state, budget)) if progress else None
-        compare_inputs = functools.partial(state.compare_inputs, lambda: digests_of(things))
-        compare_once = functools.cache(compare_inputs)  # early, in case this process is killed
+        compare_once = functools.cache(lambda: state.compare_inputs(lambda: digests_of(things)))
 
         def observe(evaluation: Evaluation) -> bool:
             compare_once()
@@ -204,7 +203,7 @@ def minimize(
             return drive(Schedule(state, rules), evaluate, observe, pool, deaths_fail=on_error == "fail")
         finally:
             with contextlib.suppress(OSError):  # a journal that cannot be written has been named already
-                compare_inputs()
+                state.compare_inputs(lambda: digests_of(things, with_files=False))  # which a person may have edited
 
 
 def drive(

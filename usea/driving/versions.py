@@ -51,7 +51,10 @@ class Versions:
             if not changed_inputs(old, inputs):
                 self._revive(number)
         worked = [number for number in range(len(earlier) + 1) if self._successes(number)]
-        self._save(inputs=inputs, earlier=earlier, doubted=0 if 0 in worked else max(worked, default=0))
+        waiting = [
+            int(item.version) for item in self._journal.evaluations if item.role == Role.PENDING and item.version
+        ]
+        self._save(inputs=inputs, earlier=earlier, doubted=0 if 0 in worked else max(worked or waiting, default=0))
         if self._journal.setup.doubted:
             names = listed([*changed[:MOST_NAMES], *["more"] * (len(changed) > MOST_NAMES)])
             log.warning(f"Since {self._journal.name} was written, this has changed: {names}.")

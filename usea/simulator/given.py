@@ -2,6 +2,7 @@
 
 import collections
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from usea.system.files import file_digest, files_in, stamp
 
 SCRIPTS = {".py", ".sh", ".r", ".m", ".jl", ".pl", ".rb", ".js", ".jar", ".tcl", ".lua", ".ps1", ".bat", ".cmd", ".vbs"}
 BINARIES = (b"\x7fELF", b"MZ\x90\x00", b"\xcf\xfa\xed\xfe")  # how a compiled program starts on each system
+SIDE_FILE = re.compile(r"\.?(.+)\.(?:\w{6}\.(?:bak|tmp)|usea-\w+|running)")  # of the journal with that name
+LITTER = re.compile(r"~\$.*|\.~lock\..*|\.#.*|.*~|\..*\.sw[a-p]|\.DS_Store|Thumbs\.db")
 MOST_BYTES, MOST_FILES = 20 * 10**6, 200  # of what is copied for each evaluation without being asked for
 
 
@@ -79,9 +82,10 @@ class Given:
         return [name for name, (path, before) in self._watched.items() if stamp(path, self.is_users) != before]
 
     def is_users(self, path: Path) -> bool:
-        """Return False for the evaluations' folders, and for the journal with the files beside it."""
-        full = os.path.join(os.path.abspath(path.parent), path.name.removeprefix("."))
-        return not any(full == own or full.startswith((f"{own}.", own + os.sep)) for own in self._own)
+        """Return False for the evaluations' folders, the journal and its side files, and what editors leave behind."""
+        full = Path(os.path.abspath(path))
+        stem = side[1] if (side := SIDE_FILE.fullmatch(full.name)) else full.name
+        return not (LITTER.fullmatch(full.name) or any((full.parent / stem).is_relative_to(own) for own in self._own))
 
     def _fixed(self, has_folders: bool) -> list[str]:
         is_lent = self._relative if has_folders else set()

@@ -93,6 +93,8 @@ class Jobs:
         for item in (item for item in self._state.unfinished if item not in self._known):
             if not (case := self._program.cases.get(item.number)) or not case.will_end:
                 cut.append(item)
+                if case and self._program.folders:
+                    self._program.folders.take_back(case.folder)
                 if case:
                     case.set_aside()
         self._state.withdraw(cut)

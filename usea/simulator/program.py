@@ -70,7 +70,7 @@ class Program:
         """Return the outcome of a case that has ended."""
         is_input = self.folders.is_input if self.folders else lambda name: False
         outcome = self.results.read(case, x, [Path(words[0]).name for words in self.call.steps], is_input)
-        if outcome.ok and self.folders:
+        if self.folders:
             self.folders.take_back(case.folder)
         return outcome
 

@@ -50,13 +50,11 @@ def comparison(runs: pd.DataFrame, problems: list[str]) -> tuple[str, str]:
         rows.append([code(peer), test["problems"], seeds, both, *counts, f"{test['adjusted_p']:.2g}"])
     header = ["peer", "problems", "seeds", "score: USEA+, the peer", "USEA+ ahead, behind", "significantly so", "p"]
     ahead = tests.index[tests["verdict"] == "-"].tolist()
-    absent = [peer for peer in NAMES if peer not in peers]
-    missing = f"**We have no runs of {with_and(absent)} on it.** " if absent else ""
     beaten = every[every["verdict"] == "+"].groupby("problem")["algorithm"].agg(lambda own: ", ".join(map(code, own)))
     losses = "; ".join(f"{problem} ({others})" for problem, others in beaten.items()) or "none"
     answer = f"It is significantly ahead of {with_and(ahead)}"
     answer += f", but not of {with_and(others)}" if (others := [peer for peer in peers if peer not in ahead]) else ""
-    return f"{table(header, rows)}\n\n{missing}A peer is significantly better on: {losses}.", answer
+    return f"{table(header, rows)}\n\nA peer is significantly better on: {losses}.", answer
 
 
 def scored(runs: pd.DataFrame) -> pd.DataFrame:

@@ -129,3 +129,11 @@ def test_every_stored_queue_is_collected(folder):
     submit = f'"{sys.executable}" -c "raise SystemExit(1)"'  # which the job that is still out must not get
     run("usea-minimize", *words, "--suggest=0", "--done=done", "--submit", submit)
     assert statuses() == ["ok", "pending"] and pd.read_csv("run.csv")["f"][0] == 1.5
+
+
+def test_a_harmless_edit_before_the_first_result_costs_no_job(study):
+    study()
+    write("job.py", Path("job.py").read_text() + "# a longer walltime")
+    for _ in range(2):
+        study(count=0)
+    assert statuses() == ["ok", "ok", "check"]

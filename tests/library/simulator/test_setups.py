@@ -129,6 +129,15 @@ def test_an_input_that_is_edited_while_the_study_runs_stops_it():
     assert "load changed while" in done.stderr and pd.read_csv("run.csv")["status"].tolist() == ["ok", "ok", "outage"]
 
 
+def test_a_copied_folder_may_hold_the_journal_and_an_editors_lock():
+    write("model/load", "1")
+    source = "import sys; open('../../model/~$load.xlsx', 'a').write('0'); print(sys.argv[1])"
+    options = ["--var=x=0:1", "--journal=model/run.csv", "--copy=model"]
+    for budget in (2, 3):
+        run("usea-minimize", *options, f"--budget={budget}", "--", *PYTHON, write("s.py", source), "{x}")
+    assert rows_have_their_own_values("model/run.csv")
+
+
 def test_a_full_disk_is_not_learnt_as_a_bad_design():
     source = "import sys; sys.argv[2] == '3' and sys.exit('write: No space left on device'); print(sys.argv[1])"
     command = [

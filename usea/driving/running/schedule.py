@@ -63,13 +63,9 @@ class Schedule:
 
     def check(self, at_the_end: bool) -> Evaluation | None:
         """Return the evaluation of the best point that is to come before any other, after an edit or after failures."""
-        state = self.state
-        if (x := state.point_to_check()) is not None:
-            note = AFTER_AN_EDIT
-        elif outages.is_suspected(state, self._rules.outage_after, at_the_end) and (best := state.best()):
-            x, note = best.evaluation.x, outages.AFTER_FAILURES
-        else:
+        if (due := self._due_check(at_the_end)) is None:
             return None
+        state, (x, note) = self.state, due
         for item in state.pending:
             if item.outcome.note == note and not item.version:
                 return item
@@ -85,12 +81,21 @@ class Schedule:
         is_repeat = may_repeat and any((item.x == other.x).all() for other in self.state.tracker.evaluations)
         return Job(item, Role.REPEAT if is_repeat else Role.SEARCH)
 
+    def _due_check(self, at_the_end: bool) -> tuple[Array, str] | None:
+        if (x := self.state.point_to_check()) is not None:
+            return x, AFTER_AN_EDIT
+        if outages.is_suspected(self.state, self._rules.outage_after, at_the_end) and (best := self.state.best()):
+            return best.evaluation.x, outages.AFTER_FAILURES
+        return None
+
     def _choose(self, in_flight: Sequence[Job]) -> Job | None:
         state, limit = self.state, self._rules.max_seconds
         committed = state.spent + state.task.space.total_cost([job.evaluation.x for job in in_flight])
         left = math.floor(self._rules.budget - committed + ROUNDING)  # evaluations at the true level
-        if self.ending is None and (check := self.check(at_the_end=left <= 0)):
-            return None if in_flight else self.job_for(check)
+        if in_flight and self._due_check(at_the_end=left <= 0):
+            return None  # a check runs alone
+        if self.ending is None and not in_flight and (check := self.check(at_the_end=left <= 0)):
+            return self.job_for(check)
         if self.ending is not None or left <= 0:
             return None
         if limit is not None and time.monotonic() - self._start >= limit:
