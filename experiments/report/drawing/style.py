@@ -114,7 +114,7 @@ class Look:
                 figure.supxlabel(note, fontsize=8)
         return figure
 
-    def grid(self, figure: Figure, rows: int, columns: int, **sharing: bool) -> list[Axes]:
+    def grid(self, figure: Figure, rows: int, columns: int, **sharing: Any) -> list[Axes]:
         """Return the figure's panels, row by row. In a narrow figure they stand in one column."""
         shape = (rows * columns, 1) if self.narrow else (rows, columns)
         return list(figure.subplots(*shape, squeeze=False, **sharing).flat)
