@@ -63,9 +63,9 @@ def runs_to_ship(runs: pd.DataFrame) -> pd.DataFrame:
     return shipped.thinned(runs[is_compared | is_drawn])
 
 
-def final_values(runs: pd.DataFrame) -> dict[str, float]:
-    """Files are compared by these, since their bytes depend on the version of pyarrow."""
-    return dict(zip(runs["id"], runs["best"], strict=True))
+def final_values(runs: pd.DataFrame) -> dict[str, str]:
+    """Files are compared by these, since their bytes depend on the version of pyarrow. A crash's NaN equals another."""
+    return dict(zip(runs["id"], map(repr, runs["best"].tolist()), strict=True))
 
 
 def main() -> None:
