@@ -13,6 +13,7 @@ from .stats import ROW
 
 RULE = "Wilcoxon's signed-rank test over the problems, with Holm's correction"
 TOO_FEW = "too few problems"
+TOO_FEW_NOTE = "There are too few problems for a signed-rank test over them."
 COLUMNS = ["problems", "ahead", "behind", "better", "worse", "p", "adjusted_p", "verdict"]
 
 

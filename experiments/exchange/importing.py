@@ -14,6 +14,7 @@ from usea.shared.words import listed
 from usea_experiments.analysis.implementations import IMPORTED, PUBLISHED
 from usea_experiments.analysis.stats import OPTIMA, SOLVED
 from usea_experiments.storage.spec import Record, digest
+from usea_experiments.storage.summaries import improvements
 
 from . import loggers, platemo, tables
 from .curves import LOGGER, PLATEMO, TABLE, Curve
@@ -104,8 +105,8 @@ def _imported_rows(curves: Sequence[Curve], matcher: Matcher) -> Iterator[dict[s
             matcher.remark(f"{curve.algorithm}: duplicates of runs that were read before count once, in {curve.source}")
             continue
         matcher.check(curve.algorithm, problem[0], curve.dim, budget, best[-1], is_table=curve.form == TABLE)
-        falls = best < np.append(np.inf, best[:-1])
-        course = {"steps": evaluations[falls].astype(np.int32), "curve": best[falls], "final_only": len(best) == 1}
+        places, values = improvements(best)
+        course = {"steps": evaluations[places - 1].astype(np.int32), "curve": values, "final_only": len(best) == 1}
         spent = min(curve.budget or curve.evaluations.max(initial=0) or budget, budget)  # not only up to its last gain
         yield row | course | {"evaluations": int(spent), "best": float(best[-1])}
 

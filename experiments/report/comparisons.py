@@ -174,7 +174,7 @@ class Comparison:
         untested = rivals[(rivals["verdict"] == duels.TOO_FEW) & (rivals["better"] + rivals["worse"] > 0)]
         tallies = [f"{name(rival.Index)} {rival.worse}:{rival.better}" for rival in untested.itertuples()]
         if (rivals["verdict"] == duels.TOO_FEW).any():
-            yield "There are too few problems for a signed-rank test over them."
+            yield duels.TOO_FEW_NOTE
         if tallies:
             yield f"By rank-sum tests on each, the wins and losses of {name(self.reference)} are: {listed(tallies)}."
 

@@ -14,7 +14,7 @@ from usea.shared.checks import check_choice
 from usea.space.limits import EQUALITY_TOLERANCE
 from usea.task.evaluation import Evaluation
 from usea.task.keywords import parse_task
-from usea.warm_start.knowledge import load_knowledge
+from usea.warm_start.knowledge import load_knowledge, may_hold_a_journal
 
 from . import progress as displays
 from .digests import digests_of
@@ -181,7 +181,7 @@ def minimize(
     name = _default_name(args) if name is None else name
     things = {"fun": fun} | {f"args[{place}]": arg for place, arg in enumerate(args)}
     things |= {} if mask is None else {"mask": mask}
-    labels = {"name": name, "inputs": digests_of(things) if journal is not None or initial is not None else {}}
+    labels = {"name": name, "inputs": digests_of(things) if journal is not None or may_hold_a_journal(initial) else {}}
     task, known = load_knowledge(task, initial, related, initial_column, initial_values, **labels)
     factory = optimiser_factory(method, options, minimize, rules.expected_results(task))
     once = Function(fun, args, space, goal, errors_fail=on_error == "fail")

@@ -45,11 +45,13 @@ class Results:
             logs = [path for pattern in LOGS for path in sorted(case.folder.glob(pattern)) if not is_input(path.name)]
         seconds = sum(exit.seconds for exit in map(case.exit_of, steps) if exit)
         try:
-            if shutil.disk_usage(case.folder).free < LEAST_FREE < shutil.disk_usage(case.folder).total:
+            disk = shutil.disk_usage(case.folder)
+            if disk.free < LEAST_FREE < disk.total:
                 raise EvaluationError(f"{FULL_DISK[0]}, so its output may be cut off")
-            for step in (step for step in steps if self.trouble(case, step)):
-                name = f"step {step + 1} ({''.join(programs[step : step + 1])}): " * (case.receipt.steps > 1)
-                raise EvaluationError(name + self.trouble(case, step))
+            for step in steps:
+                if trouble := self.trouble(case, step):
+                    name = f"step {step + 1} ({''.join(programs[step : step + 1])}): " * (case.receipt.steps > 1)
+                    raise EvaluationError(name + trouble)
             return dataclasses.replace(self._outcome(case, steps, logs, x), seconds=seconds)
         except EvaluationError as error:
             files = [*logs, *(case.folder / name for name in case.receipt.results)]

@@ -76,9 +76,7 @@ class Marked:
         members = _marked({self._mark})
         if grace and _ask_to_end([], members):
             _await(members, grace)
-        for member in members | _marked({self._mark}):
-            with contextlib.suppress(psutil.Error):
-                member.kill()
+        _kill(members | _marked({self._mark}))
         _await(members, 1.0)
 
 
@@ -91,15 +89,19 @@ def end(trees: Collection[ProcessTree], grace: float = 0.0) -> None:
         if grace and _ask_to_end(trees, members):
             _await(members, grace)
     finally:  # also after another Ctrl-C
-        for member in members | _members(trees) if grace else members:
-            with contextlib.suppress(psutil.Error):
-                member.kill()
+        _kill(members | _members(trees) if grace else members)
         for tree in trees:
             if sys.platform != "win32":
                 with contextlib.suppress(OSError):
                     os.killpg(tree.process.pid, signal.SIGKILL)
             tree.process.kill()
             tree.process.wait()
+
+
+def _kill(members: Collection[psutil.Process]) -> None:
+    for member in members:
+        with contextlib.suppress(psutil.Error):
+            member.kill()
 
 
 def _await(members: Collection[psutil.Process], seconds: float) -> None:

@@ -56,6 +56,11 @@ def with_related(task: Task, related: Any) -> Task:
     return task if related is None else load_knowledge(task, None, related).task
 
 
+def may_hold_a_journal(initial: Any) -> bool:
+    """Return True if initial data are read from a file, whose digests are then compared with today's."""
+    return any(map(_is_path, as_list(initial)))
+
+
 def _is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 

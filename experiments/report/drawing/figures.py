@@ -126,7 +126,7 @@ def mean_ranks(comparison: Comparison, look: Look) -> Figure:
     reference = comparison.settings.name(comparison.reference)
     note = f"A star marks a significant difference from {reference},\nby {duels.RULE}."
     if not verdicts.isin(["+", "-", "~"]).any():
-        note = "There are too few problems for a signed-rank test over them."
+        note = duels.TOO_FEW_NOTE
     figure = look.figure((7, 1.5 + 0.3 * len(ranks)), 0.6 + 0.16 * len(ranks), f"{comparison.title}: mean ranks", note)
     axes = figure.subplots()
     for place, (label, rank) in enumerate(ranks.items()):
